@@ -1,0 +1,54 @@
+"""Digests of source code that ignore comments, docstrings and layout, to decide what must run again."""
+
+import ast
+import hashlib
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent
+
+
+def text_digest(*parts: str) -> str:
+    return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:32]
+
+
+def code_digest(files: Iterable[Path]) -> str:
+    return text_digest(*sorted(_code(file.read_bytes()) for file in files))
+
+
+def with_imports(file: Path, within: Path) -> set[Path]:
+    """`file` and every file under the folder `within` that it imports, directly or not."""
+    found: set[Path] = set()
+    pending = [file]
+    while pending:
+        current = pending.pop()
+        if current not in found:
+            found.add(current)
+            pending += [path for path in _imports(current) if path.is_relative_to(within) and path.is_file()]
+    return found
+
+
+def _imports(file: Path) -> Iterator[Path]:
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Import):
+            names, level = [alias.name for alias in node.names], 0
+        elif isinstance(node, ast.ImportFrom):
+            module = node.module or ""
+            names, level = [module, *(f"{module}.{alias.name}" for alias in node.names)], node.level
+        else:
+            continue
+        for root in [file.parents[level - 1]] if level else [PACKAGE.parent, file.parent]:
+            for name in filter(None, names):
+                stem = root.joinpath(*name.split("."))
+                yield stem.with_name(f"{stem.name}.py")
+                yield stem / "__init__.py"
+
+
+@lru_cache(maxsize=512)
+def _code(source: bytes) -> str:
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+            node.body = node.body[1:] or [ast.Pass()]
+    return ast.unparse(tree)

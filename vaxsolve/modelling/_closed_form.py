@@ -1,0 +1,47 @@
+"""Models whose outputs are formulas on arrays of scenarios."""
+
+import inspect
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from vaxsolve._digest import code_digest, with_imports
+from vaxsolve.errors import ModelError
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
+
+
+class ClosedFormModel(Model):
+    """`compute(p)` gets each parameter as a NumPy array, and returns an array for each output by name."""
+
+    def __init__(self, name: str, *, compute: Callable[[Any], Mapping[str, Any]], **description: Any) -> None:
+        super().__init__(name, **description)
+        self._compute = compute
+
+    @property
+    def _expected_seconds(self) -> float:
+        return 5e-6
+
+    def _fingerprint(self) -> str:
+        file = Path(inspect.getfile(self._compute)).resolve()
+        return code_digest({Path(__file__), *with_imports(file, file.parent)})
+
+    def _solve(
+        self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
+    ) -> Batch:
+        started = time.perf_counter()
+        count = len(next(iter(values.values())))
+        # Both sides of an np.where are evaluated, and the unused one may divide by zero.
+        with np.errstate(all="ignore"):
+            computed = self._compute(SimpleNamespace(**values))
+        outputs = {}
+        for output in self.outputs:
+            if output.name not in computed:
+                raise ModelError(f'{self.name} declares the output "{output.name}" but does not compute it.')
+            column = np.asarray(computed[output.name], dtype=float)
+            outputs[output.name] = column if column.ndim else np.full(count, column)
+        seconds = (time.perf_counter() - started) / max(count, 1)
+        return Batch(outputs, {}, np.zeros(count), np.full(count, seconds))

@@ -1,0 +1,1 @@
+"""The built-in models: each public module here defines one, as `model`."""
