@@ -1,0 +1,66 @@
+"""A vaccine that only lowers susceptibility: Reluga & Galvani (2011), Math. Biosci. 230, 67-78."""
+
+from typing import Any
+
+import numpy as np
+
+from vaxsolve.modelling import ClosedFormModel, Output, Parameter
+from vaxsolve.models import _waning_columns as shared
+from vaxsolve.models._rounding import checked
+from vaxsolve.models._waning import WaningGame
+
+
+def compute(p: Any) -> dict[str, Any]:
+    game = WaningGame.of(p)
+    found = game.equilibria()
+    outputs, nulls = shared.rate_columns(p, game, found)
+    lists = {"equilibrium_prevalences": found.force / p.contact_rate[:, None], "equilibrium_ess": found.ess}
+    peak = np.clip(game.peak_force, game.instant_force, game.unvaccinated_force)
+    outputs |= lists | {
+        "instant_equilibrium": found.instant.any(axis=1),
+        "instant_cost": game.break_even_cost(game.instant_force),
+        "fold_cost": game.break_even_cost(peak),
+        "backward_bifurcation": game.fold_force > 0,
+    }
+    return checked(p, outputs, nulls | dict.fromkeys(lists, ~found.exists), any_size=shared.RATE_NAMES)
+
+
+model = ClosedFormModel(
+    "imperfect-vaccine",
+    question="When the vaccinated can still be infected, which vaccination rates sustain themselves?",
+    parameters=[
+        *shared.DISEASE,
+        Parameter("waning_rate", 0.05, "Rate at which the recovered lose immunity", kind="rate", above=0),
+        Parameter(
+            "vaccine_waning_rate",
+            None,
+            "Rate at which the vaccinated lose protection",
+            kind="rate",
+            above=0,
+            follows="waning_rate",
+        ),
+        Parameter(
+            "vaccine_susceptibility",
+            0.15,
+            "Risk of infection when vaccinated, relative to a susceptible's",
+            kind="share",
+            at_least=0,
+            below=1,
+        ),
+        *shared.COSTS,
+        *shared.RATES,
+    ],
+    outputs=[
+        *shared.RATE_OUTPUTS,
+        *shared.OUTPUTS,
+        Output(
+            "instant_equilibrium", "Vaccination at once, an infinite rate, is an equilibrium", kind="flag"
+        ),
+        Output("equilibrium_prevalences", "Share ill at each equilibrium, by ascending rate", kind="numbers"),
+        Output("equilibrium_ess", "Whether each equilibrium is evolutionarily stable", kind="flags"),
+        Output("instant_cost", "Relative cost up to which all vaccinate at once", unit=shared.COST_RATIO),
+        Output("fold_cost", "Relative cost above which vaccination never pays", unit=shared.COST_RATIO),
+        Output("backward_bifurcation", "The disease can persist where it could not invade", kind="flag"),
+    ],
+    compute=compute,
+)

@@ -1,0 +1,47 @@
+"""Voluntary vaccination when immunity wanes: Reluga & Galvani (2011), Math. Biosci. 230, 67-78."""
+
+from typing import Any
+
+from vaxsolve.modelling import ClosedFormModel, Constraint, Parameter
+from vaxsolve.models import _waning_columns as shared
+from vaxsolve.models._rounding import checked
+from vaxsolve.models._waning import WaningGame
+
+
+def compute(p: Any) -> dict[str, Any]:
+    game = WaningGame.of(p)
+    return checked(p, *shared.rate_columns(p, game, game.equilibria()), any_size=shared.RATE_NAMES)
+
+
+model = ClosedFormModel(
+    "sirs",
+    question="When immunity wanes, how fast do people choose to be vaccinated, and how fast should they?",
+    parameters=[
+        *shared.DISEASE,
+        Parameter("waning_rate", 0.05, "Rate at which the recovered lose immunity", kind="rate", at_least=0),
+        Parameter(
+            "vaccine_waning_rate",
+            None,
+            "Rate at which the vaccinated lose immunity",
+            kind="rate",
+            at_least=0,
+            follows="waning_rate",
+        ),
+        Parameter("death_rate", 0, "Rate of death, and of birth", kind="rate", at_least=0),
+        shared.DISCOUNT_RATE,
+        *shared.COSTS,
+        *shared.RATES,
+    ],
+    constraints=[
+        Constraint(
+            "waning_rate or death_rate must be above 0, or nobody becomes susceptible again",
+            lambda p: p.waning_rate + p.death_rate > 0,
+        ),
+        Constraint(
+            "vaccine_waning_rate or death_rate must be above 0, or one dose protects for ever",
+            lambda p: p.vaccine_waning_rate + p.death_rate > 0,
+        ),
+    ],
+    outputs=[*shared.RATE_OUTPUTS, *shared.OUTPUTS],
+    compute=compute,
+)
