@@ -1,0 +1,1 @@
+"""Published claims: a module for each model, with a list called CLAIMS."""

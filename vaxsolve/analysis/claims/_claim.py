@@ -1,0 +1,123 @@
+"""What a claim is: the scenarios that it is about, a value computed from them, and a rule for the verdict."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from vaxsolve.analysis.results import NotCovered, Results
+
+ANY = object()
+
+
+@dataclass(frozen=True)
+class Span:
+    """At least `points` values that reach from `low` to `high`. Values outside are left out."""
+
+    low: float
+    high: float
+    points: int = 2
+
+
+class Reads:
+    """The scenarios of a study that a claim is about, so that an edited study cannot mislead.
+
+    Each setting, in the model's own units, is a value, a list of values that must all be there, a Span, or
+    ANY. Every other parameter must be at its default.
+    """
+
+    def __init__(self, study: str, /, **settings: Any) -> None:
+        self.study = study
+        self.settings = settings
+
+    def select(self, results: Results) -> Results:
+        if results.study.kind == "one_at_a_time":
+            # Its tables use every row, so the base is checked and nothing is left out.
+            self._at_defaults(results).where(**{k: v for k, v in self.settings.items() if v is not ANY})
+            return results
+        selection = self._at_defaults(results)
+        for name, wanted in self.settings.items():
+            if wanted is not ANY:
+                selection = selection.select(_wanted_rows(selection, name, wanted))
+        # Afterwards, since a later setting may have removed what an earlier one needs.
+        for name, wanted in self.settings.items():
+            _require(selection, name, wanted)
+        return selection
+
+    def _at_defaults(self, results: Results) -> Results:
+        for parameter in results.model.parameters:
+            if parameter.name in self.settings:
+                continue
+            if parameter.follows:
+                own = results.numbers(parameter.name)
+                follows = np.isnan(own) | (own == results.numbers(parameter.follows))
+                if not follows.any():
+                    raise NotCovered(f'study "{self.study}" sets {parameter.name}')
+                results = results.select(follows)
+            else:
+                results = results.where(**{parameter.name: parameter.default})
+        return results
+
+
+def _wanted_rows(results: Results, name: str, wanted: Any) -> Any:
+    if isinstance(wanted, Span):
+        values = results.numbers(name)
+        ends = results.matches(name, wanted.low) | results.matches(name, wanted.high)
+        return ends | ((values > wanted.low) & (values < wanted.high))
+    return np.any([results.matches(name, value) for value in _listed(wanted)], axis=0)
+
+
+def _require(results: Results, name: str, wanted: Any) -> None:
+    if wanted is ANY:
+        return
+    for value in [wanted.low, wanted.high] if isinstance(wanted, Span) else _listed(wanted):
+        results.where(**{name: value})
+    if isinstance(wanted, Span) and len(results.values(name)) < wanted.points:
+        raise NotCovered(f'study "{results.study.name}" has fewer than {wanted.points} values of {name}')
+
+
+def _listed(wanted: Any) -> list[Any]:
+    return list(wanted) if isinstance(wanted, list | tuple) else [wanted]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`holds(published, computed)` gives the verdict, and `words` says how."""
+
+    words: str
+    holds: Callable[[Any, Any], Any]
+
+
+def within(share: float) -> Rule:
+    return Rule(
+        f"within {share * 100:g}%",
+        lambda published, computed: (
+            np.shape(published) == np.shape(computed) and np.allclose(computed, published, rtol=share, atol=0)
+        ),
+    )
+
+
+EQUAL = Rule("equal", np.array_equal)
+ABOVE = Rule("above the published value", lambda published, computed: np.greater(computed, published).all())
+BELOW = Rule("below the published value", lambda published, computed: np.less(computed, published).all())
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`compute` gets a Results for each of `reads`, and returns a number, a truth, a word or a tuple of them.
+
+    `shown` formats that value, with a {} for each of a tuple's items. `reason` is given only if the claim
+    does not hold, and `note` always; neither should quote a computed figure, which would go stale.
+    """
+
+    text: str
+    _: KW_ONLY
+    reads: Sequence[Reads]
+    published: Any
+    compute: Callable[..., Any]
+    rule: Rule
+    unit: str = ""
+    shown: str = ""
+    reason: str = ""
+    note: str = ""

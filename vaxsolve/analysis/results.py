@@ -1,0 +1,254 @@
+"""A study's finished rows, as tables, figures and claims see them."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from vaxsolve.analysis.quantities import Quantity, declaration, readable_quantity
+from vaxsolve.errors import InputError
+from vaxsolve.modelling import Output, Parameter
+
+if TYPE_CHECKING:
+    from vaxsolve.study.definition import Study
+
+Floats = NDArray[np.float64]
+Dimension = tuple[str, ...]
+
+# Too wide to hold for a million rows, and only needed to find paths or to name a failure.
+_BOOKKEEPING = ("scenario_id", "message", "error_estimate", "solve_seconds", "solved_at")
+
+
+class NotCovered(InputError):
+    """The study lacks the scenarios that a figure or a claim needs."""
+
+
+class Grid(NamedTuple):
+    """`values` and `failed` have a row for each of `y` and a column for each of `x`; both axes ascend."""
+
+    x: NDArray[Any]
+    y: NDArray[Any]
+    values: Floats
+    failed: NDArray[np.bool_]
+
+
+class Results:
+    """All of a study's scenarios, or a selection of them. Values are in the model's own units.
+
+    The index of `scenarios` is each row's position in the study. A null number or flag is NaN.
+    """
+
+    def __init__(self, study: "Study", folder: Path, scenarios: pd.DataFrame | None = None) -> None:
+        self.study = study
+        self.model = study.model
+        self.folder = folder
+        self.scenarios = _read_scenarios(folder / "scenarios.parquet") if scenarios is None else scenarios
+        # What a figure adds here is printed under it.
+        self.notes: list[str] = []
+        self._whole = self
+
+    def __len__(self) -> int:
+        return len(self.scenarios)
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        return (self.scenarios["status"] != "solved").to_numpy()
+
+    @property
+    def outputs(self) -> list[Output]:
+        """The outputs that are one number each."""
+        return [output for output in self.model.outputs if output.kind not in ("numbers", "flags")]
+
+    def numbers(self, name: str) -> Floats:
+        return self.scenarios[name].to_numpy(dtype=float, na_value=np.nan)
+
+    def values(self, name: str) -> NDArray[Any]:
+        """A column's distinct values: numbers ascending, words in order of appearance."""
+        column = self.scenarios[name]
+        return np.sort(column.unique()) if _is_numeric(column) else np.asarray(column.unique())
+
+    def is_numeric(self, name: str) -> bool:
+        return _is_numeric(self.scenarios[name])
+
+    def default(self, name: str) -> Any:
+        declared = declaration(self.model, name)
+        return declared.default if isinstance(declared, Parameter) else None
+
+    def quantity(self, name: str) -> Quantity:
+        """A column's label and scale, the same for every selection from one study."""
+        whole = self._whole
+        if name in whole.scenarios:
+            values = whole.numbers(name) if whole.is_numeric(name) else np.zeros(0)
+        elif declaration(self.model, name) is not None and self.study.paths:
+            values = whole.paths[name].to_numpy(dtype=float)
+        else:
+            values = np.zeros(0)
+        return readable_quantity(self.model, name, np.abs(values[np.isfinite(values)]).max(initial=0))
+
+    def describe(self, names: Iterable[str]) -> str:
+        """The first row's values of `names`, in words: "delay 2 years, reluctant share 4%"."""
+        quantities = {name: self.quantity(name) for name in names}
+        return ", ".join(
+            f"{q.words} {q.show(self.scenarios[name].iloc[0])}" for name, q in quantities.items()
+        )
+
+    def select(self, keep: Any) -> "Results":
+        """The rows that a boolean mask keeps."""
+        selection = Results(self.study, self.folder, self.scenarios[np.asarray(keep)])
+        selection._whole, selection.notes = self._whole, self.notes
+        return selection
+
+    def matches(self, name: str, value: Any) -> NDArray[np.bool_]:
+        """Which rows have `value`, to rounding. None matches an unset value."""
+        column = self.scenarios[name]
+        if pd.isna(value):
+            return column.isna().to_numpy()
+        if isinstance(value, str) or not _is_numeric(column):
+            return (column == value).to_numpy(dtype=bool, na_value=False)
+        return np.isclose(self.numbers(name), value, rtol=1e-9, atol=0)
+
+    def where(self, **settings: Any) -> "Results":
+        """The rows with exactly these values. Raises NotCovered if there are none."""
+        keep = np.ones(len(self), dtype=bool)
+        for name, value in settings.items():
+            keep &= self.matches(name, value)
+            if not keep.any():
+                quantity = self.quantity(name)
+                shown = "unset" if value is None else quantity.show(value)
+                raise NotCovered(f'study "{self.study.name}" has no scenario with {quantity.words} {shown}')
+        return self.select(keep)
+
+    def nearest(self, **settings: Any) -> "Results":
+        """The rows nearest to these values, taken in turn. Never empty, so label with what was found."""
+        selection = self
+        for name, wanted in settings.items():
+            values = selection.values(name)
+            if selection.is_numeric(name) and isinstance(wanted, int | float):
+                wanted = values[np.argmin(np.nan_to_num(np.abs(values - wanted), nan=np.inf))]
+            elif not selection.matches(name, wanted).any():
+                wanted = values[0]
+            selection = selection.select(selection.matches(name, wanted))
+        return selection
+
+    def one(self, **settings: Any) -> pd.Series:
+        """The row of the only scenario with these values."""
+        selection = self.where(**settings)
+        if varying := [p.name for p in self.model.parameters if len(selection.values(p.name)) > 1]:
+            raise NotCovered(f'study "{self.study.name}" also varies {", ".join(varying)}')
+        return selection.scenarios.iloc[0]
+
+    def levels(self, names: Sequence[str]) -> NDArray[np.intp]:
+        """Numbers each row by its combination of `names`: ascending for one number, else as they appear."""
+        levels = np.zeros(len(self), dtype=np.intp)
+        for name in names:
+            column = self.scenarios[name]
+            ascending = len(names) == 1 and _is_numeric(column)
+            codes, distinct = pd.factorize(column, sort=ascending, use_na_sentinel=False)
+            levels = codes if len(names) == 1 else pd.factorize(levels * len(distinct) + codes)[0]
+        return levels
+
+    def count(self, names: Sequence[str]) -> int:
+        """How many combinations of `names` there are."""
+        return int(self.levels(names).max(initial=-1)) + 1
+
+    @cached_property
+    def dimensions(self) -> list[Dimension]:
+        """The axes that vary here. Those that move together, as in `cases`, make up one dimension."""
+        counts = {name: self.count([name]) for name in self.study.axes}
+        axes = [name for name, count in counts.items() if count > 1]
+        group = {name: {name} for name in axes}
+        if np.prod([float(counts[name]) for name in axes]) != self.count(axes):
+            for first, second in combinations(axes, 2):
+                if self.count([first, second]) < counts[first] * counts[second]:
+                    joined = group[first] | group[second]
+                    group.update(dict.fromkeys(joined, joined))
+        return list(dict.fromkeys(tuple(other for other in axes if other in group[name]) for name in axes))
+
+    def along(self, names: Sequence[str]) -> tuple["Results", list[str]]:
+        """A slice in which only `names`, and what moves with them, vary; and the axes that it holds still.
+
+        An axis is held at its value nearest to the model's default.
+        """
+        selection, held = self, []
+        for axis in self.study.axes:
+            if axis not in names and selection.count([*names, axis]) > selection.count(names):
+                held.append(axis)
+                selection = selection.nearest(**{axis: self.default(axis)})
+        return selection, held
+
+    def grid(self, x: str, y: str, values: str | Any) -> Grid:
+        """An output, or any array with a value for each row, over two axes. A missing cell is NaN."""
+        numbers = self.numbers(values) if isinstance(values, str) else np.asarray(values, dtype=float)
+        cells = self.levels([y]), self.levels([x])
+        xs, ys = self.values(x), self.values(y)
+        grid = Grid(xs, ys, np.full((len(ys), len(xs)), np.nan), np.zeros((len(ys), len(xs)), dtype=bool))
+        grid.values[cells] = numbers
+        grid.failed[cells] = self.failed
+        # Two rows in one cell would silently hide one of them.
+        if not np.allclose(grid.values[cells], numbers, rtol=1e-4, atol=0, equal_nan=True):
+            raise NotCovered(f'study "{self.study.name}" varies more than {x} and {y}')
+        return grid
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The whole study's tables/NAME.csv."""
+        return pd.read_csv(self.folder / "tables" / f"{name}.csv", keep_default_na=False, na_values=[""])
+
+    def bookkeeping(self, name: str) -> pa.ChunkedArray:
+        """For these rows, a column that `scenarios` leaves out, such as `message`."""
+        column = pq.ParquetFile(self.folder / "scenarios.parquet").read([name])[name]
+        return column.take(self.scenarios.index.to_numpy())
+
+    @cached_property
+    def paths(self) -> pd.DataFrame:
+        """These scenarios' paths, one after another: `scenario_id`, `time`, and the model's path columns."""
+        if not self.study.paths:
+            raise NotCovered(f'study "{self.study.name}" keeps no paths')
+        file = pq.ParquetFile(self.folder / "paths.parquet")
+        wanted = self.bookkeeping("scenario_id").combine_chunks()
+        batches = [
+            batch.filter(pc.is_in(batch["scenario_id"], value_set=wanted)) for batch in file.iter_batches()
+        ]
+        return pa.Table.from_batches(batches, file.schema_arrow).to_pandas()
+
+    def path(self, row: pd.Series) -> pd.DataFrame:
+        """The path of one row of `scenarios`. It is empty if the scenario failed."""
+        return self.paths.iloc[self._path_rows[row.name]]
+
+    def sample(self, column: str, times: Any) -> Floats:
+        """A path column at `times`, a row for each scenario: NaN if it failed, the last value past its end."""
+        time, values = self.paths["time"].to_numpy(), self.paths[column].to_numpy(dtype=float)
+        sampled = np.full((len(self), len(times)), np.nan)
+        for position, rows in enumerate(self._path_rows.values()):
+            if len(rows):
+                sampled[position] = np.interp(times, time[rows], values[rows])
+        return sampled
+
+    @cached_property
+    def _path_rows(self) -> dict[Any, NDArray[np.intp]]:
+        rows = self.paths.groupby("scenario_id", sort=False, observed=True).indices
+        identities = self.bookkeeping("scenario_id").to_pylist()
+        nothing = np.zeros(0, dtype=np.intp)
+        return {at: rows.get(key, nothing) for at, key in zip(self.scenarios.index, identities, strict=True)}
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
+
+
+def _read_scenarios(path: Path) -> pd.DataFrame:
+    file = pq.ParquetFile(path)
+    # A column at a time, so that the table is never in memory twice.
+    columns = {
+        name: file.read([name], use_threads=False)[name].to_pandas()
+        for name in file.schema_arrow.names
+        if name not in _BOOKKEEPING
+    }
+    return pd.DataFrame(columns, copy=False)

@@ -1,0 +1,1 @@
+"""From tables to pictures and the report; nothing here solves. Private."""

@@ -1,0 +1,75 @@
+"""Lays a figure out once, and writes it in each format."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter, NullLocator
+from matplotlib.transforms import Bbox
+
+from vaxsolve.errors import InputError
+from vaxsolve.figures.style import GREY, publication_style
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# Without a date, drawing again gives the same bytes.
+_UNDATED: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
+
+
+def save_figure(figure: Figure, *files: Path, notes: Sequence[str] = (), problem: str = "") -> None:
+    """`notes` are printed under the figure. `problem` goes into a PNG's metadata, for the report to list."""
+    for file in files:
+        if file.suffix.lower() not in _UNDATED:
+            raise InputError(f"{file}: the name of a figure must end in .png, .pdf or .svg.")
+    with publication_style():
+        page = lay_out(figure, notes)
+        for file in files:
+            suffix = file.suffix.lower()
+            metadata = {"Warning": problem} if problem and suffix == ".png" else _UNDATED[suffix]
+            figure.savefig(file, bbox_inches=page, metadata=metadata)
+
+
+def lay_out(figure: Figure, notes: Sequence[str] = ()) -> Bbox:
+    """Fixes every position, and returns the page in inches."""
+    FigureCanvasAgg(figure)
+    figure.set_dpi(200)
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if isinstance(axis.get_major_formatter(), LogFormatter):
+                _label_in_plain_text(axis)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        # Otherwise each format would pay for the layout again.
+        figure.set_layout_engine(None)
+    width, height = figure.get_size_inches()
+    text = "\n".join(fill(note, int(width * 17)) for note in notes)
+    depth = 0.125 * len(text.splitlines()) + 0.05 if text else 0
+    if text:
+        figure.text(0.01, -0.02 / height, text, va="top", fontsize=7, color=GREY)
+    return Bbox([[0, -depth], [width, height]])
+
+
+def _label_in_plain_text(axis: Any) -> None:
+    """Matplotlib labels a logarithmic axis in mathtext, which is turned off."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log":
+        if high < 4 * low:
+            axis.set_major_locator(LogLocator(subs=np.arange(1.0, 10)))
+        elif high < 30 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        elif high > 1e4 * low:
+            axis.set_minor_locator(NullLocator())
+    plain = axis.get_scale() == "log" and low >= 5e-4 and high <= 2e4
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}" if plain else _power_of_ten(value)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _power_of_ten(value: float) -> str:
+    if value == 0:
+        return "0"
+    mantissa, exponent = f"{value:.2e}".split("e")
+    factor = {1.0: "", -1.0: "−"}.get(float(mantissa), f"{float(mantissa):g}×")
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
