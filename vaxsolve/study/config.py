@@ -1,0 +1,76 @@
+"""Reads and checks a study file."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vaxsolve.errors import InputError, suggestion
+from vaxsolve.study.checks import filled_mapping, mapping, quoted, whole_number, within
+from vaxsolve.study.definition import Study
+from vaxsolve.study.strict_yaml import read_yaml
+from vaxsolve.study.study_settings import DEFAULT_MAX_SCENARIOS, read_study
+from vaxsolve.study.units import exact_quantity
+
+RUN_KEYS = ("max_scenarios", "job_minutes", "max_jobs")
+KEYS = ("studies", *RUN_KEYS)
+MOST_STUDIES = 1000
+# A name becomes a folder, a wildcard and part of shell commands. With no dot, it cannot be a file of results/.
+STUDY_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
+
+
+@dataclass(frozen=True)
+class Config:
+    studies: dict[str, Study]
+    settings: dict[str, Any]  # The run-wide keys that the file gives.
+
+
+def read_config(
+    path: str | Path, overrides: Mapping[str, Any] | None = None, *, only: str | None = None
+) -> Config:
+    """`overrides` replace run-wide keys. `only` names one study to read, so that a job skips the others."""
+    path = Path(path)
+    with within("--config"):
+        overridden = _read_run_settings(mapping(overrides or {}, RUN_KEYS))
+    with within(path):
+        document = mapping(read_yaml(path), KEYS, required=["studies"])
+        settings = _read_run_settings(document) | overridden
+        with within("studies"):
+            entries = filled_mapping(document["studies"])
+            _check_names(list(entries))
+        if only is not None and only not in entries:
+            raise InputError(f"there is no study {quoted(only)}. {suggestion(only, entries)}")
+    folder = path.absolute().parent
+    folders = [folder, *([folder.parent] if folder.name == "config" else []), Path()]
+    studies = {}
+    for name in entries if only is None else [only]:
+        with within(f'{path}, study "{name}"'):
+            limit = settings.get("max_scenarios", DEFAULT_MAX_SCENARIOS)
+            studies[name] = read_study(name, entries[name], folders, limit)
+    return Config(studies, settings)
+
+
+def _read_run_settings(written: Mapping[str, Any]) -> dict[str, Any]:
+    settings: dict[str, Any] = {
+        key: whole_number(key, written[key], 1) for key in ("max_scenarios", "max_jobs") if key in written
+    }
+    if "job_minutes" in written:
+        settings["job_minutes"] = float(exact_quantity("job_minutes", written["job_minutes"]))
+        if settings["job_minutes"] <= 0:
+            raise InputError(f"job_minutes must be above 0, not {quoted(written['job_minutes'])}.")
+    return settings
+
+
+def _check_names(names: list[str]) -> None:
+    if len(names) > MOST_STUDIES:
+        raise InputError(f"there are {len(names):,} studies, and the limit is {MOST_STUDIES:,}.")
+    seen: dict[str, str] = {}
+    for name in names:
+        if not STUDY_NAME.fullmatch(name):
+            raise InputError(
+                f"{quoted(name)} cannot be a study's name, which is also a folder's. Use up to 64 letters "
+                "(a to z), digits, _ and -, starting with a letter or digit."
+            )
+        if seen.setdefault(name.lower(), name) != name:
+            raise InputError(f'"{seen[name.lower()]}" and "{name}" would share a folder on some systems.')

@@ -1,0 +1,174 @@
+"""A study: which scenarios it holds, in what order, and how they are solved."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vaxsolve._digest import code_digest, text_digest
+from vaxsolve.errors import InputError
+from vaxsolve.modelling import Model
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Columns
+from vaxsolve.study import search
+from vaxsolve.study.calibration import Calibration
+from vaxsolve.study.designs import Morris, OneAtATime, Sobol, Uncertainty
+from vaxsolve.study.factors import Factor, spread
+from vaxsolve.study.identity import Keys, scenario_keys
+from vaxsolve.study.parameters import Indices, breaches, complete, names_read, with_leaders
+from vaxsolve.study.solving import Solved, Solver
+from vaxsolve.study.threshold import Threshold
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Design = Threshold | OneAtATime | Sobol | Morris | Uncertainty | None
+
+# Past this many combinations of the parameters that a constraint reads, a coarser lattice of them is checked.
+# A scenario that slips through becomes a failed row.
+MOST_CHECKED = 2_000_000
+CHECKED_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`values` has every parameter, NaN where one is yet to be searched for, and any calibration target."""
+
+    values: Columns
+    labels: Mapping[str, "pa.Array"]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values())))
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Every combination of the rows of `factors`, the last changing fastest, on top of `fixed`."""
+
+    name: str
+    model: Model
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    factors: Sequence[Factor] = ()
+    kind: str = "grid"
+    design: Design = None
+    calibration: Calibration | None = None
+    tolerance: float = DEFAULT_TOLERANCE
+    paths: bool = False
+    question: str = ""
+    figures: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    model_source: str = (
+        ""  # What finds the model from any folder: its built-in name, or its file's full path.
+    )
+
+    @property
+    def size(self) -> int:
+        return math.prod(factor.size for factor in self.factors)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return tuple(name for factor in self.factors for name in factor.varying)
+
+    @property
+    def search(self) -> Threshold | Calibration | None:
+        return self.design if isinstance(self.design, Threshold) else self.calibration
+
+    @property
+    def expected_seconds(self) -> float:
+        """The rough cost of one row, with all the solves that a search takes."""
+        return self.model._expected_seconds * (self.search.solves_per_scenario if self.search else 1)
+
+    @cached_property
+    def method_digest(self) -> str:
+        model = self.model
+        parts = [model.name, model._fingerprint(), repr(self.tolerance)]
+        parts += [f"{output.name}:{output.kind}" for output in model.outputs]
+        if self.search:
+            own = Path(__file__).with_name("threshold.py" if self.kind == "threshold" else "calibration.py")
+            parts += [repr(self.search), code_digest([Path(search.__file__), own])]
+        return text_digest(*parts)
+
+    @cached_property
+    def digest(self) -> str:
+        # The first row shows the fixed values and the defaults, except that a SALib sample is slow to draw.
+        cheap = [part for factor in self.factors for part in factor.for_checking()]
+        first = scenario_keys(self.model, self._values(cheap, np.zeros(1, dtype=np.intp))).tobytes().hex()
+        followers = [p.name for p in self.model.parameters if p.follows and p.name in self.fixed]
+        factors = [factor.digest for factor in self.factors if factor.size > 1 or factor.place(0)]
+        return text_digest(self.method_digest, str(self.paths), first, *followers, *factors)
+
+    def rows(self, indices: ArrayLike) -> Rows:
+        indices = np.asarray(indices, dtype=np.intp)
+        if len(indices) and not 0 <= indices.min() <= indices.max() < self.size:
+            raise IndexError(f"{self.name} has {self.size} scenarios.")
+        positions = zip(self.factors, _positions(self.factors, indices), strict=True)
+        labels = {name: column for factor, at in positions for name, column in factor.labels(at).items()}
+        return Rows(self._values(self.factors, indices), labels)
+
+    def keys(self, rows: Rows) -> Keys:
+        return scenario_keys(self.model, rows.values)
+
+    def solve(self, rows: Rows, threads: int = 1) -> tuple["pa.Table", "pa.Table | None"]:
+        from vaxsolve.study.result_rows import result_tables
+
+        solver = Solver(self.model, self.tolerance, threads, self.paths)
+        if self.search:
+            return result_tables(solver, self.search.solve(solver, rows.values))
+        return result_tables(solver, Solved(rows.values, solver.solve(rows.values)))
+
+    def as_asked(self, results: "pa.Table", rows: Rows) -> "pa.Table":
+        """Stored `results` for `rows`, with their labels, and with parameters to the last bit as asked for.
+
+        A stored row may come from a study that spelled a value differently beyond the digits that count.
+        """
+        from vaxsolve.study.result_rows import parameter_column, with_labels
+
+        for parameter in self.model.parameters:
+            if not np.isnan(values := rows.values[parameter.name]).any():
+                position = results.schema.get_field_index(parameter.name)
+                results = results.set_column(position, parameter.name, parameter_column(parameter, values))
+        return with_labels(results, rows.labels)
+
+    def check_constraints(self) -> None:
+        """Each constraint is tried only on the combinations of the factors that it depends on."""
+        for constraint in self.model.constraints:
+            involved = with_leaders(self.model, names_read(self.model, constraint))
+            if self.search and self.search.vary in involved:
+                continue
+            parts = [part for factor in self.factors for part in factor.for_checking()]
+            parts = [part for part in parts if involved & set(part.names)]
+            counts = [part.size for part in parts]
+            while math.prod(counts) > MOST_CHECKED and max(counts) > 2:
+                counts[counts.index(max(counts))] = (max(counts) + 1) // 2
+            picks = [spread(part.size, count) for part, count in zip(parts, counts, strict=True)]
+            for start in range(0, min(math.prod(counts), MOST_CHECKED), CHECKED_AT_ONCE):
+                stop = min(start + CHECKED_AT_ONCE, math.prod(counts))
+                lattice = np.unravel_index(np.arange(start, stop), counts) if parts else ()
+                positions = [pick[at] for pick, at in zip(picks, lattice, strict=True)]
+                values = self._combine(parts, positions, stop - start)
+                for row, reason in breaches(self.model, constraint, values):
+                    places = [part.place(at[row]) for part, at in zip(parts, positions, strict=True)]
+                    raise InputError(": ".join([*filter(None, places), reason]))
+
+    def _values(self, factors: Sequence[Factor], indices: Indices) -> Columns:
+        return self._combine(factors, _positions(factors, indices), len(indices))
+
+    def _combine(self, factors: Sequence[Factor], positions: Sequence[Indices], count: int) -> Columns:
+        given: dict[str, Any] = dict(self.fixed)
+        for factor, at in zip(factors, positions, strict=True):
+            given |= factor.values(at)
+        if self.search:
+            given[self.search.vary] = np.nan
+        return complete(self.model, given, count)
+
+
+def _positions(factors: Sequence[Factor], indices: Indices) -> list[Indices]:
+    positions = []
+    for factor in reversed(factors):
+        indices, position = np.divmod(indices, factor.size)
+        positions.append(position)
+    return positions[::-1]

@@ -1,0 +1,132 @@
+"""Result rows and paths as Arrow tables: the stored format."""
+
+import json
+import time
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from vaxsolve._version import __version__
+from vaxsolve.errors import InputError
+from vaxsolve.modelling import Model, Parameter
+from vaxsolve.modelling._model import Floats
+from vaxsolve.study.arrow import from_lists, from_numpy, from_texts, from_utf8
+from vaxsolve.study.identity import Keys, first_occurrences, scenario_keys
+from vaxsolve.study.parameters import LIST_KINDS, Flags
+from vaxsolve.study.solving import Solved, Solver
+from vaxsolve.study.units import unit_of
+
+FORMAT_VERSION = 1
+WHOLE_KINDS = ("flag", "count", "flags")
+
+
+def result_tables(solver: Solver, solved: Solved) -> tuple[pa.Table, pa.Table | None]:
+    """The rows, and the paths if the solver was asked for them."""
+    model, batch = solver.model, solved.batch
+    keys = scenario_keys(model, {p.name: solved.values[p.name] for p in model.parameters})
+    count = len(keys)
+    failed = np.fromiter(batch.failures, dtype=np.intp)
+    good = np.ones(count, dtype=bool)
+    good[failed] = False
+    message = np.zeros(count, dtype=np.intp)
+    message[failed] = np.arange(1, len(failed) + 1)
+    # A threshold with no crossing has not failed, but there was no scenario to solve.
+    has_outputs = good & ~np.isnan(batch.error_estimate)
+
+    columns = {"scenario_id": id_column(keys)}
+    columns |= {p.name: parameter_column(p, solved.values[p.name]) for p in model.parameters}
+    for output in model.outputs:
+        build = _lists if output.kind in LIST_KINDS else _numbers
+        valid = has_outputs if output.kind in LIST_KINDS else good
+        columns[output.name] = build(batch.outputs[output.name], valid, output.kind in WHOLE_KINDS)
+    columns |= {name: _extra(column) for name, column in solved.extra.items()}
+    columns |= {
+        "status": from_texts(["failed", "solved"]).take(from_numpy(good.astype(np.int8))),
+        "message": from_texts(["", *batch.failures.values()]).take(from_numpy(message)),
+        "error_estimate": _numbers(batch.error_estimate, good),
+        "solve_seconds": from_numpy(batch.seconds.astype(float)),
+        "solved_at": from_numpy(np.full(count, time.time_ns() // 1000)).view(pa.timestamp("us", tz="UTC")),
+    }
+    units = {c.name: unit_of(c, model.time_unit) for c in (*model.parameters, *model.outputs)}
+    rows = _table(columns, solver, units | {"solve_seconds": "seconds"})
+    return rows, _path_table(solver, solved, keys) if solver.paths else None
+
+
+def id_column(keys: Keys) -> pa.Array:
+    return from_utf8(keys.tobytes().hex().encode(), np.full(len(keys), 32))
+
+
+def parameter_column(parameter: Parameter, values: Floats) -> pa.Array:
+    if parameter.choices:
+        return from_texts(parameter.choices).take(from_numpy(values.astype(np.intp)))
+    return from_numpy(values + 0.0, np.isfinite(values))  # Adding 0 turns −0 into 0.
+
+
+def with_labels(rows: pa.Table, labels: Mapping[str, pa.Array]) -> pa.Table:
+    """Labels come first, as they would in a user's own table."""
+    for position, (name, column) in enumerate(labels.items()):
+        rows = rows.add_column(position, name, column)
+    return rows
+
+
+def check_format(schema: pa.Schema, source: object) -> None:
+    version = (schema.metadata or {}).get(b"format_version", b"")
+    if not version.isdigit():
+        raise InputError(f"{source} is not a vaxsolve result: it has no format version.")
+    if int(version) > FORMAT_VERSION:
+        raise InputError(
+            f"{source} has format {int(version)}, but this vaxsolve reads formats up to {FORMAT_VERSION}. "
+            "Upgrade vaxsolve."
+        )
+
+
+def _path_table(solver: Solver, solved: Solved, keys: Keys) -> pa.Table:
+    model, batch = solver.model, solved.batch
+    distinct = first_occurrences(keys).tolist() if batch.paths else []
+    paths = {
+        row: path for row in distinct if row not in batch.failures and (path := (batch.paths or [])[row])
+    }
+    owners = np.repeat(np.fromiter(paths, dtype=np.intp), [len(path["time"]) for path in paths.values()])
+    columns = {"scenario_id": id_column(keys).take(from_numpy(owners))}
+    units = path_units(model)
+    for name in units:
+        values = np.concatenate([[], *(path[name] for path in paths.values())])
+        columns[name] = from_numpy(values, np.isfinite(values))
+    return _table(columns, solver, units)
+
+
+def path_units(model: Model) -> dict[str, str]:
+    columns = (Parameter("time", 0, kind="duration"), *model._path_columns)
+    return {column.name: unit_of(column, model.time_unit) for column in columns}
+
+
+def _table(columns: Mapping[str, pa.Array], solver: Solver, units: Mapping[str, str]) -> pa.Table:
+    metadata = {
+        "format_version": str(FORMAT_VERSION),
+        "vaxsolve_version": __version__,
+        "model": solver.model.name,
+        "tolerance": repr(solver.tolerance),
+        "units": json.dumps(units),
+    }
+    return pa.Table.from_arrays(list(columns.values()), names=list(columns), metadata=metadata)
+
+
+def _numbers(values: Floats, valid: Flags | bool, whole: bool = False) -> pa.Array:
+    known = np.isfinite(values) & valid
+    values = np.where(known, values, 0.0)
+    return from_numpy(np.rint(values).astype(np.int64) if whole else values.astype(float), known)
+
+
+def _lists(padded: Floats, valid: Flags, whole: bool = False) -> pa.Array:
+    padded = padded[:, None] if padded.ndim == 1 else padded
+    # Only NaN on the right is padding: one before a number is a null entry.
+    present = np.logical_or.accumulate(~np.isnan(padded[:, ::-1]), axis=1)[:, ::-1] & valid[:, None]
+    return from_lists(_numbers(padded[present], True, whole), present.sum(axis=1), valid)
+
+
+def _extra(column: NDArray | list[str]) -> pa.Array:
+    if isinstance(column, list):
+        return from_texts(column)
+    return _numbers(column, True) if column.ndim == 1 else _lists(column, np.ones(len(column), dtype=bool))
