@@ -10,7 +10,7 @@ from vaxsolve.models._waning import Equilibria, WaningGame
 
 Columns = tuple[dict[str, Any], dict[str, Mask]]  # The outputs, and where each is null.
 
-UTILITY = "cost per unit time"
+FLOW = "per unit time"
 COST_RATIO = "vaccination_cost/illness_cost"
 
 DISEASE = (
@@ -18,8 +18,8 @@ DISEASE = (
     Parameter("recovery_rate", 1, "Rate of recovery from illness", kind="rate", above=0),
 )
 COSTS = (
-    Parameter("illness_cost", 4, "Cost of a unit of time spent ill", unit=UTILITY, above=0),
-    Parameter("vaccination_cost", 2, "Cost of a dose", unit="cost", above=0),
+    Parameter("illness_cost", 4, "Cost of a unit of time spent ill", unit=FLOW, above=0),
+    Parameter("vaccination_cost", 2, "Cost of a dose", above=0),
 )
 DISCOUNT_RATE = Parameter(
     "discount_rate", 0, "Rate at which the future is discounted", kind="rate", at_least=0
@@ -39,14 +39,14 @@ RATE_NAMES = tuple(parameter.name for parameter in RATES)
 
 OUTPUTS = (
     Output("nash_prevalence", "Share ill at the equilibrium with least vaccination", kind="share"),
-    Output("nash_utility", "Payoff per unit time at that equilibrium", unit=UTILITY),
-    Output("optimal_utility", "Payoff per unit time at the community's optimum", unit=UTILITY),
+    Output("nash_utility", "Payoff per unit time at that equilibrium", unit=FLOW),
+    Output("optimal_utility", "Payoff per unit time at the community's optimum", unit=FLOW),
     Output("equilibria", "Number of Nash equilibria, infinite strategies included", kind="count"),
     Output("refusal_cost", "Relative cost from which refusal by all is an equilibrium", unit=COST_RATIO),
     Output("basic_reproduction_number", "Infections caused by one case among susceptibles"),
     Output("prevalence", "Share ill under the resident strategy; null if that is unset", kind="share"),
-    Output("resident_utility", "Payoff per unit time of following the resident strategy", unit=UTILITY),
-    Output("individual_utility", "Payoff per unit time of the individual strategy", unit=UTILITY),
+    Output("resident_utility", "Payoff per unit time of following the resident strategy", unit=FLOW),
+    Output("individual_utility", "Payoff per unit time of the individual strategy", unit=FLOW),
 )
 RATE_OUTPUTS = (
     Output("nash_rate", "Lowest equilibrium vaccination rate; null if infinite or absent", kind="rate"),

@@ -12,7 +12,7 @@ from vaxsolve.modelling import ClosedFormModel, Constraint, Output, Parameter
 from vaxsolve.models._policy import Outcome, Society
 from vaxsolve.models._rounding import Floats, checked, excess
 
-COST = "cost per head"
+COST = "per head"
 
 
 def _best_alone(society: Society, name: str, worth: Floats, baseline: Outcome) -> dict[str, Any]:
