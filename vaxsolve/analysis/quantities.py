@@ -22,12 +22,12 @@ class Quantity:
         words = self.words[:1].upper() + self.words[1:]
         return f"{words} ({self.unit})" if self.unit else words
 
-    def show(self, value: Any) -> str:
+    def show(self, value: Any, missing: str = "unset") -> str:
         """A stored value with its unit: "4%", "2 years"."""
         if not isinstance(value, Real):
             return str(value)
         if value != value:
-            return "unset"
+            return missing
         number = f"{float(value) * self.scale:.4g}"
         unit = self.unit.removesuffix("s") if number == "1" and self.unit in ("days", "years") else self.unit
         return f"{number}%" if unit == "%" else f"{number} {unit}".rstrip()
@@ -37,7 +37,12 @@ def declaration(model: Model, name: str) -> Parameter | Output | None:
     if name == "time":
         return Output("time", kind="duration")
     declared: tuple[Parameter | Output, ...] = (*model.parameters, *model.outputs, *model._path_columns)
-    return next((item for item in declared if item.name == name), None)
+    by_name = {f"target_{output.name}": output for output in model.outputs}
+    return (by_name | {item.name: item for item in reversed(declared)}).get(name)
+
+
+def is_flag(model: Model, name: str) -> bool:
+    return getattr(declaration(model, name), "kind", None) == "flag"
 
 
 def stored_quantity(model: Model, name: str) -> Quantity:

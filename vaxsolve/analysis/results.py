@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,9 +15,8 @@ from numpy.typing import NDArray
 from vaxsolve.analysis.quantities import Quantity, declaration, readable_quantity
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Output, Parameter
-
-if TYPE_CHECKING:
-    from vaxsolve.study.definition import Study
+from vaxsolve.study.definition import Study
+from vaxsolve.study.result_rows import check_format
 
 Floats = NDArray[np.float64]
 Dimension = tuple[str, ...]
@@ -46,7 +44,7 @@ class Results:
     The index of `scenarios` is each row's position in the study. A null number or flag is NaN.
     """
 
-    def __init__(self, study: "Study", folder: Path, scenarios: pd.DataFrame | None = None) -> None:
+    def __init__(self, study: Study, folder: Path, scenarios: pd.DataFrame | None = None) -> None:
         self.study = study
         self.model = study.model
         self.folder = folder
@@ -54,11 +52,13 @@ class Results:
         # What a figure adds here is printed under it.
         self.notes: list[str] = []
         self._whole = self
+        self._quantities: dict[str, Quantity] = {}
+        self._levels: dict[Dimension, NDArray[np.intp]] = {}
 
     def __len__(self) -> int:
         return len(self.scenarios)
 
-    @property
+    @cached_property
     def failed(self) -> NDArray[np.bool_]:
         return (self.scenarios["status"] != "solved").to_numpy()
 
@@ -66,6 +66,21 @@ class Results:
     def outputs(self) -> list[Output]:
         """The outputs that are one number each."""
         return [output for output in self.model.outputs if output.kind not in ("numbers", "flags")]
+
+    @property
+    def flags(self) -> list[str]:
+        return [output.name for output in self.model.outputs if output.kind == "flag"]
+
+    def is_constant(self, name: str) -> bool:
+        """Whether an output is the same in every solved scenario, as far as the solver can tell."""
+        values = self.numbers(name)[~self.failed]
+        return len(values) > 0 and bool(np.ptp(values) <= self.noise * np.abs(values).max())
+
+    @cached_property
+    def noise(self) -> float:
+        """The relative difference between two rows that the solver's error could explain."""
+        largest_error = pc.max(self.bookkeeping("error_estimate")).as_py() or 0.0
+        return max(2 * largest_error, 1e-13)
 
     def numbers(self, name: str) -> Floats:
         return self.scenarios[name].to_numpy(dtype=float, na_value=np.nan)
@@ -85,20 +100,31 @@ class Results:
     def quantity(self, name: str) -> Quantity:
         """A column's label and scale, the same for every selection from one study."""
         whole = self._whole
-        if name in whole.scenarios:
-            values = whole.numbers(name) if whole.is_numeric(name) else np.zeros(0)
+        if name not in whole._quantities:
+            # Only the paths that are asked for are ever read.
+            largest = (whole if name in whole.scenarios else self)._largest(name)
+            whole._quantities[name] = readable_quantity(self.model, name, largest)
+        return whole._quantities[name]
+
+    def _largest(self, name: str) -> float:
+        if name in self.scenarios:
+            values = self.numbers(name) if self.is_numeric(name) else np.zeros(0)
         elif declaration(self.model, name) is not None and self.study.paths:
-            values = whole.paths[name].to_numpy(dtype=float)
+            values = self.paths[name].to_numpy(dtype=float)
         else:
             values = np.zeros(0)
-        return readable_quantity(self.model, name, np.abs(values[np.isfinite(values)]).max(initial=0))
+        return np.abs(values[np.isfinite(values)]).max(initial=0)
 
-    def describe(self, names: Iterable[str]) -> str:
-        """The first row's values of `names`, in words: "delay 2 years, reluctant share 4%"."""
-        quantities = {name: self.quantity(name) for name in names}
-        return ", ".join(
-            f"{q.words} {q.show(self.scenarios[name].iloc[0])}" for name, q in quantities.items()
-        )
+    def describe(self, names: Iterable[str], position: int = 0) -> str:
+        """One row's values of `names`, in words: "delay 2 years, reluctant share 4%"."""
+        parts = []
+        for name in names:
+            quantity, value = self.quantity(name), self.scenarios[name].iloc[position]
+            is_verdict = name in self.flags and value in (0, 1)
+            parts.append(
+                f"{quantity.words} {('no', 'yes')[int(value)] if is_verdict else quantity.show(value)}"
+            )
+        return ", ".join(parts)
 
     def select(self, keep: Any) -> "Results":
         """The rows that a boolean mask keeps."""
@@ -147,12 +173,16 @@ class Results:
 
     def levels(self, names: Sequence[str]) -> NDArray[np.intp]:
         """Numbers each row by its combination of `names`: ascending for one number, else as they appear."""
+        if tuple(names) in self._levels:
+            return self._levels[tuple(names)]
         levels = np.zeros(len(self), dtype=np.intp)
         for name in names:
             column = self.scenarios[name]
             ascending = len(names) == 1 and _is_numeric(column)
             codes, distinct = pd.factorize(column, sort=ascending, use_na_sentinel=False)
             levels = codes if len(names) == 1 else pd.factorize(levels * len(distinct) + codes)[0]
+        if len(names) == 1:
+            self._levels[tuple(names)] = levels
         return levels
 
     def count(self, names: Sequence[str]) -> int:
@@ -162,27 +192,28 @@ class Results:
     @cached_property
     def dimensions(self) -> list[Dimension]:
         """The axes that vary here. Those that move together, as in `cases`, make up one dimension."""
-        counts = {name: self.count([name]) for name in self.study.axes}
-        axes = [name for name, count in counts.items() if count > 1]
-        group = {name: {name} for name in axes}
-        if np.prod([float(counts[name]) for name in axes]) != self.count(axes):
-            for first, second in combinations(axes, 2):
-                if self.count([first, second]) < counts[first] * counts[second]:
-                    joined = group[first] | group[second]
-                    group.update(dict.fromkeys(joined, joined))
-        return list(dict.fromkeys(tuple(other for other in axes if other in group[name]) for name in axes))
+        varying = [
+            tuple(name for name in factor.varying if self.count([name]) > 1) for factor in self.study.factors
+        ]
+        return [dimension for dimension in varying if dimension]
+
+    def held(self, axes: Iterable[str]) -> "Results":
+        """The rows in which each of `axes` is at its value nearest the model's default."""
+        return self.nearest(**{axis: self.default(axis) for axis in self._parameters_first(axes)})
 
     def along(self, names: Sequence[str]) -> tuple["Results", list[str]]:
-        """A slice in which only `names`, and what moves with them, vary; and the axes that it holds still.
-
-        An axis is held at its value nearest to the model's default.
-        """
-        selection, held = self, []
-        for axis in self.study.axes:
+        """A slice in which only `names`, and what moves with them, vary; and the axes that it holds still."""
+        selection = self
+        for axis in self._parameters_first(self.study.axes):
             if axis not in names and selection.count([*names, axis]) > selection.count(names):
-                held.append(axis)
-                selection = selection.nearest(**{axis: self.default(axis)})
-        return selection, held
+                selection = selection.held([axis])
+        return selection, [
+            axis for axis in self.study.axes if selection.count([axis]) == 1 < self.count([axis])
+        ]
+
+    def _parameters_first(self, axes: Iterable[str]) -> list[str]:
+        """A label has no default, so it must not be what picks a case."""
+        return sorted(axes, key=lambda axis: self.default(axis) is None)
 
     def grid(self, x: str, y: str, values: str | Any) -> Grid:
         """An output, or any array with a value for each row, over two axes. A missing cell is NaN."""
@@ -223,7 +254,7 @@ class Results:
         return self.paths.iloc[self._path_rows[row.name]]
 
     def sample(self, column: str, times: Any) -> Floats:
-        """A path column at `times`, a row for each scenario: NaN if it failed, the last value past its end."""
+        """A path column at `times`, a row for each scenario: NaN if it failed, constant past its end."""
         time, values = self.paths["time"].to_numpy(), self.paths[column].to_numpy(dtype=float)
         sampled = np.full((len(self), len(times)), np.nan)
         for position, rows in enumerate(self._path_rows.values()):
@@ -245,6 +276,7 @@ def _is_numeric(column: pd.Series) -> bool:
 
 def _read_scenarios(path: Path) -> pd.DataFrame:
     file = pq.ParquetFile(path)
+    check_format(file.schema_arrow, path)
     # A column at a time, so that the table is never in memory twice.
     columns = {
         name: file.read([name], use_threads=False)[name].to_pandas()

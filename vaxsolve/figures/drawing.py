@@ -27,8 +27,9 @@ def draw_figure(plan: Plan, results: Results) -> Drawing:
     if failed := int(results.failed.sum()):
         notes.append(f"{failed:,} of {len(results):,} scenarios failed (× or a gap).")
     with publication_style():
-        figure = importlib.import_module(plan.module).draw(results)
-    return Drawing(figure, [*results.notes, *notes])
+        draw = importlib.import_module(plan.module).draw
+        figure = draw(results, plan.output) if plan.output else draw(results)
+    return Drawing(figure, [*dict.fromkeys(results.notes), *notes])
 
 
 def write_figure(plan: Plan, results: Results) -> str:

@@ -11,8 +11,12 @@ from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.figures.style import COLOURS, FAILED_MARK, PALE_GREY, is_logarithmic, wrapped
+from vaxsolve.study.factors import spread
 
 Scale = Literal["auto", "linear", "log", "diverging"]
+
+# About a panel's width in pixels: more cells cannot be seen.
+_MOST_CELLS = 400
 
 
 def colour_scale(values: Any, scale: Scale = "auto") -> ScalarMappable:
@@ -58,13 +62,14 @@ def field(axes: Axes, x: Any, y: Any, values: Any, colours: ScalarMappable, fail
     if isinstance(colours.norm, LogNorm):
         # Zero is the lowest colour, not a missing value.
         values = np.maximum(values, colours.norm.vmin or 0)
-    edges = [_edges(centres) for centres in (x, y)]
-    axes.pcolormesh(*edges, values, norm=colours.norm, cmap=colours.cmap, rasterized=True)
+    across, up = spread(len(x), _MOST_CELLS), spread(len(y), _MOST_CELLS)
+    edges = _edges(x[across]), _edges(y[up])
+    axes.pcolormesh(*edges, values[np.ix_(up, across)], norm=colours.norm, cmap=colours.cmap, rasterized=True)
     rows, columns = np.nonzero(np.broadcast_to(failed, values.shape))
     if len(rows):
         # Past a few thousand the crosses merge, and only cost time.
-        step = len(rows) // 5000 + 1
-        axes.plot(x[columns[::step]], y[rows[::step]], rasterized=step > 1, **FAILED_MARK)
+        some = spread(len(rows), 3000)
+        axes.plot(x[columns[some]], y[rows[some]], rasterized=len(rows) > 200, **FAILED_MARK)
     if is_logarithmic(x):
         axes.set_xscale("log")
     if is_logarithmic(y):

@@ -1,20 +1,21 @@
 """Which figures a study gets. The Snakefile calls this, so it reads their modules without importing them."""
 
 import ast
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from vaxsolve._digest import PACKAGE, code_digest, with_imports
+from vaxsolve._digest import PACKAGE, code_digest, text_digest, with_imports
+from vaxsolve._version import __version__
+from vaxsolve.analysis.plan import builtin_name, kind_name, tables_digest
 from vaxsolve.errors import InputError, suggestion
-
-if TYPE_CHECKING:
-    from vaxsolve.study.definition import Study
+from vaxsolve.study.checks import within
+from vaxsolve.study.definition import Study
+from vaxsolve.study.parameters import LIST_KINDS
 
 FIGURES = Path(__file__).parent
 _GENERIC = FIGURES / "generic"
-_BY_KIND = {"grid": "overview", "one_at_a_time": "tornado"}
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,12 @@ class Plan:
     also: tuple[str, ...] = ()
     paths: bool = False
     kind: str = "grid"
+    # Set for the automatic picture of this output alone.
+    output: str = ""
 
     @property
     def name(self) -> str:
-        return self.file.stem
+        return self.output or self.file.stem
 
     @property
     def is_generic(self) -> bool:
@@ -42,23 +45,52 @@ class Plan:
     def module(self) -> str:
         return ".".join(self.file.relative_to(PACKAGE.parent).with_suffix("").parts)
 
-    @property
-    def digest(self) -> str:
-        return _digest(self.file)
+    def digest(self, study: Study) -> str:
+        return text_digest(_code_digest(self.file), tables_digest(study))
 
 
-def automatic_figure(study: "Study") -> Plan:
-    return _read(_GENERIC / f"{_BY_KIND.get(study.kind, study.kind)}.py")
+def automatic_figure(study: Study) -> Plan:
+    return _read(_GENERIC / f"{'overview' if study.kind == 'grid' else kind_name(study)}.py")
 
 
-def available_figures(study: "Study") -> dict[str, Path]:
-    files = [automatic_figure(study).file, *([_GENERIC / "verdicts.py"] if study.kind == "grid" else [])]
-    if not str(study.settings["model"]).endswith(".py"):
-        files += sorted((FIGURES / study.model.name.replace("-", "_")).glob("[!_]*.py"))
-    return {file.stem: file for file in files}
+def available_figures(study: Study) -> dict[str, Plan]:
+    automatic = automatic_figure(study)
+    plans = []
+    for output in study.model.outputs if study.kind != "threshold" else ():
+        if output.kind not in LIST_KINDS:
+            caption = automatic.caption if study.kind != "grid" else output.meaning or output.name
+            plans.append(replace(automatic, output=output.name, caption=caption))
+    plans += [automatic, _read(_GENERIC / "verdicts.py")] if study.kind == "grid" else [automatic]
+    if folder := builtin_name(study):
+        plans += map(_read, sorted((FIGURES / folder).glob("[!_]*.py")))
+    return {plan.name: plan for plan in plans}
 
 
-def plan_figures(study: "Study") -> dict[str, Plan]:
+def has_slider(study: Study) -> bool:
+    return builtin_name(study) == "mandate" and study.kind == "grid" and study.paths and "delay" in study.axes
+
+
+def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, Plan]]) -> str:
+    """Changes with anything that the report shows but does not read from its input files."""
+    folder = FIGURES / "report"
+    parts = [__version__, code_digest(folder.glob("*.py"))]
+    parts += [file.read_text("utf-8") for file in sorted(folder.glob("*.*")) if file.suffix != ".py"]
+    for study in studies:
+        parts += [study.name, study.model.question, repr(study.settings)]
+        parts += [plan.caption for plan in figures[study.name].values()]
+    return text_digest(*parts)
+
+
+def plan_all_figures(studies: Mapping[str, Study], config_file: Path) -> dict[str, dict[str, Plan]]:
+    shown = config_file.relative_to(Path.cwd()) if config_file.is_relative_to(Path.cwd()) else config_file
+    plans = {}
+    for name, study in studies.items():
+        with within(f'{shown}, study "{name}"'):
+            plans[name] = plan_figures(study)
+    return plans
+
+
+def plan_figures(study: Study) -> dict[str, Plan]:
     """The figures that a study names, or else the automatic one. Refuses any that it cannot supply."""
     if not study.figures:
         plan = automatic_figure(study)
@@ -66,16 +98,15 @@ def plan_figures(study: "Study") -> dict[str, Plan]:
     available = available_figures(study)
     plans = {}
     for name in study.figures:
-        where = f'study "{study.name}"'
         if name not in available:
-            raise InputError(f'{where}: there is no figure "{name}" for it. {suggestion(name, available)}')
-        plans[name] = _read(available[name])
+            raise InputError(f'there is no figure "{name}" for it. {suggestion(name, available)}')
+        plans[name] = available[name]
         if remedy := _remedy(plans[name], study):
-            raise InputError(f'{where}: the figure "{name}" {remedy}, or take it out of `figures`.')
+            raise InputError(f'the figure "{name}" {remedy}, or take it out of `figures`.')
     return plans
 
 
-def _remedy(plan: Plan, study: "Study") -> str:
+def _remedy(plan: Plan, study: Study) -> str:
     if plan.is_generic:
         return ""
     if plan.kind != study.kind:
@@ -101,7 +132,6 @@ def _read(file: Path) -> Plan:
 
 
 @cache
-def _digest(file: Path) -> str:
-    shared = [FIGURES / "drawing.py", FIGURES / "saving.py"]
-    shared += [PACKAGE / "analysis" / "results.py", PACKAGE / "analysis" / "quantities.py"]
+def _code_digest(file: Path) -> str:
+    shared = (FIGURES / name for name in ("drawing.py", "saving.py", "style.py"))
     return code_digest({*with_imports(file, FIGURES), *shared})

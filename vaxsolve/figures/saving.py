@@ -16,19 +16,23 @@ from vaxsolve.figures.style import GREY, publication_style
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Without a date, drawing again gives the same bytes.
-_UNDATED: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
+_METADATA: dict[str, dict[str, Any]] = {
+    ".pdf": {"CreationDate": None},
+    ".svg": {"Date": None},
+    ".png": {"Software": "vaxsolve"},
+}
 
 
 def save_figure(figure: Figure, *files: Path, notes: Sequence[str] = (), problem: str = "") -> None:
     """`notes` are printed under the figure. `problem` goes into a PNG's metadata, for the report to list."""
     for file in files:
-        if file.suffix.lower() not in _UNDATED:
+        if file.suffix.lower() not in _METADATA:
             raise InputError(f"{file}: the name of a figure must end in .png, .pdf or .svg.")
     with publication_style():
         page = lay_out(figure, notes)
         for file in files:
             suffix = file.suffix.lower()
-            metadata = {"Warning": problem} if problem and suffix == ".png" else _UNDATED[suffix]
+            metadata = _METADATA[suffix] | ({"Warning": problem} if problem and suffix == ".png" else {})
             figure.savefig(file, bbox_inches=page, metadata=metadata)
 
 
@@ -44,6 +48,9 @@ def lay_out(figure: Figure, notes: Sequence[str] = ()) -> Bbox:
         engine.execute(figure)
         # Otherwise each format would pay for the layout again.
         figure.set_layout_engine(None)
+    for legend in figure.legends:
+        # Or it would follow the edge of the page down onto the notes.
+        legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     width, height = figure.get_size_inches()
     text = "\n".join(fill(note, int(width * 17)) for note in notes)
     depth = 0.125 * len(text.splitlines()) + 0.05 if text else 0

@@ -10,6 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vaxsolve.study.factors import spread
+
 if TYPE_CHECKING:
     from vaxsolve.analysis.results import Results
 
@@ -21,6 +23,7 @@ GREY, PALE_GREY = "#666666", "#CCCCCC"
 REFERENCE_LINE: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 0.8}
 FAILED_MARK: dict[str, Any] = {"marker": "x", "color": BLACK, "markersize": 4, "linestyle": "none"}
 PAGE_WIDTH = 7.2
+_MOST_POINTS = 4000
 
 _SETTINGS: Any = {
     "font.size": 8,
@@ -64,6 +67,16 @@ def new_figure(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def panel_grid(count: int, *, columns: int = 3, panel_height: float = 1.6) -> tuple[Figure, list[Axes]]:
+    """A figure with just `count` panels, in reading order."""
+    columns = 2 if count == 4 else min(count, columns)
+    height = max(panel_height, 2.4) if count < 3 else panel_height
+    figure, axes = new_figure(-(-count // columns), columns, panel_height=height)
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
+
+
 def ordered_colours(count: int) -> Any:
     """Dark to light, for lines that differ by a number."""
     return matplotlib.colormaps["viridis"](np.linspace(0, 0.85, count))
@@ -91,25 +104,47 @@ def is_logarithmic(values: Any) -> bool:
     return bool(ratios.max() / ratios.sum() < 0.7 * steps.max() / steps.sum())
 
 
-def mark_failed(axes: Axes, x: Any) -> None:
-    """Crosses along the bottom edge."""
-    if len(x):
-        transform = axes.get_xaxis_transform()
-        axes.plot(x, np.full(len(x), 0.03), transform=transform, rasterized=len(x) > 1000, **FAILED_MARK)
+def mark_failed(axes: Axes, at: Any, along: str = "x") -> None:
+    """Crosses along the bottom edge, or along the left one."""
+    if len(at):
+        at = np.asarray(at)[spread(len(at), 500)]
+        edge = np.full(len(at), 0.03)
+        if along == "x":
+            axes.plot(at, edge, transform=axes.get_xaxis_transform(), **FAILED_MARK)
+        else:
+            axes.plot(edge, at, transform=axes.get_yaxis_transform(), **FAILED_MARK)
+
+
+def curve(axes: Axes, x: Any, y: Any, failed: Any, **style: Any) -> None:
+    """A line through points in any order, with a gap at a null and a cross where a scenario failed."""
+    order = np.argsort(x, kind="stable")
+    x, y, failed = x[order], y[order], failed[order]
+    mark_failed(axes, x[failed])
+    if is_logarithmic(x[np.r_[True, np.diff(x) > 0]]):
+        axes.set_xscale("log")
+    if len(x) > _MOST_POINTS:
+        kept = _extremes(y)
+        x, y = x[kept], y[kept]
+    # A value between two gaps makes no line.
+    gaps = np.r_[True, np.isnan(y), True]
+    alone = ~gaps[1:-1] & gaps[:-2] & gaps[2:]
+    if len(x) <= 12 or alone.any():
+        style = {"marker": "o", "markersize": 3, "markevery": None if len(x) <= 12 else alone, **style}
+    axes.plot(x, y, **style)
+
+
+def _extremes(y: Any) -> Any:
+    """The positions of the lowest and highest value in each short stretch, which draw the same line."""
+    width = -(-2 * len(y) // _MOST_POINTS)
+    stretches = np.pad(y, (0, -len(y) % width), mode="edge").reshape(-1, width)
+    starts = np.arange(len(stretches)) * width
+    lowest = np.where(np.isnan(stretches), np.inf, stretches).argmin(axis=1)
+    highest = np.where(np.isnan(stretches), -np.inf, stretches).argmax(axis=1)
+    return np.unique(np.r_[0, starts + lowest, starts + highest, len(y) - 1])
 
 
 def line(axes: Axes, results: "Results", x: str, y: str, **style: Any) -> None:
-    """The column `y` against the axis `x`, both labelled, with a gap and a cross where a scenario failed."""
+    """The column `y` against the axis `x`, both labelled and in readable units."""
     across, up = results.quantity(x), results.quantity(y)
-    order = np.argsort(results.numbers(x))
-    xs, ys = results.numbers(x)[order] * across.scale, results.numbers(y)[order] * up.scale
-    # A value between two gaps makes no line.
-    gaps = np.r_[True, np.isnan(ys), True]
-    alone = ~gaps[1:-1] & gaps[:-2] & gaps[2:]
-    if len(xs) <= 12 or alone.any():
-        style = {"marker": "o", "markersize": 3, "markevery": None if len(xs) <= 12 else alone, **style}
-    axes.plot(xs, ys, **style)
-    mark_failed(axes, xs[results.failed[order]])
-    if is_logarithmic(np.unique(xs)):
-        axes.set_xscale("log")
+    curve(axes, results.numbers(x) * across.scale, results.numbers(y) * up.scale, results.failed, **style)
     axes.set(xlabel=wrapped(across.label), ylabel=wrapped(up.label))

@@ -34,7 +34,8 @@ class Reads:
     def select(self, results: Results) -> Results:
         if results.study.kind == "one_at_a_time":
             # Its tables use every row, so the base is checked and nothing is left out.
-            self._at_defaults(results).where(**{k: v for k, v in self.settings.items() if v is not ANY})
+            base = results.select(np.arange(len(results)) == 0)
+            self._at_defaults(base).where(**{k: v for k, v in self.settings.items() if v is not ANY})
             return results
         selection = self._at_defaults(results)
         for name, wanted in self.settings.items():

@@ -1,0 +1,82 @@
+"""Tables of the studies that move one parameter at a time: thresholds and tornadoes."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from vaxsolve.analysis.results import Results
+from vaxsolve.analysis.sensitivity import missing_notes
+from vaxsolve.analysis.table import Table
+from vaxsolve.study.designs import OneAtATime
+from vaxsolve.study.threshold import COLUMNS, Threshold
+
+_OUTCOMES = {
+    "none": "no crossing, so the value is empty",
+    "several": "several crossings, of which the value is the lowest",
+    "jump": "a jump past the level in place of a crossing",
+    "failed": "a failed solve, so the value is unknown",
+}
+
+
+def threshold_title(results: Results, design: Threshold) -> str:
+    varied, output = results.quantity(design.vary), results.quantity(design.output)
+    return f"The {varied.words} at which {output.words} crosses {output.show(design.equals)}"
+
+
+def threshold_notes(results: Results) -> list[str]:
+    counts = Counter(results.scenarios["threshold_status"].value_counts().to_dict())
+    return [
+        f"At {counts[key]:,} of {len(results):,} points: {words}."
+        for key, words in _OUTCOMES.items()
+        if counts[key]
+    ]
+
+
+def threshold(results: Results, design: Threshold) -> Table:
+    columns = [*results.study.axes, design.vary]
+    quantities = {name: results.quantity(name) for name in columns}
+    frame = results.scenarios[[*columns, *COLUMNS]]
+    return Table(threshold_title(results, design), frame, threshold_notes(results), quantities, most_rows=250)
+
+
+def tornado(results: Results, design: OneAtATime) -> Table:
+    """`low` and `high` are the output with the parameter lowered and raised."""
+    rows = []
+    for output in results.outputs:
+        values = results.numbers(output.name)
+        base = values[0]
+        for move in design.moves:
+            low, high = values[move.low_row], values[move.high_row]
+            # By the steps really taken, since one may have stopped at a limit.
+            elasticity = (high - low) / base * move.base / (move.high - move.low) if base else np.nan
+            note = ""
+            if results.failed[[0, move.low_row, move.high_row]].any():
+                note = "a scenario failed"
+            elif np.isnan([low, base, high]).any():
+                note = "undefined in a scenario"
+            elif not base:
+                note = "no elasticity: the base is 0"
+            elif not np.allclose(
+                [move.base - move.low, move.high - move.base], abs(move.base) * design.step, atol=0
+            ):
+                note = "a step stopped at the parameter's limit"
+            rows.append([move.parameter, output.name, low, base, high, elasticity, move.low, move.high, note])
+    columns = [
+        "parameter",
+        "output",
+        "low",
+        "base",
+        "high",
+        "elasticity",
+        "parameter_low",
+        "parameter_high",
+        "note",
+    ]
+    notes = ["Low and high are the output with the parameter lowered and raised."]
+    if design.skipped:
+        notes.append(f"Not moved: {', '.join(f'{name} ({why})' for name, why in design.skipped.items())}.")
+    notes += missing_notes(results, "Their cells are empty.")
+    return Table(
+        f"Each parameter moved by ±{design.step * 100:g}%", pd.DataFrame(rows, columns=columns), notes
+    )

@@ -1,0 +1,85 @@
+"""Which tables a study gets, and what code they depend on. The Snakefile calls this, so it imports little."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from vaxsolve._digest import code_digest, text_digest, with_imports
+from vaxsolve.study.definition import Study
+from vaxsolve.study.runs.layout import RESULTS, tables
+
+ANALYSIS = Path(__file__).parent
+# What the report shows of a study's tables and failures, so that it need not read every row again.
+FOR_REPORT = "for_report.json"
+_BY_KIND = {"one_at_a_time": "tornado"}
+
+
+def kind_name(study: Study) -> str:
+    """The name of the table and of the figure that answer a study other than a grid."""
+    return _BY_KIND.get(study.kind, study.kind)
+
+
+def axis_tables(study: Study) -> dict[str, tuple[str, ...]]:
+    """The name of each sensitivity table, with the columns that change down it."""
+    tables: dict[str, tuple[str, ...]] = {}
+    for factor in study.factors if study.kind == "grid" else ():
+        if varying := factor.varying:
+            name = f"by_{varying[0]}" if len(varying) == 1 and varying[0] in factor.names else "by_case"
+            tables[f"{name}_2" if name in tables else name] = varying
+    return tables
+
+
+def table_names(study: Study) -> list[str]:
+    if study.kind != "grid":
+        return [kind_name(study), "summary"]
+    by_axis = list(axis_tables(study))
+    has_verdicts = by_axis and any(output.kind == "flag" for output in study.model.outputs)
+    return [*by_axis, *(["verdicts"] if has_verdicts else []), "summary"]
+
+
+def table_files(study: Study) -> list[str]:
+    names = [FOR_REPORT, *(f"{name}.{suffix}" for name in table_names(study) for suffix in ("csv", "md"))]
+    return [_table_file(study, name) for name in names]
+
+
+def _table_file(study: Study, name: str) -> str:
+    return str(RESULTS / study.name / "tables" / name)
+
+
+def read_files(study: Study) -> list[str]:
+    """What a figure or a claim may read of a study."""
+    scenarios, paths = tables(RESULTS, study.name)
+    files = [str(scenarios), str(paths)] if study.paths else [str(scenarios)]
+    return files if study.kind == "grid" else [*files, _table_file(study, f"{kind_name(study)}.csv")]
+
+
+def builtin_name(study: Study) -> str | None:
+    """The model's name as a module, unless it is a user's own, which may share a name with one of ours."""
+    return None if study.model_source.endswith(".py") else study.model.name.replace("-", "_")
+
+
+def claims_file(study: Study) -> Path | None:
+    file = ANALYSIS / "claims" / f"{builtin_name(study)}.py"
+    return file if builtin_name(study) and file.is_file() else None
+
+
+def claims_inputs(studies: Iterable[Study]) -> list[str]:
+    return [file for study in studies if claims_file(study) for file in read_files(study)]
+
+
+def claims_digest(studies: Iterable[Study]) -> str:
+    files = {file for study in studies if (file := claims_file(study))} | set(ANALYSIS.glob("claims/_*.py"))
+    used = {used for file in files for used in with_imports(file, ANALYSIS / "claims")}
+    return text_digest(_own_code(), code_digest(used))
+
+
+def tables_digest(study: Study) -> str:
+    """The code of this layer, and what labels are made of, which a model's fingerprint leaves out."""
+    model = study.model
+    columns = (*model.parameters, *model.outputs, *model._path_columns)
+    return text_digest(_own_code(), repr(columns), repr(model.time_unit), repr(study.axes))
+
+
+@cache
+def _own_code() -> str:
+    return code_digest(ANALYSIS.glob("*.py"))

@@ -1,0 +1,100 @@
+"""Tables of a grid: the outputs along each axis, their ranges, and the verdicts that change."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from vaxsolve.analysis.results import Dimension, Results
+from vaxsolve.analysis.table import Table
+from vaxsolve.study.units import unit_of
+
+
+def missing_notes(results: Results, consequence: str, names: Iterable[str] | None = None) -> list[str]:
+    """Says which outputs lack a value in some scenario, and `consequence`."""
+    failed, total = int(results.failed.sum()), len(results)
+    notes = [f"{failed:,} of {total:,} scenarios failed, which affects every output."] if failed else []
+    names = [output.name for output in results.outputs] if names is None else names
+    counts = {name: int(np.isnan(results.numbers(name)).sum()) - failed for name in names}
+    if undefined := [f"{name} ({count:,})" for name, count in counts.items() if count]:
+        notes.append(f"Undefined in some solved scenarios: {', '.join(undefined)}.")
+    return [*notes, consequence] if notes else []
+
+
+def summary(results: Results) -> Table:
+    rows = []
+    failed = int(results.failed.sum())
+    for output in results.outputs:
+        values = results.numbers(output.name)
+        known = values[~np.isnan(values)]
+        spread = np.quantile(known, [0, 0.5, 1]) if len(known) else [np.nan] * 3
+        undefined = len(values) - len(known) - failed
+        unit = unit_of(output, results.model.time_unit)
+        rows.append([output.name, unit, *spread, len(known), undefined, failed, output.meaning])
+    columns = ["output", "unit", "minimum", "median", "maximum", "defined", "undefined", "failed", "meaning"]
+    notes = missing_notes(results, "Each range is over the scenarios that have a value.")
+    return Table("The range of each output", pd.DataFrame(rows, columns=columns), notes)
+
+
+def by_axis(results: Results, dimension: Dimension) -> Table:
+    """A row for each value of one axis, with every other axis at its value nearest the model's default."""
+    others = [axis for axis in results.study.axes if axis not in dimension]
+    line = results.held(others)
+    fitted = [results.study.calibration.vary] if results.study.calibration else []
+    outputs = [output.name for output in results.model.outputs]
+    frame = line.scenarios[[*dimension, *others, *fitted, *outputs, "status"]]
+    if len(dimension) == 1 and line.is_numeric(dimension[0]):
+        frame = frame.sort_values(dimension[0], kind="stable")
+    notes = [f"At {line.describe(others)}."] if others else []
+    notes += missing_notes(line, "Their cells are empty.")
+    if elsewhere := int(results.failed.sum() - line.failed.sum()):
+        notes.append(f"Elsewhere in the study, {elsewhere:,} scenarios failed.")
+    words = results.quantity(dimension[0]).words if len(dimension) == 1 else "case"
+    quantities = {name: results.quantity(name) for name in frame}
+    return Table(f"Outputs by {words}", frame, notes, quantities, most_rows=250)
+
+
+def changed_verdicts(results: Results, dimension: Dimension) -> pd.DataFrame:
+    """By flag and level of `dimension`, how many scenarios differ from their twin at the reference.
+
+    A scenario's twin has the same values on all other axes. The reference is the level nearest the default.
+    """
+    levels = results.levels(dimension)
+    twins = results.levels([axis for axis in results.study.axes if axis not in dimension])
+    first_rows = np.unique(levels, return_index=True)[1]
+    reference_row = results.scenarios.index.get_loc(results.held(dimension).scenarios.index[0])
+    is_reference = levels == levels[reference_row]
+    frames = []
+    for flag in results.flags:
+        values = results.numbers(flag)
+        at_reference = np.full(twins.max() + 1, np.nan)
+        at_reference[twins[is_reference]] = values[is_reference]
+        difference = np.abs(values - at_reference[twins])
+        counts = {"compared": difference >= 0, "changed": difference > 0, "undecided": np.isnan(difference)}
+        counted = {name: np.bincount(levels, mask).astype(int) for name, mask in counts.items()}
+        frames.append(pd.DataFrame({"flag": flag, "row": first_rows, "reference": reference_row, **counted}))
+    return pd.concat(frames, ignore_index=True)
+
+
+def verdicts(results: Results, axes: dict[str, Dimension]) -> Table:
+    frames = []
+    for name, dimension in axes.items():
+        frame = changed_verdicts(results, dimension)
+        naming = next((c for c in dimension if results.count([c]) == results.count(dimension)), None)
+        values = results.scenarios[naming].to_numpy() if naming else results.levels(dimension) + 1
+        frame.insert(0, "axis", naming or name.removeprefix("by_"))
+        frame.insert(1, "value", values[frame.pop("row")])
+        frame.insert(2, "reference", values[frame.pop("reference")])
+        frames.append(frame)
+    if not all(pd.api.types.is_numeric_dtype(frame["value"]) for frame in frames):
+        frames = [frame.astype({"value": str, "reference": str}) for frame in frames]
+    table = pd.concat(frames, ignore_index=True)
+    notes = [
+        "A verdict is a yes-or-no output. It has changed if it differs from the scenario that has this axis "
+        "at the reference value and is otherwise the same. It is undecided if either lacks a value."
+    ]
+    for axis, rows in table[table["value"] != table["reference"]].groupby("axis", sort=False):
+        changed, compared, undecided = rows[["changed", "compared", "undecided"]].sum()
+        more = f", and {undecided:,} more are undecided" if undecided else ""
+        notes.append(f"Along {axis}, {changed:,} of {compared:,} verdicts change{more}.")
+    return Table("Verdicts that change along each axis", table, notes, most_rows=250)

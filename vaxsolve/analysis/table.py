@@ -1,0 +1,77 @@
+"""A table, written whole as CSV for programs and shortened as Markdown for readers."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from vaxsolve.analysis.quantities import Quantity
+from vaxsolve.study.factors import spread
+from vaxsolve.study.runs.disk import write_bytes
+from vaxsolve.study.tables.writing import write_table
+
+# Underscores inside a word and a lone "<" mean nothing in Markdown, and escaping them would hurt to read.
+_MARKUP = re.compile(r"[\\`*|\[\]~$]|<(?=\S)|&(?=\S)|(?<![^\W_])_|_(?![^\W_])")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`quantities` says how to head and scale columns for a reader; the CSV keeps the model's own units."""
+
+    title: str
+    frame: pd.DataFrame
+    notes: Sequence[str] = ()
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    most_rows: int = 500
+
+    def for_reading(self, most_rows: int | None = None) -> dict[str, Any]:
+        shown = self.frame.iloc[spread(len(self.frame), min(self.most_rows, most_rows or self.most_rows))]
+        quantities = {name: self.quantities.get(name, Quantity(name.replace("_", " "))) for name in shown}
+        columns = [
+            [_cell(value, q.scale) for value in shown[name].tolist()] for name, q in quantities.items()
+        ]
+        notes = list(self.notes)
+        if len(shown) < len(self.frame):
+            notes.append(
+                f"These are {len(shown):,} of the {len(self.frame):,} rows in the CSV file, evenly spread."
+            )
+        return {
+            "title": self.title,
+            "notes": notes,
+            "header": [quantity.label for quantity in quantities.values()],
+            "rows": [list(row) for row in zip(*columns, strict=True)],
+        }
+
+    def write(self, folder: Path, name: str) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        write_table(
+            pa.Table.from_pandas(self.frame, preserve_index=False, nthreads=1), folder / f"{name}.csv"
+        )
+        write_bytes(folder / f"{name}.md", self._markdown().encode())
+
+    def _markdown(self) -> str:
+        shown = self.for_reading()
+        rows = [[_escaped(cell) for cell in row] for row in (shown["header"], *shown["rows"])]
+        rows.insert(1, ["---"] * len(rows[0]))
+        body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        return "\n\n".join([f"# {_escaped(self.title)}", *map(_escaped, shown["notes"]), body]) + "\n"
+
+
+def _cell(value: Any, scale: float) -> str:
+    if isinstance(value, np.ndarray | list):
+        return "; ".join(_cell(item, scale) or "undefined" for item in value)
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float) or (isinstance(value, int) and scale != 1):
+        value = value * scale + 0.0
+        return f"{value:.0f}" if 1e5 <= abs(value) < 1e10 else f"{value:.5g}"
+    return str(value)
+
+
+def _escaped(text: str) -> str:
+    return _MARKUP.sub(lambda match: f"\\{match[0]}", " ".join(text.split()))

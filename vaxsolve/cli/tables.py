@@ -1,0 +1,14 @@
+import click
+
+from vaxsolve.study.runs import running_study
+from vaxsolve.study.runs.layout import RESULTS
+
+
+@click.command(hidden=True)
+@click.argument("study")
+def command(study: str) -> None:
+    """Write a study's tables."""
+    from vaxsolve.analysis.results import Results
+    from vaxsolve.analysis.study_tables import write_tables
+
+    write_tables(Results(running_study(study), RESULTS / study))

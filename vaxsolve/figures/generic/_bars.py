@@ -1,0 +1,63 @@
+"""Panels with a bar for each parameter."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from vaxsolve.analysis.results import Results
+from vaxsolve.analysis.sampled import CONSTANT, is_gain
+from vaxsolve.figures.generic._panels import first_few, message, note_names
+from vaxsolve.figures.style import BLACK, panel_grid, shared_legend, wrapped
+
+
+def bar_panels(count: int, bars: int, *, columns: int = 3) -> tuple[Figure, list[Axes]]:
+    return panel_grid(count, columns=columns, panel_height=0.16 * bars + 0.7)
+
+
+def name_bars(axes: Axes, results: Results, parameters: Iterable[str]) -> None:
+    names = [wrapped(results.quantity(name).words, 28, 1) for name in parameters]
+    axes.set_yticks(range(len(names)), labels=names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+
+
+def draw_indices(
+    results: Results, bars: Mapping[str, tuple[str, str]], output: str, *, are_shares: bool
+) -> Figure:
+    """The study's table of indices. `bars` gives the label and colour of each of its columns to be drawn."""
+    table = results.table(results.study.kind)
+    table = table[table["output"] == output] if output else table
+    notes = table.groupby("output", sort=False)["note"].first().dropna()
+    note_names(results, "Constant", list(notes.index[notes == CONSTANT]))
+    note_names(
+        results, "No estimate, because some scenarios lack a value", list(notes.index[notes != CONSTANT])
+    )
+    estimated = [name for name in table["output"].unique() if name not in notes]
+    names = first_few(results, sorted(estimated, key=lambda name: not is_gain(name)), 12)
+    if not names:
+        return message("No output can be analysed.")
+    figure, axes = bar_panels(len(names), table["parameter"].nunique())
+    height = 0.8 / len(bars)
+    for panel, name in zip(axes, names, strict=True):
+        rows, quantity = table[table["output"] == name], results.quantity(name)
+        scale = 1 if are_shares else quantity.scale
+        for number, (column, (label, colour)) in enumerate(bars.items()):
+            at = np.arange(len(rows)) + (number + 0.5) * height - 0.4
+            panel.barh(at, rows[column] * scale, height, color=colour, label=label)
+            if f"{column}_ci_low" in rows:
+                ends = rows[f"{column}_ci_low"] * scale, rows[f"{column}_ci_high"] * scale
+                panel.hlines(at, *ends, color=BLACK, linewidth=0.6)
+        name_bars(panel, results, rows["parameter"])
+        if not panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            panel.set_yticks([])
+        panel.set_title(wrapped(quantity.words.capitalize() if are_shares else quantity.label, 24))
+        panel.set_xlabel("Share of variance" if are_shares else "Change over whole range")
+        if are_shares:
+            panel.set_xlim(min(0, panel.dataLim.x0), max(1, panel.dataLim.x1))
+            panel.set_xticks([0, 0.5, 1])
+    shared_legend(figure, columns=2 if len(names) > 1 else 1)
+    return figure

@@ -1,0 +1,25 @@
+"""The value of the varied parameter at which the output crosses its level."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from vaxsolve.analysis.local import threshold_notes, threshold_title
+from vaxsolve.analysis.results import Results
+from vaxsolve.figures.generic._panels import message
+from vaxsolve.figures.generic._sweep import draw_sweep
+from vaxsolve.figures.style import wrapped
+from vaxsolve.study.threshold import Threshold
+
+
+def draw(results: Results) -> Figure:
+    design = results.study.design
+    assert isinstance(design, Threshold)
+    title, values = threshold_title(results, design), results.numbers(design.vary)
+    results.notes += threshold_notes(results)
+    if np.isnan(values).all():
+        return message(f"{title} was not found. {results.scenarios['threshold_note'].iloc[0]}")
+    if not results.dimensions:
+        return message(f"{title} is {results.quantity(design.vary).show(values[0])}.")
+    figure = draw_sweep(results, [design.vary])
+    figure.suptitle(wrapped(title, 55))
+    return figure
