@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.modelling import ClosedFormModel, Output, Parameter
-from vaxsolve.models import _waning_columns as shared
+from vaxsolve.models import _steady_columns as shared
 from vaxsolve.models._rounding import Floats, checked, excess
-from vaxsolve.models._waning import WaningGame
+from vaxsolve.models._steady_game import WaningGame
 
 HALVINGS = 56  # A little past the precision of a double.
 

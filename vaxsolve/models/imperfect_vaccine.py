@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.modelling import ClosedFormModel, Output, Parameter
-from vaxsolve.models import _waning_columns as shared
+from vaxsolve.models import _steady_columns as shared
 from vaxsolve.models._rounding import checked
-from vaxsolve.models._waning import WaningGame
+from vaxsolve.models._steady_game import WaningGame
 
 
 def compute(p: Any) -> dict[str, Any]:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from vaxsolve.modelling import ClosedFormModel, Constraint, Parameter
-from vaxsolve.models import _waning_columns as shared
+from vaxsolve.models import _steady_columns as shared
 from vaxsolve.models._rounding import checked
-from vaxsolve.models._waning import WaningGame
+from vaxsolve.models._steady_game import WaningGame
 
 
 def compute(p: Any) -> dict[str, Any]:

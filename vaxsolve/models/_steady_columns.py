@@ -6,7 +6,7 @@ import numpy as np
 
 from vaxsolve.modelling import Output, Parameter
 from vaxsolve.models._rounding import Floats, Mask
-from vaxsolve.models._waning import Equilibria, WaningGame
+from vaxsolve.models._steady_game import Equilibria, WaningGame
 
 Columns = tuple[dict[str, Any], dict[str, Mask]]  # The outputs, and where each is null.
 
