@@ -1,0 +1,34 @@
+# PYTHON: the interpreter (3.11 or later) that .venv is built from. ARGS: passed on to the tool that a target runs.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: all install test check bench
+
+# Snakemake's SLURM plugin asks the controller for its settings even in a local run, and waits 9 s if it is down.
+all: $(INSTALLED)
+	SLURM_CONF=/dev/null $(BIN)/snakemake $(ARGS)
+	@echo "The report: results/report.html"
+
+install: $(INSTALLED)
+
+test: $(INSTALLED)
+	$(BIN)/pytest -n 2 $(ARGS)
+
+check: $(INSTALLED)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	SLURM_CONF=/dev/null $(BIN)/snakemake --lint
+
+bench: $(INSTALLED)
+	SLURM_CONF=/dev/null $(BIN)/python -m benchmarks $(ARGS)
+
+# Bytecode matters: every cluster job starts Snakemake twice, perhaps from a folder that it cannot write to.
+$(INSTALLED): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("vaxsolve needs Python 3.11 or later: try make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --compile --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q vaxsolve
+	touch $@

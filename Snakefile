@@ -1,0 +1,46 @@
+"""Solves the studies in config/config.yaml, and makes their tables, figures and report in results/."""
+
+from snakemake.utils import min_version
+
+from vaxsolve.study.runs.workflow import Run, with_exit
+
+min_version("9.27")
+
+RUN = with_exit(Run, workflow)
+STUDIES = RUN.studies
+CONFIG_FILE = RUN.config_file
+ENVIRONMENT = f"{workflow.basedir}/workflow/envs/python.yaml"
+
+
+rule all:
+    input:
+        "results/report.html",
+    localrule: True
+
+
+include: "workflow/rules/solve.smk"
+
+
+if not RUN.is_solver_job:
+
+    include: "workflow/rules/analysis.smk"
+    include: "workflow/rules/figures.smk"
+    include: "workflow/rules/report.smk"
+
+
+for line in RUN.opening_lines():
+    logger.warning(line)
+
+
+onstart:
+    RUN.begin()
+
+
+onsuccess:
+    for line in RUN.closing_lines():
+        logger.warning(line)
+
+
+onerror:
+    for line in RUN.closing_lines():
+        logger.warning(line)

@@ -1,0 +1,121 @@
+"""A workflow folder with a toy model, for tests that run the real Snakemake."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pyarrow.parquet as pq
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+
+# Where SLURM is installed but not running, each start of Snakemake would wait 9 s for its controller.
+os.environ["SLURM_CONF"] = os.devnull
+
+
+class WorkflowFolder:
+    def __init__(self, path):
+        self.path = path
+        self.results = path / "results"
+        self.variables = {}
+        self.started = []
+        self._solves_seen = 0
+        (path / "config").mkdir(parents=True)
+        for name in "Snakefile", "workflow", "profiles":
+            (path / name).symlink_to(ROOT / name)
+        shutil.copy(ROOT / "slurm", path / "slurm", follow_symlinks=False)
+        shutil.copy(ROOT / "tests" / "workflow" / "toy.py", path / "toy.py")
+
+    def configure(self, settings=None, file="config/config.yaml", **studies):
+        """Each study is a list of values of x for the toy model, or else its settings."""
+        written = {
+            name: {"model": "toy.py", **(study if isinstance(study, dict) else {"grid": {"x": list(study)}})}
+            for name, study in studies.items()
+        }
+        (self.path / file).write_text(
+            yaml.safe_dump({**(settings or {}), "studies": written}, sort_keys=False)
+        )
+        self.targets = [f"results/{name}/scenarios.parquet" for name in studies]
+
+    def start(self, *options, targets=None):
+        """Start Snakemake on the studies' scenario tables."""
+        targets = self.targets if targets is None else targets
+        with (self.path / "printed.txt").open("w") as log:
+            process = subprocess.Popen(
+                [BIN / "snakemake", *targets, *options], stdout=log, stderr=log, **self._process_settings
+            )
+        self.started.append(process)
+        return process
+
+    def finish(self, process, code=0):
+        process.wait(timeout=600)
+        printed = (self.path / "printed.txt").read_text()
+        assert process.returncode == code, printed
+        return printed
+
+    def snakemake(self, *options, targets=None, code=0):
+        return self.finish(self.start(*options, targets=targets), code)
+
+    def vaxsolve(self, *arguments, code=0):
+        done = subprocess.run(
+            [BIN / "vaxsolve", *arguments], capture_output=True, text=True, **self._process_settings
+        )
+        assert done.returncode == code, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    def kill(self, process):
+        """End a Snakemake and its local jobs as a power cut would."""
+        family = psutil.Process(process.pid)
+        for member in [family, *family.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+        process.wait()
+
+    def wait_for(self, name):
+        """The text of a file that the toy model writes while Snakemake runs."""
+        file, deadline = self.path / name, time.monotonic() + 300
+        while not (file.exists() and file.read_text()):
+            running = self.started[-1].poll() is None and time.monotonic() < deadline
+            assert running, (self.path / "printed.txt").read_text()
+            time.sleep(0.05)
+        return file.read_text()
+
+    def new_solves(self):
+        """The values of x that the toy model has solved since this was last asked, by its own count."""
+        log = self.path / "solves.txt"
+        solves = [float(word) for word in log.read_text().split()] if log.exists() else []
+        new, self._solves_seen = solves[self._solves_seen :], len(solves)
+        return sorted(new)
+
+    def table(self, study, name="scenarios"):
+        return pq.read_table(self.results / study / f"{name}.parquet").to_pydict()
+
+    def parts(self):
+        return sorted(self.results.glob("_store/*/*.parquet"))
+
+    @property
+    def _process_settings(self):
+        # Without the environment's own folder on the PATH, as when it has not been activated.
+        variables = os.environ | self.variables
+        folders = [folder for folder in variables["PATH"].split(os.pathsep) if Path(folder) != BIN]
+        return {
+            "cwd": self.path,
+            "env": variables | {"PATH": os.pathsep.join(folders)},
+            "stdin": subprocess.DEVNULL,
+        }
+
+
+@pytest.fixture
+def folder(tmp_path):
+    made = WorkflowFolder(tmp_path / "my studies")
+    yield made
+    for process in made.started:
+        if process.poll() is None:
+            made.kill(process)
