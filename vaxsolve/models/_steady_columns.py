@@ -10,7 +10,7 @@ from vaxsolve.models._steady_game import Equilibria, WaningGame
 
 Columns = tuple[dict[str, Any], dict[str, Mask]]  # The outputs, and where each is null.
 
-FLOW = "per unit time"
+FLOW = "per time unit"
 COST_RATIO = "vaccination_cost/illness_cost"
 
 DISEASE = (
@@ -42,7 +42,7 @@ OUTPUTS = (
     Output("nash_utility", "Payoff per unit time at that equilibrium", unit=FLOW),
     Output("optimal_utility", "Payoff per unit time at the community's optimum", unit=FLOW),
     Output("equilibria", "Number of Nash equilibria, infinite strategies included", kind="count"),
-    Output("refusal_cost", "Relative cost from which refusal by all is an equilibrium", unit=COST_RATIO),
+    Output("refusal_cost", f"The {COST_RATIO} from which refusal by all is an equilibrium"),
     Output("basic_reproduction_number", "Infections caused by one case among susceptibles"),
     Output("prevalence", "Share ill under the resident strategy; null if that is unset", kind="share"),
     Output("resident_utility", "Payoff per unit time of following the resident strategy", unit=FLOW),

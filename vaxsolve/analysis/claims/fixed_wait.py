@@ -2,34 +2,32 @@
 
 import numpy as np
 
-from vaxsolve.analysis.claims._claim import ANY, Claim, Reads, Rule, Span, within
+from vaxsolve.analysis.claims._claim import Claim, Reads, Rule, Span, within
 from vaxsolve.analysis.results import Results
 
 WAITS = Reads("fixed_wait", resident_delay=Span(0.1, 10, 50), individual_delay=Span(0.1, 10))
 
 
-def _both_equilibria(waits: Results, rates: Results) -> tuple[float, ...]:
-    """Finds the wait at which nobody gains by deviating from the utilities, not from the equilibrium columns.
-
-    Those share their formulas with `sirs`, and would agree with it whatever they were.
-    """
+def _both_equilibria(waits: Results) -> tuple[float, ...]:
+    """Finds, on the grid, the wait that nobody gains by changing. The `nash_` columns are those of rates."""
     utility = waits.grid("resident_delay", "individual_delay", "individual_utility")
     haste_gains = utility.values[0] - utility.values[-1]
     rows = waits.nearest(individual_delay=0).scenarios.sort_values("resident_delay")
     prevalence, payoff = (
         np.interp(0, haste_gains, rows[name]) for name in ("prevalence", "resident_utility")
     )
-    return prevalence, rates.numbers("nash_prevalence")[0], payoff, rates.numbers("nash_utility")[0]
+    return prevalence, waits.numbers("nash_prevalence")[0], payoff, waits.numbers("nash_utility")[0]
 
 
 CLAIMS = [
     Claim(
         "Fixed waits and rates give the same prevalence and utility at equilibrium",
-        reads=[WAITS, Reads("sirs_strategies", resident_rate=ANY, individual_rate=ANY)],
+        reads=[WAITS],
         published="the same",
         compute=_both_equilibria,
         shown="prevalence {:.3g} and {:.3g}, utility {:.3g} and {:.3g}",
         rule=Rule("within 0.5%", lambda _, found: np.allclose(found[::2], found[1::2], rtol=0.005, atol=0)),
+        note="The first of each pair is from the grid of waits, the second from the formula for rates.",
     ),
     Claim(
         "The longest wait that eradicates is 2/3 (equation 3.40)",

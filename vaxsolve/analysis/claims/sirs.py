@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vaxsolve.analysis.claims._claim import ABOVE, ANY, Claim, Reads, Rule, Span, within
+from vaxsolve.analysis.claims._claim import ANY, Claim, Reads, Rule, Span, within
 from vaxsolve.analysis.results import Results
 
 STRATEGIES = Reads("sirs_strategies", resident_rate=Span(0, 0.5, 20), individual_rate=Span(0, 0.4, 20))
 UNEQUAL = {"contact_rate": 4, "illness_cost": 1, "vaccination_cost": 0.1}
 FALLS = Rule("the second is lower", lambda _, rates: rates[1] < rates[0])
+POSITIVE = Rule("it is above 0", lambda _, least: least > 0)
 
 
 def _first(*outputs: str) -> Callable[[Results], tuple[float, ...]]:
@@ -67,10 +68,10 @@ CLAIMS = [
     Claim(
         "The equilibrium is a global ESS: its rate does better than the residents' against any other",
         reads=[STRATEGIES],
-        published=0,
+        published="above 0",
         compute=_least_gain_on_invading,
         shown="the least gain is {:.2g}",
-        rule=ABOVE,
+        rule=POSITIVE,
     ),
     Claim(
         "The community does best at a rate of 0.25",
@@ -92,10 +93,10 @@ CLAIMS = [
     Claim(
         "However cheap a perfect vaccine, voluntary vaccination does not eradicate",
         reads=[Reads("sirs_drivers", vaccination_cost=Span(0.001, 3.5, 10), waning_rate=ANY)],
-        published=0,
+        published="above 0",
         compute=lambda results: results.numbers("nash_prevalence").min(),
         shown="the least prevalence is {:.2g}",
-        rule=ABOVE,
+        rule=POSITIVE,
     ),
     _lowers("A dearer vaccine", vaccination_cost=2.2),
     _lowers("Faster recovery", recovery_rate=1.1),
