@@ -30,19 +30,25 @@ def with_imports(file: Path, within: Path) -> set[Path]:
 
 
 def _imports(file: Path) -> Iterator[Path]:
-    for node in ast.walk(ast.parse(file.read_bytes())):
-        if isinstance(node, ast.Import):
-            names, level = [alias.name for alias in node.names], 0
-        elif isinstance(node, ast.ImportFrom):
-            module = node.module or ""
-            names, level = [module, *(f"{module}.{alias.name}" for alias in node.names)], node.level
-        else:
-            continue
+    for names, level in _imported_names(file.read_bytes()):
         for root in [file.parents[level - 1]] if level else [PACKAGE.parent, file.parent]:
             for name in filter(None, names):
                 stem = root.joinpath(*name.split("."))
                 yield stem.with_name(f"{stem.name}.py")
                 yield stem / "__init__.py"
+
+
+@lru_cache(maxsize=512)
+def _imported_names(source: bytes) -> list[tuple[list[str], int]]:
+    """For each import statement, the modules that it may mean and its number of leading dots."""
+    found = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            found.append(([alias.name for alias in node.names], 0))
+        elif isinstance(node, ast.ImportFrom):
+            module = node.module or ""
+            found.append(([module, *(f"{module}.{alias.name}" for alias in node.names)], node.level))
+    return found
 
 
 @lru_cache(maxsize=512)

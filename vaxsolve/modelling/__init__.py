@@ -1,7 +1,49 @@
 """The public interface for writing a model. The built-in models use nothing else."""
 
+from vaxsolve.compile.derivatives import derivative
+from vaxsolve.compile.functions import (
+    cos,
+    exp,
+    expm1,
+    log,
+    log1p,
+    logistic,
+    maximum,
+    minimum,
+    ramp,
+    root,
+    sin,
+    sqrt,
+    tanh,
+    where,
+)
 from vaxsolve.modelling._closed_form import ClosedFormModel
 from vaxsolve.modelling._declarations import Constraint, Output, Parameter
+from vaxsolve.modelling._dynamic import DynamicModel
 from vaxsolve.modelling._model import Model
+from vaxsolve.modelling._path import Path
 
-__all__ = ["ClosedFormModel", "Constraint", "Model", "Output", "Parameter"]
+__all__ = [
+    "ClosedFormModel",
+    "Constraint",
+    "DynamicModel",
+    "Model",
+    "Output",
+    "Parameter",
+    "Path",
+    "cos",
+    "derivative",
+    "exp",
+    "expm1",
+    "log",
+    "log1p",
+    "logistic",
+    "maximum",
+    "minimum",
+    "ramp",
+    "root",
+    "sin",
+    "sqrt",
+    "tanh",
+    "where",
+]

@@ -11,11 +11,15 @@ import numpy as np
 
 from vaxsolve._digest import code_digest, with_imports
 from vaxsolve.errors import ModelError
+from vaxsolve.modelling._mistakes import located_in
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
 
 
 class ClosedFormModel(Model):
-    """`compute(p)` gets each parameter as a NumPy array, and returns an array for each output by name."""
+    """`compute(p)` gets each parameter as a NumPy array, and returns an array for each output by name.
+
+    It may also return `failures`: for each reason, a boolean array of the scenarios that cannot be trusted.
+    """
 
     def __init__(self, name: str, *, compute: Callable[[Any], Mapping[str, Any]], **description: Any) -> None:
         super().__init__(name, **description)
@@ -35,7 +39,7 @@ class ClosedFormModel(Model):
         started = time.perf_counter()
         count = len(next(iter(values.values())))
         # Both sides of an np.where are evaluated, and the unused one may divide by zero.
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), located_in(self._compute):
             computed = self._compute(SimpleNamespace(**values))
         outputs = {}
         for output in self.outputs:
@@ -44,4 +48,9 @@ class ClosedFormModel(Model):
             column = np.asarray(computed[output.name], dtype=float)
             outputs[output.name] = column if column.ndim else np.full(count, column)
         seconds = (time.perf_counter() - started) / max(count, 1)
-        return Batch(outputs, {}, np.zeros(count), np.full(count, seconds))
+        failures = {
+            int(row): reason
+            for reason, rows in computed.get("failures", {}).items()
+            for row in np.flatnonzero(rows)
+        }
+        return Batch(outputs, failures, np.zeros(count), np.full(count, seconds))

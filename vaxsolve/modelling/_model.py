@@ -12,7 +12,15 @@ from vaxsolve.errors import ModelError
 from vaxsolve.modelling._declarations import Constraint, Output, Parameter
 
 DEFAULT_TOLERANCE = 1e-6
-RESERVED_NAMES = ("scenario_id", "status", "message", "error_estimate", "solve_seconds", "solved_at")
+RESERVED_NAMES = (
+    "scenario_id",
+    "status",
+    "message",
+    "error_estimate",
+    "solve_seconds",
+    "solved_at",
+    "failures",
+)
 
 Floats = NDArray[np.float64]
 Columns = Mapping[str, Floats]
@@ -57,7 +65,7 @@ class Model(ABC):
             if not column.isidentifier():
                 raise ModelError(f'"{column}" cannot be a name: use letters, digits and underscores.')
             if column in RESERVED_NAMES:
-                raise ModelError(f'"{column}" is a column of every result: choose another name.')
+                raise ModelError(f'"{column}" has a meaning of its own in results: choose another name.')
             if names.count(column) > 1:
                 raise ModelError(f'{name} has more than one parameter or output called "{column}".')
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vaxsolve.errors import InputError, ModelError, suggestion
 from vaxsolve.modelling import Model
+from vaxsolve.modelling._mistakes import located_in
 
 
 def builtin_names() -> list[str]:
@@ -25,11 +26,17 @@ def find_model(name: str, base: Path = Path()) -> Model:
 def _from_file(file: Path) -> Model:
     if not file.is_file():
         raise InputError(f"The model file {file} does not exist.")
+    loaded = set(sys.modules)
     sys.path.insert(0, str(file.resolve().parent))
     try:
-        model = runpy.run_path(str(file.resolve())).get("model")
+        with located_in(file.resolve()):
+            model = runpy.run_path(str(file.resolve())).get("model")
     finally:
         sys.path.pop(0)
+        # Another model's folder may hold a different module of the same name.
+        for module in set(sys.modules) - loaded:
+            if Path(getattr(sys.modules[module], "__file__", None) or "/").parent == file.resolve().parent:
+                del sys.modules[module]
     if not isinstance(model, Model):
         raise ModelError(f"{file} must assign its model to a variable called `model`.")
     return model

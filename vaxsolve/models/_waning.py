@@ -1,192 +1,129 @@
-"""The steady-state game of Reluga & Galvani (2011), with waning immunity and a vaccine that may leak.
+"""Choices and steady states in the `recurrence` model."""
 
-A strategy is the rate at which a susceptible is vaccinated, from 0 to infinity. A steady state is named by
-its force of infection, `force`. The formulas are arranged to subtract only where the answer itself is a
-difference; docs/models/sirs.md and imperfect-vaccine.md give them in symbols.
-"""
-
+import math
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
+from vaxsolve.modelling import logistic, maximum, root, where
+from vaxsolve.models import _transmission as transmission
 
-from vaxsolve.models._rounding import Floats, Mask, excess
-
-
-class Equilibria(NamedTuple):
-    """A row per scenario and a column per candidate. Those that exist come first, by ascending rate."""
-
-    exists: Mask
-    instant: Mask
-    ess: Mask
-    rate: Floats
-    force: Floats
+# A steady state must reproduce its own force of infection this closely.
+BALANCE = 1e-8
 
 
-class Optimum(NamedTuple):
-    vaccinates: Mask
-    rate: Floats
-    utility: Floats
+def illness_cost(p: Any) -> Any:
+    return (p.healthy_utility - p.sick_utility) / (p.discount_rate + p.death_rate + p.recovery_rate)
 
 
 @dataclass(frozen=True)
-class WaningGame:
-    contact_rate: Floats
-    recovery_rate: Floats
-    waning_rate: Floats
-    vaccine_waning_rate: Floats
-    illness_cost: Floats
-    vaccination_cost: Floats
-    death_rate: Floats | float = 0.0
-    discount_rate: Floats | float = 0.0
-    vaccine_susceptibility: Floats | float = 0.0
+class Group:
+    """`advantage` is D, the value of being vaccinated less that of being susceptible."""
 
-    @classmethod
-    def of(cls, p: Any, **others: Floats) -> "WaningGame":
-        """The game with those of the parameters `p` that belong to it."""
-        own = {name: value for name, value in vars(p).items() if name in cls.__dataclass_fields__}
-        return cls(**own, **others)
+    p: Any
+    name: str
+    share: Any
 
-    # The population
+    @property
+    def cost(self) -> Any:
+        return self.p[f"{self.name}_cost"]
 
-    @cached_property
-    def _removal_rate(self) -> Floats:
-        return self.recovery_rate + self.death_rate
+    def uptake(self, advantage: Any) -> Any:
+        return logistic((advantage - self.cost) / self.p.epsilon)
 
-    @cached_property
-    def _vaccine_loss_rate(self) -> Floats:
-        return self.vaccine_waning_rate + self.death_rate
+    def option_value(self, advantage: Any) -> Any:
+        """What the chances to vaccinate are worth to a susceptible, per day."""
+        return self.p.access_rate * self.uptake(advantage) * (advantage - self.cost)
 
-    @cached_property
-    def _ill_share(self) -> Floats:
-        """I/(I + R) in any steady state."""
-        return (self.waning_rate + self.death_rate) / (self._removal_rate + self.waning_rate)
+    def steady_risk(self, advantage: Any) -> Any:
+        """W, the value of being recovered less that of being susceptible, when nothing changes."""
+        return advantage * (1 + self.p.waning_rate / (self.p.discount_rate + self.p.death_rate))
 
-    @cached_property
-    def _margin(self) -> Floats:
-        """Positive if the disease dies out when everyone is vaccinated."""
-        return self._ill_share * excess(self._removal_rate, self.vaccine_susceptibility * self.contact_rate)
+    def _steady_cost(self, advantage: Any) -> Any:
+        p = self.p
+        return (p.discount_rate + p.death_rate + p.waning_rate) * advantage + self.option_value(advantage)
 
-    @cached_property
-    def unvaccinated_force(self) -> Floats:
-        return self._ill_share * np.maximum(excess(self.contact_rate, self._removal_rate), 0)
+    def force_for(self, advantage: Any) -> Any:
+        """The lasting force of infection that gives this advantage."""
+        return self._steady_cost(advantage) / (illness_cost(self.p) - self.steady_risk(advantage))
 
-    @cached_property
-    def instant_force(self) -> Floats:
-        """What is left when every susceptible is vaccinated at once."""
-        return np.where(self._margin < 0, -self._margin / self.vaccine_susceptibility, 0.0)
+    @property
+    def ceiling(self) -> Any:
+        """The advantage under an infinite force of infection."""
+        return illness_cost(self.p) / self.steady_risk(1)
 
-    @cached_property
-    def fold_force(self) -> Floats:
-        """Endemic states with a lower force are unstable. Positive only if the bifurcation is backward."""
-        leak, margin, loss = self.vaccine_susceptibility, self._margin, self._vaccine_loss_rate
-        span = self._ill_share * self._removal_rate * (1 - leak)
-        rise = excess(leak * self.unvaccinated_force * margin, loss * span)
-        return np.where(rise > 0, rise / (leak * (np.sqrt((margin - loss) * span) + margin)), 0.0)
+    def steady_advantage(self, force: Any) -> Any:
+        # The option value is never below −0.28 ε × access_rate, which bounds the root from above.
+        p = self.p
+        top = self.ceiling + p.epsilon * p.access_rate / (p.discount_rate + p.death_rate)
+        return root(lambda d: self._steady_cost(d) - force * (illness_cost(p) - self.steady_risk(d)), 0, top)
 
-    @cached_property
-    def ineradicable(self) -> Mask:
-        return self._margin <= 0
 
-    @cached_property
-    def eradication_rate(self) -> Floats:
-        return np.where(self.ineradicable, np.inf, self.rate_at(self.fold_force))
+@dataclass(frozen=True)
+class Steady:
+    p: Any
+    groups: tuple[Group, ...]
+    force: Any
+    advantage: dict[str, Any]
 
-    def rate_at(self, force: Floats) -> Floats:
-        """The resident rate that sustains an endemic `force`."""
-        breakthrough = self.vaccine_susceptibility * force
-        averted = self.unvaccinated_force - force
-        return (breakthrough + self._vaccine_loss_rate) * averted / (breakthrough + self._margin)
+    def _vaccinated_per_susceptible(self, group: Group) -> Any:
+        p = self.p
+        return p.access_rate * group.uptake(self.advantage[group.name]) / (p.waning_rate + p.birth_rate)
 
-    def force_at(self, rate: Floats) -> Floats:
-        """The largest root of rate_at(force) = rate, or 0 if none is positive."""
-        leak, loss, top = self.vaccine_susceptibility, self._vaccine_loss_rate, self.unvaccinated_force
-        # The quadratic is divided by a rate above 1, which may then be of any size.
-        scale, scaled_rate = 1 / np.maximum(rate, 1), np.minimum(rate, 1)
-        a = leak * scale
-        b = leak * scaled_rate + (loss - leak * top) * scale
-        c = scaled_rate * self._margin - loss * top * scale
-        root = np.sqrt(np.maximum(b * b - 4 * a * c, 0))
-        force = np.where(b > 0, -2 * c / (b + root), (root - b) / (2 * a))
-        beyond = excess(rate, self.eradication_rate)
-        eradicated = (beyond > 0) | ((beyond == 0) & (self.fold_force == 0))
-        return np.where(eradicated, 0.0, np.clip(force, self.fold_force, top))
+    def _susceptible(self, group: Group) -> Any:
+        return group.share / (1 + self.force / self.p.birth_rate + self._vaccinated_per_susceptible(group))
 
-    # One person
+    @property
+    def prevalence_per_force(self) -> Any:
+        return sum(map(self._susceptible, self.groups)) / (self.p.recovery_rate + self.p.birth_rate)
 
-    @cached_property
-    def _impatience(self) -> Floats | float:
-        return self.death_rate + self.discount_rate
+    @property
+    def prevalence(self) -> Any:
+        return self.force * self.prevalence_per_force
 
-    @cached_property
-    def _spell(self) -> Floats:
-        """The discounted time from infection until one is susceptible again."""
-        return self._illness + self.recovery_rate * self._illness / (self.waning_rate + self._impatience)
+    @property
+    def vaccinated(self) -> Any:
+        return sum(self._susceptible(g) * self._vaccinated_per_susceptible(g) for g in self.groups)
 
-    @cached_property
-    def _illness(self) -> Floats:
-        """The discounted length of an illness."""
-        return 1 / (self.recovery_rate + self._impatience)
+    @property
+    def excess(self) -> Any:
+        return transmission.excess(self.p, self.force, self.prevalence_per_force)
 
-    def _protection_loss(self, force: Floats | float) -> Floats:
-        return self.vaccine_susceptibility * force + self.vaccine_waning_rate + self._impatience
+    @property
+    def balanced(self) -> Any:
+        return (self.force == 0) | (abs(self.excess) < BALANCE)
 
-    def utility(self, rate: Floats | float, force: Floats) -> Floats:
-        """The payoff per unit time of a susceptible who is vaccinated at `rate`."""
-        loss = self._protection_loss(force)
-        # Shares of the time spent neither ill nor recovered, in a form that holds at rates of 0 and infinity.
-        unprotected, protected = 1 / (1 + rate / loss), 1 / (1 + loss / rate)
-        infections = force * (unprotected + self.vaccine_susceptibility * protected)
-        costs = self.illness_cost * self._illness * infections + self.vaccination_cost * loss * protected
-        return -costs / (1 + infections * self._spell)
 
-    def break_even_cost(self, force: Floats) -> Floats:
-        """Vaccination pays if vaccination_cost/illness_cost is below this."""
-        averted = (1 - self.vaccine_susceptibility) * force * self._illness
-        return averted / (self._protection_loss(force) * (1 + force * self._spell))
+def steady_state(p: Any, groups: tuple[Group, ...]) -> Steady:
+    """Undefined, so that the scenario fails, unless it balances.
 
-    @cached_property
-    def peak_force(self) -> Floats:
-        """Where the break-even cost is greatest; infinite for a vaccine that does not leak."""
-        return np.sqrt(self._protection_loss(0.0) / (self.vaccine_susceptibility * self._spell))
+    The smoothed option value dips below 0 just short of indifference, so one force of infection can suit three
+    advantages. A search over the force may then end on a jump between them. It is repeated over each group's
+    advantage, of which the force is a smooth function.
+    """
 
-    # The game
+    def under(force: Any) -> Steady:
+        return Steady(p, groups, force, {g.name: g.steady_advantage(force) for g in groups})
 
-    def equilibria(self) -> Equilibria:
-        cost, top = self.vaccination_cost / self.illness_cost, self.unvaccinated_force
-        bottom = np.maximum(self.instant_force, self.fold_force)
-        peak = np.clip(self.peak_force, bottom, top)
-        # Which roots count is read from the cost at the ends and the peak. Comparing the roots themselves
-        # with the ends would let rounding lose or double an equilibrium at a threshold.
-        at_bottom, at_peak, at_top = (excess(self.break_even_cost(end), cost) for end in (bottom, peak, top))
-        refusal = at_top <= 0
-        falling = (at_top < 0) & ((at_peak > 0) | ((at_peak == 0) & (at_bottom < 0)))
-        rising = (at_bottom < 0) & ((at_peak > 0) | (at_top > 0))
-        instant = (self.instant_force > 0) & (at_bottom >= 0)
+    def with_advantage(group: Group, advantage: Any) -> Steady:
+        force = maximum(group.force_for(advantage), transmission.LEAST_FORCE)
+        advantages = {
+            g.name: advantage
+            if g is group
+            else where(g.cost == group.cost, advantage, g.steady_advantage(force))
+            for g in groups
+        }
+        return Steady(p, groups, force, advantages)
 
-        low, high = self._break_even_forces(cost)
-        low, high = np.clip(low, bottom, peak), np.where(at_peak == 0, peak, np.clip(high, peak, top))
-        exists = np.column_stack([refusal, falling, rising, instant])
-        rates = [np.zeros_like(top), self.rate_at(high), self.rate_at(low), np.full_like(top, np.inf)]
-        forces = [top, high, low, self.instant_force]
-        # A rising root and instant vaccination exclude each other, which leaves at most three.
-        kind = np.argsort(~exists, axis=1, kind="stable")[:, :3]
-        exists = np.take_along_axis(exists, kind, axis=1)
-        rate, force = (np.take_along_axis(np.column_stack(each), kind, axis=1) for each in (rates, forces))
-        return Equilibria(exists, instant=exists & (kind == 3), ess=kind != 1, rate=rate, force=force)
+    def either(first: Steady, force: Any, advantage: dict[str, Any]) -> Steady:
+        chosen = {
+            name: where(first.balanced, first.advantage[name], other) for name, other in advantage.items()
+        }
+        return Steady(p, groups, where(first.balanced, first.force, force), chosen)
 
-    def _break_even_forces(self, cost: Floats) -> tuple[Floats, Floats]:
-        leak, loss = self.vaccine_susceptibility, self._protection_loss(0.0)
-        a = cost * leak * self._spell
-        minus_b = (1 - leak) * self._illness - cost * (leak + loss * self._spell)
-        c = cost * loss
-        half_sum = (minus_b + np.sqrt(np.maximum(minus_b * minus_b - 4 * a * c, 0))) / 2
-        return c / half_sum, half_sum / a
-
-    def optimum(self) -> Optimum:
-        refusing = self.utility(0.0, self.unvaccinated_force)
-        eradicating = self.utility(self.eradication_rate, self.instant_force)
-        vaccinates = excess(eradicating, refusing) > 0
-        rate = np.where(vaccinates, self.eradication_rate, 0.0)
-        return Optimum(vaccinates, rate, np.maximum(refusing, eradicating))
+    found = under(transmission.steady_force(p, lambda force: under(force).prevalence_per_force))
+    for group in groups:
+        # An empty bracket ends the search at once where it is not needed.
+        top = where(found.balanced, 0, (1 - 1e-9) * group.ceiling)
+        again = with_advantage(group, root(lambda d, g=group: with_advantage(g, d).excess, 0, top))  # type: ignore[misc]
+        found = either(found, again.force, again.advantage)
+    return either(found, math.nan, dict.fromkeys(found.advantage, math.nan))

@@ -1,0 +1,1 @@
+"""Private. Turns traced equations into derivatives and cached machine code."""

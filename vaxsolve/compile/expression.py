@@ -1,0 +1,210 @@
+"""Expressions, recorded by running a model's Python on symbols.
+
+Equal subexpressions are one object and operations keep the order in which they were written, so the compiled
+code rounds as the source would. Tracing takes milliseconds, which lets every run key its caches on the
+equations themselves, wherever their Python came from.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from hashlib import blake2b
+from numbers import Real
+from typing import Any, NoReturn, TypeAlias
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from vaxsolve.errors import ModelError
+
+# What NumPy's functions mean on an expression; functions.py adds its own.
+UFUNCS: dict[str, Callable[..., Any]] = {}
+
+_FOLDS: dict[str, Callable[[float, float], float]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+}
+
+
+def _operator(op: str, *, swapped: bool = False) -> Callable[[Expr, Any], Expr]:
+    def method(self: Expr, other: Any) -> Expr:
+        if isinstance(other, np.ndarray) and other.ndim:
+            return NotImplemented
+        return apply(op, other, self) if swapped else apply(op, self, other)
+
+    return method
+
+
+def _refusal(message: str) -> Callable[..., NoReturn]:
+    def method(*_: Any) -> NoReturn:
+        raise ModelError(message)
+
+    return method
+
+
+class Expr:
+    """A node of the graph. A condition is a number too: 1 where it holds, else 0."""
+
+    __slots__ = ("__weakref__", "args", "digest", "free", "op", "value")
+    op: str
+    args: tuple[Expr, ...]
+    value: Any
+    digest: bytes
+    free: frozenset[str]
+
+    __add__, __radd__ = _operator("add"), _operator("add", swapped=True)
+    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", swapped=True)
+    __mul__, __rmul__ = _operator("multiply"), _operator("multiply", swapped=True)
+    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", swapped=True)
+    __pow__, __rpow__ = _operator("power"), _operator("power", swapped=True)
+    __lt__, __gt__ = _operator("less"), _operator("less", swapped=True)
+    __le__, __ge__ = _operator("less_equal"), _operator("less_equal", swapped=True)
+    __and__ = __rand__ = _operator("and")
+    __or__ = __ror__ = _operator("or")
+    __bool__ = _refusal(
+        "`if`, `and`, `or`, `not`, `min` and `max` need a number, and this one is not known yet. "
+        "Use where, &, |, ~, minimum and maximum from vaxsolve.modelling."
+    )
+    __float__ = __int__ = __index__ = _refusal(
+        "This function needs a plain number, so it cannot be differentiated. "
+        "Use exp, log, sqrt and the other functions of vaxsolve.modelling, not those of math or SciPy."
+    )
+    __round__ = __floor__ = __ceil__ = __trunc__ = __floordiv__ = __mod__ = _refusal(
+        "Rounding and remainders jump, so they cannot be differentiated. Use logistic, ramp or sin instead."
+    )
+
+    def __eq__(self, other: Any) -> Expr:  # type: ignore[override]
+        return apply("equal", self, other)
+
+    def __ne__(self, other: Any) -> Expr:  # type: ignore[override]
+        return ~(self == other)
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __invert__(self) -> Expr:
+        return self == 0
+
+    def __neg__(self) -> Expr:
+        return apply("multiply", -1, self)
+
+    def __pos__(self) -> Expr:
+        return self
+
+    def __abs__(self) -> Expr:
+        return apply("maximum", self, -self)
+
+    def __repr__(self) -> str:
+        return f"<{self.op}>" if self.args else str(self.value)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        function = UFUNCS.get(ufunc.__name__)
+        if function is None or method != "__call__" or options:
+            raise ModelError(
+                f"numpy.{ufunc.__name__} cannot be differentiated here. Use the functions of vaxsolve.modelling."
+            )
+        boxed = [np.array(value, dtype=object) for value in inputs]
+        return np.frompyfunc(function, len(inputs), 1)(*boxed)
+
+
+Value: TypeAlias = Expr | float
+
+_interned: WeakValueDictionary[bytes, Expr] = WeakValueDictionary()
+
+
+def node(op: str, args: tuple[Expr, ...] = (), value: Any = None) -> Expr:
+    digest = blake2b(f"{op} {value!r} ".encode() + b"".join(a.digest for a in args), digest_size=16).digest()
+    found = _interned.get(digest)
+    if found is None:
+        found = _interned[digest] = Expr()
+        found.op, found.args, found.value, found.digest = op, args, value, digest
+        found.free = frozenset([value]) if op == "symbol" else frozenset().union(*(a.free for a in args))
+        if op == "root":
+            found.free = (args[0].free - {value}) | args[1].free | args[2].free
+    return found
+
+
+def symbol(name: str) -> Expr:
+    return node("symbol", value=name)
+
+
+def expression(value: Any) -> Expr:
+    if isinstance(value, Expr):
+        return value
+    if not isinstance(value, Real | np.bool_):
+        raise ModelError(f"Expected a number or a formula, but got {value!r}.")
+    return node("constant", value=float(value) + 0.0)
+
+
+ZERO, ONE = expression(0), expression(1)
+
+
+def apply(op: str, *operands: Any) -> Expr:
+    """The operation, less what is trivial. Zeros must vanish, for they are the Jacobian's sparsity."""
+    args = tuple(map(expression, operands))
+    first, last = args[0], args[-1]
+    if op in _FOLDS and first.op == last.op == "constant":
+        return expression(_FOLDS[op](first.value, last.value))
+    if op in ("add", "subtract") and last is ZERO:
+        return first
+    if (op == "add" and first is ZERO) or (op == "multiply" and first is ONE):
+        return last
+    if op in ("multiply", "divide", "power") and last is ONE:
+        return first
+    if (op in ("multiply", "divide") and first is ZERO) or (op == "multiply" and last is ZERO):
+        return ZERO
+    if op == "where" and (first.op == "constant" or args[1] is last):
+        return last if first is ZERO else args[1]
+    if op == "power" and last.op == "constant" and math.isfinite(last.value):
+        if last is ZERO:
+            return ONE
+        if last.value in range(2, 9):
+            return apply("power", first, last.value - 1) * first
+    return node(op, args)
+
+
+def in_order(
+    outputs: Iterable[Expr], inside: Callable[[Expr], Iterable[Expr]] = operator.attrgetter("args")
+) -> list[Expr]:
+    """Every node once, each after its arguments. No recursion, since long sums are deep."""
+    ordered: list[Expr] = []
+    seen: set[Expr] = set()
+    pending = [(output, False) for output in reversed(list(outputs))]
+    while pending:
+        current, expanded = pending.pop()
+        if expanded:
+            ordered.append(current)
+        elif current not in seen:
+            seen.add(current)
+            pending.append((current, True))
+            pending += [(argument, False) for argument in reversed(list(inside(current)))]
+    return ordered
+
+
+def rebuilt(original: Expr, args: Iterable[Expr]) -> Expr:
+    return node("root", tuple(args), original.value) if original.op == "root" else apply(original.op, *args)
+
+
+def substitute(outputs: Iterable[Expr], symbols: Mapping[str, Expr]) -> list[Expr]:
+    """Replace symbols by name. The unknown of a root is its own, and stays."""
+    outputs = list(outputs)
+    done: dict[Expr, Expr] = {}
+    for current in in_order(outputs, lambda e: () if e.free.isdisjoint(symbols) else e.args):
+        if current.free.isdisjoint(symbols):
+            done[current] = current
+        elif current.op == "symbol":
+            done[current] = symbols[current.value]
+        else:
+            args = [done[argument] for argument in current.args]
+            if current.op == "root" and current.value in symbols:
+                outer = {name: value for name, value in symbols.items() if name != current.value}
+                args[:1] = substitute(current.args[:1], outer)
+            done[current] = rebuilt(current, args)
+    return [done[output] for output in outputs]
+
+
+def digest_of(outputs: Iterable[Expr]) -> str:
+    return blake2b(b"".join(output.digest for output in outputs), digest_size=16).hexdigest()

@@ -1,0 +1,86 @@
+"""Compiles LLVM modules for this processor, and loads them from the cache."""
+
+import ctypes
+import hashlib
+import json
+import os
+import threading
+from collections.abc import Callable, Collection
+from functools import cache
+from typing import Any
+
+import llvmlite
+from llvmlite import binding as llvm
+
+from vaxsolve._digest import PACKAGE, text_digest
+from vaxsolve.compile.cache import cached
+
+# LLVM's global context is not thread-safe.
+_llvm_lock = threading.RLock()
+
+
+class Library:
+    """Loaded machine code. `build` gives its object file and any facts to keep with it, on a cache miss only."""
+
+    def __init__(self, label: str, key: str, build: Callable[[], tuple[bytes, Any]]) -> None:
+        def packed() -> bytes:
+            code, facts = build()
+            return json.dumps(facts).encode() + b"\n" + code
+
+        with _llvm_lock:
+            facts, _, code = cached(f"{label}-{text_digest(key, _toolchain())}", packed).partition(b"\n")
+            self.facts = json.loads(facts)
+            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+            self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+            self._engine.finalize_object()
+
+    def address(self, function: str) -> int:
+        with _llvm_lock:
+            return self._engine.get_function_address(function)
+
+
+def object_code(text: str, exported: Collection[str]) -> bytes:
+    machine = _machine()
+    module = llvm.parse_assembly(text)
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    for value in (*module.functions, *module.global_variables):
+        if not value.is_declaration and value.name not in exported:
+            value.linkage = "internal"
+    module.verify()
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    # The code is in vectors already, and its loops are short: unrolling them only adds set-up.
+    options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
+    passes = llvm.create_pass_builder(machine, options)
+    passes.getModulePassManager().run(module, passes)
+    # The loader would not complain of a missing function: the process would crash on calling it.
+    outside = {f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")}
+    if missing := [name for name in outside if not hasattr(ctypes.CDLL(None), name)]:
+        raise RuntimeError(
+            f"Compiled code needs functions that are not loaded: {', '.join(sorted(missing))}."
+        )
+    return machine.emit_object(module)
+
+
+def _processor() -> tuple[str, str]:
+    if name := os.environ.get("VAXSOLVE_CPU"):
+        return name, ""
+    try:
+        return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        return llvm.get_host_cpu_name(), ""
+
+
+def _machine() -> llvm.TargetMachine:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    name, features = _processor()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(cpu=name, features=features, opt=2, codemodel="jitdefault", jit=True)
+
+
+@cache
+def _toolchain() -> str:
+    """All that machine code depends on beside the equations: our sources, LLVM and the processor."""
+    sources = sorted([*PACKAGE.glob("numerics/*.py"), *PACKAGE.glob("compile/*.py")])
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
+    return text_digest(digest, llvmlite.__version__, llvm.get_process_triple(), *_processor())

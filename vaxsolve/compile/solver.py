@@ -1,0 +1,124 @@
+"""Runs the engine over many scenarios of one problem: in a good order, each distinct one once, on threads."""
+
+import ctypes
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vaxsolve.compile.engine import load_engine
+from vaxsolve.compile.problem import Problem
+from vaxsolve.compile.workspace import Memory
+from vaxsolve.numerics.layout import BULGE, EARLY, FIELDS, INNER, LATE, NODE, Outcome
+
+Floats = NDArray[np.float64]
+
+# A run of scenarios starts cold and goes on warm. Its length depends on the batch alone, so that results are
+# the same to the last bit on any number of threads.
+_SHORTEST_RUN, _LONGEST_RUN, _RUNS = 32, 400, 12
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A solution as a function of time."""
+
+    marks: Floats
+    times: Floats
+    values: Floats
+
+    def at(self, times: Floats, middles: Floats) -> Floats:
+        """[state, time]. Each of `middles` lies in the interval that its time is to be read from."""
+        k = np.clip(np.searchsorted(self.times, middles, side="right") - 1, 0, len(self.times) - 2)
+        tau = 2 * (times - self.times[k]) / (self.times[k + 1] - self.times[k]) - 1
+        outer = 1.25 * (tau**2 - 0.2)
+        y = self.values
+        ends = (1 - tau) * y[:, NODE, k] + (1 + tau) * y[:, NODE, k + 1]
+        inner = (1 - tau / INNER) * y[:, EARLY, k] + (1 + tau / INNER) * y[:, LATE, k]
+        return (outer * ends + (1 - outer) * inner) / 2 - 0.64 * outer * (1 - outer) * y[:, BULGE, k]
+
+
+@dataclass(frozen=True)
+class Solutions:
+    outcomes: NDArray[np.int64]
+    errors: Floats
+    seconds: Floats
+    work: Floats
+    readings: Floats  # [scenario, reading, FIELDS]
+    curves: list[Curve | None]
+
+
+class Solver:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._engine = load_engine()
+        self._kernels = problem.compiled()
+        self._idle: list[Memory] = []
+
+    def solve(
+        self, parameters: Floats, *, tolerance: float, threads: int = 1, curves: bool = False
+    ) -> Solutions:
+        """`parameters` is [scenario, parameter]."""
+        position = tour(parameters)
+        count = int(position.max(initial=-1)) + 1
+        ordered = np.empty((count, parameters.shape[1]))
+        ordered[position] = parameters
+        rows = np.full((count, 3 + FIELDS * len(self._problem.readings)), np.nan)
+        seconds = np.empty(count)
+        found: list[Curve | None] = [None] * (count if curves else 0)
+        length = min(max(-(-count // _RUNS), _SHORTEST_RUN), _LONGEST_RUN)
+
+        def run(first: int) -> None:
+            part = slice(first, min(first + length, count))
+            memory = self._take_memory()
+            started = time.perf_counter()
+            memory.workspace.warm, memory.workspace.tolerance = False, tolerance
+            address = ctypes.addressof(memory.workspace)
+            if curves:
+                for k in range(part.start, part.stop):
+                    self._engine(address, ordered[k:].ctypes.data, 1, rows[k:].ctypes.data)
+                    found[k] = Curve(*memory.solution()) if rows[k, 0] == Outcome.SOLVED else None
+            else:
+                self._engine(address, ordered[part].ctypes.data, part.stop - first, rows[part].ctypes.data)
+            work = rows[part, 2] + 1
+            seconds[part] = (time.perf_counter() - started) * work / work.sum()
+            self._idle.append(memory)
+
+        starts = range(0, count, length)
+        if threads > 1 and len(starts) > 1:
+            with ThreadPoolExecutor(threads) as pool:
+                list(pool.map(run, starts))
+        else:
+            for first in starts:
+                run(first)
+        rows = rows[position]
+        return Solutions(
+            outcomes=rows[:, 0].astype(np.int64),
+            errors=rows[:, 1],
+            seconds=(seconds / np.bincount(position, minlength=count))[position],
+            work=rows[:, 2],
+            readings=rows[:, 3:].reshape(len(rows), len(self._problem.readings), FIELDS),
+            curves=[found[k] for k in position] if curves else [],
+        )
+
+    def _take_memory(self) -> Memory:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return Memory(self._problem, self._kernels)
+
+
+def tour(parameters: Floats) -> NDArray[np.int64]:
+    """Each scenario's place in an order that keeps neighbours together. Equal scenarios share a place.
+
+    The order snakes through a grid, fastest along the axis with the most values, where steps are smallest.
+    """
+    place = np.zeros(len(parameters), dtype=np.int64)
+    if len(parameters) < 2:
+        return place
+    varying = parameters[:, (parameters != parameters[0]).any(axis=0)]
+    for rank in sorted((np.unique(column, return_inverse=True)[1] for column in varying.T), key=np.max):
+        top = rank.max()
+        place = np.unique(place * (top + 1) + np.where(place % 2, top - rank, rank), return_inverse=True)[1]
+    return place

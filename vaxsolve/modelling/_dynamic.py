@@ -1,0 +1,122 @@
+"""Models whose outputs are read off the solutions of forward and backward equations."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from vaxsolve._digest import PACKAGE, code_digest, text_digest
+from vaxsolve.compile.expression import Expr, Value, digest_of, expression, symbol
+from vaxsolve.compile.problem import TIME
+from vaxsolve.errors import ModelError, suggestion
+from vaxsolve.modelling._declarations import Output
+from vaxsolve.modelling._mistakes import located_in
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
+from vaxsolve.modelling._path import Path, traced_paths
+from vaxsolve.modelling._symbols import STATE, Parameters, States, names_in
+
+if TYPE_CHECKING:
+    from vaxsolve.modelling._evaluation import Evaluation
+
+Definition = Callable[[Any, Any, Any], Mapping[str, Value]]
+
+
+class DynamicModel(Model):
+    """`define(p, x, t)` gets symbols for the parameters, the states and time, and returns each output's formula.
+
+    It builds one Path or more, and reads the outputs off them. `path_columns` describes the columns that they
+    record; if none records any, the columns are the states. `expected_seconds` is a scenario's rough cost, by
+    which cluster jobs are sized.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        define: Definition,
+        path_columns: Sequence[Output] = (),
+        expected_seconds: float = 0.01,
+        **description: Any,
+    ) -> None:
+        super().__init__(name, **description)
+        self._define = define
+        self._described_columns = {column.name: column for column in path_columns}
+        self._seconds = expected_seconds
+        self._evaluations: dict[bool, Evaluation] = {}
+
+    @cached_property
+    def _traced(self) -> tuple[list[Path], dict[str, Expr]]:
+        paths: list[Path] = []
+        token = traced_paths.set(paths)
+        try:
+            with located_in(self._define):
+                returned = self._define(Parameters(self.parameters), States(), symbol(TIME))
+                formulas = self._checked(returned)
+                parameters = [parameter.name for parameter in self.parameters]
+                for name in (name for path in paths for name in path._soft if name not in parameters):
+                    raise ModelError(
+                        f'`soft` names no parameter with "{name}". {suggestion(name, parameters)}'
+                    )
+        finally:
+            traced_paths.reset(token)
+        if not any(path._columns for path in paths):
+            for path in paths:
+                path.record({name: States()[name] for name in path._names})
+        return paths, formulas
+
+    def _checked(self, returned: Any) -> dict[str, Expr]:
+        if not isinstance(returned, Mapping):
+            raise ModelError("`define` must return a dict with a formula for each output.")
+        declared = [output.name for output in self.outputs]
+        for name in returned:
+            if name not in declared:
+                raise ModelError(f'The output "{name}" is not declared. {suggestion(name, declared)}')
+        formulas = {}
+        for output in self.outputs:
+            if output.kind in ("numbers", "flags"):
+                raise ModelError(f'The output "{output.name}" is a list, which a DynamicModel cannot give.')
+            if output.name not in returned:
+                raise ModelError(f'The output "{output.name}" is declared, but `define` does not return it.')
+            if isinstance(returned[output.name], tuple):
+                raise ModelError(
+                    f'The output "{output.name}" is an extreme: choose its `.value` or its `.time`.'
+                )
+            formula = formulas[output.name] = expression(returned[output.name])
+            if TIME in formula.free or names_in([formula], STATE):
+                raise ModelError(
+                    f'The output "{output.name}" varies with time. Read one number off a Path, '
+                    "with `at`, `maximum`, `minimum`, `first_rise`, `first_fall` or `integral`."
+                )
+        return formulas
+
+    @property
+    def _path_columns(self) -> tuple[Output, ...]:
+        names = dict.fromkeys(name for path in self._traced[0] for name in path._columns)
+        return tuple(self._described_columns.get(name, Output(name)) for name in names)
+
+    @property
+    def _expected_seconds(self) -> float:
+        return self._seconds
+
+    def _fingerprint(self) -> str:
+        paths, formulas = self._traced
+        parameters = [parameter.name for parameter in self.parameters]
+        parts = [*formulas, digest_of(formulas.values())]
+        for path in paths:
+            parts += [path._problem(parameters, recorded=True).digest, *path._columns]
+            parts.append(digest_of([path._when, path._window, *path._columns.values()]))
+        code = [
+            *PACKAGE.glob("numerics/*.py"),
+            *PACKAGE.glob("compile/*.py"),
+            PACKAGE / "modelling/_evaluation.py",
+        ]
+        return text_digest(code_digest(code), *parts)
+
+    def _solve(
+        self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
+    ) -> Batch:
+        from vaxsolve.modelling._evaluation import Evaluation
+
+        if paths not in self._evaluations:
+            names = [parameter.name for parameter in self.parameters]
+            self._evaluations[paths] = Evaluation(names, *self._traced, recorded=paths)
+        return self._evaluations[paths](values, tolerance, threads)

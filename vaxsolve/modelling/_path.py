@@ -1,0 +1,238 @@
+"""Forward and backward equations, and what can be read off their solution."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from vaxsolve.compile.derivatives import CONDITIONS, derivatives
+from vaxsolve.compile.expression import (
+    ONE,
+    ZERO,
+    Expr,
+    Value,
+    expression,
+    in_order,
+    rebuilt,
+    substitute,
+    symbol,
+)
+from vaxsolve.compile.functions import maximum, minimum
+from vaxsolve.compile.problem import MIDDLE, TIME, Problem, Reading
+from vaxsolve.errors import ModelError, suggestion
+from vaxsolve.modelling._symbols import PARAMETER, READING, STATE, names_in
+from vaxsolve.numerics.layout import Measure
+
+MOST_STATES = 200
+
+# The paths of the model that is being traced.
+traced_paths: ContextVar[list["Path"]] = ContextVar("traced_paths")
+
+
+class Extreme(NamedTuple):
+    value: Expr
+    time: Expr
+
+
+class Path:
+    """A system of differential equations from time 0, each state known either at the `start` or at the `end`.
+
+    `rates` gives each state's derivative. Give `horizon` if time ends; otherwise give `window`, the span in which
+    results are wanted, and `end` values that hold in the long run: the solver goes on until its horizon no longer
+    matters. The equations may jump at a fixed time, as in `where(t < p.delay, a, b)`.
+
+    `scales`: what a state's error is relative to, if not its largest magnitude (1 suits a logarithm).
+    `guess`: a typical early value of a backward state, if its end value is far from one.
+    `soft`: parameter values at which the problem is easy, such as a wide `epsilon`; the solver starts from those.
+    `when`: the scenarios that need this path. Elsewhere all that is read off it is undefined.
+    """
+
+    def __init__(
+        self,
+        rates: Mapping[str, Value],
+        *,
+        start: Mapping[str, Value],
+        end: Mapping[str, Value] | None = None,
+        horizon: Value | None = None,
+        window: Value | None = None,
+        scales: Mapping[str, Value] | None = None,
+        guess: Mapping[str, Value] | None = None,
+        soft: Mapping[str, Value] | None = None,
+        when: Value = True,
+    ) -> None:
+        siblings = traced_paths.get(None)
+        if siblings is None:
+            raise ModelError("A Path belongs inside the `define` function of a DynamicModel.")
+        self._label = f"{READING}{len(siblings)}"
+        siblings.append(self)
+        self._breaks: dict[Expr, None] = {}
+        self._names = list(rates)
+        if not 0 < len(rates) <= MOST_STATES:
+            raise ModelError(f"A Path takes from 1 to {MOST_STATES} states, not {len(rates)}.")
+        self._start, self._end = self._by_state(start, "start"), self._by_state(end, "end")
+        self._scales, self._guess = self._by_state(scales, "scales"), self._by_state(guess, "guess")
+        for name in rates:
+            if name in self._start and name in self._end:
+                raise ModelError(f'The state "{name}" has both a start and an end condition: give one.')
+            if name not in self._start and name not in self._end:
+                raise ModelError(
+                    f'The state "{name}" has neither a start nor an end condition: '
+                    "put a compartment in `start`, and a value in `end`."
+                )
+        self._rates = {name: self._along(rate, f'The rate of "{name}"') for name, rate in rates.items()}
+        for name, rate in self._rates.items():
+            _refuse_jumps(name, rate)
+        if (horizon is None) == (window is None):
+            raise ModelError("Give a Path either `horizon` (when time ends) or `window` (if it does not).")
+        self._horizon = _fixed(math.inf if horizon is None else horizon, "`horizon`")
+        self._window = self._horizon if window is None else _fixed(window, "`window`")
+        self._soft = {name: _fixed(value, "`soft`") for name, value in (soft or {}).items()}
+        self._when = _fixed(when, "`when`")
+        self._readings: list[Reading] = []
+        self._columns: dict[str, Expr] = {}
+        self._recorded_window = self._window
+
+    @property
+    def error(self) -> Expr:
+        """The solution's estimated relative error."""
+        return symbol(f"{self._label} error")
+
+    def at(self, formula: Value, time: Value, *, scale: Value = 0) -> Expr:
+        """The value at a time within the window.
+
+        Whatever is read off a path is held to the tolerance, relative to itself or to `scale` if that is larger.
+        """
+        return self._read(Measure.VALUE_AT, formula, time, scale).value
+
+    def maximum(self, formula: Value, *, scale: Value = 0, beyond_window: bool = False) -> Extreme:
+        """The largest value in the window, and its time. `beyond_window` looks further, but only roughly."""
+        return self._read(Measure.MAXIMUM, formula, math.inf if beyond_window else 0, scale)
+
+    def minimum(self, formula: Value, *, scale: Value = 0, beyond_window: bool = False) -> Extreme:
+        value, time = self.maximum(-expression(formula), scale=scale, beyond_window=beyond_window)
+        return Extreme(0 - value, time)
+
+    def first_rise(self, formula: Value, *, after: Expr | None = None, beyond_window: bool = False) -> Expr:
+        """When the formula first rises through 0, or does so next `after` another time read off this path.
+
+        It is undefined if that does not happen within the window.
+        """
+        earlier = [k for k in range(len(self._readings)) if self._symbols(k).time is after]
+        if after is not None and not earlier:
+            raise ModelError("`after` must be a time that was read off the same path.")
+        until = math.inf if beyond_window else 0
+        return self._read(Measure.RISE, formula, until, 0, *earlier).time
+
+    def first_fall(self, formula: Value, *, after: Expr | None = None, beyond_window: bool = False) -> Expr:
+        return self.first_rise(-expression(formula), after=after, beyond_window=beyond_window)
+
+    def integral(self, formula: Value, *, scale: Value = 0) -> Expr:
+        """The integral over all time. If time does not end, the formula must die away."""
+        return self._read(Measure.INTEGRAL, formula, 0, scale).value
+
+    def record(self, columns: Mapping[str, Value], *, until: Value | None = None) -> None:
+        """Name the columns of the model's paths, which cover the window, or a longer time `until`."""
+        for name, formula in columns.items():
+            if name in ("time", "scenario_id"):
+                raise ModelError(f'"{name}" is a column of every path: choose another name.')
+            self._columns[name] = self._along(formula, f'The path column "{name}"')
+        if until is not None:
+            later = _fixed(until, "`until`")
+            self._recorded_window = minimum(maximum(later, self._window), self._horizon)
+
+    def _symbols(self, reading: int) -> Extreme:
+        return Extreme(symbol(f"{self._label} {reading} value"), symbol(f"{self._label} {reading} time"))
+
+    def _read(self, kind: Measure, formula: Value, time: Value, scale: Value, after: int = -1) -> Extreme:
+        observed = self._along(formula, "A formula read off a path")
+        self._readings.append(
+            Reading(kind, observed, _fixed(time, "A time"), _fixed(scale, "`scale`"), after)
+        )
+        return self._symbols(len(self._readings) - 1)
+
+    def _check_states(self, names: Iterable[str], where: str) -> None:
+        for name in sorted(names):
+            if name not in self._names:
+                raise ModelError(f'{where} uses the unknown state "{name}". {suggestion(name, self._names)}')
+
+    def _by_state(self, values: Mapping[str, Value] | None, argument: str) -> dict[str, Expr]:
+        self._check_states(values or {}, f"`{argument}`")
+        return {name: _fixed(value, f'`{argument}` of "{name}"') for name, value in (values or {}).items()}
+
+    def _along(self, value: Value, where: str) -> Expr:
+        """A formula in time and states, with each comparison of time to a fixed time made a break."""
+        formula = expression(value)
+        self._check_states(names_in([formula], STATE), where)
+        if names_in([formula], READING):
+            raise ModelError(
+                f"{where} uses something read off a path, which is not known until that is solved."
+            )
+        done: dict[Expr, Expr] = {}
+        for current in in_order([formula], lambda e: e.args if TIME in e.free else ()):
+            if TIME not in current.free or not current.args:
+                done[current] = current
+            elif (moment := _moment_of(current)) is not None:
+                self._breaks[moment] = None
+                done[current] = substitute([current], {TIME: symbol(MIDDLE)})[0]
+            else:
+                done[current] = rebuilt(current, [done[argument] for argument in current.args])
+        return done[formula]
+
+    def _problem(self, parameters: Sequence[str], *, recorded: bool) -> Problem:
+        """For the engine. States that nothing asked for depends on are left out."""
+        wanted = [reading.formula for reading in self._readings] + list(
+            self._columns.values() if recorded else []
+        )
+        needed = names_in(wanted, STATE) or set(self._names)
+        while more := names_in([self._rates[name] for name in needed], STATE) - needed:
+            needed |= more
+        forward = [name for name in self._names if name in needed and name in self._start]
+        states = forward + [name for name in self._names if name in needed and name in self._end]
+        boundary = {**self._start, **self._end}
+        parts = {
+            "rates": [self._rates[name] for name in states],
+            "span": [self._recorded_window if recorded else self._window, self._horizon],
+            "boundary": [boundary[name] for name in states],
+            "guess": [self._guess.get(name, boundary[name]) for name in states],
+            "scale": [self._scales.get(name, ZERO) for name in states],
+            "breaks": list(self._breaks),
+        }
+        used = [formula for part in parts.values() for formula in part] + list(self._soft.values())
+        used += [formula for r in self._readings for formula in (r.formula, r.time, r.scale)]
+        relevant = [name for name in parameters if name in names_in(used, PARAMETER)]
+        return Problem(
+            parameters=[PARAMETER + name for name in relevant],
+            states=[STATE + name for name in states],
+            forward=len(forward),
+            readings=self._readings,
+            soft=[self._soft.get(name, symbol(PARAMETER + name)) for name in relevant],
+            **parts,
+        )
+
+
+def _fixed(value: Value, what: str) -> Expr:
+    formula = expression(value)
+    if not all(name.startswith(PARAMETER) for name in formula.free):
+        raise ModelError(f"{what} may depend on parameters only, not on time, states or results.")
+    return formula
+
+
+def _moment_of(comparison: Expr) -> Expr | None:
+    """When a comparison turns, if its sides are linear in time and depend on nothing else but parameters."""
+    if comparison.op not in ("less", "less_equal"):
+        return None
+    gap = comparison.args[0] - comparison.args[1]
+    slope = derivatives([gap], TIME)[0]
+    if not all(name.startswith(PARAMETER) for name in slope.free | (gap.free - {TIME})):
+        return None
+    at_zero = substitute([gap], {TIME: ZERO})[0]
+    return 0 - at_zero if slope is ONE else -at_zero / slope
+
+
+def _refuse_jumps(state: str, rate: Expr) -> None:
+    for part in in_order([rate]):
+        if part.op in CONDITIONS and (TIME in part.free or names_in([part], STATE)):
+            raise ModelError(
+                f'The rate of "{state}" jumps on a condition, so it cannot be differentiated. Smooth the jump with '
+                "logistic or ramp, or use minimum or maximum. Only t may be compared, and only with a fixed time."
+            )

@@ -1,0 +1,60 @@
+"""The symbols that a model's definition is run on."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from vaxsolve.compile.expression import Expr, symbol
+from vaxsolve.errors import ModelError, suggestion
+from vaxsolve.modelling._declarations import Parameter
+
+# A symbol's name starts with its kind.
+PARAMETER, STATE, READING = "parameter ", "state ", "reading "
+
+
+class _Choice:
+    """A parameter whose value is a word: all that can be done with it is to compare it."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        self._parameter = parameter
+
+    def __eq__(self, word: Any) -> Expr:  # type: ignore[override]
+        name, choices = self._parameter.name, self._parameter.choices
+        if word not in choices:
+            raise ModelError(f'{name} is never "{word}". {suggestion(str(word), choices)}')
+        return symbol(PARAMETER + name) == choices.index(word)
+
+    def __ne__(self, word: Any) -> Expr:  # type: ignore[override]
+        return ~(self == word)
+
+
+class Parameters:
+    """`p.name`, or `p["name"]`, is a parameter."""
+
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        self._known = {p.name: _Choice(p) if p.choices else symbol(PARAMETER + p.name) for p in parameters}
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._known:
+            raise ModelError(f'There is no parameter "{name}". {suggestion(name, self._known)}')
+        return self._known[name]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return self[name]
+
+
+class States:
+    """`x.name`, or `x["name"]`, is a state. A Path checks that it has an equation for each one that it uses."""
+
+    def __getitem__(self, name: str) -> Expr:
+        return symbol(STATE + name)
+
+    def __getattr__(self, name: str) -> Expr:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return self[name]
+
+
+def names_in(formulas: Iterable[Expr], kind: str) -> set[str]:
+    return {name.removeprefix(kind) for formula in formulas for name in formula.free if name.startswith(kind)}

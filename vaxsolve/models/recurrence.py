@@ -1,0 +1,189 @@
+"""Waves of vaccination when protection wanes (Flaig, Houy & Michel 2018)."""
+
+import math
+from typing import Any
+
+from vaxsolve.modelling import (
+    Constraint,
+    DynamicModel,
+    Output,
+    Parameter,
+    Path,
+    exp,
+    log,
+    log1p,
+    maximum,
+    minimum,
+    where,
+)
+from vaxsolve.models import _transmission as transmission
+from vaxsolve.models._transmission import YEAR
+from vaxsolve.models._waning import Group, Steady, illness_cost, steady_state
+
+UTILS = "utility × days"
+
+
+def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
+    groups = Group(p, "eager", 1 - p.reluctant_share), Group(p, "reluctant", p.reluctant_share)
+    steady = steady_state(p, groups)
+    outputs = {"steady_prevalence": steady.prevalence, "steady_vaccinated": steady.vaccinated}
+    # An empty reluctant group is left out: its choices would cost as much to follow as a full one's.
+    for count, populated in ((1, p.reluctant_share == 0), (2, p.reluctant_share > 0)):
+        for foresight in ("full", "adaptive"):
+            applies = populated & (p.foresight == foresight)
+            for name, value in _epidemic(p, x, groups[:count], steady, foresight, applies).items():
+                outputs[name] = where(applies, value, outputs.get(name, math.nan))
+    return outputs
+
+
+def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresight: str, when: Any) -> Any:
+    """A group's `susceptible` and `vaccinated` are shares of that group."""
+    prevalence = exp(x.log_prevalence)
+    force = p.contact_rate * prevalence + p.imported_risk
+    discount, immune_value = (
+        p.discount_rate + p.death_rate,
+        p.healthy_utility / (p.discount_rate + p.death_rate),
+    )
+    susceptible = sum(g.share * x[f"{g.name}_susceptible"] for g in groups)
+    vaccinated = sum(g.share * x[f"{g.name}_vaccinated"] for g in groups)
+    exposure = transmission.force_per_prevalence(p, x.log_prevalence)
+    rates = {"log_prevalence": exposure * susceptible - p.recovery_rate - p.birth_rate}
+    start, end = {"log_prevalence": log(p.initial_prevalence)}, {}
+    scales = {"log_prevalence": 1}
+    columns = {
+        "prevalence": prevalence,
+        "susceptible": susceptible,
+        "vaccinated": vaccinated,
+        "recovered": 1 - susceptible - vaccinated - prevalence,
+    }
+    advantages = {}
+    for group in groups:
+        s, v, d, w = (f"{group.name}_{state}" for state in ("susceptible", "vaccinated", "advantage", "risk"))
+        if foresight == "full":
+            advantage, risk = x[d], x[w]
+            exposure_cost = force * (illness_cost(p) - risk) - group.option_value(advantage)
+            rates[d] = (discount + p.waning_rate) * advantage - exposure_cost
+            rates[w] = discount * risk - exposure_cost
+            end[d] = steady.advantage[group.name]
+            end[w] = group.steady_risk(end[d])
+        else:
+            advantage = group.steady_advantage(force)
+            risk = group.steady_risk(advantage)
+        vaccinating = p.access_rate * group.uptake(advantage) * x[s]
+        rates[s] = p.birth_rate + p.waning_rate * x[v] - vaccinating - (force + p.birth_rate) * x[s]
+        rates[v] = vaccinating - (p.waning_rate + p.birth_rate) * x[v]
+        start |= {s: 1 - p.initial_prevalence, v: 0}
+        scales |= {s: 1, v: 1}
+        advantages[group.name] = advantage
+        own = {
+            "uptake": group.uptake(advantage),
+            "susceptible": group.share * x[s],
+            "vaccinated": group.share * x[v],
+            "susceptible_value": immune_value - risk,
+            "vaccinated_value": immune_value - risk + advantage,
+            "net_vaccination": advantage - group.cost,
+            "net_infection": risk - illness_cost(p),
+            "net_waning": -advantage,
+        }
+        columns |= {f"{group.name}_{name}": formula for name, formula in own.items()}
+    columns |= {
+        "infectious_value": immune_value - illness_cost(p),
+        "recovered_value": immune_value,
+        "net_recovery": illness_cost(p),
+    }
+    path = Path(
+        rates,
+        start=start,
+        end=end,
+        window=_window(p),
+        scales=scales,
+        soft={"epsilon": maximum(p.epsilon, illness_cost(p) / 80)},
+        when=when,
+    )
+    path.record(columns, until=50 * YEAR)
+    eagerness = advantages["eager"] - p.eager_cost
+    first_wave_end = path.first_fall(eagerness)
+    trough = path.minimum(x.log_prevalence, scale=1).value
+    return {
+        "peak_prevalence": path.maximum(prevalence).value,
+        # Where the disease dies out for good, ln i has no least value.
+        "trough_log_prevalence": where(steady.force > 0, trough, math.nan),
+        "initial_advantage": path.at(advantages["eager"], 0),
+        "first_wave_end": first_wave_end,
+        "second_wave_start": path.first_rise(eagerness, after=first_wave_end),
+        "below_one_case": (trough + log(p.population) < 0) & (steady.prevalence * p.population >= 1),
+    }
+
+
+def _window(p: Any) -> Any:
+    """Births take a time to rebuild the susceptibles, and the second outbreak comes at about twice that."""
+    threshold = minimum((p.recovery_rate + p.birth_rate) / p.contact_rate, 0.9)
+    return maximum(20 * YEAR, -5 * log1p(-threshold) / p.birth_rate)
+
+
+def _per_group(name: str, meaning: str, **details: Any) -> list[Output]:
+    return [Output(f"{group}_{name}", f"{meaning}, {group}", **details) for group in ("eager", "reluctant")]
+
+
+model = DynamicModel(
+    "recurrence",
+    question="When protection wanes, do far-sighted people vaccinate in waves?",
+    time_unit="day",
+    define=define,
+    expected_seconds=0.01,
+    parameters=[
+        transmission.CONTACT_RATE,
+        transmission.RECOVERY_RATE,
+        Parameter("access_rate", 0.0068, "Rate of chances to vaccinate", kind="rate", at_least=0),
+        Parameter("waning_rate", 2.74e-4, "Rate at which protection wanes", kind="rate", at_least=0),
+        Parameter("healthy_utility", 10.0, "Utility of a healthy day"),
+        Parameter("sick_utility", 2.0, "Utility of a sick day"),
+        transmission.DISCOUNT_RATE,
+        Parameter("death_rate", 5.48e-5, "Death rate", kind="rate", above=0),
+        Parameter("birth_rate", 8.22e-5, "Birth rate", kind="rate", above=0),
+        Parameter("eager_cost", 10.0, "Vaccination cost to the eager", unit=UTILS, at_least=0),
+        Parameter("reluctant_cost", 12.0, "Vaccination cost to the reluctant", unit=UTILS, at_least=0),
+        Parameter("reluctant_share", 0.0, "Reluctant share", kind="share", at_least=0, at_most=1),
+        Parameter("initial_prevalence", 0.01, "Initial prevalence", kind="share", above=0, below=1),
+        Parameter("epsilon", 1 / 600, "Width of the smoothed choice", unit=UTILS, above=0),
+        Parameter("foresight", "full", "Foresight", choices=("full", "adaptive")),
+        transmission.POPULATION,
+        transmission.IMPORTED_RISK,
+    ],
+    constraints=[
+        Constraint("healthy_utility must be above sick_utility", lambda p: p.healthy_utility > p.sick_utility)
+    ],
+    outputs=[
+        Output("steady_prevalence", "Steady prevalence", kind="share"),
+        Output("steady_vaccinated", "Steady share vaccinated", kind="share"),
+        Output("peak_prevalence", "Peak prevalence", kind="share"),
+        Output("trough_log_prevalence", "Least natural logarithm of prevalence"),
+        Output("initial_advantage", "Initial advantage of being vaccinated, eager", unit=UTILS),
+        Output("first_wave_end", "End of the first wave of vaccination", kind="duration"),
+        Output("second_wave_start", "Start of the second wave of vaccination", kind="duration"),
+        transmission.BELOW_ONE_CASE,
+    ],
+    path_columns=[
+        *(
+            Output(name, name.capitalize(), kind="share")
+            for name in ("prevalence", "susceptible", "vaccinated", "recovered")
+        ),
+        *(
+            c
+            for name in ("uptake", "susceptible", "vaccinated")
+            for c in _per_group(name, name.capitalize(), kind="share")
+        ),
+        *(
+            c
+            for s in ("susceptible", "vaccinated")
+            for c in _per_group(f"{s}_value", f"Value of being {s}", unit=UTILS)
+        ),
+        *(Output(f"{s}_value", f"Value of being {s}", unit=UTILS) for s in ("infectious", "recovered")),
+        *(
+            c
+            for s in ("vaccination", "infection", "waning")
+            for c in _per_group(f"net_{s}", f"Net value of {s}", unit=UTILS)
+        ),
+        Output("net_recovery", "Net value of recovery", unit=UTILS),
+    ],
+)

@@ -1,0 +1,252 @@
+"""The collocation equations of each interval, and their reduction to equations between its two nodes.
+
+Number an interval's points 0 to 3, and let g = (h/2) × rate and c = INNER. Write ȳ and Δy for the mean and the
+half-difference of y at the ends, and m and d for those at the inner points; likewise ḡ, Δg, gm and gd. A quartic
+meets the differential equation at all four points exactly when
+
+    (1)  d  = c (1.4 Δy − 0.4 ḡ)
+    (2)  m  = ȳ − 0.2 Δg − (0.2/c) gd
+    (3)  Δy = (ḡ + 5 gm) / 6
+
+Linearised, (1) gives the change in d outright, and (2) that in m through the matrix I + (0.2/c) Jd. Jd is the
+half-difference of two nearby Jacobians, so that matrix is close to the identity and is factored without pivoting.
+Equation (3) is left, in the nodes alone.
+"""
+
+from vaxsolve.numerics.jit import evaluate, kernel, shifted
+from vaxsolve.numerics.lanes import larger, load, spread, store
+from vaxsolve.numerics.layout import (
+    BULGE,
+    EARLY,
+    INNER,
+    LANES,
+    LATE,
+    STRIPS,
+    Floats,
+    Lanes,
+    Mesh,
+    System,
+    Workspace,
+)
+from vaxsolve.numerics.mesh import gather
+
+# Positions in Factors.slopes.
+FIRST, LAST, MEAN, DIFFERENCE = range(4)
+COUPLING = 0.2 / INNER
+
+
+@kernel
+def slopes_of(w: Workspace, block: int, which: int) -> Floats:
+    return shifted(w.factors.slopes, (4 * block + which) * w.system.entries * LANES)
+
+
+@kernel
+def row_times(system: System, matrix: Floats, i: int, vector: Floats) -> Lanes:
+    result = spread(0.0)
+    for e in range(system.row_start[i], system.row_start[i + 1]):
+        result += load(matrix, e * LANES) * load(vector, system.column[e] * LANES)
+    return result
+
+
+@kernel
+def _keep_slopes(w: Workspace, block: int, half: Lanes) -> None:
+    system = w.system
+    size, entries, weight = system.size, system.entries, w.weight
+    width, computed, kept = (size + entries) * LANES, shifted(w.results, size * LANES), slopes_of(w, block, 0)
+    for i in range(size):
+        row = half * (1.0 / weight[i])
+        for e in range(system.row_start[i], system.row_start[i + 1]):
+            factor, at = row * weight[system.column[e]], e * LANES
+            early, late = load(computed, at + width), load(computed, at + 2 * width)
+            store(kept, (FIRST * entries + e) * LANES, factor * load(computed, at))
+            store(kept, (LAST * entries + e) * LANES, factor * load(computed, at + 3 * width))
+            store(kept, (MEAN * entries + e) * LANES, 0.5 * factor * (late + early))
+            store(kept, (DIFFERENCE * entries + e) * LANES, 0.5 * factor * (late - early))
+
+
+@kernel
+def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_slopes: bool) -> None:
+    """Store by how much the right sides of (1) to (3) exceed the left, and the bulges that the rates imply."""
+    system, points, results = w.system, w.points, w.results
+    size = system.size
+    half = gather(w, mesh, values, block * LANES)
+    evaluate(system.linearise if with_slopes else system.rates, points, w.setting.constants, results, 4)
+    if with_slopes:
+        _keep_slopes(w, block, half)
+    ys, gs = (size + 2) * LANES, (size + system.entries if with_slopes else size) * LANES
+    residual, mean_slopes = shifted(w.factors.residual, 3 * block * size * LANES), slopes_of(w, block, MEAN)
+    quarter = 0.5 * half
+    for i in range(size):
+        y, g, inverse = shifted(points, (i + 2) * LANES), shifted(results, i * LANES), 1.0 / w.weight[i]
+        y0, y1, y2, y3 = load(y, 0), load(y, ys), load(y, 2 * ys), load(y, 3 * ys)
+        g0, g1, g2, g3 = load(g, 0), load(g, gs), load(g, 2 * gs), load(g, 3 * gs)
+        end_mean, end_difference = quarter * (g3 + g0), quarter * (g3 - g0)
+        mean, difference, rise = quarter * (g2 + g1), quarter * (g2 - g1), 0.5 * (y3 - y0)
+        first = INNER * (1.4 * rise - 0.4 * end_mean) - 0.5 * (y2 - y1)
+        second = 0.5 * ((y3 - y2) + (y0 - y1)) - 0.2 * end_difference - COUPLING * difference
+        store(residual, i * LANES, inverse * first)
+        store(residual, (size + i) * LANES, inverse * second)
+        store(residual, (2 * size + i) * LANES, inverse * ((end_mean + 5.0 * mean) * (1 / 6) - rise))
+        # A stiff state's rate magnifies its error, so its interpolant fades to the cubic, which uses no rates.
+        stiffness = load(mean_slopes, system.diagonal[i] * LANES)
+        bulge = (
+            0.3125 * (end_difference - difference * (1 / INNER)) / (1.0 + stiffness * stiffness * (1 / 36))
+        )
+        store(values, (i * STRIPS + BULGE) * mesh.stride + block * LANES, bulge)
+
+
+@kernel
+def _add_row(target: Floats, factor: Lanes, source: Floats, width: int) -> None:
+    for at in range(0, width * LANES, LANES):
+        store(target, at, load(target, at) + factor * load(source, at))
+
+
+@kernel
+def _factor_inner(w: Workspace, block: int) -> None:
+    """LU factors with the signs and reciprocals that `_solve_inner` wants."""
+    system = w.system
+    size, fill = system.size, system.fill
+    lu, difference = shifted(w.factors.inner, block * size * size * LANES), slopes_of(w, block, DIFFERENCE)
+    for i in range(size):
+        row = shifted(lu, i * size * LANES)
+        for j in range(size):
+            store(row, j * LANES, spread(1.0 if i == j else 0.0))
+        for e in range(system.row_start[i], system.row_start[i + 1]):
+            at = system.column[e] * LANES
+            store(row, at, load(row, at) + COUPLING * load(difference, e * LANES))
+        for j in range(i):
+            if fill[i * size + j]:
+                pivot_row = shifted(lu, (j * size + j) * LANES)
+                factor = -1.0 * load(row, j * LANES) * load(pivot_row, 0)
+                store(row, j * LANES, factor)
+                _add_row(shifted(row, (j + 1) * LANES), factor, shifted(pivot_row, LANES), size - j - 1)
+        store(row, i * LANES, 1.0 / load(row, i * LANES))
+
+
+@kernel
+def _solve_inner(w: Workspace, block: int, sides: Floats, width: int) -> None:
+    """Solve in place for `sides`, [size, width, lane]."""
+    size, fill = w.system.size, w.system.fill
+    lu = shifted(w.factors.inner, block * size * size * LANES)
+    for i in range(size):
+        row = shifted(sides, i * width * LANES)
+        for j in range(i):
+            if fill[i * size + j]:
+                _add_row(row, load(lu, (i * size + j) * LANES), shifted(sides, j * width * LANES), width)
+    for i in range(size - 1, -1, -1):
+        row = shifted(sides, i * width * LANES)
+        for j in range(i + 1, size):
+            if fill[i * size + j]:
+                _add_row(
+                    row, -1.0 * load(lu, (i * size + j) * LANES), shifted(sides, j * width * LANES), width
+                )
+        inverse = load(lu, (i * size + i) * LANES)
+        for at in range(0, width * LANES, LANES):
+            store(row, at, inverse * load(row, at))
+
+
+@kernel
+def _node_terms(
+    w: Workspace, block: int, rows: Floats, which: int, through: float, left: float, own: float
+) -> None:
+    """Set `rows`, [size, 2 size, lane], to the terms of (2) or (3) in the two nodes, d being eliminated.
+
+    Those are `through` × slopes[which] × ∂d/∂node, and a multiple of I and of the node's own Jacobian: `left` and
+    `own` at the first node, and at the last 1/2 and −|own|.
+    """
+    system = w.system
+    size, row_start, column = system.size, system.row_start, system.column
+    first, last, middle = slopes_of(w, block, FIRST), slopes_of(w, block, LAST), slopes_of(w, block, which)
+    for i in range(size):
+        row = shifted(rows, 2 * i * size * LANES)
+        right = shifted(row, size * LANES)
+        for j in range(size):
+            store(row, j * LANES, spread(left if i == j else 0.0))
+            store(right, j * LANES, spread(0.5 if i == j else 0.0))
+        for e in range(row_start[i], row_start[i + 1]):
+            j = column[e]
+            at, factor = j * LANES, (through * INNER) * load(middle, e * LANES)
+            store(row, at, load(row, at) + own * load(first, e * LANES) - 0.7 * factor)
+            store(right, at, load(right, at) - abs(own) * load(last, e * LANES) + 0.7 * factor)
+            factor = -0.2 * factor
+            for f in range(row_start[j], row_start[j + 1]):
+                at = column[f] * LANES
+                store(row, at, load(row, at) + factor * load(first, f * LANES))
+                store(right, at, load(right, at) + factor * load(last, f * LANES))
+
+
+@kernel
+def condense(w: Workspace, block: int) -> None:
+    """Leave in `w.dense`, [size, 2 size, lane], the equations between the nodes, each row scaled to 1."""
+    system = w.system
+    size = system.size
+    width = 2 * size
+    rows, means, mean_slopes = w.dense, shifted(w.dense, size * width * LANES), slopes_of(w, block, MEAN)
+    _factor_inner(w, block)
+    _node_terms(w, block, means, MEAN, -COUPLING, 0.5, 0.1)
+    _solve_inner(w, block, means, width)
+    _node_terms(w, block, rows, DIFFERENCE, -5 / 6, -0.5, -1 / 12)
+    for i in range(size):
+        row = shifted(rows, i * width * LANES)
+        for e in range(system.row_start[i], system.row_start[i + 1]):
+            source = shifted(means, system.column[e] * width * LANES)
+            _add_row(row, (-5 / 6) * load(mean_slopes, e * LANES), source, width)
+        greatest = spread(0.0)
+        for at in range(0, width * LANES, LANES):
+            greatest = larger(greatest, load(row, at))
+        scale = 1.0 / greatest
+        store(w.factors.row_scale, (block * size + i) * LANES, scale)
+        for at in range(0, width * LANES, LANES):
+            store(row, at, scale * load(row, at))
+
+
+@kernel
+def condense_residual(w: Workspace, block: int, sides: Floats) -> None:
+    """The right-hand sides, [size, lane], of the equations between the nodes."""
+    system = w.system
+    size = system.size
+    residual, means = shifted(w.factors.residual, 3 * block * size * LANES), w.dense
+    mean_slopes, differences = slopes_of(w, block, MEAN), slopes_of(w, block, DIFFERENCE)
+    for i in range(size):
+        pull = COUPLING * row_times(system, mean_slopes, i, residual)
+        store(means, i * LANES, load(residual, (size + i) * LANES) - pull)
+    _solve_inner(w, block, means, 1)
+    for i in range(size):
+        inner = row_times(system, mean_slopes, i, means) + row_times(system, differences, i, residual)
+        side = load(residual, (2 * size + i) * LANES) + (5 / 6) * inner
+        store(sides, i * LANES, side * load(w.factors.row_scale, (block * size + i) * LANES))
+
+
+@kernel
+def recover_inner(w: Workspace, block: int, step: Floats, stride: int) -> None:
+    """Complete a step that is known at the nodes."""
+    system = w.system
+    size = system.size
+    residual = shifted(w.factors.residual, 3 * block * size * LANES)
+    starts, ends = w.dense, shifted(w.dense, size * LANES)
+    means, differences = shifted(starts, 2 * size * LANES), shifted(starts, 3 * size * LANES)
+    first, last, mean_slopes = (
+        slopes_of(w, block, FIRST),
+        slopes_of(w, block, LAST),
+        slopes_of(w, block, MEAN),
+    )
+    strips = shifted(step, block * LANES)
+    for i in range(size):
+        store(starts, i * LANES, load(strips, i * STRIPS * stride))
+        store(ends, i * LANES, load(strips, i * STRIPS * stride + 1))
+    for i in range(size):
+        y0, y3 = load(starts, i * LANES), load(ends, i * LANES)
+        g0, g3 = row_times(system, first, i, starts), row_times(system, last, i, ends)
+        store(differences, i * LANES, load(residual, i * LANES) + INNER * (0.7 * (y3 - y0) - 0.2 * (g3 + g0)))
+        store(means, i * LANES, load(residual, (size + i) * LANES) + 0.5 * (y3 + y0) - 0.1 * (g3 - g0))
+    for i in range(size):
+        store(
+            means,
+            i * LANES,
+            load(means, i * LANES) - COUPLING * row_times(system, mean_slopes, i, differences),
+        )
+    _solve_inner(w, block, means, 1)
+    for i in range(size):
+        mean, difference = load(means, i * LANES), load(differences, i * LANES)
+        store(strips, (i * STRIPS + EARLY) * stride, mean - difference)
+        store(strips, (i * STRIPS + LATE) * stride, mean + difference)

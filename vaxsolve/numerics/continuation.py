@@ -1,0 +1,95 @@
+"""Reaches a hard problem from an easy or a neighbouring one."""
+
+import math
+
+from vaxsolve.numerics.adapt import settle
+from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
+from vaxsolve.numerics.jit import kernel
+from vaxsolve.numerics.layout import Floats, Outcome, Workspace
+from vaxsolve.numerics.march import begin
+from vaxsolve.numerics.mesh import copy, copy_mesh
+from vaxsolve.numerics.setting import last_mark, prepare, stretch
+
+# The local tolerance on the way to a problem.
+ROUGH = 1e-4
+PATIENCE = 10
+LONGEST_HORIZON = 1e7  # In windows.
+
+
+@kernel
+def distance(w: Workspace, first: Floats, second: Floats) -> float:
+    """The largest relative change of a parameter, as a logarithm where it keeps its sign."""
+    farthest = 0.0
+    for i in range(w.system.parameter_count):
+        if first[i] * second[i] > 0.0:
+            farthest = max(farthest, abs(math.log(second[i] / first[i])))
+        elif abs(first[i] - second[i]) > 0.0:
+            farthest = max(farthest, 1.0)
+    return farthest
+
+
+@kernel
+def follow(
+    w: Workspace, origin: Floats, goal: Floats, step: float, least_step: float, tolerance: float
+) -> bool:
+    """Carry the solution at `origin` to `goal` in shares of the way, geometrically where a sign is kept."""
+    size, done = w.system.size, 0.0
+    while done < 1.0:
+        share = done + step if done + 1.2 * step < 1.0 else 1.0
+        for i in range(w.system.parameter_count):
+            if share == 1.0:
+                w.blend[i] = goal[i]
+            elif origin[i] * goal[i] > 0.0:
+                w.blend[i] = origin[i] * (goal[i] / origin[i]) ** share
+            else:
+                w.blend[i] = origin[i] + (goal[i] - origin[i]) * share
+        copy_mesh(w.mesh, w.saved, size)
+        before = w.iterations
+        if prepare(w, w.blend) and stretch(w) and settle(w, tolerance, PATIENCE):
+            step = (share - done) * (1.8 if w.iterations - before < 7 else 1.0)
+            done = share
+            continue
+        copy_mesh(w.saved, w.mesh, size)
+        step = 0.4 * (share - done)
+        if step < least_step or w.work > w.work_limit:
+            return False
+    return True
+
+
+@kernel
+def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: float) -> bool:
+    """Over a short enough time the backward states hardly move, so the first guess is nearly the answer."""
+    w.obstacle = Outcome.UNDEFINED_RATES.value
+    while not (begin(w, first_horizon) and settle(w, tolerance, 2 * PATIENCE)):
+        first_horizon /= 8.0
+        if first_horizon < 1e-8 * horizon or w.work > w.work_limit:
+            return False
+    if not lengthen(w, horizon, tolerance):
+        return False
+    # Lengthening is cheaper now than it will be once the problem is sharp.
+    wanted = 0.1 * w.tolerance
+    while w.mesh.times[w.mesh.count] < LONGEST_HORIZON * w.setting.span[0]:
+        error = horizon_error(w, w.mesh)
+        if not error > wanted:
+            break
+        if not lengthen(w, next_horizon(w, error, wanted), tolerance):
+            return False
+    return True
+
+
+@kernel
+def solve_cold(w: Workspace, parameters: Floats, careful: bool) -> bool:
+    """A rough solution from nothing. The careful way starts on a short horizon and keeps a finer mesh."""
+    tolerance = max(w.tolerance, 0.03 * ROUGH if careful else ROUGH)
+    prepare(w, parameters)
+    copy(w.setting.soft, w.easy, w.system.parameter_count)
+    if not prepare(w, w.easy):
+        copy(parameters, w.easy, w.system.parameter_count)
+        prepare(w, w.easy)
+    horizon = w.setting.span[1] if w.setting.span[1] < math.inf else 1.5 * last_mark(w)
+    if not _solve_easy(w, horizon, horizon / 1000.0 if careful else horizon, tolerance):
+        return False
+    way = distance(w, w.easy, parameters)
+    if way == 0.0:
+        return True
+    return follow(w, w.easy, parameters, min(1.0, 1.5 / way), 1e-3 / way, tolerance)

@@ -1,0 +1,77 @@
+"""Decides how far an unbounded problem must be followed."""
+
+import math
+
+from vaxsolve.numerics.adapt import settle
+from vaxsolve.numerics.jit import kernel
+from vaxsolve.numerics.lanes import spread, store
+from vaxsolve.numerics.layout import LANES, STRIPS, Mesh, Workspace
+from vaxsolve.numerics.march import extend
+from vaxsolve.numerics.mesh import copy_mesh
+from vaxsolve.numerics.staircase import sweep_back, sweep_forward
+
+LEAST_GROWTH = 1.002
+PATIENCE = 12
+
+
+@kernel
+def horizon_error(w: Workspace, mesh: Mesh) -> float:
+    """How much the end conditions can matter within the window. `mesh` must be the one last factored.
+
+    An end value is taken to be wrong by as much as its state strays from it in the second half of the time past
+    the window. The factors then give what such an error does in the window.
+    """
+    if w.setting.span[1] < math.inf:
+        return 0.0
+    size, stride, window = w.system.size, mesh.stride, w.setting.span[0]
+    late, error = 0.5 * (window + mesh.times[mesh.count]), 0.0
+    for state in range(w.system.forward, size):
+        doubt = 0.0
+        for k in range(mesh.count - 1, -1, -1):
+            doubt = max(doubt, abs(mesh.values[state * STRIPS * stride + k] - w.setting.boundary[state]))
+            if mesh.times[k] <= late:
+                break
+        doubt /= w.weight[state]
+        if doubt < 1e-3 * w.tolerance:
+            error += doubt
+            continue
+        for at in range(0, (mesh.count + 1) * w.factors.height, LANES):
+            store(w.factors.sides, at, spread(0.0))
+        for i in range(size):
+            w.vectors[i * LANES] = doubt if i == state else 0.0
+        sweep_forward(w, mesh.count, w.vectors)
+        sweep_back(w, mesh, w.step)
+        effect = 0.0
+        for k in range(mesh.count):
+            if mesh.times[k] > window:
+                break
+            for i in range(size):
+                effect = max(effect, abs(w.step[i * STRIPS * stride + k]))
+        error += effect
+    return error
+
+
+@kernel
+def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
+    """Carry a solution to a later horizon, in as many steps as it takes."""
+    size, growth = w.system.size, 2.0
+    while w.mesh.times[w.mesh.count] < horizon:
+        reached = w.mesh.times[w.mesh.count]
+        aim = min(horizon, growth * reached)
+        copy_mesh(w.mesh, w.saved, size)
+        if extend(w, aim) and settle(w, tolerance, PATIENCE):
+            growth = min(2.0, growth * math.sqrt(growth))
+            continue
+        copy_mesh(w.saved, w.mesh, size)
+        growth = 1.0 + 0.35 * (aim / reached - 1.0)
+        if growth < LEAST_GROWTH or w.work > w.work_limit:
+            return False
+    return True
+
+
+@kernel
+def next_horizon(w: Workspace, error: float, wanted: float) -> float:
+    """Where the horizon's error should reach `wanted`, if it has been falling exponentially from 1."""
+    window, horizon = w.setting.span[0], w.mesh.times[w.mesh.count]
+    needed = window + (horizon - window) * math.log(0.3 * wanted) / math.log(min(error, 0.5))
+    return min(max(needed, 1.15 * horizon), 2.0 * horizon)

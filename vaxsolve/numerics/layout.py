@@ -1,0 +1,168 @@
+"""The structures and constants that Python and the engine share. Python owns all memory."""
+
+import ctypes
+import math
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any, TypeVar
+
+# Points, or mesh intervals, that are worked on side by side.
+LANES = 8
+# An interval is τ in [−1, 1]. Its collocation points are the ends and ±INNER: four-point Lobatto, of order six.
+INNER = 1 / math.sqrt(5)
+# The strips of a state in Mesh.values. With the next interval's NODE they fix a quartic: the cubic through
+# the four points, plus BULGE × (τ² − 1)(τ² − INNER²).
+NODE, EARLY, LATE, BULGE = range(4)
+STRIPS = 4
+# A measure takes this many numbers: its value, its time, and what its error is relative to.
+FIELDS = 3
+
+if TYPE_CHECKING:
+    Floats = Integers = Lanes = Any
+else:
+    Floats, Integers, Lanes = (type(name, (), {}) for name in ("Floats", "Integers", "Lanes"))
+
+
+class Outcome(IntEnum):
+    SOLVED = 0
+    UNDEFINED_SETTING = 1
+    UNDEFINED_RATES = 2
+    NO_CONVERGENCE = 3
+    MESH_FULL = 4
+    OUT_OF_WORK = 5
+    INACCURATE = 6
+    HORIZON_MATTERS = 7
+
+
+class Measure(IntEnum):
+    """What is read off an observed formula. Each gives a value and a time."""
+
+    VALUE_AT = 0
+    MAXIMUM = 1
+    RISE = 2
+    INTEGRAL = 3
+
+
+_Struct = TypeVar("_Struct", bound=type[ctypes.Structure])
+
+
+def _struct(cls: _Struct) -> _Struct:
+    """Fields come from the annotations. Arrays and other structures are held by address."""
+    scalars = {int: ctypes.c_int64, float: ctypes.c_double}
+    cls._fields_ = [(name, scalars.get(kind, ctypes.c_void_p)) for name, kind in cls.__annotations__.items()]
+    return cls
+
+
+@_struct
+class System(ctypes.Structure):
+    """A compiled set of equations. Its kernels take (time, the interval's middle, states) at each point."""
+
+    size: int
+    forward: int  # The first `forward` states are known at the start, and the rest at the end.
+    parameter_count: int
+    setting_count: int
+    break_count: int
+    measure_count: int
+    # The Jacobian's pattern in compressed rows, the whole diagonal included.
+    entries: int
+    row_start: Integers
+    column: Integers
+    diagonal: Integers
+    fill: Integers  # [size, size]: whether an entry can be nonzero in the pattern's LU factors.
+    measure_kind: Integers
+    measure_after: Integers  # The measure whose time a RISE is sought after, or −1.
+    # Addresses of kernels.
+    prepare: int  # parameters → setting
+    rates: int
+    linearise: int  # rates, then the Jacobian's entries
+    observe: int  # a formula for each measure
+
+
+@_struct
+class Setting(ctypes.Structure):
+    """One scenario's numbers: `values`, and views of its parts in this order."""
+
+    values: Floats
+    span: Floats  # The window in which accuracy is wanted, then the horizon (infinite if unbounded).
+    boundary: Floats
+    guess: Floats
+    scale: Floats  # What a state's error is relative to; 0 stands for its largest magnitude.
+    breaks: Floats
+    measure_time: Floats
+    measure_scale: Floats
+    soft: Floats  # Parameters at which the problem is easy.
+    constants: Floats
+
+
+@_struct
+class Mesh(ctypes.Structure):
+    """A piecewise quartic. Empty intervals follow the last, so that a block of lanes is always whole."""
+
+    count: int
+    stride: int
+    phases: int
+    marks: Floats  # The times that bound the phases: 0, the breaks, the window's end, the horizon. All are nodes.
+    times: Floats
+    values: Floats  # [state, strip, stride]
+
+
+@_struct
+class Factors(ctypes.Structure):
+    """Newton's matrix, factored. States are in units of their weights."""
+
+    height: int  # forward + size, rounded up to whole lanes.
+    slopes: (
+        Floats  # [block, 4, entry, lane]: h/2 × Jacobian at each end, and the inner mean and half-difference.
+    )
+    inner: Floats  # [block, size, size, lane]: LU factors that give the inner points' mean.
+    row_scale: Floats  # [block, size, lane]
+    residual: Floats  # [block, 3, size, lane]
+    columns: Floats  # [interval, 2 × size, height]: multipliers, then the coupling to the next node.
+    pivots: Integers  # [interval, size]
+    sides: Floats  # [interval, height]
+
+
+@_struct
+class Workspace(ctypes.Structure):
+    """All that one thread needs. Between scenarios it holds the last solution, for a warm start."""
+
+    system: System
+    setting: Setting
+    factors: Factors
+    mesh: Mesh
+    spare: Mesh
+    saved: Mesh
+    fine: Mesh
+    capacity: int  # Intervals that a mesh can hold.
+    work_limit: int  # Intervals that may be factored in one attempt at a scenario.
+    work: int
+    spent: int  # All work on the scenario; `work` counts one attempt's.
+    iterations: int
+    obstacle: int  # The Outcome to report if the solver gives up now.
+    warm: int
+    tolerance: float
+    strictness: float  # The local tolerance, as a share of `tolerance`.
+    error: float
+    weight: Floats
+    # Shaped like Mesh.values.
+    step: Floats
+    next_step: Floats
+    trial: Floats
+    # One number an interval.
+    relevance: Floats
+    defect: Floats
+    spacing: Floats
+    # Parameters of the last solution, of the easy problem, and between two scenarios.
+    previous: Floats
+    easy: Floats
+    blend: Floats
+    samples: Floats  # [interval block, 4, measure, lane]
+    coarse_measures: Floats
+    # Scratch space.
+    points: Floats
+    results: Floats
+    dense: Floats
+    vectors: Floats
+
+
+def whole_lanes(count: int) -> int:
+    return (count + LANES - 1) // LANES * LANES

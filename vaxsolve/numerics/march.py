@@ -1,0 +1,128 @@
+"""A first guess: the forward states integrated roughly while the backward ones stand still.
+
+The method is ROS2 (Verwer, Spee, Blom & Hundsdorfer 1999), which is linearly implicit and so takes stiffness in
+its stride. Its steps go from point to point of each interval, and become the mesh.
+"""
+
+import math
+
+from vaxsolve.numerics.jit import evaluate, kernel, shifted
+from vaxsolve.numerics.lanes import spread, store
+from vaxsolve.numerics.layout import INNER, LANES, STRIPS, Floats, Workspace
+from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, shape
+from vaxsolve.numerics.setting import set_marks
+
+GAMMA = 1.0 - math.sqrt(0.5)
+TOLERANCE = 1e-2
+
+
+@kernel
+def _solve_dense(matrix: Floats, size: int, side: Floats) -> None:
+    """Gaussian elimination in place. Rows are not exchanged: a small pivot only costs a rejected step."""
+    for i in range(1, size):
+        for j in range(i):
+            side[i] -= matrix[i * size + j] * side[j]
+    for i in range(size - 1, -1, -1):
+        for j in range(i + 1, size):
+            side[i] -= matrix[i * size + j] * side[j]
+        side[i] /= matrix[i * size + i]
+
+
+@kernel
+def _factor_dense(matrix: Floats, size: int) -> None:
+    for c in range(size):
+        for i in range(c + 1, size):
+            matrix[i * size + c] /= matrix[c * size + c]
+            for j in range(c + 1, size):
+                matrix[i * size + j] -= matrix[i * size + c] * matrix[c * size + j]
+
+
+@kernel
+def _step(w: Workspace, y: Floats, time: float, middle: float, h: float) -> float:
+    """Advance `y` by h, and return the estimated error in units of the weights."""
+    system, points, results, matrix = w.system, w.points, w.results, w.dense
+    size, forward = system.size, system.forward
+    first, second = shifted(y, size), shifted(y, 2 * size)
+    store(points, 0, spread(time))
+    store(points, LANES, spread(middle))
+    for i in range(size):
+        store(points, (i + 2) * LANES, spread(y[i]))
+    evaluate(system.linearise, points, w.setting.constants, results, 1)
+    for i in range(forward):
+        first[i] = results[i * LANES]
+        for j in range(forward):
+            matrix[i * forward + j] = 1.0 if i == j else 0.0
+        for e in range(system.row_start[i], system.row_start[i + 1]):
+            if system.column[e] < forward:
+                matrix[i * forward + system.column[e]] -= GAMMA * h * results[(size + e) * LANES]
+    _factor_dense(matrix, forward)
+    _solve_dense(matrix, forward, first)
+    store(points, 0, spread(time + h))
+    for i in range(forward):
+        store(points, (i + 2) * LANES, spread(y[i] + h * first[i]))
+    evaluate(system.rates, points, w.setting.constants, results, 1)
+    for i in range(forward):
+        second[i] = results[i * LANES] - 2.0 * first[i]
+    _solve_dense(matrix, forward, second)
+    greatest, error = 0.0, 0.0
+    for i in range(forward):
+        y[i] += h * (1.5 * first[i] + 0.5 * second[i])
+        greatest = max(greatest, abs(y[i]))
+    for i in range(forward):
+        scale = w.setting.scale[i] or max(abs(y[i]), 1e-3 * greatest, 1e-300)
+        error += abs(0.5 * h * (first[i] + second[i])) / scale
+    return error
+
+
+@kernel
+def extend(w: Workspace, horizon: float) -> bool:
+    """Continue `w.mesh`, which may be a single node, to a later horizon."""
+    size, mesh, y = w.system.size, w.fine, w.vectors
+    shape(mesh, w.capacity)
+    copy_strips(w.mesh, mesh, size)
+    set_marks(w, mesh, horizon)
+    k, phase, stride = w.mesh.count, 1, mesh.stride
+    node = shifted(y, 3 * size)
+    for i in range(size):
+        node[i] = mesh.values[i * STRIPS * stride + k]
+    longest = horizon / 4
+    h = mesh.times[k] - mesh.times[k - 1] if k else longest / 4
+    while mesh.times[k] < horizon:
+        start = mesh.times[k]
+        while mesh.marks[phase] <= start:
+            phase += 1
+        end = start + h if start + 1.3 * h < mesh.marks[phase] else mesh.marks[phase]
+        w.work += 1
+        if 2 * (k + 1) > w.capacity or not end > start or w.work > w.work_limit:
+            return False
+        copy(node, y, size)
+        time, error = start, 0.0
+        for strip in range(3):
+            part = (end - start) * (INNER if strip == 1 else 0.5 * (1.0 - INNER))
+            error += _step(w, y, time, 0.5 * (start + end), part)
+            time += part
+            for i in range(size):
+                mesh.values[i * STRIPS * stride + k + ((strip + 1) * stride if strip < 2 else 1)] = y[i]
+        if error <= 3.0 * TOLERANCE:
+            k += 1
+            mesh.times[k] = end
+            copy(y, node, size)
+        change = 0.8 * math.sqrt(3.0 * TOLERANCE / error)
+        h = min(longest, (end - start) * (min(change, 3.0) if change > 0.2 else 0.2))
+    mesh.count = k
+    copy_mesh(mesh, w.mesh, size)
+    return True
+
+
+@kernel
+def begin(w: Workspace, horizon: float) -> bool:
+    """A guess from the start to `horizon`."""
+    mesh, setting = w.mesh, w.setting
+    shape(mesh, 0)
+    mesh.phases = 0
+    mesh.times[0] = 0.0
+    for i in range(w.system.size):
+        mesh.values[i * STRIPS * mesh.stride] = (
+            setting.boundary[i] if i < w.system.forward else setting.guess[i]
+        )
+    return extend(w, horizon)

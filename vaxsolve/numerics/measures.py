@@ -1,0 +1,182 @@
+"""Reads results off a solution: values, peaks, crossings and integrals, between the mesh's points too."""
+
+import math
+
+from vaxsolve.numerics.jit import evaluate, kernel, shifted
+from vaxsolve.numerics.layout import FIELDS, LANES, Floats, Measure, Mesh, Workspace
+from vaxsolve.numerics.mesh import block_count, gather, point_tau, read
+
+
+@kernel
+def _sample(w: Workspace, measure: int, k: int, point: int) -> float:
+    return w.samples[((k // LANES * 4 + point) * w.system.measure_count + measure) * LANES + k % LANES]
+
+
+@kernel
+def _time_at(mesh: Mesh, k: int, tau: float) -> float:
+    return mesh.times[k] + 0.5 * (1.0 + tau) * (mesh.times[k + 1] - mesh.times[k])
+
+
+@kernel
+def _probe(w: Workspace, mesh: Mesh, measure: int, k: int, low: float, gap: float) -> Floats:
+    """The observed formula at τ = low, low + gap, … in interval k."""
+    for lane in range(LANES):
+        tau = low + lane * gap
+        w.points[lane], w.points[LANES + lane] = _time_at(mesh, k, tau), _time_at(mesh, k, 0.0)
+        read(mesh, w.system.size, k, tau, shifted(w.points, 2 * LANES + lane), LANES)
+    evaluate(w.system.observe, w.points, w.setting.constants, w.results, 1)
+    return shifted(w.results, measure * LANES)
+
+
+@kernel
+def _range(w: Workspace, measure: int, k: int) -> tuple[float, float]:
+    a, b = _sample(w, measure, k, 0), _sample(w, measure, k, 1)
+    c, d = _sample(w, measure, k, 2), _sample(w, measure, k, 3)
+    if math.isnan(a + b + c + d):
+        return math.nan, math.nan
+    return min(a, b, c, d), max(a, b, c, d)
+
+
+@kernel
+def _peak_within(w: Workspace, mesh: Mesh, measure: int, k: int) -> tuple[float, float]:
+    low, high, value, tau = -1.0, 1.0, 0.0, 0.0
+    for turn in range(12):
+        gap = (high - low) / (LANES - 1)
+        values, best = _probe(w, mesh, measure, k, low, gap), 0
+        for lane in range(1, LANES):
+            if values[lane] > values[best]:
+                best = lane
+        value, tau = values[best], low + best * gap
+        # At the interval's end, look once more, closely: a peak may lie just inside.
+        if best == 0 and low == -1.0:
+            if turn and 4.0 * values[1] - 3.0 * values[0] - values[2] < 0.0:
+                break
+        elif (
+            best == LANES - 1
+            and high == 1.0
+            and turn
+            and 4.0 * values[best - 1] - 3.0 * value < values[best - 2]
+        ):
+            break
+        low, high = max(low, tau - gap), min(high, tau + gap)
+    return value, _time_at(mesh, k, tau)
+
+
+@kernel
+def _maximum(w: Workspace, mesh: Mesh, measure: int, count: int, size: float) -> tuple[float, float]:
+    sampled, where = -math.inf, 0
+    for k in range(count):
+        _, high = _range(w, measure, k)
+        if math.isnan(high):
+            return math.nan, math.nan
+        if high > sampled:
+            sampled, where = high, k
+    best, time = _peak_within(w, mesh, measure, where)
+    for k in range(count):
+        low, high = _range(w, measure, k)
+        if k != where and high + 0.3 * (high - low) > best + 1e-3 * w.tolerance * size:
+            value, at = _peak_within(w, mesh, measure, k)
+            if value > best:
+                best, time = value, at
+    return best, time
+
+
+@kernel
+def _rise(w: Workspace, mesh: Mesh, measure: int, count: int, after: float) -> float:
+    """The first time past `after` at which the formula stops being negative, or NaN."""
+    before = 0.0
+    for k in range(count):
+        for point in range(4):
+            value = _sample(w, measure, k, point)
+            if before < 0.0 <= value:
+                low = point_tau(max(point - 1, 0))
+                gap = point_tau(point) - low
+                while gap > 1e-10:
+                    gap /= LANES
+                    values, lane = _probe(w, mesh, measure, k, low + gap, gap), 0
+                    while lane < LANES - 1 and values[lane] < 0.0:
+                        lane += 1
+                    low += lane * gap
+                if _time_at(mesh, k, low) > after:
+                    return _time_at(mesh, k, low)
+            before = value
+    return math.nan
+
+
+@kernel
+def _integral(w: Workspace, mesh: Mesh, measure: int) -> tuple[float, float, float]:
+    """The integral, that of the magnitude, and that of the magnitude over the last quarter past the window."""
+    late = 0.25 * w.setting.span[0] + 0.75 * mesh.times[mesh.count]
+    signed, absolute, tail = 0.0, 0.0, 0.0
+    for k in range(mesh.count):
+        ends = _sample(w, measure, k, 0) + _sample(w, measure, k, 3)
+        inner = _sample(w, measure, k, 1) + _sample(w, measure, k, 2)
+        width = mesh.times[k + 1] - mesh.times[k]
+        part = width * (ends + 5.0 * inner) / 12.0
+        signed += part
+        absolute += abs(part)
+        if mesh.times[k + 1] > late:
+            tail += abs(part) * min(1.0, (mesh.times[k + 1] - late) / width)
+    return signed, absolute, tail
+
+
+@kernel
+def take_measures(w: Workspace, mesh: Mesh, found: Floats) -> float:
+    """Fill `found`, [measure, FIELDS]. Returns the share of any integral that may lie beyond the horizon."""
+    system, setting, beyond = w.system, w.setting, 0.0
+    if system.measure_count == 0:
+        return beyond
+    for block in range(block_count(mesh.count)):
+        gather(w, mesh, mesh.values, block * LANES)
+        samples = shifted(w.samples, 4 * block * system.measure_count * LANES)
+        evaluate(system.observe, w.points, setting.constants, samples, 4)
+    in_window = 1
+    while in_window < mesh.count and mesh.times[in_window] < setting.span[0]:
+        in_window += 1
+    for measure in range(system.measure_count):
+        kind, time = system.measure_kind[measure], setting.measure_time[measure]
+        count = mesh.count if time == math.inf else in_window
+        size = 0.0
+        for k in range(in_window):
+            size = max(size, abs(_sample(w, measure, k, 0)), abs(_sample(w, measure, k, 2)))
+        # Something that passes through zero cannot be held to an error relative to itself.
+        floor = max(setting.measure_scale[measure], 1e-18)
+        value, scale = math.nan, max(floor, 1e-2 * size)
+        if kind == Measure.VALUE_AT.value:
+            if 0.0 <= time <= setting.span[0]:
+                k = 0
+                while k + 1 < in_window and mesh.times[k + 1] <= time:
+                    k += 1
+                tau = 2.0 * (time - mesh.times[k]) / (mesh.times[k + 1] - mesh.times[k]) - 1.0
+                value = _probe(w, mesh, measure, k, tau, 0.0)[0]
+        elif kind == Measure.MAXIMUM.value:
+            value, time = _maximum(w, mesh, measure, count, size)
+        elif kind == Measure.RISE.value:
+            after = system.measure_after[measure]
+            value = time = _rise(w, mesh, measure, count, found[after * FIELDS + 1] if after >= 0 else -1.0)
+            scale = max(floor, 1e-4 * setting.span[0])
+        else:
+            value, absolute, tail = _integral(w, mesh, measure)
+            scale = max(floor, absolute)
+            if setting.span[1] == math.inf:
+                beyond = max(beyond, tail / scale)
+        if setting.measure_time[measure] == math.inf:
+            scale = math.inf
+        found[measure * FIELDS], found[measure * FIELDS + 1], found[measure * FIELDS + 2] = value, time, scale
+    return beyond
+
+
+@kernel
+def disagreement(w: Workspace, coarse: Floats, fine: Floats) -> float:
+    """The largest relative difference between two readings of the measures."""
+    worst = 0.0
+    for at in range(0, w.system.measure_count * FIELDS, FIELDS):
+        if (
+            fine[at + 2] == math.inf
+            or coarse[at] == fine[at]
+            or (math.isnan(coarse[at]) and math.isnan(fine[at]))
+        ):
+            continue
+        difference = abs(coarse[at] - fine[at]) / max(abs(fine[at]), fine[at + 2])
+        worst = max(worst, difference if difference < 1.0 else 1.0)
+    return worst

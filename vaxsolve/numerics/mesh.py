@@ -1,0 +1,154 @@
+"""Piecewise quartics: shaping, copying and reading them."""
+
+from vaxsolve.numerics.jit import kernel, shifted
+from vaxsolve.numerics.lanes import load, store
+from vaxsolve.numerics.layout import BULGE, EARLY, INNER, LANES, LATE, STRIPS, Floats, Lanes, Mesh, Workspace
+
+
+@kernel
+def copy(source: Floats, target: Floats, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@kernel
+def block_count(intervals: int) -> int:
+    return (intervals + LANES - 1) // LANES
+
+
+@kernel
+def shape(mesh: Mesh, count: int) -> None:
+    mesh.count = count
+    mesh.stride = (block_count(count) + 1) * LANES
+
+
+@kernel
+def pad(values: Floats, mesh: Mesh, size: int) -> None:
+    """Hold the last node's value through the empty intervals, whose equations are then met."""
+    count, stride = mesh.count, mesh.stride
+    for i in range(size):
+        strips = shifted(values, i * STRIPS * stride)
+        last = strips[count]
+        for k in range(count, stride):
+            strips[k] = strips[EARLY * stride + k] = strips[LATE * stride + k] = last
+            strips[BULGE * stride + k] = 0.0
+
+
+@kernel
+def seal(mesh: Mesh, size: int) -> None:
+    for k in range(mesh.count + 1, mesh.stride):
+        mesh.times[k] = mesh.times[mesh.count]
+    pad(mesh.values, mesh, size)
+
+
+@kernel
+def copy_marks(source: Mesh, target: Mesh) -> None:
+    target.phases = source.phases
+    copy(source.marks, target.marks, source.phases + 1)
+
+
+@kernel
+def copy_strips(source: Mesh, target: Mesh, size: int) -> None:
+    copy_marks(source, target)
+    copy(source.times, target.times, source.count + 1)
+    for strip in range(size * STRIPS):
+        taken, given = (
+            shifted(source.values, strip * source.stride),
+            shifted(target.values, strip * target.stride),
+        )
+        for k in range(0, source.count + 1, LANES):
+            store(given, k, load(taken, k))
+
+
+@kernel
+def copy_mesh(source: Mesh, target: Mesh, size: int) -> None:
+    shape(target, source.count)
+    copy_strips(source, target, size)
+    seal(target, size)
+
+
+@kernel
+def point_tau(point: int) -> float:
+    return -1.0 if point == 0 else -INNER if point == 1 else INNER if point == 2 else 1.0
+
+
+@kernel
+def basis(tau: float) -> tuple[float, float, float, float, float]:
+    """The weights at τ of an interval's four points and its bulge."""
+    outer = 1.25 * (tau * tau - 0.2)
+    inner = 1.0 - outer
+    return (
+        0.5 * outer * (1.0 - tau),
+        0.5 * inner * (1.0 - tau * (1.0 / INNER)),
+        0.5 * inner * (1.0 + tau * (1.0 / INNER)),
+        0.5 * outer * (1.0 + tau),
+        -0.64 * outer * inner,
+    )
+
+
+@kernel
+def read(mesh: Mesh, size: int, k: int, tau: float, target: Floats, step: int) -> None:
+    """Every state at τ in interval k, into target[0], target[step], …"""
+    first, early, late, last, bulge = basis(tau)
+    stride, values = mesh.stride, mesh.values
+    for i in range(size):
+        y = shifted(values, i * STRIPS * stride + k)
+        target[i * step] = (
+            first * y[0]
+            + early * y[EARLY * stride]
+            + late * y[LATE * stride]
+            + last * y[1]
+            + bulge * y[BULGE * stride]
+        )
+
+
+@kernel
+def transfer(source: Mesh, target: Mesh, size: int) -> None:
+    """Fill `target`, whose times are set, with the values of `source`."""
+    copy_marks(source, target)
+    stride, times, k = target.stride, source.times, 0
+    for j in range(target.count):
+        start, width = target.times[j], target.times[j + 1] - target.times[j]
+        for strip in range(BULGE):
+            t = start + 0.5 * width * (1.0 + point_tau(strip))
+            while k + 1 < source.count and times[k + 1] <= t:
+                k += 1
+            tau = 2.0 * (t - times[k]) / (times[k + 1] - times[k]) - 1.0
+            read(source, size, k, tau, shifted(target.values, strip * stride + j), STRIPS * stride)
+    for i in range(size):
+        target.values[i * STRIPS * stride + target.count] = source.values[
+            i * STRIPS * source.stride + source.count
+        ]
+    seal(target, size)
+
+
+@kernel
+def halve(source: Mesh, target: Mesh, size: int) -> None:
+    shape(target, 2 * source.count)
+    target.times[0] = source.times[0]
+    for k in range(source.count):
+        target.times[2 * k + 1] = 0.5 * (source.times[k] + source.times[k + 1])
+        target.times[2 * k + 2] = source.times[k + 1]
+    transfer(source, target, size)
+
+
+@kernel
+def gather(w: Workspace, mesh: Mesh, values: Floats, first: int) -> Lanes:
+    """Put the four points of the intervals from `first` in `w.points`, and return their half-widths."""
+    size, stride, points = w.system.size, mesh.stride, w.points
+    start, end = load(mesh.times, first), load(mesh.times, first + 1)
+    middle, half = 0.5 * (start + end), 0.5 * (end - start)
+    width = (size + 2) * LANES
+    store(points, 0, start)
+    store(points, width, middle - INNER * half)
+    store(points, 2 * width, middle + INNER * half)
+    store(points, 3 * width, end)
+    for point in range(4):
+        store(points, point * width + LANES, middle)
+    for i in range(size):
+        at, to = i * STRIPS * stride + first, (i + 2) * LANES
+        store(points, to, load(values, at))
+        store(points, to + width, load(values, at + EARLY * stride))
+        store(points, to + 2 * width, load(values, at + LATE * stride))
+        store(points, to + 3 * width, load(values, at + 1))
+    return half

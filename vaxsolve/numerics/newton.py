@@ -1,0 +1,114 @@
+"""Damped Newton iteration on a fixed mesh (Deuflhard's natural monotonicity test), reusing factors while they serve."""
+
+import math
+
+from vaxsolve.numerics.collocation import condense, condense_residual, evaluate_block, recover_inner
+from vaxsolve.numerics.jit import kernel, shifted
+from vaxsolve.numerics.lanes import larger, largest, load, spread, store, total
+from vaxsolve.numerics.layout import BULGE, LANES, STRIPS, Floats, Mesh, Workspace
+from vaxsolve.numerics.mesh import block_count, pad
+from vaxsolve.numerics.staircase import factor_end, factor_interval, start_sides, sweep_back, sweep_forward
+
+LEAST_DAMPING = 1 / 100
+# Old factors are kept while each step shrinks by this much: such a step costs a third of a full one.
+CHORD_CONTRACTION = 0.1
+
+
+@kernel
+def _factor(w: Workspace, mesh: Mesh) -> None:
+    w.work += mesh.count
+    w.iterations += 1
+    for block in range(block_count(mesh.count)):
+        evaluate_block(w, mesh, mesh.values, block, True)
+        condense(w, block)
+        for lane in range(min(LANES, mesh.count - block * LANES)):
+            factor_interval(w, block * LANES + lane, shifted(w.dense, lane))
+    factor_end(w, mesh.count)
+
+
+@kernel
+def _correction(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple[float, float]:
+    """The step, in units of the weights, for the stored residual; returns its mean and largest size."""
+    size, forward, stride = w.system.size, w.system.forward, mesh.stride
+    boundary, sides, first = w.setting.boundary, w.vectors, start_sides(w)
+    for i in range(forward):
+        first[i] = (boundary[i] - values[i * STRIPS * stride]) / w.weight[i]
+    for block in range(block_count(mesh.count)):
+        condense_residual(w, block, sides)
+        for lane in range(min(LANES, mesh.count - block * LANES)):
+            sweep_forward(w, block * LANES + lane, shifted(sides, lane))
+    for i in range(size):
+        miss = (boundary[i] - values[i * STRIPS * stride + mesh.count]) / w.weight[i]
+        sides[i * LANES] = miss if i >= forward else 0.0
+    sweep_forward(w, mesh.count, sides)
+    sweep_back(w, mesh, step)
+    pad(step, mesh, size)
+
+    squares, peak = spread(0.0), spread(0.0)
+    for block in range(block_count(mesh.count)):
+        recover_inner(w, block, step, stride)
+        relevance = load(w.relevance, block * LANES)
+        for i in range(size):
+            for strip in range(BULGE):
+                change = relevance * load(step, (i * STRIPS + strip) * stride + block * LANES)
+                squares += change * change
+                peak = larger(peak, change)
+    return math.sqrt(total(squares)), largest(peak)
+
+
+@kernel
+def _advance(w: Workspace, mesh: Mesh, step: Floats, damping: float, target: Floats) -> None:
+    stride, values = mesh.stride, mesh.values
+    for i in range(w.system.size):
+        factor = damping * w.weight[i]
+        for at in range(i * STRIPS * stride, (i * STRIPS + BULGE) * stride, LANES):
+            store(target, at, load(values, at) + factor * load(step, at))
+
+
+@kernel
+def _try_step(w: Workspace, mesh: Mesh, damping: float) -> tuple[float, float]:
+    _advance(w, mesh, w.step, damping, w.trial)
+    for block in range(block_count(mesh.count)):
+        evaluate_block(w, mesh, w.trial, block, False)
+    return _correction(w, mesh, w.trial, w.next_step)
+
+
+@kernel
+def _accept_step(w: Workspace, mesh: Mesh) -> None:
+    mesh.values, w.trial = w.trial, mesh.values
+    w.step, w.next_step = w.next_step, w.step
+
+
+@kernel
+def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
+    """Iterate until a step is below `target`, factoring at most `patience` times."""
+    damping = 1.0
+    for _ in range(patience):
+        if w.work > w.work_limit:
+            return False
+        _factor(w, mesh)
+        size, peak = _correction(w, mesh, mesh.values, w.step)
+        if not size < math.inf:
+            return False
+        while peak > target:
+            next_size, next_peak = _try_step(w, mesh, damping)
+            if not (next_size <= (1.0 - 0.25 * damping) * size or next_peak <= target):
+                damping *= 0.5 if next_size < 2.0 * size else 0.25
+                if damping < LEAST_DAMPING:
+                    return False
+                continue
+            _accept_step(w, mesh)
+            while damping == 1.0 and next_peak > target and next_size < CHORD_CONTRACTION * size:
+                size = next_size
+                next_size, peak = _try_step(w, mesh, 1.0)
+                if not next_size < size:
+                    break
+                next_peak = peak
+                _accept_step(w, mesh)
+            peak = next_peak
+            damping = min(1.0, 3.0 * damping)
+            break
+        if peak <= target:
+            _advance(w, mesh, w.step, 1.0, mesh.values)
+            return True
+    return False

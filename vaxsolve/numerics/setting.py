@@ -1,0 +1,70 @@
+"""Turns parameters into a scenario's numbers, and moves a mesh from one scenario's times to another's."""
+
+import math
+
+from vaxsolve.numerics.jit import evaluate, kernel
+from vaxsolve.numerics.layout import LANES, Floats, Mesh, Workspace
+from vaxsolve.numerics.mesh import copy_marks, seal
+
+
+@kernel
+def prepare(w: Workspace, parameters: Floats) -> bool:
+    """Fill `w.setting`; false if the boundary values or the times are undefined."""
+    system, setting = w.system, w.setting
+    evaluate(system.prepare, w.points, parameters, w.results, 1)
+    for i in range(system.setting_count):
+        setting.values[i] = w.results[i * LANES]
+    for i in range(system.size):
+        if not abs(setting.boundary[i]) + abs(setting.guess[i]) + setting.scale[i] < math.inf:
+            return False
+    for i in range(system.break_count):
+        if math.isnan(setting.breaks[i]):
+            return False
+    return 0.0 < setting.span[0] < math.inf and setting.span[0] <= setting.span[1]
+
+
+@kernel
+def last_mark(w: Workspace) -> float:
+    """The last time that must be a node, whatever the horizon."""
+    latest = w.setting.span[0]
+    for i in range(w.system.break_count):
+        if w.setting.breaks[i] < w.setting.span[1]:
+            latest = max(latest, w.setting.breaks[i])
+    return latest
+
+
+@kernel
+def set_marks(w: Workspace, mesh: Mesh, horizon: float) -> None:
+    setting, phases = w.setting, 0
+    mesh.marks[0] = 0.0
+    while mesh.marks[phases] < horizon:
+        following = horizon
+        for i in range(w.system.break_count + 1):
+            time = setting.breaks[i - 1] if i else setting.span[0]
+            if mesh.marks[phases] < time < following:
+                following = time
+        phases += 1
+        mesh.marks[phases] = following
+    mesh.phases = phases
+
+
+@kernel
+def stretch(w: Workspace) -> bool:
+    """Stretch each phase of the mesh to the setting's; false if they have not the same phases."""
+    mesh, new = w.mesh, w.spare
+    horizon = w.setting.span[1]
+    if horizon == math.inf:
+        horizon = mesh.marks[mesh.phases] + (last_mark(w) - mesh.marks[mesh.phases - 1])
+    set_marks(w, new, horizon)
+    if new.phases != mesh.phases:
+        return False
+    phase = 0
+    for k in range(mesh.count):
+        while mesh.times[k] >= mesh.marks[phase + 1] and phase + 1 < mesh.phases:
+            phase += 1
+        ratio = (new.marks[phase + 1] - new.marks[phase]) / (mesh.marks[phase + 1] - mesh.marks[phase])
+        mesh.times[k] = new.marks[phase] + (mesh.times[k] - mesh.marks[phase]) * ratio
+    mesh.times[mesh.count] = horizon
+    copy_marks(new, mesh)
+    seal(mesh, w.system.size)
+    return True

@@ -1,0 +1,116 @@
+"""Solves scenarios one after another, and accepts an answer only once its error has been measured."""
+
+import math
+
+from vaxsolve.numerics.adapt import settle, weigh
+from vaxsolve.numerics.continuation import LONGEST_HORIZON, PATIENCE, distance, follow, solve_cold
+from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
+from vaxsolve.numerics.jit import kernel, shifted
+from vaxsolve.numerics.layout import BULGE, FIELDS, STRIPS, Floats, Outcome, Workspace
+from vaxsolve.numerics.measures import disagreement, take_measures
+from vaxsolve.numerics.mesh import copy, copy_mesh, halve
+from vaxsolve.numerics.newton import converge
+from vaxsolve.numerics.setting import prepare
+
+# The share of the tolerance that the horizon may take.
+HORIZON_SHARE = 0.2
+REFINEMENTS = 24
+# Beyond this relative change of a parameter, starting afresh is quicker than starting from the last solution.
+NEARBY = 1.2
+
+
+@kernel
+def _mesh_error(w: Workspace, found: Floats) -> tuple[float, float]:
+    """Solve again with every interval halved, into `w.fine` and `found`, and return how much that changed.
+
+    That is the error of the coarser solution. The finer one, which is the one reported, is some thirty times
+    better where the equations are smooth. Also returns the integrals' share beyond the horizon.
+    """
+    size, fine, before = w.system.size, w.fine, w.spare
+    halve(w.mesh, fine, size)
+    copy_mesh(fine, before, size)
+    weigh(w, fine, w.tolerance * w.strictness)
+    if not converge(w, fine, 0.05 * w.tolerance, PATIENCE):
+        return 1.0, 0.0
+    in_window = 1
+    while in_window < fine.count and fine.times[in_window] < w.setting.span[0]:
+        in_window += 1
+    error = 0.0
+    for i in range(size):
+        change = 0.0
+        for strip in range(i * STRIPS, i * STRIPS + BULGE):
+            for at in range(strip * fine.stride, strip * fine.stride + in_window):
+                change = max(change, abs(fine.values[at] - before.values[at]))
+        error = max(error, change / w.weight[i])
+    take_measures(w, w.mesh, w.coarse_measures)
+    beyond = take_measures(w, fine, found)
+    return max(error, disagreement(w, w.coarse_measures, found)), beyond
+
+
+@kernel
+def _finish(w: Workspace, found: Floats) -> bool:
+    """Lengthen and refine a settled solution until its measured error is within the tolerance."""
+    allowed = HORIZON_SHARE * w.tolerance
+    for _ in range(REFINEMENTS):
+        from_horizon = horizon_error(w, w.mesh)
+        if from_horizon <= allowed:
+            from_mesh, beyond = _mesh_error(w, found)
+            from_horizon = max(from_horizon, beyond)
+            w.error = from_mesh + from_horizon
+            if from_horizon <= allowed:
+                if w.error <= w.tolerance:
+                    if from_mesh < 0.25 * w.tolerance:
+                        w.strictness = min(1.0, 1.3 * w.strictness)
+                    return True
+                w.strictness *= max(0.05, 0.5 * w.tolerance / from_mesh)
+                if w.strictness * w.tolerance < 1e-14:
+                    break
+                if not settle(w, w.tolerance * w.strictness, 2 * PATIENCE):
+                    return False
+                continue
+        horizon = next_horizon(w, from_horizon, allowed)
+        if not horizon < LONGEST_HORIZON * w.setting.span[0]:
+            w.obstacle = Outcome.HORIZON_MATTERS.value
+            return False
+        if not lengthen(w, horizon, w.tolerance * w.strictness):
+            return False
+    w.obstacle = Outcome.INACCURATE.value if from_horizon <= allowed else Outcome.HORIZON_MATTERS.value
+    return False
+
+
+@kernel
+def _solve(w: Workspace, parameters: Floats, found: Floats) -> int:
+    if not prepare(w, parameters):
+        return Outcome.UNDEFINED_SETTING.value
+    limit, solved = w.work_limit, False
+    if w.warm and distance(w, w.previous, parameters) < NEARBY:
+        w.work_limit = limit // 10
+        local = w.tolerance * w.strictness
+        solved = follow(w, w.previous, parameters, 1.0, 0.1, local) and _finish(w, found)
+        w.work_limit = limit
+    for careful in (False, True):
+        if not solved:
+            # Each attempt has its own allowance, so that a neighbour cannot decide whether a scenario fails.
+            w.spent += w.work
+            w.work, w.strictness = 0, 0.7
+            solved = (
+                solve_cold(w, parameters, careful)
+                and settle(w, w.tolerance * w.strictness, 2 * PATIENCE)
+                and _finish(w, found)
+            )
+    w.warm = solved
+    copy(parameters, w.previous, w.system.parameter_count)
+    if solved:
+        return Outcome.SOLVED.value
+    return Outcome.OUT_OF_WORK.value if w.work > limit else w.obstacle
+
+
+@kernel
+def solve_scenarios(w: Workspace, parameters: Floats, count: int, rows: Floats) -> None:
+    """A row of `rows` takes the outcome, the error, the work, and then the measures."""
+    width = 3 + FIELDS * w.system.measure_count
+    for scenario in range(count):
+        row = shifted(rows, scenario * width)
+        w.work, w.spent, w.error = 0, 0, math.nan
+        row[0] = _solve(w, shifted(parameters, scenario * w.system.parameter_count), shifted(row, 3))
+        row[1], row[2] = w.error, w.spent + w.work
