@@ -1,1 +1,24 @@
-"""Equilibria of vaccination games."""
+"""Equilibria of vaccination games: `solve` one scenario, `sweep` many, or `load` a study's results."""
+
+from typing import TYPE_CHECKING, Any
+
+from vaxsolve._version import __version__
+from vaxsolve.errors import InputError, ModelError
+
+if TYPE_CHECKING:
+    from vaxsolve.study.api import Solution, load, solve, sweep
+
+__all__ = ["InputError", "ModelError", "Solution", "__version__", "load", "solve", "sweep"]
+
+
+def __getattr__(name: str) -> Any:
+    # On demand, because every layer imports this package, and none may pull in a later one.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from vaxsolve.study import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,4 +1,4 @@
-"""The `vaxsolve` command: each public module here is one subcommand, as `command`. Private to Python callers."""
+"""The `vaxsolve` command: each public module here is one subcommand, as `command`. Private."""
 
 import importlib
 import pkgutil

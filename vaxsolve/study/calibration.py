@@ -11,6 +11,7 @@ from vaxsolve.study.checks import filled_mapping, mapping, within
 from vaxsolve.study.factors import read_interval
 from vaxsolve.study.parameters import (
     Indices,
+    check_names_free,
     complete,
     find_parameter,
     in_range,
@@ -64,6 +65,13 @@ class Calibration:
             pending = pending[np.isnan(fitted[pending])]
         failures = {row: self._why_not(search, row, target[row], jumps.get(row)) for row in pending.tolist()}
         solved = search.finish(fitted, failures)
+        reached = solved.batch.outputs[self.output]
+        missed = (target != 0) & ~(abs(reached - target) <= 2 * ALLOWED_MISS * solver.tolerance * abs(target))
+        for row in np.flatnonzero(missed).tolist():
+            reason = (
+                f"{self.output} met its target at {self.vary} = {fitted[row]:.7g}, but not when solved again."
+            )
+            solved.batch.failures.setdefault(row, reason)
         solved.extra = {self.target_column: target}
         return solved
 
@@ -76,7 +84,7 @@ class Calibration:
         return low + 1 if np.isfinite(low) else high - 1 if np.isfinite(high) else 0.0
 
     def _stages(self, parameter: Parameter, start: float) -> list[Floats]:
-        """Points ever farther from `start`: towards a limit by shrinking the distance to it, else by growing."""
+        """Points ever farther from `start`: by shrinking the distance to a limit, or by growing."""
         low, high = self.between or limits(parameter)
         scale = abs(start) or 1.0
         stages: list[Floats] = []
@@ -134,6 +142,7 @@ def read_calibration(model: Model, setting: object) -> tuple[Calibration, float 
         ((output_name, target),) = targets.items()
         output = single_output(model, output_name)
         calibration = Calibration(name, output.name, between)
+        check_names_free(model, [calibration.target_column])
         if isinstance(target, str) and target.strip()[:1].isalpha():
             return calibration, target
         return calibration, float(exact_quantity("the target", target, output.kind, model.time_unit))

@@ -16,7 +16,7 @@ from vaxsolve.study.units import exact_quantity
 RUN_KEYS = ("max_scenarios", "job_minutes", "max_jobs")
 KEYS = ("studies", *RUN_KEYS)
 MOST_STUDIES = 1000
-# A name becomes a folder, a wildcard and part of shell commands. With no dot, it cannot be a file of results/.
+# A name becomes a folder, a wildcard and part of shell commands. With no dot, it clashes with no file.
 STUDY_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
 
 

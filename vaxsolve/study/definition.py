@@ -19,7 +19,7 @@ from vaxsolve.study.calibration import Calibration
 from vaxsolve.study.designs import Morris, OneAtATime, Sobol, Uncertainty
 from vaxsolve.study.factors import Factor, spread
 from vaxsolve.study.identity import Keys, scenario_keys
-from vaxsolve.study.parameters import Indices, breaches, complete, names_read, with_leaders
+from vaxsolve.study.parameters import Indices, breaches, complete, names_read, row_count, take, with_leaders
 from vaxsolve.study.solving import Solved, Solver
 from vaxsolve.study.threshold import Threshold
 
@@ -32,6 +32,8 @@ Design = Threshold | OneAtATime | Sobol | Morris | Uncertainty | None
 # A scenario that slips through becomes a failed row.
 MOST_CHECKED = 2_000_000
 CHECKED_AT_ONCE = 100_000
+# A search remembers up to a few hundred points for each row.
+SEARCHED_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Rows:
     labels: Mapping[str, "pa.Array"]
 
     def __len__(self) -> int:
-        return len(next(iter(self.values.values())))
+        return row_count(self.values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,8 @@ class Study:
         # The first row shows the fixed values and the defaults, except that a SALib sample is slow to draw.
         cheap = [part for factor in self.factors for part in factor.for_checking()]
         first = scenario_keys(self.model, self._values(cheap, np.zeros(1, dtype=np.intp))).tobytes().hex()
-        followers = [p.name for p in self.model.parameters if p.follows and p.name in self.fixed]
+        given = {*self.fixed, *(name for factor in self.factors for name in factor.names)}
+        followers = [p.name for p in self.model.parameters if p.follows and p.name in given]
         factors = [factor.digest for factor in self.factors if factor.size > 1 or factor.place(0)]
         return text_digest(self.method_digest, str(self.paths), first, *followers, *factors)
 
@@ -113,12 +116,19 @@ class Study:
         return scenario_keys(self.model, rows.values)
 
     def solve(self, rows: Rows, threads: int = 1) -> tuple["pa.Table", "pa.Table | None"]:
+        import pyarrow as pa
+
         from vaxsolve.study.result_rows import result_tables
 
         solver = Solver(self.model, self.tolerance, threads, self.paths)
-        if self.search:
-            return result_tables(solver, self.search.solve(solver, rows.values))
-        return result_tables(solver, Solved(rows.values, solver.solve(rows.values)))
+        if not self.search:
+            return result_tables(solver, Solved(rows.values, solver.solve(rows.values)))
+        starts = range(0, max(len(rows), 1), SEARCHED_AT_ONCE)
+        parts = (take(rows.values, slice(start, start + SEARCHED_AT_ONCE)) for start in starts)
+        results, paths = zip(
+            *(result_tables(solver, self.search.solve(solver, part)) for part in parts), strict=True
+        )
+        return pa.concat_tables(results), pa.concat_tables(paths) if self.paths else None
 
     def as_asked(self, results: "pa.Table", rows: Rows) -> "pa.Table":
         """Stored `results` for `rows`, with their labels, and with parameters to the last bit as asked for.

@@ -37,7 +37,7 @@ BOUNDS_KEYS = ("from", "to", "scale")
 
 @dataclass(frozen=True)
 class Move:
-    """A parameter's three values and the rows of the outer two. A side that cannot move is the base, row 0."""
+    """A parameter's three values, and the rows of the outer two. A side that cannot move is row 0."""
 
     parameter: str
     low: float
@@ -77,7 +77,7 @@ class Bounds:
 
 @dataclass(frozen=True)
 class BoxSample(Factor):
-    """A SALib sample of the unit cube, stretched over the bounds. SALib is imported only when rows are needed."""
+    """A SALib sample of the unit cube, stretched over the bounds. It is drawn when rows are first needed."""
 
     samples: int
     seed: int

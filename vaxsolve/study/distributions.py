@@ -92,7 +92,7 @@ class Distribution:
         return f"{self.name}({arguments}){cut}"
 
     def draws(self, parameter: Parameter, count: int, seed: int) -> Floats:
-        """Each parameter has its own stream, so more samples or parameters leave earlier draws as they were."""
+        """Each parameter has its own stream, so more samples or parameters keep the earlier draws."""
         random = np.random.default_rng([seed, zlib.crc32(parameter.name.encode())])
         low, high = self.between or (-np.inf, np.inf)
         kept = np.empty(0)

@@ -22,6 +22,7 @@ from vaxsolve.study.parameters import (
     find_parameter,
     numeric_parameter,
     read_value,
+    row_count,
     take,
 )
 
@@ -72,7 +73,7 @@ class Listed(Factor):
 
     @property
     def size(self) -> int:
-        return len(next(iter(self.columns.values())))
+        return row_count(self.columns)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from vaxsolve.errors import InputError
+from vaxsolve.study.checks import quoted
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -18,11 +19,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# What text in another code page looks like when it is read as Windows-1252: a run of accented letters, a symbol
-# inside a word, or an accented capital after a small letter.
-_SYMBOL = "[ƒ„†‡ˆ‰‹˜›¡¢£¤¥¦§¨¬¯³¸¹¼½¾¿÷]"
+# What text in another code page looks like when it is read as Windows-1252.
+_LETTER = r"[^\W\d_]"
 _MISREAD = re.compile(
-    rf"[À-ÿ]{{4}}|[^\W\d_][‚{_SYMBOL[1:]}[^\W\d_]|(?<![^\W\d_])[£¥¯ƒ][^\W\d_]{{2}}|[a-z][À-ÖØ-ÞŠŒŽŸ]|[ÃÂ][€-™ -¿]"
+    "|".join(
+        [
+            "\ufffd",  # A byte that it does not have.
+            "[À-ÿ]{4}",  # Another alphabet.
+            "[\x80-\xbfƒ‚„†‡ˆ‰‹˜›]{3}",
+            f"{_LETTER}[ƒ‚„†‡ˆ‰‹˜›¡¢£¤¥¦§¨¬¯³¸¹¼½¾¿÷]{_LETTER}",  # A symbol inside a word.
+            f"[ƒ£¥¯]{_LETTER}{{2}}",
+            "[a-z][À-ÖØ-ÞŠŒŽŸ]",  # An accented capital after a small letter.
+            "[ÃÂ][\xa0-\xbf]",  # UTF-8.
+        ]
+    )
 )
 
 
@@ -35,31 +45,36 @@ def check_file(path: Path, most_bytes: int) -> None:
         raise InputError("you have no permission to read this file.")
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
-    """Text with \\n for line ends. With no `encoding` or byte-order mark, UTF-8, or else Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if encoding is None and b"\0" in data[:200]:
+def find_encoding(data: bytes, stated: str | None = None) -> str:
+    """What a byte-order mark says, else `stated`, else UTF-8, else Windows-1252 if that looks right."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), stated)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 5:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
+        data.decode(encoding or "utf-8")
     except LookupError:
-        raise InputError(f'there is no encoding "{encoding}". Examples: utf-8, cp1250, cp1251.') from None
-    except UnicodeError:
-        if encoding:
-            raise InputError(f"this is not {encoding} text. Save it as UTF-8.") from None
-        text = _western(data)
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError(
+            f"there is no encoding {quoted(encoding)}. Examples: utf-8, cp1250, cp1251."
+        ) from None
+    except UnicodeDecodeError as error:
+        # Accents in UTF-8 elsewhere show that this is a damaged UTF-8 file, and not a code page.
+        if encoding or re.search("[^\x00-\x7f]", data[: error.start].decode()):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line} is not {encoding or 'UTF-8'} text. Save the file as UTF-8."
+            ) from None
+        _check_western(data.decode("cp1252", errors="replace"))
+        return "cp1252"
+    return encoding or "utf-8"
 
 
-def _western(data: bytes) -> str:
-    text = data.decode("cp1252", errors="replace")
-    if odd := re.search("\ufffd", text) or _MISREAD.search(text):
+def _check_western(text: str) -> None:
+    if odd := _MISREAD.search(text):
         line = len(text[: odd.start() + 1].splitlines())
         raise InputError(
-            f"line {line} is neither UTF-8 nor Western European text. Save the file as UTF-8, or for a table "
-            "name its encoding (such as cp1250 or cp1251)."
+            f"line {line} is neither UTF-8 nor Western European text. Save the file as UTF-8, or name "
+            'the code page of a table (such as cp1250 or cp1251) with the option "encoding".'
         )
-    return text
 
 
 @contextmanager

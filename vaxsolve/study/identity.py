@@ -2,7 +2,7 @@
 
 Each value is rounded to 13 significant digits, so that 0.1 + 0.2, or a number that has been through a
 spreadsheet, is the scenario that was meant. Each half of the hash sums one scrambled word per parameter,
-under a key made from the names. Only integer and correctly rounded operations are used, so every machine agrees.
+under a key made from the names. All operations are exact or correctly rounded, so machines agree.
 """
 
 import hashlib

@@ -1,6 +1,6 @@
 """A model's parameters: their names, ranges, defaults and constraints, applied to users' values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from types import SimpleNamespace
 from typing import Any
@@ -12,11 +12,12 @@ from vaxsolve.errors import InputError, suggestion
 from vaxsolve.modelling import Constraint, Model, Output, Parameter
 from vaxsolve.modelling._model import Columns, Floats
 from vaxsolve.study.checks import quoted, word
-from vaxsolve.study.units import exact_quantity, unit_of
+from vaxsolve.study.units import column_units, exact_quantity, unit_of
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 LIST_KINDS = ("numbers", "flags")
+WHOLE_KINDS = ("flag", "count", "flags")
 
 
 def find_parameter(model: Model, name: object) -> Parameter:
@@ -41,6 +42,12 @@ def single_output(model: Model, name: object) -> Output:
     if outputs[name].kind in LIST_KINDS:
         raise InputError(f"{name} is a list. Choose an output that is one number.")
     return outputs[name]
+
+
+def check_names_free(model: Model, added: Collection[str]) -> None:
+    for name in column_units(model.time_unit, *model.parameters, *model.outputs):
+        if name in added:
+            raise InputError(f'this adds the column "{name}", which the model has too. Rename it there.')
 
 
 def exact_value(model: Model, parameter: Parameter, value: object) -> Fraction:

@@ -2,7 +2,8 @@
 
 import json
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -10,16 +11,18 @@ from numpy.typing import NDArray
 
 from vaxsolve._version import __version__
 from vaxsolve.errors import InputError
-from vaxsolve.modelling import Model, Parameter
-from vaxsolve.modelling._model import Floats
+from vaxsolve.modelling import Output, Parameter
+from vaxsolve.modelling._model import Batch, Columns, Floats
 from vaxsolve.study.arrow import from_lists, from_numpy, from_texts, from_utf8
 from vaxsolve.study.identity import Keys, first_occurrences, scenario_keys
-from vaxsolve.study.parameters import LIST_KINDS, Flags
+from vaxsolve.study.parameters import LIST_KINDS, WHOLE_KINDS, Flags, take
 from vaxsolve.study.solving import Solved, Solver
-from vaxsolve.study.units import unit_of
+from vaxsolve.study.units import column_units
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
-WHOLE_KINDS = ("flag", "count", "flags")
 
 
 def result_tables(solver: Solver, solved: Solved) -> tuple[pa.Table, pa.Table | None]:
@@ -30,6 +33,8 @@ def result_tables(solver: Solver, solved: Solved) -> tuple[pa.Table, pa.Table | 
     failed = np.fromiter(batch.failures, dtype=np.intp)
     good = np.ones(count, dtype=bool)
     good[failed] = False
+    # A failed calibration has no value for its parameter, so only its target tells it from others.
+    keys[failed] = scenario_keys(model, take(solved.values, failed))
     message = np.zeros(count, dtype=np.intp)
     message[failed] = np.arange(1, len(failed) + 1)
     # A threshold with no crossing has not failed, but there was no scenario to solve.
@@ -49,9 +54,9 @@ def result_tables(solver: Solver, solved: Solved) -> tuple[pa.Table, pa.Table | 
         "solve_seconds": from_numpy(batch.seconds.astype(float)),
         "solved_at": from_numpy(np.full(count, time.time_ns() // 1000)).view(pa.timestamp("us", tz="UTC")),
     }
-    units = {c.name: unit_of(c, model.time_unit) for c in (*model.parameters, *model.outputs)}
+    units = column_units(model.time_unit, *model.parameters, *model.outputs)
     rows = _table(columns, solver, units | {"solve_seconds": "seconds"})
-    return rows, _path_table(solver, solved, keys) if solver.paths else None
+    return rows, _keyed_paths(solver, batch, keys) if solver.paths else None
 
 
 def id_column(keys: Keys) -> pa.Array:
@@ -82,24 +87,26 @@ def check_format(schema: pa.Schema, source: object) -> None:
         )
 
 
-def _path_table(solver: Solver, solved: Solved, keys: Keys) -> pa.Table:
-    model, batch = solver.model, solved.batch
-    distinct = first_occurrences(keys).tolist() if batch.paths else []
-    paths = {
-        row: path for row in distinct if row not in batch.failures and (path := (batch.paths or [])[row])
-    }
-    owners = np.repeat(np.fromiter(paths, dtype=np.intp), [len(path["time"]) for path in paths.values()])
-    columns = {"scenario_id": id_column(keys).take(from_numpy(owners))}
-    units = path_units(model)
-    for name in units:
-        values = np.concatenate([[], *(path[name] for path in paths.values())])
-        columns[name] = from_numpy(values, np.isfinite(values))
+def path_table(solver: Solver, paths: Sequence[Columns]) -> pa.Table:
+    """The paths of some scenarios, one after another."""
+    units = column_units(solver.model.time_unit, Output("time", kind="duration"), *solver.model._path_columns)
+    columns = {name: _numbers(np.concatenate([[], *(path[name] for path in paths)]), True) for name in units}
     return _table(columns, solver, units)
 
 
-def path_units(model: Model) -> dict[str, str]:
-    columns = (Parameter("time", 0, kind="duration"), *model._path_columns)
-    return {column.name: unit_of(column, model.time_unit) for column in columns}
+def to_frame(table: pa.Table) -> "pd.DataFrame":
+    frame = table.to_pandas()
+    frame.attrs["units"] = json.loads(table.schema.metadata.get(b"units", "{}"))
+    return frame
+
+
+def _keyed_paths(solver: Solver, batch: Batch, keys: Keys) -> pa.Table:
+    found = batch.paths or [None] * len(keys)
+    distinct = first_occurrences(keys).tolist()
+    paths = {row: path for row in distinct if row not in batch.failures and (path := found[row])}
+    lengths = np.array([len(path["time"]) for path in paths.values()], dtype=np.intp)
+    owners = id_column(keys).take(from_numpy(np.repeat(np.fromiter(paths, dtype=np.intp), lengths)))
+    return path_table(solver, list(paths.values())).add_column(0, "scenario_id", owners)
 
 
 def _table(columns: Mapping[str, pa.Array], solver: Solver, units: Mapping[str, str]) -> pa.Table:

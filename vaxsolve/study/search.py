@@ -13,8 +13,8 @@ from vaxsolve.study.solving import Solved, Solver
 
 LARGEST_BATCH = 50_000
 ZOOM_STEPS = 30
-# A bracket is narrowed to this part of its first width. If the output then still misses the level by more than
-# JUMP times its first change across the bracket, it is not continuous there.
+# A bracket is narrowed to this part of its first width. If the output then still misses the level by more
+# than JUMP times its first change across the bracket, it is not continuous there.
 NARROWEST, JUMP = 1e-12, 1e-3
 
 
@@ -34,7 +34,7 @@ class Search:
         self._level = level
         count = row_count(values)
         self._seconds = np.zeros(count)
-        # What has been tried, ascending along each row and padded with NaN; the output is NaN where undefined.
+        # What has been tried, ascending along each row and padded with NaN. An undefined output is NaN.
         self._tried, self._found = np.empty((count, 0)), np.empty((count, 0))
         self.failures: dict[int, str] = {}
 
@@ -113,8 +113,8 @@ class Search:
         change = np.maximum(abs(gap_low), abs(gap_high))
         level = abs(self._level[rows])
         scale = np.where(level > 0, np.minimum(level, change), change)
-        # Where one end is exactly at the level, the output may rest there. Counting that as the far side makes
-        # the search end where the rest does.
+        # Where one end is exactly at the level, the output may rest there. Counting that as the far side
+        # makes the search end where the rest does.
         resting = (gap_low == 0) | (gap_high == 0)
         far_side = np.where(resting, -np.sign(gap_low + gap_high), 0.0)
 

@@ -1,4 +1,4 @@
-"""YAML without its traps: no repeated keys, no octal or base-60 numbers, `1e-5` a number, and bounded size."""
+"""YAML without its traps: no repeated keys, no octal or base-60 numbers, `1e-5` a number, bounded size."""
 
 import re
 from pathlib import Path
@@ -8,11 +8,12 @@ import yaml
 
 from vaxsolve.errors import InputError
 from vaxsolve.study.checks import quoted
-from vaxsolve.study.files import check_file, decode
+from vaxsolve.study.files import check_file, find_encoding
 
 MOST_BYTES = 1_000_000
 MOST_DEPTH = 20
 MOST_VALUES = 200_000
+_TEXT_KEYS = ("label", "question", "sheet")
 _TAG = "tag:yaml.org,2002:"
 
 
@@ -21,8 +22,13 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[str, Any]:
         self.flatten_mapping(node)
-        # A key is taken as written, so that a study can be called 2019.
-        return {key.value: self.construct_object(value, deep=deep) for key, value in node.value}
+        # Keys and labels are taken as written, so that a study can be called 2019 and a case 1.10.
+        return {
+            key.value: value.value
+            if key.value in _TEXT_KEYS and isinstance(value, yaml.ScalarNode)
+            else self.construct_object(value, deep=deep)
+            for key, value in node.value
+        }
 
 
 for _name, _pattern in {
@@ -37,7 +43,7 @@ for _name, _pattern in {
 
 def read_yaml(path: Path) -> Any:
     check_file(path, MOST_BYTES)
-    text = decode(path.read_bytes())
+    text = path.read_text(find_encoding(path.read_bytes()))
     try:
         _check_structure(text)
         return yaml.load(text, _Loader)
@@ -68,7 +74,7 @@ def _check_structure(text: str) -> None:
     anchors: dict[str | None, tuple[int, int]] = {}
     values = 0
     for event in yaml.parse(text, _Loader):
-        line = event.start_mark.line + 1
+        line = event.start_mark.line + 1 if event.start_mark else 0
         height = 0
         if isinstance(event, yaml.NodeEvent):
             if getattr(event, "tag", None):

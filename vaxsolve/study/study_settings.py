@@ -1,12 +1,12 @@
 """Turns the settings of one study, as a user wrote them, into a checked `Study`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vaxsolve.errors import InputError, suggestion
+from vaxsolve.errors import InputError
 from vaxsolve.modelling import Model
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE
 from vaxsolve.models._registry import find_model
@@ -23,7 +23,7 @@ from vaxsolve.study.units import exact_quantity
 if TYPE_CHECKING:
     import pyarrow as pa
 
-SAMPLERS = {
+SAMPLERS: dict[str, Callable[[Model, object], Design]] = {
     "sobol": designs.read_sobol,
     "morris": designs.read_morris,
     "uncertainty": designs.read_uncertainty,
@@ -91,7 +91,7 @@ def read_study(
         tolerance=read_tolerance(settings.get("tolerance", DEFAULT_TOLERANCE)),
         paths=_read_paths(model, settings.get("paths", False)),
         question=text("question", settings.get("question", "")),
-        figures=_read_figures(model, settings.get("figures", [])),
+        figures=_read_figures(settings.get("figures", [])),
         settings=settings,
         model_source=model_source,
     )
@@ -100,6 +100,19 @@ def read_study(
             f"this is {study.size:,} scenarios, and the limit is {max_scenarios:,}. "
             'If you mean it, raise "max_scenarios" at the top of the study file.'
         )
+    study.check_constraints()
+    return study
+
+
+def table_study(
+    model: Model, table: Path, settings: Mapping[str, object], tolerance: object, **options: Any
+) -> Study:
+    """A scenario for each row of a table, repeats included."""
+    from vaxsolve.study.tables.scenarios import read_scenarios
+
+    fixed, rows = read_settings(model, settings), read_scenarios(model, table, **options)
+    _check_set_once({"--set": list(fixed), str(table): rows.names}, [rows])
+    study = Study(table.stem, model, fixed, [rows], tolerance=read_tolerance(tolerance))
     study.check_constraints()
     return study
 
@@ -233,15 +246,8 @@ def _read_paths(model: Model, setting: object) -> bool:
     return setting
 
 
-def _read_figures(model: Model, setting: object) -> tuple[str, ...]:
-    if setting == []:
-        return ()
-    # Listed, not imported: figures are a later layer, and load matplotlib.
-    folder = Path(__file__).parents[1] / "figures" / model.name.replace("-", "_")
-    known = sorted(file.stem for file in folder.glob("[!_]*.py"))
+def _read_figures(setting: object) -> tuple[str, ...]:
+    """Whether each exists is checked where figures are planned, in a later layer."""
     with within("figures"):
-        for name in filled_list(setting):
-            if name not in known:
-                advice = suggestion(str(name), known) if known else "It has none of its own."
-                raise InputError(f"{model.name} has no figure {quoted(name)}. {advice}")
-    return tuple(dict.fromkeys(filled_list(setting)))
+        names = [] if setting == [] else filled_list(setting)
+        return tuple(dict.fromkeys(text("a figure's name", name) for name in names))

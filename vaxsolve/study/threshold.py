@@ -5,12 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from vaxsolve.errors import InputError
 from vaxsolve.modelling import Model
 from vaxsolve.modelling._model import Columns
 from vaxsolve.study.checks import mapping, whole_number, within
 from vaxsolve.study.factors import Spaced, is_log, read_interval
-from vaxsolve.study.parameters import numeric_parameter, row_count, single_output
+from vaxsolve.study.parameters import check_names_free, numeric_parameter, row_count, single_output
 from vaxsolve.study.search import Crossings, Search
 from vaxsolve.study.solving import Solved, Solver
 from vaxsolve.study.units import exact_quantity
@@ -36,7 +35,7 @@ class Threshold:
         return self.points + 10
 
     def solve(self, solver: Solver, values: Columns) -> Solved:
-        """Each row is solved at its lowest crossing. With none, the varied parameter and the outputs are null."""
+        """Each row is solved at its lowest crossing. With none, the parameter and outputs are null."""
         count = row_count(values)
         everyone = np.arange(count)
         search = Search(solver, values, self.vary, self.output, np.full(count, self.equals))
@@ -55,7 +54,7 @@ class Threshold:
             object
         )
         notes = [""] * count
-        for row in np.flatnonzero(status != "found"):
+        for row in np.flatnonzero(status != "found").tolist():
             part = slice(starts[row], starts[row] + counts[row])
             places = [
                 f"{value:.7g}{' (a jump)' if jump and counts[row] > 1 else ''}"
@@ -89,14 +88,14 @@ class Threshold:
         span = f"for {self.vary} from {self.between[0]:g} to {self.between[1]:g}"
         if reach is None:
             return f"No crossing: {self.output} is undefined {span}."
+        if reach[0] == reach[1]:
+            return f"No crossing: {self.output} equals {reach[0]:.6g} throughout, {span}."
         return f"No crossing: {self.output} stays between {reach[0]:.6g} and {reach[1]:.6g} {span}."
 
 
 def read_threshold(model: Model, setting: object) -> Threshold:
     settings = mapping(setting, KEYS, required=("vary", "between", "output", "equals"))
-    for column in (*model.parameters, *model.outputs):
-        if column.name in COLUMNS:
-            raise InputError(f'a threshold adds the column "{column.name}". Rename it in the model.')
+    check_names_free(model, COLUMNS)
     parameter = numeric_parameter(model, settings["vary"])
     output = single_output(model, settings["output"])
     with within("between"):

@@ -60,6 +60,10 @@ def unit_of(column: Parameter | Output, time_unit: TimeUnit) -> str:
     return "share" if column.kind == "share" else ""
 
 
+def column_units(time_unit: TimeUnit, *columns: Parameter | Output) -> dict[str, str]:
+    return {column.name: unit_of(column, time_unit) for column in columns}
+
+
 def _read(value: object, kind: str, time_unit: TimeUnit) -> Fraction | None:
     if isinstance(value, bool):
         return None

@@ -1,0 +1,61 @@
+"""Arguments and options that `models`, `solve` and `batch` share."""
+
+from collections.abc import Sequence
+
+import click
+from click.shell_completion import CompletionItem
+
+from vaxsolve.errors import InputError
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE
+from vaxsolve.models._registry import builtin_names, find_model
+from vaxsolve.study.checks import quoted
+
+
+def complete_model(context: click.Context, option: click.Parameter, typed: str) -> list[CompletionItem]:
+    names = [CompletionItem(name) for name in builtin_names() if name.startswith(typed)]
+    return names or [CompletionItem(typed, type="file")]
+
+
+def _complete_setting(context: click.Context, option: click.Parameter, typed: str) -> list[str]:
+    # Only built-in models: pressing Tab should not run a user's file.
+    name = context.params.get("model_name") or next(iter(context.args), None)
+    if name not in builtin_names():
+        return []
+    return [f"{p.name}=" for p in find_model(name).parameters if p.name.startswith(typed)]
+
+
+def _read_settings(context: click.Context, option: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    settings: dict[str, str] = {}
+    for pair in () if context.resilient_parsing else pairs:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f'--set takes NAME=VALUE, such as delay="2 years", not {quoted(pair)}.')
+        if name in settings:
+            raise InputError(f"--set gives {quoted(name)} more than once.")
+        settings[name] = value
+    return settings
+
+
+model_argument = click.argument("model_name", metavar="MODEL", shell_complete=complete_model)
+set_option = click.option(
+    "--set",
+    "settings",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_read_settings,
+    shell_complete=_complete_setting,
+    help='Give a parameter a value, such as delay="2 years". May be repeated.',
+)
+tolerance_option = click.option(
+    "--tolerance",
+    metavar="NUMBER",
+    default=str(DEFAULT_TOLERANCE),
+    show_default=True,
+    help="The relative error that a solved scenario may have.",
+)
+
+
+def print_aligned(rows: Sequence[Sequence[str]], indent: str = "") -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo(indent + "  ".join(map(str.ljust, row, widths)).rstrip())

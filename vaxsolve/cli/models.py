@@ -1,0 +1,51 @@
+"""`vaxsolve models`."""
+
+import click
+
+from vaxsolve.cli._options import complete_model, print_aligned
+from vaxsolve.modelling import Model, Parameter
+from vaxsolve.models._registry import builtin_names, find_model
+from vaxsolve.study.parameters import range_text
+from vaxsolve.study.units import unit_of
+
+
+@click.command("models")
+@click.argument("model_name", metavar="[MODEL]", required=False, shell_complete=complete_model)
+def command(model_name: str | None) -> None:
+    """List the models, or describe one.
+
+    MODEL is a built-in model's name or a .py file.
+    """
+    if model_name is None:
+        print_aligned([(name, find_model(name).question) for name in builtin_names()])
+    else:
+        _describe(find_model(model_name))
+
+
+def _describe(model: Model) -> None:
+    click.echo(f"{model.name}: {model.question}" if model.question else model.name)
+    parameters = [
+        (p.name, _default(p), unit_of(p, model.time_unit), range_text(p), p.meaning) for p in model.parameters
+    ]
+    _section("Parameters", [("name", "default", "unit", "range", "meaning"), *parameters])
+    if model.constraints:
+        _section("Constraints", [(constraint.message,) for constraint in model.constraints])
+    for title, columns in (("Outputs", model.outputs), ("Paths", model._path_columns)):
+        rows = [(c.name, unit_of(c, model.time_unit) or _form(c.kind), c.meaning) for c in columns]
+        if rows:
+            _section(title, [("name", "unit", "meaning"), *rows])
+
+
+def _section(title: str, rows: list) -> None:
+    click.echo(f"\n{title}")
+    print_aligned(rows, indent="  ")
+
+
+def _default(parameter: Parameter) -> str:
+    if parameter.default is None:
+        return parameter.follows or "unset"
+    return parameter.default if isinstance(parameter.default, str) else f"{parameter.default:.6g}"
+
+
+def _form(kind: str) -> str:
+    return {"flag": "0 or 1", "flags": "list of 0 or 1", "numbers": "list"}.get(kind, "")

@@ -1,0 +1,74 @@
+"""`vaxsolve solve`."""
+
+import json
+from pathlib import Path
+
+import click
+
+from vaxsolve.cli import SOME_FAILED
+from vaxsolve.cli._options import model_argument, print_aligned, set_option, tolerance_option
+from vaxsolve.modelling import Model
+from vaxsolve.models._registry import find_model
+from vaxsolve.study.solution import Solution, solve_one
+from vaxsolve.study.units import unit_of
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+@click.command("solve")
+@model_argument
+@set_option
+@click.option("--json", "as_json", is_flag=True, help="Print the whole result row as one JSON object.")
+@click.option("--paths", type=FILE, help="Write the paths over time (.csv, .tsv, .xlsx or .parquet).")
+@click.option("--plot", type=FILE, help="Draw the paths over time (.png, .pdf or .svg).")
+@tolerance_option
+def command(
+    model_name: str,
+    settings: dict[str, str],
+    as_json: bool,
+    paths: Path | None,
+    plot: Path | None,
+    tolerance: str,
+) -> None:
+    """Solve one scenario.
+
+    MODEL is a built-in model's name or a .py file. `vaxsolve models MODEL` lists its parameters.
+    """
+    model = find_model(model_name)
+    if paths:
+        from vaxsolve.study.tables.writing import check_destination, write_table
+
+        check_destination(paths)
+    solution = solve_one(model, settings, tolerance, paths=bool(paths or plot))
+    solved = solution.status == "solved"
+    if solved and paths:
+        write_table(solution._path_table(), paths)
+    if solved and plot:
+        from vaxsolve.figures.paths import draw_paths
+        from vaxsolve.figures.saving import save_figure
+
+        save_figure(draw_paths(model, dict(solution._path_columns())), plot)
+    if as_json:
+        click.echo(json.dumps(solution.to_dict(), allow_nan=False))
+    elif solved:
+        _print_outputs(model, solution)
+    if not solved:
+        click.echo(f"Failed: {solution.message}", err=True)
+        raise SystemExit(SOME_FAILED)
+
+
+def _print_outputs(model: Model, solution: Solution) -> None:
+    rows = [(o.name, _shown(solution.outputs[o.name]), unit_of(o, model.time_unit)) for o in model.outputs]
+    print_aligned(
+        [
+            *rows,
+            ("status", solution.status, ""),
+            ("error_estimate", f"{solution.error_estimate or 0:.2g}", ""),
+        ]
+    )
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
+    return "null" if value is None else f"{value:.6g}"

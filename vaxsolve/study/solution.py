@@ -1,0 +1,113 @@
+"""One scenario's answer, in plain Python values. pandas and pyarrow load only if a table is wanted."""
+
+import datetime
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vaxsolve.errors import InputError
+from vaxsolve.modelling import Model, Output
+from vaxsolve.modelling._model import Columns
+from vaxsolve.study.definition import Study
+from vaxsolve.study.identity import scenario_keys
+from vaxsolve.study.parameters import LIST_KINDS, WHOLE_KINDS, read_settings
+from vaxsolve.study.solving import Solved, Solver, read_tolerance
+from vaxsolve.study.study_settings import check_has_paths
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
+
+
+class Solution:
+    """What `vaxsolve.solve` returns.
+
+    `parameters` and `outputs` are dictionaries, in the model's base units. `status` is "solved" or "failed",
+    in which case `message` says why and every output is None. `paths` is computed when it is first read.
+    """
+
+    def __init__(self, solver: Solver, values: Columns) -> None:
+        self._solver = solver
+        self._solved = Solved(values, solver.solve(values))
+        model, batch = solver.model, self._solved.batch
+        failed = bool(batch.failures)
+        self.scenario_id: str = scenario_keys(model, values).tobytes().hex()
+        self.parameters: dict[str, Any] = {
+            p.name: p.choices[int(values[p.name][0])] if p.choices else _plain(values[p.name][0])
+            for p in model.parameters
+        }
+        self.outputs: dict[str, Any] = {
+            output.name: None if failed else _output(output, batch.outputs[output.name][0])
+            for output in model.outputs
+        }
+        self.status: str = "failed" if failed else "solved"
+        self.message: str = batch.failures.get(0, "")
+        self.error_estimate: float | None = None if failed else _plain(batch.error_estimate[0])
+        self._solved_at = datetime.datetime.now(datetime.UTC)
+
+    def __repr__(self) -> str:
+        return f"<Solution of {self._solver.model.name}, {self.status}: {self.message or self.outputs}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario's result row, ready for strict JSON."""
+        return {
+            "scenario_id": self.scenario_id,
+            **self.parameters,
+            **self.outputs,
+            "status": self.status,
+            "message": self.message,
+            "error_estimate": self.error_estimate,
+            "solve_seconds": float(self._solved.batch.seconds[0]),
+            "solved_at": self._solved_at.isoformat(timespec="microseconds"),
+        }
+
+    @cached_property
+    def paths(self) -> "pd.DataFrame":
+        """A row for each time on the solver's own mesh, which is unevenly spaced."""
+        from vaxsolve.study.result_rows import to_frame
+
+        return to_frame(self._path_table())
+
+    def _path_columns(self) -> Columns:
+        check_has_paths(self._solver.model)
+        batch = self._solved.batch
+        if not batch.paths and not batch.failures:
+            batch = Solver(self._solver.model, self._solver.tolerance, paths=True).solve(self._solved.values)
+        if batch.failures or not batch.paths or not batch.paths[0]:
+            raise InputError(f"This scenario has no paths. {batch.failures.get(0, '')}".strip())
+        return batch.paths[0]
+
+    def _path_table(self) -> "pa.Table":
+        from vaxsolve.study.result_rows import path_table
+
+        return path_table(self._solver, [self._path_columns()])
+
+
+def solve_one(
+    model: Model, settings: Mapping[str, object], tolerance: object, paths: bool = False
+) -> Solution:
+    """`paths` computes them at once, which saves a second solve when they are sure to be wanted."""
+    if paths:
+        check_has_paths(model)
+    study = Study(model.name, model, read_settings(model, settings))
+    study.check_constraints()
+    return Solution(Solver(model, read_tolerance(tolerance), paths=paths), study.rows([0]).values)
+
+
+def _plain(value: float, whole: bool = False) -> Any:
+    if not math.isfinite(value):
+        return None
+    return round(float(value)) if whole else float(value)
+
+
+def _output(output: Output, value: Any) -> Any:
+    whole = output.kind in WHOLE_KINDS
+    if output.kind not in LIST_KINDS:
+        return _plain(value, whole)
+    items = np.atleast_1d(value).tolist()
+    while items and math.isnan(items[-1]):
+        items.pop()
+    return [_plain(item, whole) for item in items]
