@@ -51,7 +51,7 @@ class Results:
         self.scenarios = _read_scenarios(folder / "scenarios.parquet") if scenarios is None else scenarios
         # What a figure adds here is printed under it.
         self.notes: list[str] = []
-        self._whole = self
+        self._whole: Results | None = None
         self._quantities: dict[str, Quantity] = {}
         self._levels: dict[Dimension, NDArray[np.intp]] = {}
 
@@ -99,7 +99,7 @@ class Results:
 
     def quantity(self, name: str) -> Quantity:
         """A column's label and scale, the same for every selection from one study."""
-        whole = self._whole
+        whole = self._whole or self
         if name not in whole._quantities:
             # Only the paths that are asked for are ever read.
             largest = (whole if name in whole.scenarios else self)._largest(name)
@@ -129,7 +129,7 @@ class Results:
     def select(self, keep: Any) -> "Results":
         """The rows that a boolean mask keeps."""
         selection = Results(self.study, self.folder, self.scenarios[np.asarray(keep)])
-        selection._whole, selection.notes = self._whole, self.notes
+        selection._whole, selection.notes = self._whole or self, self.notes
         return selection
 
     def matches(self, name: str, value: Any) -> NDArray[np.bool_]:

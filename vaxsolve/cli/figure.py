@@ -1,5 +1,6 @@
 import click
 
+from vaxsolve.cli._short_job import short_job
 from vaxsolve.study.runs import running_study
 from vaxsolve.study.runs.layout import RESULTS
 
@@ -7,6 +8,7 @@ from vaxsolve.study.runs.layout import RESULTS
 @click.command(hidden=True)
 @click.argument("study")
 @click.argument("name")
+@short_job()
 def command(study: str, name: str) -> None:
     """Draw one of a study's figures."""
     from vaxsolve.analysis.results import Results

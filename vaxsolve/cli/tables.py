@@ -1,11 +1,13 @@
 import click
 
+from vaxsolve.cli._short_job import short_job
 from vaxsolve.study.runs import running_study
 from vaxsolve.study.runs.layout import RESULTS
 
 
 @click.command(hidden=True)
 @click.argument("study")
+@short_job()
 def command(study: str) -> None:
     """Write a study's tables."""
     from vaxsolve.analysis.results import Results

@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter, NullLocator
+from matplotlib.ticker import (
+    FuncFormatter,
+    LogFormatter,
+    LogLocator,
+    NullFormatter,
+    NullLocator,
+    ScalarFormatter,
+)
 from matplotlib.transforms import Bbox
 
 from vaxsolve.errors import InputError
@@ -44,6 +51,8 @@ def lay_out(figure: Figure, notes: Sequence[str] = ()) -> Bbox:
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), LogFormatter):
                 _label_in_plain_text(axis)
+        if type(axes.yaxis.get_major_formatter()) is ScalarFormatter:
+            _label_without_offset(axes.yaxis)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         # Otherwise each format would pay for the layout again.
@@ -74,9 +83,19 @@ def _label_in_plain_text(axis: Any) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _power_of_ten(value: float) -> str:
+def _label_without_offset(axis: Any) -> None:
+    """Matplotlib would put a common power of ten above the axis, where the title is."""
+    low, high = axis.get_view_interval()
+    size, span = max(abs(low), abs(high)), abs(high - low)
+    if not 1e-3 <= size < 1e6 and span > 0:
+        digits = 2 + max(0, round(np.log10(size / span)))
+        # A tick at zero can be off by rounding.
+        axis.set_major_formatter(lambda value, _: _power_of_ten(value * (abs(value) > 1e-9 * span), digits))
+
+
+def _power_of_ten(value: float, digits: int = 2) -> str:
     if value == 0:
         return "0"
-    mantissa, exponent = f"{value:.2e}".split("e")
-    factor = {1.0: "", -1.0: "−"}.get(float(mantissa), f"{float(mantissa):g}×")
+    mantissa, exponent = f"{value:.{digits}e}".split("e")
+    factor = {1.0: "", -1.0: "−"}.get(float(mantissa), f"{float(mantissa):.15g}×".replace("-", "−"))
     return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"

@@ -1,5 +1,6 @@
 """The look of every figure, and lines drawn from a study's rows."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from textwrap import fill
@@ -36,6 +37,8 @@ _SETTINGS: Any = {
     "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
+    # Searching for the height of each title is slow, and nothing is ever drawn above an axes.
+    "axes.titley": 1.0,
     "axes.linewidth": 0.6,
     "axes.formatter.limits": (-4, 6),
     "axes.formatter.useoffset": False,
@@ -83,7 +86,9 @@ def ordered_colours(count: int) -> Any:
 
 
 def wrapped(text: str, width: int = 30, lines: int = 3) -> str:
-    return fill(text, width, max_lines=lines, placeholder="…")
+    """A unit in brackets stays on one line."""
+    glued = re.sub(r"\([^()]{1,20}\)$", lambda unit: unit[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
+    return fill(glued, width, max_lines=lines, placeholder="…").replace("\N{NO-BREAK SPACE}", " ")
 
 
 def shared_legend(figure: Figure, title: str | None = None, columns: int = 4) -> None:
@@ -131,6 +136,8 @@ def curve(axes: Axes, x: Any, y: Any, failed: Any, **style: Any) -> None:
     if len(x) <= 12 or alone.any():
         style = {"marker": "o", "markersize": 3, "markevery": None if len(x) <= 12 else alone, **style}
     axes.plot(x, y, **style)
+    # The axis also covers the stretches where there is no value.
+    axes.update_datalim([(x[0], 0), (x[-1], 0)], updatey=False)
 
 
 def _extremes(y: Any) -> Any:

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sampled import CONSTANT, is_gain
-from vaxsolve.figures.generic._panels import first_few, message, note_names
+from vaxsolve.figures.generic._panels import first_few, label_first_column, message, note_names
 from vaxsolve.figures.style import BLACK, panel_grid, shared_legend, wrapped
 
 
@@ -22,7 +22,7 @@ def name_bars(axes: Axes, results: Results, parameters: Iterable[str]) -> None:
     axes.set_yticks(range(len(names)), labels=names)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
-    axes.xaxis.set_major_locator(MaxNLocator(3))
+    axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 2.5, 5, 10]))
 
 
 def draw_indices(
@@ -52,8 +52,7 @@ def draw_indices(
                 ends = rows[f"{column}_ci_low"] * scale, rows[f"{column}_ci_high"] * scale
                 panel.hlines(at, *ends, color=BLACK, linewidth=0.6)
         name_bars(panel, results, rows["parameter"])
-        if not panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-            panel.set_yticks([])
+        label_first_column(panel)
         panel.set_title(wrapped(quantity.words.capitalize() if are_shares else quantity.label, 24))
         panel.set_xlabel("Share of variance" if are_shares else "Change over whole range")
         if are_shares:

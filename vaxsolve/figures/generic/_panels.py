@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Dimension, Floats, Results
 from vaxsolve.figures.style import GREY, PAGE_WIDTH, wrapped
 
-MOST_PANELS = 24
+MOST_PANELS = 18
 MOST_NAMED = 30
 
 
@@ -40,8 +41,16 @@ def varying_outputs(results: Results) -> list[str]:
 
 
 def first_few(results: Results, names: Sequence[str], most: int = MOST_PANELS) -> Sequence[str]:
-    note_names(results, "In the tables only", names[most:])
+    note_names(results, "Not drawn (list any of them under the study's figures)", names[most:])
     return names[:most]
+
+
+def label_first_column(axes: Axes) -> None:
+    """For panels whose vertical axes are alike."""
+    place = axes.get_subplotspec()
+    if place and not place.is_first_col():
+        axes.set_ylabel("")
+        axes.tick_params(labelleft=False)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.quantities import is_flag
 from vaxsolve.analysis.results import Dimension, Results
-from vaxsolve.figures.generic._panels import MOST_PANELS, Ruler, first_few, ruler
+from vaxsolve.figures.generic._panels import MOST_PANELS, Ruler, first_few, label_first_column, ruler
 from vaxsolve.figures.maps import category_scale, colour_bar, colour_scale, field
 from vaxsolve.figures.style import (
     BLUE,
@@ -26,6 +26,7 @@ from vaxsolve.figures.style import (
 )
 from vaxsolve.study.factors import spread
 
+MOST_MAPS = 12
 MOST_FACETS = 4
 MOST_DOTS = 5000
 
@@ -36,7 +37,7 @@ def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
     shown = [dimension for dimension in results.dimensions if dimension in longest[:2]]
     if len(longest) > 2:
         return _facets(results, names, shown, longest[2:])
-    names = first_few(results, names)
+    names = first_few(results, names, MOST_PANELS if len(shown) == 1 else MOST_MAPS)
     rulers = [ruler(results, dimension, name_up_to=6 * (len(shown) - 1)) for dimension in shown]
     # Names are easier to read down the side.
     rulers.sort(key=lambda scale: max(map(len, scale.names), default=0) > 6)
@@ -47,13 +48,20 @@ def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
         panel_height=max(1.6, 0.12 * len(side) + 0.7),
     )
     for panel, name in zip(axes, names, strict=True):
+        label = results.quantity(name).label
         if len(rulers) == 1:
             _line(panel, results, rulers[0], name)
         else:
             colours = _colours(results, name)
             _map(panel, results, rulers, name, colours)
-            colour_bar(panel, colours, "", _categories(results, name))
-        panel.set_title(wrapped(results.quantity(name).label, 26))
+            colour_bar(panel, colours, label if len(names) == 1 else "", _categories(results, name))
+        if len(names) > 1:
+            panel.set_title(wrapped(label, 26))
+        elif len(rulers) == 1:
+            (panel.xaxis if side else panel.yaxis).set_label_text(wrapped(label))
+        # The columns share the labels down the side.
+        if len(rulers) == 2 or side:
+            label_first_column(panel)
     if len(rulers) == 2 and any(np.isnan(results.numbers(name)).any() for name in names):
         results.notes.append("Grey: no value.")
     return figure
@@ -68,7 +76,7 @@ def _line(axes: Axes, results: Results, scale: Ruler, name: str) -> None:
         mark_failed(axes, x[results.failed], along="y")
         axes.set_ylim(len(scale.names) + 0.5, 0.5)
         axes.grid(axis="y", linewidth=0.3)
-        values_axis.set_major_locator(MaxNLocator(3))
+        values_axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     elif len(scale.dimension) > 1 or not results.is_numeric(scale.dimension[0]):
         # Cases differ in more than one way, so a line between them would mean nothing.
         dots = spread(len(x), MOST_DOTS)
@@ -120,8 +128,6 @@ def _facets(results: Results, names: Sequence[str], shown: list[Dimension], rest
         results.notes.append(f"Shown for {results.describe(held)}.")
     columns = _facet_rows(results, faceted[0])
     rows = _facet_rows(results, faceted[1]) if len(faceted) == 2 else [("", np.True_)]
-    if len(names) > MOST_PANELS // len(columns):
-        results.notes.append("To draw any output on its own, list it under the study's `figures`.")
     names = first_few(results, names, MOST_PANELS // len(columns))
     rulers = [ruler(results, dimension, name_up_to=6) for dimension in shown]
     height = max(1.4, 0.12 * len(rulers[1].names) + 0.4) + 0.3 * len(faceted)
@@ -132,9 +138,7 @@ def _facets(results: Results, names: Sequence[str], shown: list[Dimension], rest
             _map(panel, results, rulers, name, colours, rows[row][1] & columns[column][1])
             titles = [wrapped(title, 22, 2) for title in (columns[column][0], rows[row][0]) if title]
             panel.set_title("\n".join(titles), fontsize=7.5)
-            if column:
-                panel.set_ylabel("")
-                panel.tick_params(labelleft=False)
+            label_first_column(panel)
         colour_bar(block, colours, results.quantity(name).label, _categories(results, name))
     return figure
 
