@@ -2,13 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+# Snakemake's SLURM plugin asks the controller for its settings even in a local run, and waits 9 s if it is down.
+WITHOUT_SLURM := SLURM_CONF=/dev/null
 
 .PHONY: all install test check bench
 
-# Snakemake's SLURM plugin asks the controller for its settings even in a local run, and waits 9 s if it is down.
 all: $(INSTALLED)
-	SLURM_CONF=/dev/null $(BIN)/snakemake $(ARGS)
-	@echo "The report: results/report.html"
+	$(if $(ARGS)$(SNAKEMAKE_PROFILE),,$(WITHOUT_SLURM)) $(BIN)/snakemake $(ARGS)
 
 install: $(INSTALLED)
 
@@ -19,10 +19,10 @@ check: $(INSTALLED)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	SLURM_CONF=/dev/null $(BIN)/snakemake --lint
+	$(WITHOUT_SLURM) $(BIN)/snakemake --lint
 
 bench: $(INSTALLED)
-	SLURM_CONF=/dev/null $(BIN)/python -m benchmarks $(ARGS)
+	$(WITHOUT_SLURM) $(BIN)/python -m benchmarks $(ARGS)
 
 # Bytecode matters: every cluster job starts Snakemake twice, perhaps from a folder that it cannot write to.
 $(INSTALLED): requirements.lock pyproject.toml

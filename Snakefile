@@ -28,19 +28,9 @@ if not RUN.is_solver_job:
     include: "workflow/rules/report.smk"
 
 
-for line in RUN.opening_lines():
+for line in RUN.warnings:
     logger.warning(line)
 
 
 onstart:
     RUN.begin()
-
-
-onsuccess:
-    for line in RUN.closing_lines():
-        logger.warning(line)
-
-
-onerror:
-    for line in RUN.closing_lines():
-        logger.warning(line)

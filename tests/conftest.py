@@ -1,4 +1,4 @@
-"""A workflow folder with a toy model, for tests that run the real Snakemake."""
+"""Shared fixtures: a folder in which the real Snakemake runs a toy model, and studies solved without it."""
 
 import os
 import shutil
@@ -8,6 +8,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pyarrow.parquet as pq
 import pytest
@@ -78,14 +79,14 @@ class WorkflowFolder:
                 member.kill()
         process.wait()
 
-    def wait_for(self, name):
-        """The text of a file that the toy model writes while Snakemake runs."""
-        file, deadline = self.path / name, time.monotonic() + 300
-        while not (file.exists() and file.read_text()):
+    def hanging_jobs(self, count=1):
+        """Wait until the toy model has hung `count` times, and give each one's process and SLURM job."""
+        file, deadline = self.path / "hanging.txt", time.monotonic() + 300
+        while not file.exists() or file.read_text().count("\n") < count:
             running = self.started[-1].poll() is None and time.monotonic() < deadline
             assert running, (self.path / "printed.txt").read_text()
             time.sleep(0.05)
-        return file.read_text()
+        return [line.split() for line in file.read_text().splitlines()]
 
     def new_solves(self):
         """The values of x that the toy model has solved since this was last asked, by its own count."""
@@ -119,3 +120,41 @@ def folder(tmp_path):
     for process in made.started:
         if process.poll() is None:
             made.kill(process)
+
+
+@pytest.fixture(scope="session")
+def solved(tmp_path_factory):
+    """Solves the studies in a config's text without Snakemake, with their tables. `files` go beside it."""
+    from vaxsolve.analysis.results import Results
+    from vaxsolve.analysis.study_tables import write_tables
+    from vaxsolve.study.config import read_config
+
+    def solve(config, files=None):
+        folder = tmp_path_factory.mktemp("solved")
+        for name, text in {"config.yaml": config, **(files or {})}.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        results = {}
+        for name, study in read_config(folder / "config.yaml").studies.items():
+            target = folder / "results" / name
+            target.mkdir(parents=True)
+            rows = study.rows(np.arange(study.size))
+            scenarios, paths = study.solve(rows)
+            pq.write_table(study.as_asked(scenarios, rows), target / "scenarios.parquet")
+            if paths is not None:
+                pq.write_table(paths, target / "paths.parquet")
+            results[name] = Results(study, target)
+            write_tables(results[name])
+        return results
+
+    return solve
+
+
+@pytest.fixture(scope="session")
+def toy_study(solved):
+    """The results of one study of tests/analysis/toy.py, given its other keys in YAML's one-line form."""
+    toy = (Path(__file__).parent / "analysis" / "toy.py").read_text()
+
+    def solve(keys, files=None):
+        return solved(f"studies: {{toy: {{model: toy.py, {keys}}}}}", {"toy.py": toy, **(files or {})})["toy"]
+
+    return solve

@@ -1,6 +1,6 @@
 """A private SLURM of one node on loopback, with no accounting. It needs root and Debian's SLURM packages.
 
-To try the workflow on it by hand, `python tests/cluster/one_node.py` opens a shell, and stops SLURM when that ends.
+`python tests/cluster/one_node.py [COMMAND]...` starts it, runs the command or else a shell, and stops it.
 """
 
 import os
@@ -138,4 +138,4 @@ if __name__ == "__main__":
     if reason := obstacle():
         sys.exit(reason)
     with cluster() as variables:
-        sys.exit(subprocess.call([os.environ.get("SHELL", "sh"), *sys.argv[1:]], env=os.environ | variables))
+        sys.exit(subprocess.call(sys.argv[1:] or [os.environ.get("SHELL", "sh")], env=os.environ | variables))

@@ -34,33 +34,3 @@ def label_faults(monkeypatch):
         return clipped + [f"{a!r} overlaps {b!r}" for (a, box), (b, other) in pairs if box.overlaps(other)]
 
     return faults
-
-
-@pytest.fixture(scope="session")
-def solved(tmp_path_factory):
-    """Solves the studies in a config's text without Snakemake, with their tables. `files` go beside it."""
-    import numpy as np
-    import pyarrow.parquet as pq
-
-    from vaxsolve.analysis.results import Results
-    from vaxsolve.analysis.study_tables import write_tables
-    from vaxsolve.study.config import read_config
-
-    def solve(config, files=None):
-        folder = tmp_path_factory.mktemp("solved")
-        for name, text in {"config.yaml": config, **(files or {})}.items():
-            (folder / name).write_text(text, encoding="utf-8")
-        results = {}
-        for name, study in read_config(folder / "config.yaml").studies.items():
-            target = folder / "results" / name
-            target.mkdir(parents=True)
-            rows = study.rows(np.arange(study.size))
-            scenarios, paths = study.solve(rows)
-            pq.write_table(study.as_asked(scenarios, rows), target / "scenarios.parquet")
-            if paths is not None:
-                pq.write_table(paths, target / "paths.parquet")
-            results[name] = Results(study, target)
-            write_tables(results[name])
-        return results
-
-    return solve

@@ -22,7 +22,7 @@ def test_truncated_deleted_and_altered_parts_are_named_and_only_their_scenarios_
     altered.write_bytes(content)
     assert status(folder) == [2, 0, 6]
 
-    last_lines = "\n".join(folder.snakemake().splitlines()[-8:])
+    last_lines = "\n".join(folder.snakemake().splitlines()[-3:])
     assert f"{truncated.name} is damaged" in last_lines
     assert f"{deleted.name} is missing" in last_lines
     assert f"{altered.name} is damaged" in last_lines
@@ -65,7 +65,7 @@ def test_a_killed_run_resumes_from_its_last_save(folder):
     (folder.path / "hang").touch()
     folder.configure(a=range(15))
     running = folder.start("--cores", "1")
-    folder.wait_for("hanging")
+    folder.hanging_jobs()
     folder.kill(running)
     (folder.path / "hang").unlink()
     assert status(folder) == [10, 0, 5]
@@ -81,7 +81,7 @@ def test_a_failed_scenario_is_kept_told_and_tried_again_on_request(folder):
     (folder.path / "fail").touch()
     folder.configure(a=[2, 3, 4], b=[2])
     told = '1 of 3 scenarios failed in "a". The first says: three is unlucky'
-    assert told in folder.snakemake().splitlines()[-4:]
+    assert folder.snakemake().splitlines()[-1] == told
     first = folder.table("a")
     assert first["y"] == [4, None, 16]
     assert first["status"] == ["solved", "failed", "solved"]
@@ -89,12 +89,12 @@ def test_a_failed_scenario_is_kept_told_and_tried_again_on_request(folder):
     folder.new_solves()
     printed = folder.snakemake()
     assert "Nothing to be done" in printed
-    assert told in printed
+    assert printed.splitlines()[-1] == told
 
     (folder.path / "fail").unlink()
     folder.vaxsolve("retry", "a")
     printed = folder.snakemake()
-    assert "failed" not in printed
+    assert "scenarios failed" not in printed
     assert "results/b/" not in printed
     assert folder.new_solves() == [3]
     second = folder.table("a")

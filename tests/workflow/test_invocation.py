@@ -46,7 +46,9 @@ def test_a_configfile_runs_its_own_studies_alone_in_another_directory(folder):
     folder.configure(default=[1])
     folder.configure(file="my own.yaml", mine=[2, 3])
     scratch = folder.path / "scratch space"
-    folder.snakemake("--configfile", "my own.yaml", "--directory", scratch, targets=[])
+    options = ("--configfile", "my own.yaml", "--directory", scratch)
+    assert folder.snakemake(*options, targets=[]).endswith("The report: scratch space/results/report.html\n")
+    assert "Nothing to be done" in folder.snakemake(*options, targets=[])
     assert not folder.results.exists()
     assert not (scratch / "results/default").exists()
     assert pq.read_table(scratch / "results/mine/scenarios.parquet")["y"].to_pylist() == [4, 9]

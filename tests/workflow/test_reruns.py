@@ -107,7 +107,7 @@ def test_editing_a_study_in_mid_run_takes_effect_in_the_next_run(folder):
     (folder.path / "hang").touch()
     folder.configure({"job_minutes": 0.001}, a=[10, 11])
     running = folder.start("--cores", "1")
-    folder.wait_for("hanging")
+    folder.hanging_jobs()
     (folder.path / "config/config.yaml").write_text("studies: [half an edit")
     (folder.path / "hang").unlink()
     assert solver_jobs(folder.finish(running)) == 2
@@ -118,7 +118,7 @@ def test_editing_a_model_in_mid_run_files_no_row_under_the_old_code(folder):
     (folder.path / "hang").touch()
     folder.configure({"job_minutes": 0.001}, a=[10, 11])
     running = folder.start("--cores", "1")
-    folder.wait_for("hanging")
+    folder.hanging_jobs()
     model = folder.path / "toy.py"
     original = model.read_text()
     model.write_text(original.replace("p.x**2", "p.x**3"))

@@ -44,7 +44,8 @@ def make_trouble():
     if Path("fill").exists():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
     if Path("hang").exists():
-        Path("hanging").write_text(f"{os.getpid()} {os.environ.get('SLURM_JOB_ID')}")
+        with open("hanging.txt", "a") as log:
+            log.write(f"{os.getpid()} {os.environ.get('SLURM_JOB_ID')}\n")
         while Path("hang").exists():
             time.sleep(0.05)
 

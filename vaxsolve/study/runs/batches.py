@@ -6,15 +6,17 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from vaxsolve.errors import InputError
 from vaxsolve.study.definition import Study
+from vaxsolve.study.identity import Keys
 from vaxsolve.study.parameters import Indices
 from vaxsolve.study.runs import disk
-from vaxsolve.study.runs.keys import Keys, find, joined, keys_of
+from vaxsolve.study.runs.keys import find, joined, keys_of
 from vaxsolve.study.runs.layout import batches_folder
 from vaxsolve.study.runs.snapshot import read_note, running_study
 from vaxsolve.study.runs.store import Store
@@ -102,4 +104,4 @@ def _split(claims: Sequence[Batch], job_seconds: float, max_jobs: int) -> dict[B
 
 def _holding(batches: Sequence[Batch], positions: Indices) -> list[Batch]:
     ends = np.cumsum([len(batch.indices) for batch in batches])
-    return [batches[at] for at in np.flatnonzero(np.bincount(np.searchsorted(ends, positions, side="right")))]
+    return list(compress(batches, np.bincount(np.searchsorted(ends, positions, side="right"))))

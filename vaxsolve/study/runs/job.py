@@ -33,14 +33,14 @@ def solve_batch(study_name: str, name: str, threads: int, results: Path, say: Ca
     earlier = Store(folder, name)
     if earlier.parts:
         left = indices[earlier.locate(keys_of(study, indices), study.paths) < 0]
-        say(f"{study.name}: an earlier attempt saved {len(indices) - len(left):,} scenarios of this batch.")
+        say(f"{study.name}: an earlier attempt saved {len(indices) - len(left):,} of this batch.")
         indices = left
     saver = _Saver(folder, name)
     try:
         _solve(study, indices, threads, saver)
     finally:
         saver.save()
-    say(f"{study.name}: saved {len(indices):,} scenarios.")
+    say(f"{study.name}: a batch of {len(indices):,} is saved.")
 
 
 def _solve(study: Study, indices: Indices, threads: int, saver: "_Saver") -> None:

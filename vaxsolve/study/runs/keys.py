@@ -5,15 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from vaxsolve.study.arrow import to_floats
 from vaxsolve.study.definition import Study
+from vaxsolve.study.identity import Keys
 from vaxsolve.study.parameters import Indices
 
-Keys = NDArray[np.void]
-
-KEY = np.dtype("V16")
+KEY = np.dtype("S16")
 ROWS_AT_ONCE = 50_000
 # Bounds the memory of a hash table, and keeps it within the 2 GB that Arrow can address.
 _KEYS_PER_TABLE = 4_000_000
@@ -25,7 +23,7 @@ def keys_of(study: Study, indices: Indices | None = None) -> Keys:
     keys = np.empty(len(indices), KEY)
     for start in range(0, len(indices), ROWS_AT_ONCE):
         some = slice(start, start + ROWS_AT_ONCE)
-        keys[some] = study.keys(study.rows(indices[some])).view(KEY)
+        keys[some] = study.keys(study.rows(indices[some]))
     return keys
 
 

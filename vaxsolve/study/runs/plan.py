@@ -1,7 +1,7 @@
 """What a run has to do, worked out from the studies and the disk. Making a plan writes nothing."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -34,15 +34,15 @@ class Plan:
         """By the names of their study and themselves."""
         return {(batch.study.name, batch.name): batch for batch in chain(*self.awaited.values())}
 
-    def begin(self, results: Path) -> None:
-        """Write down what the jobs need to know, and clear away what was found damaged."""
+    def begin(self, requested: Collection[str], results: Path) -> None:
+        """Write down what the jobs of the `requested` studies need, and clear away what was found damaged."""
         save_studies(self.studies, results)
         for part in self.damaged:
             part.remove()
-        for name in self.awaited:
+        for name in requested:
             for folder in batches_folder(results, name), results / name / "logs" / "solve":
                 shutil.rmtree(folder, ignore_errors=True)
-        for batch in self.batches.values():
+        for batch in {batch for name in requested for batch in self.awaited[name]}:
             batch.save(results)
 
 

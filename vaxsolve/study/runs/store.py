@@ -6,8 +6,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from vaxsolve.study.arrow import from_texts, to_floats
+from vaxsolve.study.identity import Keys
 from vaxsolve.study.parameters import Indices
-from vaxsolve.study.runs.keys import Keys, column_keys, find, joined
+from vaxsolve.study.runs.keys import column_keys, find, joined
 from vaxsolve.study.runs.parts import KEY_COLUMN, Part, parts_in
 
 

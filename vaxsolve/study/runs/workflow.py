@@ -1,5 +1,6 @@
 """All that the Snakefile knows of vaxsolve: its studies, and each job's inputs and resources."""
 
+import atexit
 import math
 import os
 import re
@@ -39,10 +40,12 @@ class Run:
             config = read_config(_as_typed(self.config_file), _overrides(workflow))
             self._settings = config.settings
             self._plan = make_plan(config, RESULTS)
+            atexit.register(self._close, RESULTS.absolute())
         else:
             self._plan = Plan({} if self.is_solver_job else running_studies())
         self.studies = self._plan.studies
         self._batches = self._plan.batches
+        self._requested: set[str] = set()
 
     @property
     def unfinished(self) -> str:
@@ -54,6 +57,7 @@ class Run:
         return _any_of(name for name, study in self.studies.items() if study.paths == paths)
 
     def awaited_batches(self, wildcards: Any) -> list[str]:
+        self._requested.add(wildcards.study)
         batches = self._plan.awaited[wildcards.study]
         markers = [str(batches_folder(RESULTS, batch.study.name) / f"{batch.name}.done") for batch in batches]
         # The plan has looked inside the files, so it overrules their dates and Snakemake's records.
@@ -69,24 +73,34 @@ class Run:
         return attempt * (START_MINUTES + math.ceil(SLOWNESS * self._seconds(wildcards) / 60))
 
     def begin(self) -> None:
-        with_exit(self._plan.begin, RESULTS)
+        with_exit(self._plan.begin, self._requested, RESULTS)
         with_exit(note_config, self.config_file, self._settings, RESULTS)
 
-    def opening_lines(self) -> list[str]:
-        lines = [f"{fault}: what it held will be made again." for fault in self._plan.faults]
-        # Snakemake calls no handler when there is nothing to do, so old failures are told now.
-        return lines if self._plan.awaited else lines + self.closing_lines()
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{fault}: what it held will be made again." for fault in self._plan.faults]
 
-    def closing_lines(self) -> list[str]:
+    def _close(self, results: Path) -> None:
+        """The last lines of a run. Snakemake's own handlers are not called when there was nothing to do."""
+        workflow = self._workflow
+        if workflow.scheduler is None or workflow.dryrun:
+            return
+        dag = workflow.dag
+        reported = any(job.rule.name == "report" for job in dag.jobs) and not list(dag.needrun_jobs())
         lines = [f"When this run started, {fault}." for fault in self._plan.faults]
+        if reported and (log := results / "_logs" / "report.log").exists():
+            lines += log.read_text(encoding="utf-8", errors="replace").splitlines()
         for name, study in self.studies.items():
-            receipt = read_receipt(RESULTS, name)
+            receipt = read_receipt(results, name)
             if receipt and receipt.digest == study.digest and receipt.failed:
                 lines.append(
                     f'{receipt.failed:,} of {study.size:,} scenarios failed in "{name}". '
                     f"The first says: {receipt.first_failure}"
                 )
-        return lines
+        for line in lines:
+            print(line, file=sys.stderr)
+        if reported:
+            print(f"The report: {_as_typed(results / 'report.html')}")
 
     def _seconds(self, wildcards: Any) -> float:
         # A job that is already on a node has no plan, and no use for resources.

@@ -1,0 +1,115 @@
+"""`snakemake --profile slurm` on a real SLURM."""
+
+import os
+import signal
+import subprocess
+import time
+
+import pytest
+
+from . import one_node
+
+PROFILE = ("--profile", "slurm")
+# Only so that the tests need not wait between polls.
+QUICKLY = ("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    if reason := one_node.obstacle():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with one_node.cluster() as variables:
+        yield variables
+
+
+@pytest.fixture
+def slurm(cluster, folder):
+    """Runs one of SLURM's commands, and leads the folder's Snakemake to the cluster."""
+    folder.variables |= cluster
+
+    def run(*command):
+        done = subprocess.run(command, env=os.environ | cluster, capture_output=True, text=True, check=True)
+        return done.stdout.strip()
+
+    return run
+
+
+def jobs_used(directory):
+    """The SLURM jobs in which the toy model ran, with their threads."""
+    return dict(line.split() for line in (directory / "jobs.txt").read_text().splitlines())
+
+
+def test_mandate_jobs_on_a_cold_kernel_cache_give_the_rows_of_a_local_run(folder, slurm, tmp_path):
+    folder.variables["VAXSOLVE_CACHE"] = str(tmp_path / "cold cache")
+    grid = {"delay": {"from": 0, "to": "10 years", "count": 11}, "reluctant_share": [0.04, 0.08, 0.12]}
+    folder.configure({"job_minutes": 1e-9, "max_jobs": 3}, notice={"model": "mandate", "grid": grid})
+    assert folder.snakemake(*PROFILE).count("has been submitted with SLURM jobid") == 3
+    on_cluster = folder.table("notice")
+
+    folder.results.rename(folder.path / "from the cluster")
+    folder.snakemake("--config", "max_jobs=1")
+    local = folder.table("notice")
+    assert set(on_cluster["status"]) == {"solved"}
+    assert on_cluster["scenario_id"] == local["scenario_id"]
+    for column in local.keys() - {"error_estimate", "solve_seconds", "solved_at"}:
+        assert on_cluster[column] == pytest.approx(local[column], rel=1e-5, abs=1e-10), column
+
+
+def test_a_users_model_runs_on_the_cluster_and_again_when_edited(folder, slurm):
+    folder.configure(file="my own.yaml", a=[1, 2])
+    options = (*PROFILE, *QUICKLY, "--configfile", "my own.yaml", "--directory", "scratch space")
+    model, folder.results = folder.path / "toy.py", folder.path / "scratch space/results"
+    folder.snakemake(*options)
+    assert folder.table("a")["y"] == [1, 4]
+
+    model.write_text(model.read_text().replace("p.x**2", "p.x**3"))
+    folder.snakemake(*options, "--set-threads", "solve=2")
+    assert folder.table("a")["y"] == [1, 8]
+    jobs = jobs_used(folder.results.parent)
+    assert list(jobs.values()) == ["1", "2"]
+    asked = slurm(
+        "squeue", "--noheader", "--states=all", "--sort=i", f"--jobs={','.join(jobs)}", "-o%C %m %l"
+    )
+    assert asked.splitlines() == ["1 2000M 11:00", "2 2000M 11:00"]
+
+
+def test_jobs_that_are_cancelled_killed_or_out_of_time_are_retried_and_keep_what_they_saved(folder, slurm):
+    (folder.path / "hang").touch()
+    scales = {"a": 1, "b": 2, "c": 3}
+    folder.configure(
+        **{name: {"grid": {"x": list(range(15))}, "set": {"scale": scales[name]}} for name in scales}
+    )
+    running = folder.start(*PROFILE, *QUICKLY)
+    (_, cancelled), (process, killed), (_, late) = folder.hanging_jobs(3)
+    slurm("scancel", cancelled)
+    os.kill(int(process), signal.SIGKILL)
+    slurm("scontrol", "update", f"JobId={late}", "EndTime=now+1")
+    while slurm("squeue", "--noheader", f"--jobs={cancelled},{killed},{late}"):
+        time.sleep(0.5)
+    (folder.path / "hang").unlink()
+    folder.finish(running)
+
+    states = [
+        slurm("squeue", "--noheader", "--states=all", f"--jobs={job}", "-o%T")
+        for job in (cancelled, killed, late)
+    ]
+    assert states == ["CANCELLED", "FAILED", "TIMEOUT"]
+    assert folder.new_solves() == sorted(3 * list(range(15)))
+    for name, scale in scales.items():
+        assert folder.table(name)["y"] == [scale * x**2 for x in range(15)]
+
+
+def test_a_run_resumes_after_snakemake_is_killed_while_its_job_lives_on(folder, slurm):
+    (folder.path / "hang").touch()
+    folder.configure(a=range(15))
+    running = folder.start(*PROFILE, *QUICKLY)
+    folder.hanging_jobs()
+    folder.kill(running)
+
+    folder.snakemake("--unlock", targets=[])
+    running = folder.start(*PROFILE, *QUICKLY)
+    folder.hanging_jobs(2)
+    (folder.path / "hang").unlink()
+    folder.finish(running)
+    assert folder.table("a")["y"] == [x**2 for x in range(15)]
+    assert [x for x in folder.new_solves() if x < 10] == list(range(10))
