@@ -128,6 +128,7 @@ def test_a_scenario_that_breaks_a_constraint_unnoticed_is_a_failed_row(toy_study
         ("set: {cost: 1}\nset: {cost: 2}", 'line 6: "set" is a duplicate of the key on line 5'),
         ("paths: true", "toy has no paths"),
         ("paths: maybe", "true or false"),
+        ("table: ~nobody-at-all/t.csv", "not a path that can be opened"),
         ("table: missing.csv", "there is no file .*missing.csv"),
         ("grid: {cost: [1]}\none_at_a_time: {step: 1%}", "cannot be in one study"),
         ("question: !!python/name:os.getcwd x", "tags"),

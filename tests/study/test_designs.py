@@ -110,7 +110,7 @@ def test_more_samples_or_parameters_keep_the_earlier_draws(toy_study, all_rows):
         ),
         ("uncertainty: {samples: 9, vary: {share: {distribution: norml}}}", 'Did you mean "normal"'),
         (
-            "uncertainty: {samples: 9, vary: {cost: {distribution: gamma, mean: 1, sd: 1, between: [8, 9]}}}",
+            "uncertainty: {samples: 9, vary: {cost: {distribution: gamma, mean: 9, sd: 1, between: [0, 1]}}}",
             "Widen",
         ),
     ],

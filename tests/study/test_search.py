@@ -183,6 +183,18 @@ def test_failed_fits_to_different_targets_are_different_scenarios(toy):
     assert rows["scenario_id"].is_unique
 
 
+def test_a_fitted_follower_follows_nothing(toy_study, all_rows):
+    study = toy_study("calibrate: {second_cost: {total: 9}}")
+    (row,) = study.as_asked(study.solve(all_rows(study))[0], all_rows(study)).to_pylist()
+    assert (row["cost"], row["second_cost"]) == pytest.approx((2, 7))
+    assert np.isnan(vaxsolve.sweep(study.model, calibrate={"second_cost": {"total": 999}})["second_cost"][0])
+
+
+def test_a_tornado_refits_each_scenario_and_moves_nothing_that_is_fitted(toy):
+    rows = vaxsolve.sweep(toy, one_at_a_time={"step": "10%"}, calibrate={"cost": {"total": 9}})
+    assert list(rows["second_cost"]) == pytest.approx([4.5] * 11)
+
+
 def test_a_follower_follows_the_fitted_parameter(toy):
     row = vaxsolve.sweep(toy, calibrate={"cost": {"total": 9}}).iloc[0]
     assert (row["cost"], row["second_cost"]) == pytest.approx((4.5, 4.5))

@@ -171,9 +171,7 @@ class Study:
         given: dict[str, Any] = dict(self.fixed)
         for factor, at in zip(factors, positions, strict=True):
             given |= factor.values(at)
-        if self.search:
-            given[self.search.vary] = np.nan
-        return complete(self.model, given, count)
+        return complete(self.model, given, count, self.search.vary if self.search else None)
 
 
 def _positions(factors: Sequence[Factor], indices: Indices) -> list[Indices]:

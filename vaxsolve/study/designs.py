@@ -2,7 +2,7 @@
 
 import warnings
 from abc import abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -178,7 +178,7 @@ def read_uncertainty(model: Model, setting: object) -> Uncertainty:
 
 
 def read_one_at_a_time(
-    model: Model, setting: object, fixed: Mapping[str, float], fitted: Collection[str]
+    model: Model, setting: object, fixed: Mapping[str, float], fitted: str | None
 ) -> OneAtATime:
     settings = mapping(setting, ONE_AT_A_TIME_KEYS, required=["step"])
     step = exact_quantity("step", settings["step"], "share")
@@ -190,12 +190,12 @@ def read_one_at_a_time(
             parameters = tuple(
                 dict.fromkeys(find_parameter(model, name) for name in filled_list(settings["parameters"]))
             )
-    base = {name: float(column[0]) for name, column in complete(model, fixed, 1).items()}
+    base = {name: float(column[0]) for name, column in complete(model, fixed, 1, fitted).items()}
     moves, skipped = [], {}
     changes: list[tuple[str, float]] = []
     for parameter in parameters:
         name, value = parameter.name, base[parameter.name]
-        reason = "it is calibrated" if name in fitted else _reason_to_stay(parameter, value)
+        reason = "it is calibrated" if name == fitted else _reason_to_stay(parameter, value)
         if not reason:
             exact = exact_quantity(name, value)
             wanted = sorted(float(exact * factor) for factor in (1 - step, 1 + step))

@@ -123,6 +123,8 @@ def read_distribution(model: Model, parameter: Parameter, setting: object) -> Di
         key: float(exact_quantity(key, setting[key], parameter.kind, model.time_unit))
         for key in form.arguments
     }
+    if any(value and not 1e-70 < abs(value) < 1e70 for value in arguments.values()):
+        raise InputError("a distribution's arguments must be 0, or between 1e-70 and 1e70 in size.")
     if not form.valid(*arguments.values()):
         raise InputError(f"a {name} distribution needs {form.requirement}.")
     if "between" not in setting:

@@ -52,19 +52,15 @@ def find_encoding(data: bytes, stated: str | None = None) -> str:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
         data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(
-            f"there is no encoding {quoted(encoding)}. Examples: utf-8, cp1250, cp1251."
-        ) from None
     except UnicodeDecodeError as error:
-        # Accents in UTF-8 elsewhere show that this is a damaged UTF-8 file, and not a code page.
-        if encoding or re.search("[^\x00-\x7f]", data[: error.start].decode()):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"line {line} is not {encoding or 'UTF-8'} text. Save the file as UTF-8."
-            ) from None
+        # Accents in UTF-8 earlier on show that this is a damaged UTF-8 file, and not a code page.
+        if encoding or not data[: error.start].isascii():
+            line, expected = data.count(b"\n", 0, error.start) + 1, encoding or "UTF-8"
+            raise InputError(f"line {line} is not {expected} text. Save the file as UTF-8.") from None
         _check_western(data.decode("cp1252", errors="replace"))
         return "cp1252"
+    except (LookupError, ValueError):
+        raise InputError(f"there is no encoding {quoted(encoding)}. Examples: cp1250, cp1251.") from None
     return encoding or "utf-8"
 
 

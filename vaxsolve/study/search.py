@@ -69,7 +69,7 @@ class Search:
                 active = active[closer]
                 if not len(active):
                     break
-                self.scan(active, ((x[:, ::2] + x[:, 1:2]) / 2)[closer])
+                self.scan(active, (x[:, ::2] / 2 + x[:, 1:2] / 2)[closer])
 
     def reach(self, row: int) -> tuple[float, float] | None:
         """The lowest and highest output seen, if any."""
@@ -152,7 +152,8 @@ class Search:
         return Crossings(rows, values, miss / np.where(level > 0, level, change), jumps)
 
     def _at(self, rows: Indices, value: Floats) -> Columns:
-        return complete(self._solver.model, {**take(self._values, rows), self._parameter: value}, len(rows))
+        given = {**take(self._values, rows), self._parameter: value}
+        return complete(self._solver.model, given, len(rows), self._parameter)
 
     def _evaluate(self, rows: Indices, value: Floats) -> Floats:
         solver = replace(self._solver, paths=False)

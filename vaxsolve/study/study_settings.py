@@ -15,7 +15,13 @@ from vaxsolve.study.calibration import Calibration, read_calibration
 from vaxsolve.study.checks import filled_list, filled_mapping, mapping, quoted, text, within
 from vaxsolve.study.definition import Design, Study
 from vaxsolve.study.factors import Factor, Labelled, read_axis
-from vaxsolve.study.parameters import default_value, find_parameter, read_settings, single_output
+from vaxsolve.study.parameters import (
+    check_names_free,
+    default_value,
+    find_parameter,
+    read_settings,
+    single_output,
+)
 from vaxsolve.study.solving import read_tolerance
 from vaxsolve.study.threshold import Threshold, read_threshold
 from vaxsolve.study.units import exact_quantity
@@ -70,7 +76,8 @@ def read_study(
         if kind == "threshold":
             design = read_threshold(model, settings[kind])
         elif kind == "one_at_a_time":
-            design = designs.read_one_at_a_time(model, settings[kind], fixed, sources.get("calibrate", ()))
+            fitted = calibration.vary if calibration else None
+            design = designs.read_one_at_a_time(model, settings[kind], fixed, fitted)
         elif kind in SAMPLERS:
             design = SAMPLERS[kind](model, settings[kind])
     if isinstance(design, Threshold):
@@ -128,8 +135,11 @@ def read_model(model: object, folders: Sequence[Path] = (Path(),)) -> tuple[Mode
 
 def locate(name: str, folders: Sequence[Path]) -> Path:
     """The one file that `name` can mean."""
-    candidates = list(dict.fromkeys((folder / Path(name).expanduser()).resolve() for folder in folders))
-    found = [path for path in candidates if path.is_file()]
+    try:
+        candidates = list(dict.fromkeys((folder / Path(name).expanduser()).resolve() for folder in folders))
+        found = [path for path in candidates if path.is_file()]
+    except (OSError, RuntimeError, ValueError):
+        raise InputError(f"{quoted(name)} is not a path that can be opened.") from None
     if not found:
         raise InputError(f"there is no file {' or '.join(map(str, candidates))}.")
     if any(path.read_bytes() != found[0].read_bytes() for path in found[1:]):
@@ -226,6 +236,8 @@ def _read_cases(
     defaults = {parameter.name: default_value(model, parameter) for parameter in model.parameters}
     names = dict.fromkeys(name for row in rows for name in row)
     columns = {name: np.array([(defaults | row)[name] for row in rows]) for name in names}
+    if any(labels):
+        check_names_free(model, [CASE_LABEL])
     return Labelled(columns, "case", np.arange(1, len(rows) + 1), _label_column(labels))
 
 

@@ -96,6 +96,7 @@ def _sort_columns(
             )
     parameters = {parameter.name: parameter for parameter in model.parameters}
     results = {*RESERVED_NAMES, *threshold.COLUMNS, *(output.name for output in model.outputs)}
+    results.discard("failures")  # Reserved inside a model, but not a column.
     # In a table of earlier results, the new results take the place of the old.
     is_result = {"scenario_id", "status"} <= by_header.keys()
     target_header = None
@@ -201,10 +202,12 @@ def _values(
 
 
 def _plain_numbers(cells: pa.Array, notation: Notation) -> Floats | None:
-    """The quick way, if no cell has a unit, a comma or a second reading."""
-    if notation.stated == ",":
-        return None
-    if notation.decimal_mark(".") != "." and pc.any(pc.match_substring_regex(cells, _TWO_READINGS)).as_py():
+    """The quick way, if every cell is a bare number with one reading."""
+    if notation.decimal_mark(",") == "," and not pc.any(pc.match_substring(cells, ".")).as_py():
+        cells = pc.replace_substring(cells, ",", ".")
+    elif notation.stated == "," or (
+        notation.decimal_mark(".") != "." and pc.any(pc.match_substring_regex(cells, _TWO_READINGS)).as_py()
+    ):
         return None
     try:
         return to_floats(cells)
