@@ -5,14 +5,6 @@ import numpy as np
 from vaxsolve.modelling import ClosedFormModel, Output, Parameter
 
 
-class Fragile(ClosedFormModel):
-    def _solve(self, values, **options):
-        batch = super()._solve(values, **options)
-        broken = np.flatnonzero(values["x1"] > values["breaks_above"])
-        batch.failures = dict.fromkeys(broken.tolist(), "It <b>broke</b>.")
-        return batch
-
-
 def compute(p):
     return {
         "ishigami": np.sin(p.x1) + 7 * np.sin(p.x2) ** 2 + 0.1 * p.x3**4 * np.sin(p.x1),
@@ -22,10 +14,11 @@ def compute(p):
         "never": np.nan,
         "root": np.sqrt(p.x1),
         "is_above": p.x1 > p.x2,
+        "failures": {"It <b>broke</b>.": p.x1 > p.breaks_above},
     }
 
 
-model = Fragile(
+model = ClosedFormModel(
     "toy",
     time_unit="day",
     parameters=[

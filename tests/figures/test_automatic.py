@@ -7,6 +7,7 @@ from vaxsolve.figures.plan import plan_figures
 
 LONG = "The United Kingdom of Great Britain and Northern Ireland"
 MANY = "place,x1,x2\n" + "".join(f"place {n},{n % 7},{n % 11}\n" for n in range(77))
+SQUARE = "{x1: [1, 2, 3], x2: [1, 2, 3]}"
 BOX = "{x1: [1, 3], x2: [0, 3], delay: [0, 9 years]}"
 
 
@@ -37,7 +38,7 @@ def crosses(axes):
         f"cases: [{{label: a, x1: 1}}, {{label: {LONG}, x1: 3}}], grid: {{x2: [1, 2]}}, figures: [product]",
         "table: many.csv, figures: [product]",
         "table: many.csv, grid: {share: [1%, 2%]}, figures: [product]",
-        f"cases: [{{label: a, x3: 1}}, {{label: {LONG}}}], grid: {{x1: [1, 2, 3], x2: [1, 2, 3]}}, figures: [root]",
+        f"cases: [{{label: a, x3: 1}}, {{label: {LONG}}}], grid: {SQUARE}, figures: [root]",
         "grid: {x1: [1, 2, 3], x2: [0, 1, 2]}, figures: [verdicts]",
         "set: {breaks_above: 1.05}, one_at_a_time: {step: 10%}",
         "set: {breaks_above: 0}, one_at_a_time: {step: 10%}",

@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 from vaxsolve.modelling import Model, Output, Parameter
+from vaxsolve.study.units import unit_of
 
 DAYS_A_YEAR = 365
 
@@ -16,11 +17,20 @@ class Quantity:
     words: str
     unit: str = ""
     scale: float = 1.0
+    meaning: str = ""
 
     @property
     def label(self) -> str:
         words = self.words[:1].upper() + self.words[1:]
         return f"{words} ({self.unit})" if self.unit else words
+
+    @property
+    def title(self) -> str:
+        """The label, with the meaning in place of the name where that is short and says all the name does."""
+        is_fuller = len(self.meaning) <= 45 and all(
+            word in self.meaning.lower() for word in self.words.split()
+        )
+        return Quantity(self.meaning, self.unit).label if is_fuller else self.label
 
     def show(self, value: Any, missing: str = "unset") -> str:
         """A stored value with its unit: "4%", "2 years"."""
@@ -28,45 +38,34 @@ class Quantity:
             return str(value)
         if value != value:
             return missing
-        number = f"{float(value) * self.scale:.4g}"
+        number = f"{float(f'{float(value) * self.scale:.4g}'):g}"
         unit = self.unit.removesuffix("s") if number == "1" and self.unit in ("days", "years") else self.unit
         return f"{number}%" if unit == "%" else f"{number} {unit}".rstrip()
 
 
-def declaration(model: Model, name: str) -> Parameter | Output | None:
-    if name == "time":
-        return Output("time", kind="duration")
-    declared: tuple[Parameter | Output, ...] = (*model.parameters, *model.outputs, *model._path_columns)
-    by_name = {f"target_{output.name}": output for output in model.outputs}
-    return (by_name | {item.name: item for item in reversed(declared)}).get(name)
+def declaration(model: Model, name: str, *, of_path: bool = False) -> Parameter | Output | None:
+    """A path column may share its name with an output, which wins unless `of_path`."""
+    paths = {column.name: column for column in (Output("time", kind="duration"), *model._path_columns)}
+    targets = {f"target_{output.name}": output for output in model.outputs}
+    declared: tuple[Parameter | Output, ...] = () if of_path else (*model.parameters, *model.outputs)
+    return {**targets, **paths, **{column.name: column for column in declared}}.get(name)
 
 
 def is_flag(model: Model, name: str) -> bool:
     return getattr(declaration(model, name), "kind", None) == "flag"
 
 
-def stored_quantity(model: Model, name: str) -> Quantity:
-    """A column as it is stored, in the model's own units."""
-    declared = declaration(model, name)
+def readable_quantity(model: Model, name: str, largest: float, *, of_path: bool = False) -> Quantity:
+    """A column in the unit that suits values up to `largest`."""
+    declared = declaration(model, name, of_path=of_path)
     if declared is None:
         return Quantity(name)
     # A name like "c1" tells a reader nothing.
     is_symbol = len(name) <= 2 and 0 < len(declared.meaning) <= 40
     words = declared.meaning if is_symbol else name.replace("_", " ")
-    if declared.kind == "duration" and model.time_unit:
-        return Quantity(words, f"{model.time_unit}s")
-    if declared.kind == "rate" and model.time_unit and not declared.unit:
-        return Quantity(words, f"per {model.time_unit}")
-    return Quantity(words, declared.unit)
-
-
-def readable_quantity(model: Model, name: str, largest: float) -> Quantity:
-    """A column in the unit that suits values up to `largest`."""
-    stored, declared = stored_quantity(model, name), declaration(model, name)
-    if stored.unit == "days" and largest >= 2 * DAYS_A_YEAR:
-        return Quantity(stored.words, "years", 1 / DAYS_A_YEAR)
-    if declared is not None and declared.kind == "share":
-        if 0 < largest < 1e-3:
-            return Quantity(stored.words, "per million", 1e6)
-        return Quantity(stored.words, "%", 100)
-    return stored
+    unit, scale = unit_of(declared, model.time_unit) if model.time_unit else declared.unit, 1.0
+    if unit == "days" and largest >= 2 * DAYS_A_YEAR:
+        unit, scale = "years", 1 / DAYS_A_YEAR
+    elif declared.kind == "share":
+        unit, scale = ("per million", 1e6) if 0 < largest < 1e-3 else ("%", 100)
+    return Quantity(words, unit, scale, declared.meaning)

@@ -92,7 +92,7 @@ def _gap(results: Results, missing: int) -> str:
 
 
 def is_gain(name: str) -> bool:
-    return name.startswith("gain_")
+    return "gain" in name.split("_")
 
 
 def uncertainty(results: Results, design: Uncertainty) -> Table:

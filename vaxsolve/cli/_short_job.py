@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def short_job() -> Iterator[None]:
-    """Searching all the imported objects for cycles, again and again and at exit, is a fifth of such a job."""
+    """Searching the imported objects for cycles, again and again and at exit, is much of such a job."""
     gc.disable()
     try:
         yield

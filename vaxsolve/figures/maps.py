@@ -23,7 +23,7 @@ def colour_scale(values: Any, scale: Scale = "auto") -> ScalarMappable:
     """Colours that cover `values`. Share one between panels to make them comparable.
 
     Diverging is red for negative and blue for positive, centred on zero. "auto" is that where signs differ,
-    and logarithmic over more than three decades.
+    and logarithmic where most values are dwarfed by a few.
     """
     finite = np.asarray(values, dtype=float)
     finite = finite[np.isfinite(finite)]
@@ -32,7 +32,8 @@ def colour_scale(values: Any, scale: Scale = "auto") -> ScalarMappable:
         reach = max(-low, high) or 1.0
         return _colours(Normalize(-reach, reach), matplotlib.colormaps["RdBu"])
     norm = Normalize(low, high)
-    if (scale == "log" and high > 0) or (scale == "auto" and low > 0 and high > 1e3 * low):
+    is_skewed = scale == "auto" and low > 0 and high > 1e3 * low and high > 10 * np.quantile(finite, 0.75)
+    if is_skewed or (scale == "log" and high > 0):
         norm = LogNorm(max(finite[finite > 0].min(), high * 1e-12), high)
     return _colours(norm, matplotlib.colormaps["viridis"])
 

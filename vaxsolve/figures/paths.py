@@ -11,35 +11,34 @@ from vaxsolve.figures.style import panel_grid, publication_style, wrapped
 from vaxsolve.modelling import Model
 
 # A path has settled once it stays within this share of its range from its last value.
-_SETTLED = 0.02
+_SETTLED = 0.005
 
 
 def draw_paths(model: Model, columns: Mapping[str, Any]) -> Figure:
     """A panel for each of `columns` against its `time`."""
     time = np.asarray(columns["time"], dtype=float)
     paths = {name: np.asarray(values, dtype=float) for name, values in columns.items() if name != "time"}
-    end = min(len(time), max(_settles_at(values) for values in paths.values()) + 2)
-    time = time[:end]
-    across = readable_quantity(model, "time", time[-1])
+    paths = {name: values for name, values in paths.items() if np.isfinite(values).any()} or paths
+    across, early = readable_quantity(model, "time", time[-1], of_path=True), _early_time(time)
     with publication_style():
         figure, axes = panel_grid(len(paths))
         for panel, (name, values) in zip(axes, paths.items(), strict=True):
-            up = readable_quantity(model, name, np.abs(values[np.isfinite(values)]).max(initial=0))
-            panel.plot(time * across.scale, values[:end] * up.scale)
-            panel.set(xlabel=across.label, title=wrapped(up.label, 26))
-            if (early := _early_time(time)) > 0:
-                panel.set_xscale(
-                    "symlog", linthresh=10 ** np.floor(np.log10(early * across.scale)), linscale=0.5
-                )
-            panel.set_xlim(time[0] * across.scale, time[-1] * across.scale)
+            largest = np.abs(values[np.isfinite(values)]).max(initial=0)
+            up = readable_quantity(model, name, largest, of_path=True)
+            panel.plot(time * across.scale, values * up.scale)
+            panel.set(xlabel=across.label, title=wrapped(up.title, 26))
+            if early:
+                start = 10 ** np.floor(np.log10(early * across.scale))
+                panel.set_xscale("symlog", linthresh=start, linscale=0.7)
+            end = time[-1] if early else _end_of_interest(time, values)
+            panel.set_xlim(time[0] * across.scale, end * across.scale)
     return figure
 
 
-def _settles_at(values: Any) -> int:
+def _end_of_interest(time: Any, values: Any) -> float:
     finite = values[np.isfinite(values)]
-    if not finite.size or np.ptp(finite) == 0:
-        return 0
-    return int(np.flatnonzero(np.abs(values - finite[-1]) > _SETTLED * np.ptp(finite))[-1])
+    unsettled = time[np.abs(values - finite[-1]) > _SETTLED * np.ptp(finite)] if finite.size else ()
+    return float(np.clip(2 * unsettled[-1], time[-1] / 20, time[-1])) if len(unsettled) else time[-1]
 
 
 def _early_time(time: Any) -> float:

@@ -1,6 +1,7 @@
 """Panels with a bar for each parameter."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.analysis.sampled import CONSTANT, is_gain
-from vaxsolve.figures.generic._panels import first_few, label_first_column, message, note_names
+from vaxsolve.analysis.sampled import CONSTANT
+from vaxsolve.figures.generic._panels import first_few, gains_first, label_first_column, message, note_names
 from vaxsolve.figures.style import BLACK, panel_grid, shared_legend, wrapped
 
 
@@ -37,7 +38,7 @@ def draw_indices(
         results, "No estimate, because some scenarios lack a value", list(notes.index[notes != CONSTANT])
     )
     estimated = [name for name in table["output"].unique() if name not in notes]
-    names = first_few(results, sorted(estimated, key=lambda name: not is_gain(name)), 12)
+    names = first_few(results, gains_first(estimated), 12)
     if not names:
         return message("No output can be analysed.")
     figure, axes = bar_panels(len(names), table["parameter"].nunique())
@@ -53,7 +54,7 @@ def draw_indices(
                 panel.hlines(at, *ends, color=BLACK, linewidth=0.6)
         name_bars(panel, results, rows["parameter"])
         label_first_column(panel)
-        panel.set_title(wrapped(quantity.words.capitalize() if are_shares else quantity.label, 24))
+        panel.set_title(wrapped((replace(quantity, unit="") if are_shares else quantity).title, 24))
         panel.set_xlabel("Share of variance" if are_shares else "Change over whole range")
         if are_shares:
             panel.set_xlim(min(0, panel.dataLim.x0), max(1, panel.dataLim.x1))

@@ -40,6 +40,10 @@ def varying_outputs(results: Results) -> list[str]:
     return [name for name in names if name not in undefined + constant]
 
 
+def gains_first(names: Sequence[str]) -> list[str]:
+    return sorted(names, key=lambda name: not name.startswith("gain_"))
+
+
 def first_few(results: Results, names: Sequence[str], most: int = MOST_PANELS) -> Sequence[str]:
     note_names(results, "Not drawn (list any of them under the study's figures)", names[most:])
     return names[:most]

@@ -48,7 +48,7 @@ def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
         panel_height=max(1.6, 0.12 * len(side) + 0.7),
     )
     for panel, name in zip(axes, names, strict=True):
-        label = results.quantity(name).label
+        label = results.quantity(name).title
         if len(rulers) == 1:
             _line(panel, results, rulers[0], name)
         else:
@@ -139,7 +139,7 @@ def _facets(results: Results, names: Sequence[str], shown: list[Dimension], rest
             titles = [wrapped(title, 22, 2) for title in (columns[column][0], rows[row][0]) if title]
             panel.set_title("\n".join(titles), fontsize=7.5)
             label_first_column(panel)
-        colour_bar(block, colours, results.quantity(name).label, _categories(results, name))
+        colour_bar(block, colours, results.quantity(name).title, _categories(results, name))
     return figure
 
 

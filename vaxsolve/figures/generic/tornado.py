@@ -50,4 +50,4 @@ def tornado_panel(axes: Axes, results: Results, rows: pd.DataFrame, most: int | 
         axes.axvline(base, color=BLACK, linewidth=0.6)
     axes.use_sticky_edges = False
     name_bars(axes, results, rows["parameter"])
-    axes.set_xlabel(wrapped(quantity.label))
+    axes.set_xlabel(wrapped(quantity.title))

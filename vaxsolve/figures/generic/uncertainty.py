@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sampled import is_gain
-from vaxsolve.figures.generic._panels import first_few, message, note_names, varying_outputs
+from vaxsolve.figures.generic._panels import first_few, gains_first, message, note_names, varying_outputs
 from vaxsolve.figures.style import BLACK, REFERENCE_LINE, SKY, panel_grid, wrapped
 
 BINS = 40
@@ -14,7 +14,7 @@ BINS = 40
 
 def draw(results: Results, output: str = "") -> Figure:
     varying = [output] if output else varying_outputs(results)
-    names = first_few(results, sorted(varying, key=lambda name: not is_gain(name)), 12)
+    names = first_few(results, gains_first(varying), 12)
     names = [name for name in names if not np.isnan(results.numbers(name)).all()]
     if not names:
         return message("No output varies over the draws.")
@@ -39,7 +39,7 @@ def draw(results: Results, output: str = "") -> Figure:
             panel.axvline(row["median"] * quantity.scale, color=BLACK, linewidth=0.8)
             for end in ("interval_low", "interval_high"):
                 panel.axvline(row[end] * quantity.scale, **REFERENCE_LINE)
-        panel.set(xlabel=wrapped(quantity.label, 26), ylabel="Draws (%)")
+        panel.set(xlabel=wrapped(quantity.title, 26), ylabel="Draws (%)")
         if is_gain(name):
             gaining = int((values > 0).sum())
             panel.set_title(f"Positive in {gaining:,} of {len(values):,}")

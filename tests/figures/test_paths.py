@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+
+from vaxsolve.figures.paths import draw_paths
+from vaxsolve.models._registry import find_model
+
+
+def test_each_defined_path_gets_a_panel_in_readable_units():
+    time = np.linspace(0, 36500, 1001)
+    columns = {"time": time, "prevalence": 2e-6 * np.exp(-time / 365), "risk": time * np.nan}
+    (panel,) = draw_paths(find_model("mandate"), columns).axes
+    assert panel.get_xlabel() == "Time (years)" and panel.get_title() == "Prevalence (per million)"
+    assert panel.lines[0].get_xydata()[0].tolist() == pytest.approx([0, 2])
+    assert 5 < panel.get_xlim()[1] < 15
+
+
+def test_a_path_whose_action_is_all_at_the_start_gets_a_logarithmic_time_axis():
+    time = np.r_[0, np.geomspace(0.1, 36500, 200)]
+    (panel,) = draw_paths(find_model("mandate"), {"time": time, "risk": np.log1p(time)}).axes
+    assert panel.get_xscale() == "symlog"
