@@ -17,15 +17,15 @@ studies:
     grid:                                 # crossed with the cases
       delay: {from: 0, to: 10 years, count: 121}
     paths: true                           # keep each scenario's course over time
-    # figures: [responses, response_maps, gains]
+    figures: [responses, response_maps, gains]
 
   shares:
     question: Does it matter how many people are reluctant?
     model: mandate
     grid:                                 # every combination
-      delay: {from: 0, to: 10 years, count: 41}
-      reluctant_share: {from: 0, to: 20%, count: 41}
-    # figures: [shares]
+      delay: {from: 0, to: 10 years, count: 81}
+      reluctant_share: {from: 0, to: 20%, count: 81}
+    figures: [shares]
 
   smoothing:
     question: Do the mandate's results depend on how sharply people choose?
@@ -33,7 +33,7 @@ studies:
     grid:
       delay: [0, 6 months, 2 years, 5 years]
       epsilon: {from: 1e-7, to: 1e-2, count: 21, scale: log}
-    # figures: [smoothing]
+    figures: [smoothing]
 
   importation:
     question: What is left of the mandate's gains if infection keeps arriving from abroad?
@@ -41,8 +41,9 @@ studies:
     grid:
       delay: [0, 6 months, 2 years, 5 years]
       imported_risk:                      # per day; 1e-9 infects one or two people a year
-        [0, 1e-11, 3e-11, 1e-10, 3e-10, 1e-9, 2e-9, 5e-9, 1e-8, 2e-8, 3e-8, 5e-8, 7e-8, 1e-7, 2e-7, 5e-7, 1e-6]
-    # figures: [importation]
+        [0, 1e-11, 3e-11, 1e-10, 2e-10, 3e-10, 5e-10, 7e-10, 1e-9, 1.5e-9, 2e-9, 3e-9, 5e-9, 7e-9,
+         1e-8, 1.5e-8, 2e-8, 3e-8, 4e-8, 5e-8, 6e-8, 7e-8, 1e-7, 2e-7]
+    figures: [importation]
 
   # Global sensitivity: Sobol indices from samples × (parameters + 2) scenarios.
   drivers:
@@ -66,29 +67,35 @@ studies:
     grid:
       coalition_share: {from: 0, to: 1, count: 51}
       coalition_cost: {from: 0, to: 7, count: 57}
-    # figures: [threats]
+    figures: [threats]
 
   coalition_boundary:
     question: Up to what cost does the harsh threat hold a coalition together?
     model: coalition
     grid:
       coalition_share: {from: 0, to: 1, count: 51}
-    threshold: {vary: coalition_cost, between: [0, 7], output: margin_harsh, equals: 0}
-    # figures: [boundary]
+    threshold:
+      vary: coalition_cost
+      between: [0, 7]
+      output: margin_harsh
+      equals: 0
+      points: 2                           # enough for a margin that falls steadily; the default scans 33
+    figures: [boundary]
 
   coalition_retaliation:
     question: What follows a defection?
     model: coalition                      # no grid: one scenario, at the defaults
     paths: true
-    # figures: [retaliation]
+    figures: [retaliation]
 
   coalition_outsiders:
     question: How far do outsiders ride free on the coalition?
     model: coalition
+    set: {coalition_cost: 0}              # the held state does not depend on it, and 0 is quickest to solve
     grid:
-      coalition_share: {from: 0, to: 1, count: 51}
-      outsider_cost: {from: 2e-3, to: 6, count: 13}
-    # figures: [outsiders]
+      coalition_share: {from: 0, to: 1, count: 41}
+      outsider_cost: {from: 2e-3, to: 6, count: 31}
+    figures: [outsiders]
 
   coalition_costs:
     question: Does the outsiders' cost change which coalitions hold?
@@ -97,7 +104,7 @@ studies:
       outsider_cost: [2e-3, 1, 3, 6]
       coalition_share: {from: 0, to: 1, count: 11}
       coalition_cost: {from: 0.25, to: 6.75, count: 14}
-    # figures: [outsider_costs]
+    figures: [outsider_costs]
 
   coalition_smoothing:
     question: How many verdicts depend on how sharply people choose?
@@ -117,7 +124,7 @@ studies:
       epsilon: [1/600, 1/20]
       access_rate: [0.0068, 0.0034]
     paths: true
-    # figures: [waves, access, values]
+    figures: [waves, access, values]
 
   recurrence_groups:
     question: What changes when some people find the vaccine dearer?
@@ -127,13 +134,13 @@ studies:
       reluctant_cost: [11, 12, 15]
       reluctant_share: {from: 0, to: 1, count: 11}
     paths: true
-    # figures: [groups]
+    figures: [groups]
 
   recurrence_tornado:
     question: Which parameters move the steady state most?
     model: recurrence
     one_at_a_time: {step: 10%}            # each parameter lowered and raised in turn
-    # figures: [steady_tornado]
+    figures: [steady_tornado]
 
   # Reluga & Galvani (2011): steady states. Time is in infectious periods.
   sirs_strategies:
