@@ -22,15 +22,21 @@ from vaxsolve.modelling._declarations import Constraint, Output, Parameter
 from vaxsolve.modelling._dynamic import DynamicModel
 from vaxsolve.modelling._model import Model
 from vaxsolve.modelling._path import Path
+from vaxsolve.modelling.games.dynamic import DynamicGameModel
+from vaxsolve.modelling.games.game import Game
+from vaxsolve.modelling.games.steady import SteadyGameModel
 
 __all__ = [
     "ClosedFormModel",
     "Constraint",
+    "DynamicGameModel",
     "DynamicModel",
+    "Game",
     "Model",
     "Output",
     "Parameter",
     "Path",
+    "SteadyGameModel",
     "cos",
     "derivative",
     "exp",

@@ -12,7 +12,7 @@ from vaxsolve.modelling._declarations import Output
 from vaxsolve.modelling._mistakes import located_in
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
 from vaxsolve.modelling._path import Path, traced_paths
-from vaxsolve.modelling._symbols import STATE, Parameters, States, names_in
+from vaxsolve.modelling._symbols import PARAMETER, READING, Parameters, States
 
 if TYPE_CHECKING:
     from vaxsolve.modelling._evaluation import Evaluation
@@ -76,17 +76,12 @@ class DynamicModel(Model):
                 raise ModelError(f'The output "{output.name}" is a list, which a DynamicModel cannot give.')
             if output.name not in returned:
                 raise ModelError(f'The output "{output.name}" is declared, but `define` does not return it.')
-            if isinstance(returned[output.name], tuple):
-                raise ModelError(
-                    f'The output "{output.name}" is an extreme: choose its `.value` or its `.time`.'
-                )
-            formula = formulas[output.name] = expression(returned[output.name])
-            if TIME in formula.free or names_in([formula], STATE):
-                raise ModelError(
-                    f'The output "{output.name}" varies with time. Read one number off a Path, '
-                    "with `at`, `maximum`, `minimum`, `first_rise`, `first_fall` or `integral`."
-                )
+            formulas[output.name] = one_number(output.name, returned[output.name])
         return formulas
+
+    def _check(self) -> None:
+        super()._check()
+        _ = self._traced
 
     @property
     def _path_columns(self) -> tuple[Output, ...]:
@@ -120,3 +115,15 @@ class DynamicModel(Model):
             names = [parameter.name for parameter in self.parameters]
             self._evaluations[paths] = Evaluation(names, *self._traced, recorded=paths)
         return self._evaluations[paths](values, tolerance, threads)
+
+
+def one_number(output: str, value: Any) -> Expr:
+    if isinstance(value, tuple):
+        raise ModelError(f'The output "{output}" is an extreme: choose its `.value` or its `.time`.')
+    formula = expression(value)
+    if not all(name.startswith((PARAMETER, READING)) for name in formula.free):
+        raise ModelError(
+            f'The output "{output}" varies with time. Read one number off a Path, '
+            "with `at`, `maximum`, `minimum`, `first_rise`, `first_fall` or `integral`."
+        )
+    return formula

@@ -1,5 +1,7 @@
 """Reports whatever goes wrong in a model's own code as one line that points into its file."""
 
+import inspect
+import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,28 +10,70 @@ from typing import Any
 
 from vaxsolve.errors import ModelError
 
+_OURS = Path(__file__).parent
+
+# What Python's and NumPy's complaints mean in a model, by a phrase that they hold.
+_ON_ARRAYS = {
+    "truth value of a": "Parameters are arrays here, a value for each scenario, so `if`, `and`, `or`, `min` and "
+    "`max` do not work on them. Use np.where, &, |, np.minimum and np.maximum.",
+    "converted to Python scalars": "Parameters are arrays here, a value for each scenario. "
+    "Use NumPy's functions, such as np.exp, not those of math.",
+}
+
 
 class LocatedError(ModelError):
     """A mistake whose message already says where it is."""
 
 
+def caller() -> str:
+    """The line of a model that is calling this package now, for a mistake that shows only later."""
+    frame = sys._getframe()
+    while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(_OURS):
+        frame = frame.f_back
+    return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
+
+
+def place_of(function: Callable[..., Any]) -> str:
+    while hasattr(function, "func"):  # A partial.
+        function = function.func
+    code = getattr(inspect.unwrap(function), "__code__", None)
+    return f"{code.co_filename}, line {code.co_firstlineno}" if code else repr(function)
+
+
 @contextmanager
-def located_in(source: Path | Callable[..., Any]) -> Iterator[None]:
-    """`source` is the model's file, or a function in it."""
-    file = (
-        source
-        if isinstance(source, Path)
-        else Path(getattr(source, "__code__", located_in.__code__).co_filename)
-    )
+def located_at(place: str) -> Iterator[None]:
+    """A mistake is put at the last line that ran in the folder of `place`, or else at `place`."""
+    folder = Path(place.partition(", line ")[0]).parent
     try:
         yield
     except LocatedError:
         raise
     except SyntaxError as error:
-        raise LocatedError(f"{error.filename}, line {error.lineno}: {error.msg}.") from error
-    except Exception as error:
+        line = f", line {error.lineno}" if error.lineno else ""
+        raise LocatedError(f"{error.filename or place}{line}: {error.msg.rstrip('.')}.") from error
+    except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        beside = [frame for frame in frames if Path(frame.filename).parent == file.parent]
-        place = f"{beside[-1].filename}, line {beside[-1].lineno}" if beside else str(file)
-        cause = str(error) if isinstance(error, ModelError) else f"{type(error).__name__}: {error}"
-        raise LocatedError(f"{place}: {' '.join(cause.split())}") from error
+        beside = [f for f in frames if Path(f.filename).parent == folder and not f.filename.startswith("<")]
+        found = f"{beside[-1].filename}, line {beside[-1].lineno}" if beside else place
+        raise LocatedError(f"{found}: {_cause(error)}") from error
+
+
+def located_in(source: Path | Callable[..., Any]) -> Any:
+    """`source` is the model's file, or a function in it."""
+    return located_at(str(source) if isinstance(source, Path) else place_of(source))
+
+
+def _cause(error: BaseException) -> str:
+    from vaxsolve import modelling
+
+    text = " ".join(str(error).split())
+    if isinstance(error, ModelError):
+        return text
+    if isinstance(error, SystemExit):
+        return "A model's file must not exit."
+    if isinstance(error, NameError) and error.name in modelling.__all__:
+        return f"{error.name} is not defined: import it from vaxsolve.modelling."
+    for phrase, meaning in _ON_ARRAYS.items():
+        if phrase in text:
+            return meaning
+    return f"{type(error).__name__}: {text}"

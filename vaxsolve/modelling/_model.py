@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vaxsolve.errors import ModelError
-from vaxsolve.modelling._declarations import Constraint, Output, Parameter
+from vaxsolve.modelling._declarations import Constraint, Output, Parameter, checked_parameters, listed
+from vaxsolve.modelling._mistakes import located_in
+from vaxsolve.modelling._symbols import ParameterValues
 
 DEFAULT_TOLERANCE = 1e-6
 RESERVED_NAMES = (
@@ -54,20 +56,29 @@ class Model(ABC):
         constraints: Sequence[Constraint] = (),
         time_unit: TimeUnit = None,
     ) -> None:
+        if not isinstance(name, str) or not name:
+            raise ModelError("A model's first argument is its name.")
+        if time_unit not in ("day", "year", None):
+            raise ModelError(f'`time_unit` must be "day", "year" or None, not {time_unit!r}.')
         self.name = name
         self.question = question
-        self.parameters = tuple(parameters)
-        self.outputs = tuple(outputs)
-        self.constraints = tuple(constraints)
+        self.parameters = checked_parameters(parameters)
+        self.outputs = listed(outputs, Output, "outputs")
+        self.constraints = listed(constraints, Constraint, "constraints")
         self.time_unit = time_unit
         names = [parameter.name for parameter in self.parameters] + [output.name for output in self.outputs]
         for column in names:
-            if not column.isidentifier():
-                raise ModelError(f'"{column}" cannot be a name: use letters, digits and underscores.')
             if column in RESERVED_NAMES:
                 raise ModelError(f'"{column}" has a meaning of its own in results: choose another name.')
             if names.count(column) > 1:
                 raise ModelError(f'{name} has more than one parameter or output called "{column}".')
+
+    def _check(self) -> None:
+        """Raise ModelError for any mistake in the definition that can be found without solving."""
+        ones = ParameterValues({parameter.name: np.ones(2) for parameter in self.parameters})
+        for constraint in self.constraints:
+            with np.errstate(all="ignore"), located_in(constraint.holds):
+                constraint.holds(ones)
 
     @property
     def _path_columns(self) -> tuple[Output, ...]:

@@ -81,13 +81,13 @@ class Path:
                 )
         self._rates = {name: self._along(rate, f'The rate of "{name}"') for name, rate in rates.items()}
         for name, rate in self._rates.items():
-            _refuse_jumps(name, rate)
+            refuse_jumps(f'The rate of "{name}"', rate)
         if (horizon is None) == (window is None):
             raise ModelError("Give a Path either `horizon` (when time ends) or `window` (if it does not).")
-        self._horizon = _fixed(math.inf if horizon is None else horizon, "`horizon`")
-        self._window = self._horizon if window is None else _fixed(window, "`window`")
-        self._soft = {name: _fixed(value, "`soft`") for name, value in (soft or {}).items()}
-        self._when = _fixed(when, "`when`")
+        self._horizon = fixed(math.inf if horizon is None else horizon, "`horizon`")
+        self._window = self._horizon if window is None else fixed(window, "`window`")
+        self._soft = {name: fixed(value, "`soft`") for name, value in (soft or {}).items()}
+        self._when = fixed(when, "`when`")
         self._readings: list[Reading] = []
         self._columns: dict[str, Expr] = {}
         self._recorded_window = self._window
@@ -137,7 +137,7 @@ class Path:
                 raise ModelError(f'"{name}" is a column of every path: choose another name.')
             self._columns[name] = self._along(formula, f'The path column "{name}"')
         if until is not None:
-            later = _fixed(until, "`until`")
+            later = fixed(until, "`until`")
             self._recorded_window = minimum(maximum(later, self._window), self._horizon)
 
     def _symbols(self, reading: int) -> Extreme:
@@ -145,9 +145,7 @@ class Path:
 
     def _read(self, kind: Measure, formula: Value, time: Value, scale: Value, after: int = -1) -> Extreme:
         observed = self._along(formula, "A formula read off a path")
-        self._readings.append(
-            Reading(kind, observed, _fixed(time, "A time"), _fixed(scale, "`scale`"), after)
-        )
+        self._readings.append(Reading(kind, observed, fixed(time, "A time"), fixed(scale, "`scale`"), after))
         return self._symbols(len(self._readings) - 1)
 
     def _check_states(self, names: Iterable[str], where: str) -> None:
@@ -157,7 +155,7 @@ class Path:
 
     def _by_state(self, values: Mapping[str, Value] | None, argument: str) -> dict[str, Expr]:
         self._check_states(values or {}, f"`{argument}`")
-        return {name: _fixed(value, f'`{argument}` of "{name}"') for name, value in (values or {}).items()}
+        return {name: fixed(value, f'`{argument}` of "{name}"') for name, value in (values or {}).items()}
 
     def _along(self, value: Value, where: str) -> Expr:
         """A formula in time and states, with each comparison of time to a fixed time made a break."""
@@ -210,7 +208,7 @@ class Path:
         )
 
 
-def _fixed(value: Value, what: str) -> Expr:
+def fixed(value: Value, what: str) -> Expr:
     formula = expression(value)
     if not all(name.startswith(PARAMETER) for name in formula.free):
         raise ModelError(f"{what} may depend on parameters only, not on time, states or results.")
@@ -229,10 +227,11 @@ def _moment_of(comparison: Expr) -> Expr | None:
     return 0 - at_zero if slope is ONE else -at_zero / slope
 
 
-def _refuse_jumps(state: str, rate: Expr) -> None:
-    for part in in_order([rate]):
-        if part.op in CONDITIONS and (TIME in part.free or names_in([part], STATE)):
+def refuse_jumps(what: str, formula: Expr) -> None:
+    for part in in_order([formula]):
+        varies = TIME in part.free or names_in([part], STATE)
+        if part.op in CONDITIONS and varies and _moment_of(part) is None:
             raise ModelError(
-                f'The rate of "{state}" jumps on a condition, so it cannot be differentiated. Smooth the jump with '
+                f"{what} jumps on a condition, so it cannot be differentiated. Smooth the jump with "
                 "logistic or ramp, or use minimum or maximum. Only t may be compared, and only with a fixed time."
             )

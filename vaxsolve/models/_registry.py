@@ -39,4 +39,5 @@ def _from_file(file: Path) -> Model:
                 del sys.modules[module]
     if not isinstance(model, Model):
         raise ModelError(f"{file} must assign its model to a variable called `model`.")
+    model._check()
     return model

@@ -1,0 +1,174 @@
+"""Finds a steady game's Nash equilibria, and tests their stability."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from vaxsolve.modelling._model import Floats
+from vaxsolve.modelling.games.system import (
+    NEUTRAL,
+    STIFFEST,
+    Indices,
+    Mask,
+    Rows,
+    Scenarios,
+    System,
+    distinct,
+    eigenvalues,
+    solve,
+)
+
+_MOST_STEPS = 40
+_CONVERGED = 1e-9
+# Relative to the terms in a gain: a gain that counts as none, and a slope of gains that does.
+_TIE, _FLAT = 1e-10, 1e-7
+
+NOT_ISOLATED = (
+    "the equilibria are not isolated: a choice is free or two groups are alike, or two equilibria merge"
+)
+MARGINAL = "a steady state is neither stable nor unstable: it is at a threshold, or depends on the start"
+INCOMPLETE = "the search may have missed an equilibrium: the indices of those that it found do not sum to 1"
+
+
+@dataclass(frozen=True)
+class Points(Rows):
+    """Steady states with their strategies, by ascending scenario."""
+
+    scenario: Indices
+    unknowns: Floats
+    levels: Floats
+
+
+@dataclass(frozen=True)
+class Equilibria(Points):
+    strict: Mask
+    ess: Mask
+    error: Floats
+
+
+def equilibria(system: System, scenarios: Scenarios, seeds: Points) -> tuple[Equilibria, dict[int, str]]:
+    """Those whose population is stable, by ascending strategy, and the scenarios whose answer is in doubt."""
+    points, mixed, error = _solutions(system, scenarios, seeds)
+    at, people = scenarios[points.scenario], points.unknowns[:, system.people]
+    gains = _gains(system, at, points)
+    undecided = (mixed | (np.abs(gains) <= _TIE)) & (at.limits > 0)
+    slopes = _slopes(system, at, points)
+    both, identity = undecided[:, :, None] & undecided[:, None, :], np.eye(gains.shape[1])
+
+    # The paper's test, U₁₁ + 2U₁₂ < 0, in which U₁₁ is 0 because a person who mixes is indifferent.
+    _, _, stakes = system.choices(at, points.unknowns)
+    weights = system.exposures(at, people, points.levels) * stakes * _spans(system, at, points.levels)
+    curvature = np.where(both, weights[:, :, None] * slopes, -identity)
+    unit = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
+    curvature = curvature / (unit[:, :, None] * unit[:, None, :])
+    ess = (eigenvalues(curvature + curvature.transpose(0, 2, 1)).real < -_FLAT).all(axis=1)
+
+    jacobian = system.population(at, people, points.levels, STIFFEST)[1] / at.pace[..., None]
+    growth, absent = eigenvalues(jacobian), people <= 1e-13 * at.size
+    leading = growth.real.max(axis=1)
+    among_absent = np.where(absent[:, :, None] & absent[:, None, :], jacobian, -np.eye(people.shape[1]))
+    invadable = eigenvalues(among_absent).real.max(axis=1) > NEUTRAL
+    responses = eigenvalues(np.where(both, slopes, -identity))
+
+    # By the Poincaré–Hopf theorem, the indices of all solutions that nothing can invade sum to 1.
+    index = (-1) ** ((growth.real > 0).sum(axis=1) + (responses.real > 0).sum(axis=1)) * ~invadable
+    count = len(scenarios.pace)
+    # A solution on the edge of a regime has no index.
+    on_edge = np.bincount(points.scenario, (undecided & ~mixed).any(axis=1) & ~invadable, count) > 0
+    unbalanced = (np.bincount(points.scenario, index, count) != 1) & ~on_edge
+    stable = leading < -NEUTRAL
+    doubts = dict.fromkeys(np.flatnonzero(unbalanced).tolist(), INCOMPLETE)
+    doubts |= dict.fromkeys(points.scenario[~(np.abs(leading) > NEUTRAL)].tolist(), MARGINAL)
+    flat = ~(np.abs(responses).min(axis=1) > _FLAT)
+    doubts |= dict.fromkeys(points.scenario[stable & flat].tolist(), NOT_ISOLATED)
+
+    found = Equilibria(points.scenario, points.unknowns, points.levels, ~undecided.any(axis=1), ess, error)[
+        stable
+    ]
+    return found[np.lexsort([*found.levels.T[::-1], found.scenario])], doubts
+
+
+def _solutions(system: System, scenarios: Scenarios, seeds: Points) -> tuple[Points, Mask, Floats]:
+    """From each seed, try every way of mixing some choices and leaving the others at the bound that they are on."""
+    bound = (seeds.levels == 0) | (seeds.levels == scenarios.limits[seeds.scenario])
+    # Fewest mixed first, so that a solution on the edge of two regimes is kept as the purer.
+    regimes = np.array(sorted(product([False, True], repeat=bound.shape[1]), key=sum))
+    regime, seed = np.nonzero((regimes[:, None] | bound).all(axis=2))
+    order = np.argsort(seeds.scenario[seed], kind="stable")
+    seeds, mixed = seeds[seed[order]], regimes[regime[order]]
+    at = scenarios[seeds.scenario]
+    unknowns, error = _newton(system, at, seeds, mixed)
+
+    pools, _, _ = system.choices(at, unknowns)
+    levels = np.where(mixed, unknowns[:, system.takers] / pools, seeds.levels)
+    points = Points(seeds.scenario, unknowns, levels)
+    gains = _gains(system, at, points)
+    best_response = np.where(
+        mixed,
+        (levels > 0) & (levels < at.limits) & (unknowns[:, system.takers] > 0),
+        ((gains <= _TIE) | (levels == at.limits)) & ((gains >= -_TIE) | (levels == 0)),
+    )
+    shares = unknowns[:, system.people] / at.size
+    valid = np.flatnonzero(best_response.all(axis=1) & (shares > -1e-13).all(axis=1))
+    places = np.hstack([shares, 1 / (1 + levels / system.typical(at))])
+    kept = valid[distinct(points.scenario[valid], places[valid], 1e-7)]
+    return points[kept], mixed[kept], error[kept]
+
+
+def _newton(system: System, at: Scenarios, seeds: Points, mixed: Mask) -> tuple[Floats, Floats]:
+    """The solutions, or NaN, and the relative size of the last step."""
+    found, errors = np.full_like(seeds.unknowns, np.nan), np.full(len(mixed), np.nan)
+    unknowns, levels, rows = seeds.unknowns, seeds.levels, np.arange(len(mixed))
+    for _ in range(_MOST_STEPS):
+        residuals, jacobian = system.whole(at, unknowns, levels, mixed)
+        step = solve(jacobian, -residuals)
+        unknowns = unknowns + step
+        floor = np.empty_like(step)
+        floor[:, system.people], floor[:, system.takers] = at.size, at.size * at.pace
+        floor[:, system.private] = np.abs(unknowns[:, system.private]).max(axis=1, keepdims=True) + 1e-200
+        change = (np.abs(step) / (np.abs(unknowns) + 1e-4 * floor)).max(axis=1)
+        done = change < _CONVERGED
+        found[rows[done]], errors[rows[done]] = unknowns[done], change[done]
+        going = (change >= _CONVERGED) & (np.abs(unknowns[:, system.people]) < 1e12 * at.size).all(axis=1)
+        at, unknowns, levels, mixed, rows = (
+            at[going],
+            unknowns[going],
+            levels[going],
+            mixed[going],
+            rows[going],
+        )
+        if not len(rows):
+            break
+    return found, errors
+
+
+def _gains(system: System, at: Scenarios, points: Points) -> Floats:
+    """Relative. At an infinite rate the gain vanishes, and the savings keep its sign."""
+    _, gains, stakes = system.choices(at, points.unknowns)
+    hurried = points.unknowns[:, system.savings] / at.pace
+    return np.where(np.isinf(points.levels), hurried, gains) / (stakes + 1e-200)
+
+
+def _spans(system: System, at: Scenarios, levels: Floats) -> Floats:
+    """A sizeable change in each level."""
+    return np.where(np.isinf(levels), at.pace, levels + system.typical(at))
+
+
+def _slopes(system: System, at: Scenarios, points: Points) -> Floats:
+    """[point, choice, other]: how a relative gain changes as everyone takes a span more of the other choice."""
+    unknowns, levels = points.unknowns, points.levels
+    pure = np.zeros(levels.shape, dtype=bool)
+    jacobian = system.whole(at, unknowns, levels, pure)[1]
+    # The rows of mixed choices are the gains' gradients.
+    gradients = system.whole(at, unknowns, levels, ~pure)[1][:, system.takers]
+    pools, _, stakes = system.choices(at, unknowns)
+    instant = np.isinf(levels)
+    push = np.where(instant, unknowns[:, system.takers] / at.pace, pools * _spans(system, at, levels))
+    sides = np.zeros((*unknowns.shape, levels.shape[1]))
+    sides[:, system.takers] = push[:, None] * np.eye(levels.shape[1])
+    response = solve(jacobian, sides)
+    slopes = np.where(
+        instant[..., None], response[:, system.savings] / at.pace[..., None], gradients @ response
+    )
+    return slopes / stakes[..., None]

@@ -1,0 +1,143 @@
+"""Solves a steady game for many scenarios, starting from its steady states on a lattice of strategies."""
+
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+
+import numpy as np
+
+from vaxsolve.modelling._declarations import Parameter
+from vaxsolve.modelling._model import Batch, Columns, Floats
+from vaxsolve.modelling.games.balance import Balance
+from vaxsolve.modelling.games.equilibria import Equilibria, Points, equilibria
+from vaxsolve.modelling.games.game import Game
+from vaxsolve.modelling.games.optimum import optimum
+from vaxsolve.modelling.games.residents import Residents, costliest, origins, residents
+from vaxsolve.modelling.games.system import Indices, Mask, Scenarios, System
+from vaxsolve.modelling.games.validity import Validity
+
+# Scenarios are solved together up to about this many entries of Jacobians.
+_ENTRIES = 2e6
+# The most lattice states from which an optimum's other steady states are sought.
+_KNOWN = 40
+
+UNSETTLED = "under some strategy the population has no steady state that could be found, or no defined cost"
+NO_OPTIMUM = (
+    "the community's optimum could not be confirmed within the tolerance; `optimum=False` leaves it out"
+)
+INACCURATE = "the error could not be brought within the tolerance; try a looser one"
+
+
+class Search:
+    def __init__(
+        self,
+        game: Game,
+        parameters: Sequence[Parameter],
+        measured: Sequence[str],
+        points: int,
+        *,
+        optimum: bool,
+    ) -> None:
+        self._names, self._measured, self._optimum = [p.name for p in parameters], measured, optimum
+        self._system, self._validity = System(Balance(game), self._names), Validity(game, parameters)
+        states, choices = len(game._start), len(game._choices)
+        self._shape = (points,) * choices
+        self._positions = np.array(list(product(np.linspace(0, 1, points), repeat=choices)))
+        self._together = max(1, int(_ENTRIES / (points + 2) ** choices / (2 * (states + choices)) ** 2))
+
+    def __call__(self, values: Columns, tolerance: float, threads: int) -> Batch:
+        parameters = np.array([values[name] for name in self._names], dtype=float).T
+        starts = range(0, len(parameters), self._together)
+        with ThreadPoolExecutor(threads) as pool:
+            parts = list(
+                pool.map(lambda k: self._part(parameters[k : k + self._together], tolerance), starts)
+            )
+        failures = {
+            first + row: reason
+            for first, part in zip(starts, parts, strict=True)
+            for row, reason in part.failures.items()
+        }
+        return Batch(
+            {name: _stacked([part.outputs[name] for part in parts]) for name in parts[0].outputs},
+            failures | self._validity.failures(values),
+            np.concatenate([part.error_estimate for part in parts]),
+            np.concatenate([part.seconds for part in parts]),
+        )
+
+    @np.errstate(all="ignore")
+    def _part(self, parameters: Floats, tolerance: float) -> Batch:
+        started, system, count = time.perf_counter(), self._system, len(parameters)
+        scenarios = system.scenarios(parameters)
+        owners = np.repeat(np.arange(count), len(self._positions))
+        at = scenarios[owners]
+        levels = system.levels(at, np.tile(self._positions, (count, 1)))
+        lattice = residents(system, at, levels, origins(system, at))
+        costs, worst = costliest(lattice, len(owners))
+
+        found, failures = equilibria(system, scenarios, _seeds(lattice, owners, levels))
+        stable = lattice[lattice.stable]
+        tried = Points(owners[stable.strategy], stable.unknowns, levels[stable.strategy])
+        invades = (
+            found.ess & _invades(system, scenarios, found, tried) & _invades(system, scenarios, found, found)
+        )
+        results = system.results(scenarios[found.scenario], found.unknowns, found.levels)
+        columns = dict(zip(self._measured, results.T, strict=True))
+        flags = {"strict": found.strict, "ess": found.ess, "invasion_potential": invades}
+        outputs = {
+            f"all_{n}": _lists(found.scenario, column, count) for n, column in (columns | flags).items()
+        }
+        outputs["equilibria"] = np.bincount(found.scenario, minlength=count).astype(float)
+        worst_one = np.nan_to_num(outputs["all_cost"], nan=-np.inf).argmax(axis=1)
+        outputs |= {f"equilibrium_{n}": outputs[f"all_{n}"][np.arange(count), worst_one] for n in columns}
+        error = np.fmax.reduce(_lists(found.scenario, found.error, count), axis=1, initial=0)
+        failures |= dict.fromkeys(np.flatnonzero(error > tolerance).tolist(), INACCURATE)
+
+        if self._optimum:
+            known = worst[:, system.people].reshape(count, len(self._positions), -1)
+            known = known[:, :: -(-len(self._positions) // _KNOWN)]
+            costs = costs.reshape(count, *self._shape)
+            best, doubt = optimum(system, scenarios, self._positions, costs, known, tolerance)
+            results = system.results(scenarios, best.unknowns, best.levels)
+            outputs |= {f"optimal_{n}": column for n, column in zip(self._measured, results.T, strict=True)}
+            least = outputs["optimal_cost"]
+            outputs["price_of_anarchy"] = np.where(least > 0, outputs["equilibrium_cost"] / least, np.nan)
+            failures = dict.fromkeys(np.flatnonzero(~(doubt <= tolerance)).tolist(), NO_OPTIMUM) | failures
+            error = np.fmax(error, doubt)
+        failures |= dict.fromkeys(owners[np.isnan(costs.ravel())].tolist(), UNSETTLED)
+        return Batch(outputs, failures, error, np.full(count, (time.perf_counter() - started) / count))
+
+
+def _seeds(lattice: Residents, owners: Indices, levels: Floats) -> Points:
+    """The lattice's states, and the middles of those that share a strategy, where an unstable one may lie."""
+    pairs = np.flatnonzero(np.diff(lattice.strategy) == 0)
+    strategy = np.concatenate([lattice.strategy, lattice.strategy[pairs]])
+    unknowns = np.vstack([lattice.unknowns, (lattice.unknowns[pairs] + lattice.unknowns[pairs + 1]) / 2])
+    return Points(owners[strategy], unknowns, levels[strategy])
+
+
+def _invades(system: System, scenarios: Scenarios, found: Equilibria, others: Points) -> Mask:
+    """Whether each equilibrium's strategy costs a person no more than the residents' own, among all `others`."""
+    own, other = np.nonzero(found.scenario[:, None] == others.scenario)
+    at, people = scenarios[others.scenario[other]], others.unknowns[other, system.people]
+    invader = system.prospects(at, people, found.levels[own])[1]
+    resident = system.prospects(at, people, others.levels[other])[1]
+    scale = _lists(own, np.abs(resident), len(found.scenario))
+    slack = 1e-9 * np.fmax.reduce(scale, axis=1)[own]
+    return np.bincount(own, invader > resident + slack, len(found.scenario)) == 0
+
+
+def _lists(owners: Indices, values: Floats | Mask, count: int) -> Floats:
+    """A row for each owner, padded with NaN. `owners` ascends."""
+    place = np.arange(len(owners)) - np.searchsorted(owners, owners)
+    rows = np.full((count, place.max(initial=0) + 1), np.nan)
+    # An undefined entry must not pass for padding; an infinite one is null too.
+    rows[owners, place] = np.where(np.isnan(values), np.inf, values)
+    return rows
+
+
+def _stacked(parts: Sequence[Floats]) -> Floats:
+    if parts[0].ndim == 1:
+        return np.concatenate(parts)
+    width = max(part.shape[1] for part in parts)
+    return np.vstack([np.pad(p, [(0, 0), (0, width - p.shape[1])], constant_values=np.nan) for p in parts])

@@ -1,0 +1,50 @@
+"""Vaccinating during an epidemic: the SIR mean-field game of Doncel, Gast & Gaujal."""
+
+from typing import Any
+
+from vaxsolve.modelling import Constraint, DynamicGameModel, Game, Output, Parameter
+
+
+def define(p: Any, x: Any, t: Any) -> Game:
+    start = {"susceptible": p.initial_susceptible, "infected": p.initial_prevalence}
+    game = Game(start | {"immune": 1 - sum(start.values())}, horizon=p.horizon, logarithms=["infected"])
+    game.transition("susceptible", "infected", p.contact_rate * x.infected)
+    game.transition("infected", "immune", p.recovery_rate)
+    game.cost("infected", p.sickness_cost_rate)
+    rate = game.choose_rate(
+        "vaccination", "susceptible", "immune", up_to=p.access_rate, cost=p.vaccination_cost
+    )
+    stop = Output("stop_time", "When vaccination stops", kind="duration")
+    game.output(stop, lambda path: path.first_fall(rate - p.access_rate / 2))
+    game.output(
+        Output("doses", "Share vaccinated", kind="share"),
+        lambda path: path.integral(rate * x.susceptible, scale=1e-3),
+    )
+    return game
+
+
+model = DynamicGameModel(
+    "outbreak",
+    question="In an epidemic, do people stop vaccinating sooner than the community would wish?",
+    time_unit="year",
+    define=define,
+    parameters=[
+        Parameter("contact_rate", 73, "Infectious contacts", kind="rate", at_least=0),
+        Parameter("recovery_rate", 36.5, "Rate of recovery", kind="rate", above=0),
+        Parameter("access_rate", 10, "Fastest rate of vaccination", kind="rate", at_least=0),
+        Parameter("sickness_cost_rate", 36.5, "Cost of being ill", unit="per year", at_least=0),
+        Parameter("vaccination_cost", 0.5, "Cost of a dose", above=0),
+        Parameter("horizon", 1, "When time ends", kind="duration", above=0),
+        Parameter(
+            "initial_susceptible", 0.4, "Susceptible at the start", kind="share", at_least=0, at_most=1
+        ),
+        Parameter("initial_prevalence", 0.4, "Infected at the start", kind="share", above=0, at_most=1),
+        Parameter("epsilon", 1e-5, "Width of the smoothed choice, as a cost", above=0),
+    ],
+    constraints=[
+        Constraint(
+            "initial_susceptible and initial_prevalence must not sum to more than 1",
+            lambda p: p.initial_susceptible + p.initial_prevalence <= 1,
+        )
+    ],
+)
