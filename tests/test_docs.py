@@ -3,7 +3,7 @@
 Each page gets a folder with a copy of examples/, where its fenced blocks are taken in order:
 
 - `sh` and `python` blocks run, sharing their folder and names. `sh exit=2` must end with that code.
-- A block with title="NAME" is written to that file. Untitled `yaml` that starts with `studies:` must be valid.
+- A block with title="NAME" is written to that file. Other `yaml` that starts with `studies:` must be valid.
 - Each line of a `text` block straight after one that ran must be in its output; `...` matches anything.
 - A block marked `skip` does not run, but its vaxsolve commands and options must exist.
 """

@@ -80,3 +80,12 @@ def test_a_table_of_a_removed_axis_is_removed_but_a_user_s_file_is_not(toy_study
     own.touch()
     write_tables(results)
     assert not stale.exists() and own.exists()
+
+
+def test_a_long_axis_keeps_every_row_but_lists_verdicts_only_where_they_change(toy_study):
+    results = toy_study("grid: {x1: {from: 0, to: 6, count: 60001}}")
+    table = results.table("by_x1")
+    assert table["gain_linear"].to_numpy() == pytest.approx(2 * np.linspace(0, 6, 60001) - 6)
+    assert set(table["steady"]) == {5} and table["never"].isna().all()
+    assert results.table("verdicts")[["value", "changed"]].values.tolist() == [[0, 0], [2.0001, 1]]
+    assert "250 of the 60,001 rows" in (results.folder / "tables/by_x1.md").read_text()

@@ -278,9 +278,16 @@ def _read_scenarios(path: Path) -> pd.DataFrame:
     file = pq.ParquetFile(path)
     check_format(file.schema_arrow, path)
     # A column at a time, so that the table is never in memory twice.
-    columns = {
-        name: file.read([name], use_threads=False)[name].to_pandas()
-        for name in file.schema_arrow.names
-        if name not in _BOOKKEEPING
-    }
+    names = [name for name in file.schema_arrow.names if name not in _BOOKKEEPING]
+    columns = {name: _compact(file.read([name], use_threads=False)[name]) for name in names}
+    pa.default_memory_pool().release_unused()
     return pd.DataFrame(columns, copy=False)
+
+
+def _compact(column: pa.ChunkedArray) -> Any:
+    """Most parameters are the same in every row, and need not take a million places."""
+    if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
+        return column.to_pandas()
+    values = column.to_numpy()
+    is_constant = len(values) > 10_000 and (column.null_count == len(values) or values.min() == values.max())
+    return np.broadcast_to(values[:1].copy(), values.shape) if is_constant else values.copy()

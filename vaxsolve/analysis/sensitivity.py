@@ -1,6 +1,6 @@
 """Tables of a grid: the outputs along each axis, their ranges, and the verdicts that change."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,9 @@ import pandas as pd
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.analysis.table import Table
 from vaxsolve.study.units import unit_of
+
+MOST_VERDICT_VALUES = 1000
+_COUNTS = ["compared", "changed", "undecided"]
 
 
 def missing_notes(results: Results, consequence: str, names: Iterable[str] | None = None) -> list[str]:
@@ -43,7 +46,11 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
     fitted = [results.study.calibration.vary] if results.study.calibration else []
     outputs = [output.name for output in results.model.outputs]
     frame = line.scenarios[[*dimension, *others, *fitted, *outputs, "status"]]
-    if len(dimension) == 1 and line.is_numeric(dimension[0]):
+    if (
+        len(dimension) == 1
+        and line.is_numeric(dimension[0])
+        and not frame[dimension[0]].is_monotonic_increasing
+    ):
         frame = frame.sort_values(dimension[0], kind="stable")
     notes = [f"At {line.describe(others)}."] if others else []
     notes += missing_notes(line, "Their cells are empty.")
@@ -58,43 +65,55 @@ def changed_verdicts(results: Results, dimension: Dimension) -> pd.DataFrame:
     """By flag and level of `dimension`, how many scenarios differ from their twin at the reference.
 
     A scenario's twin has the same values on all other axes. The reference is the level nearest the default.
+    `row` and `reference` are the positions of a scenario at each.
     """
+    return pd.concat(_changes_by_flag(results, dimension), ignore_index=True)
+
+
+def _changes_by_flag(results: Results, dimension: Dimension) -> Iterator[pd.DataFrame]:
     levels = results.levels(dimension)
     twins = results.levels([axis for axis in results.study.axes if axis not in dimension])
     first_rows = np.unique(levels, return_index=True)[1]
-    reference_row = results.scenarios.index.get_loc(results.held(dimension).scenarios.index[0])
-    is_reference = levels == levels[reference_row]
-    frames = []
+    reference = first_rows[
+        levels[results.scenarios.index.get_loc(results.held(dimension).scenarios.index[0])]
+    ]
+    is_reference = levels == levels[reference]
     for flag in results.flags:
         values = results.numbers(flag)
         at_reference = np.full(twins.max() + 1, np.nan)
         at_reference[twins[is_reference]] = values[is_reference]
         difference = np.abs(values - at_reference[twins])
-        counts = {"compared": difference >= 0, "changed": difference > 0, "undecided": np.isnan(difference)}
-        counted = {name: np.bincount(levels, mask).astype(int) for name, mask in counts.items()}
-        frames.append(pd.DataFrame({"flag": flag, "row": first_rows, "reference": reference_row, **counted}))
-    return pd.concat(frames, ignore_index=True)
+        masks = difference >= 0, difference > 0, np.isnan(difference)
+        counts = {
+            name: np.bincount(levels, mask).astype(int) for name, mask in zip(_COUNTS, masks, strict=True)
+        }
+        yield pd.DataFrame({"flag": flag, "row": first_rows, "reference": reference, **counts})
 
 
 def verdicts(results: Results, axes: dict[str, Dimension]) -> Table:
     frames = []
-    for name, dimension in axes.items():
-        frame = changed_verdicts(results, dimension)
-        naming = next((c for c in dimension if results.count([c]) == results.count(dimension)), None)
-        values = results.scenarios[naming].to_numpy() if naming else results.levels(dimension) + 1
-        frame.insert(0, "axis", naming or name.removeprefix("by_"))
-        frame.insert(1, "value", values[frame.pop("row")])
-        frame.insert(2, "reference", values[frame.pop("reference")])
-        frames.append(frame)
-    if not all(pd.api.types.is_numeric_dtype(frame["value"]) for frame in frames):
-        frames = [frame.astype({"value": str, "reference": str}) for frame in frames]
-    table = pd.concat(frames, ignore_index=True)
     notes = [
         "A verdict is a yes-or-no output. It has changed if it differs from the scenario that has this axis "
         "at the reference value and is otherwise the same. It is undecided if either lacks a value."
     ]
-    for axis, rows in table[table["value"] != table["reference"]].groupby("axis", sort=False):
-        changed, compared, undecided = rows[["changed", "compared", "undecided"]].sum()
+    for name, dimension in axes.items():
+        naming = next((c for c in dimension if results.count([c]) == results.count(dimension)), None)
+        axis = naming or name.removeprefix("by_")
+        values = results.scenarios[naming].to_numpy() if naming else results.levels(dimension) + 1
+        is_long = results.count(dimension) > MOST_VERDICT_VALUES
+        totals = np.zeros(len(_COUNTS), dtype=int)
+        for frame in _changes_by_flag(results, dimension):
+            totals += frame.loc[frame["row"] != frame["reference"], _COUNTS].sum().to_numpy()
+            if is_long:
+                frame = frame[frame[_COUNTS].diff().ne(0).any(axis=1)]
+            places = {"axis": axis, "value": values[frame["row"]], "reference": values[frame["reference"]]}
+            frames.append(frame.assign(**places)[[*places, "flag", *_COUNTS]])
+        compared, changed, undecided = totals
         more = f", and {undecided:,} more are undecided" if undecided else ""
+        more += ". A row is listed only where the counts differ from the row before" if is_long else ""
         notes.append(f"Along {axis}, {changed:,} of {compared:,} verdicts change{more}.")
-    return Table("Verdicts that change along each axis", table, notes, most_rows=250)
+    if not all(pd.api.types.is_numeric_dtype(frame["value"]) for frame in frames):
+        frames = [frame.astype({"value": str, "reference": str}) for frame in frames]
+    return Table(
+        "Verdicts that change along each axis", pd.concat(frames, ignore_index=True), notes, most_rows=250
+    )

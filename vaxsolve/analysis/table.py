@@ -13,8 +13,9 @@ import pyarrow as pa
 from vaxsolve.analysis.quantities import Quantity
 from vaxsolve.study.factors import spread
 from vaxsolve.study.runs.disk import write_bytes
-from vaxsolve.study.tables.writing import write_table
+from vaxsolve.study.tables.writing import write_parts
 
+_ROWS_AT_ONCE = 50_000
 # Underscores inside a word and a lone "<" mean nothing in Markdown, and escaping them would hurt to read.
 _MARKUP = re.compile(r"[\\`*|\[\]~$]|<(?=\S)|&(?=\S)|(?<![^\W_])_|_(?![^\W_])")
 
@@ -49,8 +50,11 @@ class Table:
 
     def write(self, folder: Path, name: str) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        write_table(
-            pa.Table.from_pandas(self.frame, preserve_index=False, nthreads=1), folder / f"{name}.csv"
+        starts = range(0, max(len(self.frame), 1), _ROWS_AT_ONCE)
+        parts = (self.frame.iloc[start : start + _ROWS_AT_ONCE] for start in starts)
+        write_parts(
+            (pa.Table.from_pandas(part, preserve_index=False, nthreads=1) for part in parts),
+            folder / f"{name}.csv",
         )
         write_bytes(folder / f"{name}.md", self._markdown().encode())
 

@@ -16,7 +16,7 @@ from vaxsolve.study.factors import spread
 Scale = Literal["auto", "linear", "log", "diverging"]
 
 # About a panel's width in pixels: more cells cannot be seen.
-_MOST_CELLS = 400
+_MOST_CELLS = 300
 
 
 def colour_scale(values: Any, scale: Scale = "auto") -> ScalarMappable:

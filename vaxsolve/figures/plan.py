@@ -58,7 +58,8 @@ def available_figures(study: Study) -> dict[str, Plan]:
     plans = []
     for output in study.model.outputs if study.kind != "threshold" else ():
         if output.kind not in LIST_KINDS:
-            caption = automatic.caption if study.kind != "grid" else output.meaning or output.name
+            how_drawn = automatic.caption if study.kind != "grid" else ""
+            caption = f"{(output.meaning or output.name).rstrip('.')}. {how_drawn}".strip()
             plans.append(replace(automatic, output=output.name, caption=caption))
     plans += [automatic, _read(_GENERIC / "verdicts.py")] if study.kind == "grid" else [automatic]
     if folder := builtin_name(study):

@@ -1,4 +1,4 @@
-"""Morris effects: how far each parameter moves each output, with 95% intervals, and how unevenly."""
+"""Morris effects: how far each parameter moves the output, with 95% intervals, and how unevenly."""
 
 from matplotlib.figure import Figure
 

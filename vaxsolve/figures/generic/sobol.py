@@ -1,4 +1,4 @@
-"""Sobol indices: the share of each output's variance that each parameter explains, with 95% intervals."""
+"""Sobol indices: the share of the variance that each parameter explains, with 95% intervals."""
 
 from matplotlib.figure import Figure
 

@@ -1,4 +1,4 @@
-"""Each output with one parameter at a time lowered or raised, the largest effect on top."""
+"""The effect of lowering or raising one parameter at a time, the largest on top."""
 
 import numpy as np
 import pandas as pd

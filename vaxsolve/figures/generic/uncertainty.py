@@ -1,4 +1,4 @@
-"""Each output over the draws, with its median (solid) and the central 95% (dashed)."""
+"""The spread over the draws, with the median (solid) and the central 95% (dashed)."""
 
 import numpy as np
 from matplotlib.figure import Figure

@@ -55,8 +55,9 @@ function chart(svg, data, { lines, limits, across, up, scale = 1, baseline = fal
         const level = y(frame.outputs[`baseline_${name}`]);
         add(layer, "line", { x1: BOX.left, x2: right, y1: level, y2: level, stroke, "stroke-dasharray": "4 4" });
       }
+      // The eager's line is wider, so that it shows when the reluctant's lies on top.
       const points = frame.time.map((time, index) => `${x(time).toFixed(1)},${y(frame.series[name][index]).toFixed(1)}`);
-      add(layer, "polyline", { points: points.join(" "), stroke, "stroke-width": 2, "data-series": name });
+      add(layer, "polyline", { points: points.join(" "), stroke, "stroke-width": stroke === BLUE ? 4 : 1.8, "data-series": name });
     }
   };
 }
