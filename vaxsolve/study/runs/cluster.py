@@ -1,9 +1,11 @@
-"""Finds out how a SLURM cluster can be asked about its jobs. The `slurm` profile calls this."""
+"""How a SLURM cluster is asked about its jobs."""
 
 import subprocess
 import sys
+from typing import Any
 
-from snakemake_executor_plugin_slurm.job_status_query import get_min_job_age
+import snakemake_executor_plugin_slurm as plugin
+from snakemake_executor_plugin_slurm.job_status_query import get_min_job_age, query_job_status
 
 # The SLURM plugin lengthens its pauses between polls up to this.
 LONGEST_PAUSE_SECONDS = 180
@@ -25,3 +27,13 @@ def status_command() -> str:
             )
         return "squeue"
     return "sacct"
+
+
+def notice_cancelled_jobs() -> None:
+    """sacct says "CANCELLED by 1234", which version 2.8 of the plugin takes for a job that is still running."""
+
+    async def first_words(*arguments: Any) -> tuple[dict[str, str] | None, float | None]:
+        states, seconds = await query_job_status(*arguments)
+        return states and {job: state.partition(" ")[0] for job, state in states.items()}, seconds
+
+    plugin.query_job_status = first_words

@@ -13,6 +13,7 @@ from typing import Any
 from vaxsolve.errors import InputError
 from vaxsolve.study.checks import mapping, within
 from vaxsolve.study.config import KEYS, read_config
+from vaxsolve.study.runs.cluster import notice_cancelled_jobs
 from vaxsolve.study.runs.configs import DEFAULT_CONFIG, note_config
 from vaxsolve.study.runs.layout import RESULTS, batches_folder, solved_marker
 from vaxsolve.study.runs.plan import Plan, make_plan
@@ -73,6 +74,7 @@ class Run:
         return attempt * (START_MINUTES + math.ceil(SLOWNESS * self._seconds(wildcards) / 60))
 
     def begin(self) -> None:
+        notice_cancelled_jobs()
         with_exit(self._plan.begin, self._requested, RESULTS)
         with_exit(note_config, self.config_file, self._settings, RESULTS)
 
