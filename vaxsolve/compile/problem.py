@@ -88,6 +88,7 @@ class Problem:
 
 def _hoisted(formulas: Sequence[Expr], varying: set[str]) -> tuple[list[Expr], dict[Expr, Expr]]:
     """Replace all that is the same along a path by symbols, so that it is computed once a scenario."""
+    # A root's unknown is never free outside it, so a root that uses no state is hoisted whole.
     varying = varying | {e.value for e in in_order(formulas) if e.op == "root"}
     constants: dict[Expr, Expr] = {}
     done: dict[Expr, Expr] = {}

@@ -63,8 +63,8 @@ class Memory:
         lengths = {
             "weight": size,
             **dict.fromkeys(("step", "next_step", "trial"), room * strips),
-            **dict.fromkeys(("relevance", "defect", "spacing"), room),
-            **dict.fromkeys(("previous", "easy", "blend"), len(problem.parameters)),
+            **dict.fromkeys(("relevance", "defect", "spacing", "slide", "old_times"), room),
+            **dict.fromkeys(("previous", "easy", "here", "there", "nudged"), len(problem.parameters)),
             "samples": 4 * room * measures,
             "coarse_measures": FIELDS * measures,
             "points": 4 * (size + 2) * LANES,

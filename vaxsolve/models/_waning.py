@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from vaxsolve.modelling import logistic, maximum, root, where
+from vaxsolve.modelling import derivative, logistic, maximum, minimum, ramp, root, where
 from vaxsolve.models import _transmission as transmission
 
 # A steady state must reproduce its own force of infection this closely.
@@ -51,11 +51,41 @@ class Group:
         """The advantage under an infinite force of infection."""
         return illness_cost(self.p) / self.steady_risk(1)
 
-    def steady_advantage(self, force: Any) -> Any:
-        # The option value is never below −0.28 ε × access_rate, which bounds the root from above.
+    def steady_advantage(self, force: Any, low: Any = 0, high: Any = None) -> Any:
         p = self.p
-        top = self.ceiling + p.epsilon * p.access_rate / (p.discount_rate + p.death_rate)
-        return root(lambda d: self._steady_cost(d) - force * (illness_cost(p) - self.steady_risk(d)), 0, top)
+        if high is None:
+            # The option value is never below −0.28 ε × access_rate, which bounds the root.
+            high = self.ceiling + p.epsilon * p.access_rate / (p.discount_rate + p.death_rate)
+        return root(
+            lambda d: self._steady_cost(d) - force * (illness_cost(p) - self.steady_risk(d)), low, high
+        )
+
+    def adaptive(self, force: Any) -> tuple[Any, Any]:
+        """The mean advantage and uptake of people who take `force` to last.
+
+        Within a narrow band of forces their equation can have three solutions. Over the middle half of that
+        band, people pass at an even pace from the lowest solution to the highest.
+        """
+
+        def slope(advantage: Any) -> Any:
+            return derivative(self.force_for(advantage), advantage)
+
+        # The option value falls fastest 2.4 ε short of indifference.
+        steepest = self.cost - 2.4 * self.p.epsilon
+        top, bottom = (
+            root(slope, maximum(0, steepest - 40 * self.p.epsilon), steepest),
+            root(slope, steepest, self.cost),
+        )
+        band = self.force_for(top) - self.force_for(bottom)
+        folded = (band > 0) & (self.force_for(bottom) > 0) & (self.cost < self.ceiling)
+        middle = self.force_for(bottom) + band / 2
+        share = where(folded, ramp(2 * (force - middle) / band), 1)
+        low = self.steady_advantage(minimum(force, middle + band / 4), 0, where(folded, top, 0))
+        high = self.steady_advantage(
+            where(folded, maximum(force, middle - band / 4), force), where(folded, bottom, 0)
+        )
+        low = where(folded, low, high)
+        return low + share * (high - low), self.uptake(low) + share * (self.uptake(high) - self.uptake(low))
 
 
 @dataclass(frozen=True)

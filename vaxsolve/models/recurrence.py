@@ -60,23 +60,23 @@ def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresig
     for group in groups:
         s, v, d, w = (f"{group.name}_{state}" for state in ("susceptible", "vaccinated", "advantage", "risk"))
         if foresight == "full":
-            advantage, risk = x[d], x[w]
+            advantage, risk, uptake = x[d], x[w], group.uptake(x[d])
             exposure_cost = force * (illness_cost(p) - risk) - group.option_value(advantage)
             rates[d] = (discount + p.waning_rate) * advantage - exposure_cost
             rates[w] = discount * risk - exposure_cost
             end[d] = steady.advantage[group.name]
             end[w] = group.steady_risk(end[d])
         else:
-            advantage = group.steady_advantage(force)
+            advantage, uptake = group.adaptive(force)
             risk = group.steady_risk(advantage)
-        vaccinating = p.access_rate * group.uptake(advantage) * x[s]
+        vaccinating = p.access_rate * uptake * x[s]
         rates[s] = p.birth_rate + p.waning_rate * x[v] - vaccinating - (force + p.birth_rate) * x[s]
         rates[v] = vaccinating - (p.waning_rate + p.birth_rate) * x[v]
         start |= {s: 1 - p.initial_prevalence, v: 0}
         scales |= {s: 1, v: 1}
         advantages[group.name] = advantage
         own = {
-            "uptake": group.uptake(advantage),
+            "uptake": uptake,
             "susceptible": group.share * x[s],
             "vaccinated": group.share * x[v],
             "susceptible_value": immune_value - risk,
@@ -118,7 +118,7 @@ def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresig
 def _window(p: Any) -> Any:
     """Births take a time to rebuild the susceptibles, and the second outbreak comes at about twice that."""
     threshold = minimum((p.recovery_rate + p.birth_rate) / p.contact_rate, 0.9)
-    return maximum(20 * YEAR, -5 * log1p(-threshold) / p.birth_rate)
+    return maximum(10 * YEAR, -5 * log1p(-threshold) / p.birth_rate)
 
 
 def _per_group(name: str, meaning: str, **details: Any) -> list[Output]:

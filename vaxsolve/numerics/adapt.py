@@ -5,8 +5,8 @@ import math
 from vaxsolve.numerics.collocation import MEAN, slopes_of
 from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.lanes import larger, largest, load, magnitude, spread, store
-from vaxsolve.numerics.layout import BULGE, EARLY, INNER, LANES, LATE, STRIPS, Mesh, Outcome, Workspace
-from vaxsolve.numerics.mesh import basis, block_count, shape, transfer
+from vaxsolve.numerics.layout import BULGE, EARLY, LANES, LATE, STRIPS, Mesh, Outcome, Workspace
+from vaxsolve.numerics.mesh import basis, basis_slopes, block_count, shape, transfer
 from vaxsolve.numerics.newton import converge
 
 # Where the defect of a smooth solution peaks: at τ = 0 and ± this.
@@ -39,37 +39,24 @@ def weigh(w: Workspace, mesh: Mesh, tolerance: float) -> None:
         if not setting.scale[i] > 0.0:
             # A state that stays at zero has only rounding errors to be measured by.
             w.weight[i] = max(w.weight[i], 1e-9 * greatest) if w.weight[i] > 0.0 else greatest or 1.0
-    window, least = setting.span[0], min(1.0, tolerance / LOOSEST)
-    fading = math.log(TAIL_WIDENING) / (mesh.times[mesh.count] - window)
+    window, least = setting.span[0], min(1.0, tolerance / w.loosest)
+    fading = max(w.fading, math.log(TAIL_WIDENING) / (mesh.times[mesh.count] - window))
     for k in range(mesh.stride):
         beyond = mesh.times[k] - window
         w.relevance[k] = max(least, math.exp(-fading * beyond)) if beyond > 0.0 else 1.0
 
 
 @kernel
-def _basis_slopes(tau: float) -> tuple[float, float, float, float, float]:
-    outer, rising = 1.25 * (tau * tau - 0.2), 2.5 * tau
-    inner = 1.0 - outer
-    return (
-        0.5 * (rising * (1.0 - tau) - outer),
-        -0.5 * (rising * (1.0 - tau / INNER) + inner / INNER),
-        -0.5 * (rising * (1.0 + tau / INNER) - inner / INNER),
-        0.5 * (rising * (1.0 + tau) + outer),
-        -0.64 * rising * (inner - outer),
-    )
-
-
-@kernel
 def _measure_defects(w: Workspace, mesh: Mesh) -> float:
     """Each interval's local error, from how far the quartic misses the equations between its points."""
     system, stride, points, slopes = w.system, mesh.stride, w.points, w.dense
-    size, worst = system.size, spread(0.0)
+    size, worst, inner_factor = system.size, spread(0.0), w.strictness**-0.25
     for block in range(block_count(mesh.count)):
         start, end = load(mesh.times, block * LANES), load(mesh.times, block * LANES + 1)
         middle, half = 0.5 * (start + end), 0.5 * (end - start)
         for point in range(3):
             tau, inputs = (point - 1) * DEFECT_PEAK, shifted(points, point * (size + 2) * LANES)
-            a, b = basis(tau), _basis_slopes(tau)
+            a, b = basis(tau), basis_slopes(tau)
             store(inputs, 0, middle + tau * half)
             store(inputs, LANES, middle)
             for i in range(size):
@@ -81,13 +68,16 @@ def _measure_defects(w: Workspace, mesh: Mesh) -> float:
         evaluate(system.rates, points, w.setting.constants, w.results, 3)
         error, mean_slopes = spread(0.0), slopes_of(w, block, MEAN)
         for i in range(size):
-            defect = spread(0.0)
-            for point in range(3):
-                at = (point * size + i) * LANES
-                defect = larger(defect, load(slopes, at) - half * load(w.results, at))
-            # The error is the defect's integral, 1/3.5 of its peak, or for a stiff state the defect over its rate.
+            first, second, third = i * LANES, (size + i) * LANES, (2 * size + i) * LANES
+            early = load(slopes, first) - half * load(w.results, first)
+            central = load(slopes, second) - half * load(w.results, second)
+            late = load(slopes, third) - half * load(w.results, third)
+            # Within the interval the error is the defect's running integral, 1/3.5 of its peak, or for a stiff
+            # state the defect over its rate. What is passed on is the whole integral, by Gauss's rule.
             stiffness = magnitude(load(mean_slopes, system.diagonal[i] * LANES))
-            error = larger(error, defect / (w.weight[i] * (3.5 + stiffness)))
+            within = larger(central, larger(early, late)) * inner_factor
+            passed_on = (5.0 * (early + late) + 8.0 * central) * (0.2 / w.strictness)
+            error = larger(error, larger(within, passed_on) / (w.weight[i] * (3.5 + stiffness)))
         error *= load(w.relevance, block * LANES)
         store(w.defect, block * LANES, error)
         worst = larger(worst, error)
@@ -99,7 +89,7 @@ def _choose_spacing(w: Workspace, mesh: Mesh, tolerance: float) -> float:
     """The length wanted in each interval; returns how many intervals that makes."""
     times, spacing, count = mesh.times, w.spacing, mesh.count
     for k in range(count):
-        parts = (w.defect[k] / (AIM * tolerance)) ** 0.2
+        parts = (w.defect[k] / (0.5 * tolerance)) ** 0.2
         spacing[k] = (times[k + 1] - times[k]) / (max(parts, 0.4) if parts < 6.0 else 6.0)
     for k in range(1, count):
         spacing[k] = min(spacing[k], spacing[k - 1] + GRADING * 0.5 * (times[k + 1] - times[k - 1]))
@@ -152,19 +142,26 @@ def _split(w: Workspace, mesh: Mesh, new_times: Mesh, tolerance: float) -> int:
 
 @kernel
 def settle(w: Workspace, tolerance: float, patience: int) -> bool:
-    """Solve and adapt the mesh in turn, until every local error is within `tolerance`."""
+    """Solve and adapt the mesh in turn, until every local error is near `tolerance`."""
     w.obstacle = Outcome.NO_CONVERGENCE.value
+    respaced, may_respace = False, True
     for turn in range(ROUNDS):
+        weigh(w, w.mesh, tolerance)
+        if not converge(w, w.mesh, 0.1 * tolerance, patience):
+            if not respaced:
+                return False
+            # Moving every node disturbed the solution too much. Go back, and only cut intervals up.
+            w.mesh, w.spare = w.spare, w.mesh
+            respaced = may_respace = False
+            continue
         mesh = w.mesh
-        weigh(w, mesh, tolerance)
-        if not converge(w, mesh, 0.1 * tolerance, patience):
-            return False
-        worst = _measure_defects(w, mesh)
-        if turn > 0 and worst <= tolerance:
+        worst = _measure_defects(w, mesh) / tolerance
+        if turn > 0 and worst <= 2.0:
             return True
-        if turn < 2 or (turn < 5 and worst > 100.0 * tolerance):
+        respaced = may_respace and (turn == 0 or (turn < 4 and worst > 30.0))
+        if respaced:
             wanted = _choose_spacing(w, mesh, tolerance) + mesh.phases
-            if worst <= tolerance and wanted > 0.8 * mesh.count:
+            if worst <= 2.0 and wanted > 0.8 * mesh.count:
                 return True
             count = _respace(w, mesh, w.spare) if wanted < w.capacity else w.capacity
         else:

@@ -2,17 +2,21 @@
 
 import math
 
-from vaxsolve.numerics.adapt import settle
+from vaxsolve.numerics.adapt import settle, weigh
 from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
+from vaxsolve.numerics.initial_value import solve_by_stretches
 from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.layout import Floats, Outcome, Workspace
 from vaxsolve.numerics.march import begin
 from vaxsolve.numerics.mesh import copy, copy_mesh
+from vaxsolve.numerics.newton import begin_tangent, end_tangent, follow_tangent
 from vaxsolve.numerics.setting import last_mark, prepare, stretch
 
 # The local tolerance on the way to a problem.
 ROUGH = 1e-4
 PATIENCE = 10
+# The share of a step over which the tangent is taken.
+NUDGE = 1e-4
 LONGEST_HORIZON = 1e7  # In windows.
 
 
@@ -29,25 +33,44 @@ def distance(w: Workspace, first: Floats, second: Floats) -> float:
 
 
 @kernel
+def _predict(w: Workspace, tolerance: float) -> bool:
+    """Move the setting from `w.here` to `w.there`, and the solution along its tangent."""
+    for i in range(w.system.parameter_count):
+        w.nudged[i] = w.here[i] + NUDGE * (w.there[i] - w.here[i])
+    prepare(w, w.here)
+    weigh(w, w.mesh, tolerance)
+    begin_tangent(w, w.mesh)
+    if not (prepare(w, w.nudged) and stretch(w)):
+        return False
+    peak = end_tangent(w, w.mesh, NUDGE)
+    if not (prepare(w, w.there) and stretch(w)):
+        return False
+    follow_tangent(w, w.mesh, peak)
+    return True
+
+
+@kernel
 def follow(
     w: Workspace, origin: Floats, goal: Floats, step: float, least_step: float, tolerance: float
 ) -> bool:
     """Carry the solution at `origin` to `goal` in shares of the way, geometrically where a sign is kept."""
-    size, done = w.system.size, 0.0
+    size, count, done = w.system.size, w.system.parameter_count, 0.0
+    copy(origin, w.here, count)
     while done < 1.0:
         share = done + step if done + 1.2 * step < 1.0 else 1.0
-        for i in range(w.system.parameter_count):
+        for i in range(count):
             if share == 1.0:
-                w.blend[i] = goal[i]
+                w.there[i] = goal[i]
             elif origin[i] * goal[i] > 0.0:
-                w.blend[i] = origin[i] * (goal[i] / origin[i]) ** share
+                w.there[i] = origin[i] * (goal[i] / origin[i]) ** share
             else:
-                w.blend[i] = origin[i] + (goal[i] - origin[i]) * share
+                w.there[i] = origin[i] + (goal[i] - origin[i]) * share
         copy_mesh(w.mesh, w.saved, size)
         before = w.iterations
-        if prepare(w, w.blend) and stretch(w) and settle(w, tolerance, PATIENCE):
-            step = (share - done) * (1.8 if w.iterations - before < 7 else 1.0)
+        if _predict(w, tolerance) and settle(w, tolerance, PATIENCE):
+            step = (share - done) * (2.0 if w.iterations - before < 7 else 1.3)
             done = share
+            copy(w.there, w.here, count)
             continue
         copy_mesh(w.saved, w.mesh, size)
         step = 0.4 * (share - done)
@@ -60,7 +83,7 @@ def follow(
 def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: float) -> bool:
     """Over a short enough time the backward states hardly move, so the first guess is nearly the answer."""
     w.obstacle = Outcome.UNDEFINED_RATES.value
-    while not (begin(w, first_horizon) and settle(w, tolerance, 2 * PATIENCE)):
+    while not (begin(w, 0.0, first_horizon) and settle(w, tolerance, 2 * PATIENCE)):
         first_horizon /= 8.0
         if first_horizon < 1e-8 * horizon or w.work > w.work_limit:
             return False
@@ -78,11 +101,22 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
 
 
 @kernel
-def solve_cold(w: Workspace, parameters: Floats, careful: bool) -> bool:
+def solve_cold(w: Workspace, parameters: Floats, attempt: int) -> bool:
     """A rough solution from nothing. The careful way starts on a short horizon and keeps a finer mesh."""
+    careful = attempt >= 2
     tolerance = max(w.tolerance, 0.03 * ROUGH if careful else ROUGH)
+    w.loosest = 3e-05 if careful else 0.001
     prepare(w, parameters)
+    if w.system.forward == w.system.size:
+        # Its errors add up over the whole time, and are dear to mend afterwards.
+        w.strictness *= 1e-3 if careful else 0.05
+        beyond = 1.0 if w.setting.span[1] < math.inf else 1.001
+        return solve_by_stretches(w, beyond * last_mark(w)) and prepare(w, parameters)
     copy(w.setting.soft, w.easy, w.system.parameter_count)
+    softer = 1.0 * (1.0 if attempt == 0 else 4.0 if attempt == 1 else 0.5 if attempt == 2 else 12.0)
+    for i in range(w.system.parameter_count):
+        if w.easy[i] * parameters[i] > 0.0 and w.easy[i] != parameters[i]:
+            w.easy[i] *= softer if w.easy[i] / parameters[i] > 1.0 else 1.0 / softer
     if not prepare(w, w.easy):
         copy(parameters, w.easy, w.system.parameter_count)
         prepare(w, w.easy)

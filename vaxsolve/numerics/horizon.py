@@ -10,8 +10,31 @@ from vaxsolve.numerics.march import extend
 from vaxsolve.numerics.mesh import copy_mesh
 from vaxsolve.numerics.staircase import sweep_back, sweep_forward
 
-LEAST_GROWTH = 1.002
+LEAST_GROWTH = 1.00002
 PATIENCE = 12
+FADED = 1e3
+
+
+@kernel
+def _response(w: Workspace, mesh: Mesh, state: int) -> tuple[float, float]:
+    """What a unit error in an end value does in the window, and how far past it that is FADED times larger."""
+    size, window = w.system.size, w.setting.span[0]
+    for at in range(0, (mesh.count + 1) * w.factors.height, LANES):
+        store(w.factors.sides, at, spread(0.0))
+    for i in range(size):
+        w.vectors[i * LANES] = 1.0 if i == state else 0.0
+    sweep_forward(w, mesh.count, w.vectors)
+    sweep_back(w, mesh, w.step)
+    effect = 0.0
+    for k in range(mesh.count):
+        change = 0.0
+        for i in range(size):
+            change = max(change, abs(w.step[i * STRIPS * mesh.stride + k]))
+        if mesh.times[k] <= window:
+            effect = max(effect, change)
+        elif change > FADED * effect:
+            return effect, mesh.times[k] - window
+    return effect, (mesh.times[mesh.count] - window) * math.log(FADED) / -math.log(min(effect, 0.5))
 
 
 @kernel
@@ -24,7 +47,7 @@ def horizon_error(w: Workspace, mesh: Mesh) -> float:
     if w.setting.span[1] < math.inf:
         return 0.0
     size, stride, window = w.system.size, mesh.stride, w.setting.span[0]
-    late, error = 0.5 * (window + mesh.times[mesh.count]), 0.0
+    late, error, farthest = 0.5 * (window + mesh.times[mesh.count]), 0.0, 0.0
     for state in range(w.system.forward, size):
         doubt = 0.0
         for k in range(mesh.count - 1, -1, -1):
@@ -32,22 +55,14 @@ def horizon_error(w: Workspace, mesh: Mesh) -> float:
             if mesh.times[k] <= late:
                 break
         doubt /= w.weight[state]
-        if doubt < 1e-3 * w.tolerance:
+        if doubt < 1e-3 * w.tolerance and w.fading > 0.0:
             error += doubt
             continue
-        for at in range(0, (mesh.count + 1) * w.factors.height, LANES):
-            store(w.factors.sides, at, spread(0.0))
-        for i in range(size):
-            w.vectors[i * LANES] = doubt if i == state else 0.0
-        sweep_forward(w, mesh.count, w.vectors)
-        sweep_back(w, mesh, w.step)
-        effect = 0.0
-        for k in range(mesh.count):
-            if mesh.times[k] > window:
-                break
-            for i in range(size):
-                effect = max(effect, abs(w.step[i * STRIPS * stride + k]))
-        error += effect
+        effect, reach = _response(w, mesh, state)
+        error += doubt * (effect if doubt > 1e-3 * w.tolerance else min(effect, 1.0))
+        farthest = max(farthest, reach)
+    if farthest > 0.0:
+        w.fading = 1.0 * math.log(FADED) / farthest
     return error
 
 

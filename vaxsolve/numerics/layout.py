@@ -140,7 +140,9 @@ class Workspace(ctypes.Structure):
     obstacle: int  # The Outcome to report if the solver gives up now.
     warm: int
     tolerance: float
-    strictness: float  # The local tolerance, as a share of `tolerance`.
+    strictness: float  # The share of the tolerance allowed to the errors that an interval passes on.
+    loosest: float  # The local tolerance that is never exceeded, however little an interval matters.
+    fading: float  # The rate at which later errors cease to matter to the window.
     error: float
     weight: Floats
     # Shaped like Mesh.values.
@@ -151,10 +153,14 @@ class Workspace(ctypes.Structure):
     relevance: Floats
     defect: Floats
     spacing: Floats
-    # Parameters of the last solution, of the easy problem, and between two scenarios.
+    slide: Floats
+    old_times: Floats
+    # Parameters of the last solution, of the easy problem, and on the way between two scenarios.
     previous: Floats
     easy: Floats
-    blend: Floats
+    here: Floats
+    there: Floats
+    nudged: Floats
     samples: Floats  # [interval block, 4, measure, lane]
     coarse_measures: Floats
     # Scratch space.

@@ -80,12 +80,12 @@ def extend(w: Workspace, horizon: float) -> bool:
     size, mesh, y = w.system.size, w.fine, w.vectors
     shape(mesh, w.capacity)
     copy_strips(w.mesh, mesh, size)
-    set_marks(w, mesh, horizon)
+    set_marks(w, mesh, mesh.times[0], horizon)
     k, phase, stride = w.mesh.count, 1, mesh.stride
     node = shifted(y, 3 * size)
     for i in range(size):
         node[i] = mesh.values[i * STRIPS * stride + k]
-    longest = horizon / 4
+    longest = (horizon - mesh.times[0]) / 4
     h = mesh.times[k] - mesh.times[k - 1] if k else longest / 4
     while mesh.times[k] < horizon:
         start = mesh.times[k]
@@ -103,11 +103,11 @@ def extend(w: Workspace, horizon: float) -> bool:
             time += part
             for i in range(size):
                 mesh.values[i * STRIPS * stride + k + ((strip + 1) * stride if strip < 2 else 1)] = y[i]
-        if error <= 3.0 * TOLERANCE:
+        if error <= 3.0 * 0.03:
             k += 1
             mesh.times[k] = end
             copy(y, node, size)
-        change = 0.8 * math.sqrt(3.0 * TOLERANCE / error)
+        change = 0.7 * math.sqrt(3.0 * 0.03 / error)
         h = min(longest, (end - start) * (min(change, 3.0) if change > 0.2 else 0.2))
     mesh.count = k
     copy_mesh(mesh, w.mesh, size)
@@ -115,12 +115,12 @@ def extend(w: Workspace, horizon: float) -> bool:
 
 
 @kernel
-def begin(w: Workspace, horizon: float) -> bool:
-    """A guess from the start to `horizon`."""
+def begin(w: Workspace, start: float, horizon: float) -> bool:
+    """A guess that has the setting's starting values at `start`."""
     mesh, setting = w.mesh, w.setting
     shape(mesh, 0)
     mesh.phases = 0
-    mesh.times[0] = 0.0
+    mesh.times[0] = start
     for i in range(w.system.size):
         mesh.values[i * STRIPS * mesh.stride] = (
             setting.boundary[i] if i < w.system.forward else setting.guess[i]

@@ -87,6 +87,19 @@ def basis(tau: float) -> tuple[float, float, float, float, float]:
 
 
 @kernel
+def basis_slopes(tau: float) -> tuple[float, float, float, float, float]:
+    outer, rising = 1.25 * (tau * tau - 0.2), 2.5 * tau
+    inner = 1.0 - outer
+    return (
+        0.5 * (rising * (1.0 - tau) - outer),
+        -0.5 * (rising * (1.0 - tau / INNER) + inner / INNER),
+        -0.5 * (rising * (1.0 + tau / INNER) - inner / INNER),
+        0.5 * (rising * (1.0 + tau) + outer),
+        -0.64 * rising * (inner - outer),
+    )
+
+
+@kernel
 def read(mesh: Mesh, size: int, k: int, tau: float, target: Floats, step: int) -> None:
     """Every state at τ in interval k, into target[0], target[step], …"""
     first, early, late, last, bulge = basis(tau)

@@ -7,6 +7,7 @@ from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import larger, largest, load, spread, store, total
 from vaxsolve.numerics.layout import BULGE, LANES, STRIPS, Floats, Mesh, Workspace
 from vaxsolve.numerics.mesh import block_count, pad
+from vaxsolve.numerics.slide import apply_slide, plan_slide
 from vaxsolve.numerics.staircase import factor_end, factor_interval, start_sides, sweep_back, sweep_forward
 
 LEAST_DAMPING = 1 / 100
@@ -66,8 +67,10 @@ def _advance(w: Workspace, mesh: Mesh, step: Floats, damping: float, target: Flo
 
 
 @kernel
-def _try_step(w: Workspace, mesh: Mesh, damping: float) -> tuple[float, float]:
+def _try_step(w: Workspace, mesh: Mesh, damping: float, slide: float) -> tuple[float, float]:
     _advance(w, mesh, w.step, damping, w.trial)
+    if slide > 0.0:
+        apply_slide(w, mesh, min(damping, slide), w.trial)
     for block in range(block_count(mesh.count)):
         evaluate_block(w, mesh, w.trial, block, False)
     return _correction(w, mesh, w.trial, w.next_step)
@@ -90,17 +93,21 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
         size, peak = _correction(w, mesh, mesh.values, w.step)
         if not size < math.inf:
             return False
+        slide = plan_slide(w, mesh, w.step) if peak > 0.3 else 0.0
         while peak > target:
-            next_size, next_peak = _try_step(w, mesh, damping)
+            next_size, next_peak = _try_step(w, mesh, damping, slide)
             if not (next_size <= (1.0 - 0.25 * damping) * size or next_peak <= target):
-                damping *= 0.5 if next_size < 2.0 * size else 0.25
-                if damping < LEAST_DAMPING:
-                    return False
-                continue
+                shorter = damping * (0.5 if next_size < 2.0 * size else 0.25)
+                # Just short of a corner in the equations no step improves, until one has crossed it.
+                if not (shorter < 0.1 and next_size < 3.0 * size):
+                    damping = shorter
+                    if damping < LEAST_DAMPING:
+                        return False
+                    continue
             _accept_step(w, mesh)
             while damping == 1.0 and next_peak > target and next_size < CHORD_CONTRACTION * size:
                 size = next_size
-                next_size, peak = _try_step(w, mesh, 1.0)
+                next_size, peak = _try_step(w, mesh, 1.0, 0.0)
                 if not next_size < size:
                     break
                 next_peak = peak
@@ -112,3 +119,29 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
             _advance(w, mesh, w.step, 1.0, mesh.values)
             return True
     return False
+
+
+@kernel
+def begin_tangent(w: Workspace, mesh: Mesh) -> None:
+    """Call on a solution; then nudge the setting, and call `end_tangent`."""
+    _factor(w, mesh)
+    _correction(w, mesh, mesh.values, w.next_step)
+
+
+@kernel
+def end_tangent(w: Workspace, mesh: Mesh, nudge: float) -> float:
+    """Leave in `w.step` the solution's change for 1/nudge times the nudge, and return its size."""
+    for block in range(block_count(mesh.count)):
+        evaluate_block(w, mesh, mesh.values, block, False)
+    _, peak = _correction(w, mesh, mesh.values, w.step)
+    for at in range(0, w.system.size * STRIPS * mesh.stride, LANES):
+        store(w.step, at, (load(w.step, at) - load(w.next_step, at)) * (1.0 / nudge))
+    return peak / nudge
+
+
+@kernel
+def follow_tangent(w: Workspace, mesh: Mesh, peak: float) -> None:
+    _advance(w, mesh, w.step, 1.0, w.trial)
+    if peak > 0.3:
+        apply_slide(w, mesh, min(1.0, plan_slide(w, mesh, w.step)), w.trial)
+    _accept_step(w, mesh)

@@ -34,9 +34,9 @@ def last_mark(w: Workspace) -> float:
 
 
 @kernel
-def set_marks(w: Workspace, mesh: Mesh, horizon: float) -> None:
+def set_marks(w: Workspace, mesh: Mesh, start: float, horizon: float) -> None:
     setting, phases = w.setting, 0
-    mesh.marks[0] = 0.0
+    mesh.marks[0] = start
     while mesh.marks[phases] < horizon:
         following = horizon
         for i in range(w.system.break_count + 1):
@@ -55,7 +55,7 @@ def stretch(w: Workspace) -> bool:
     horizon = w.setting.span[1]
     if horizon == math.inf:
         horizon = mesh.marks[mesh.phases] + (last_mark(w) - mesh.marks[mesh.phases - 1])
-    set_marks(w, new, horizon)
+    set_marks(w, new, 0.0, horizon)
     if new.phases != mesh.phases:
         return False
     phase = 0

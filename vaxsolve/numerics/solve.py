@@ -29,7 +29,7 @@ def _mesh_error(w: Workspace, found: Floats) -> tuple[float, float]:
     size, fine, before = w.system.size, w.fine, w.spare
     halve(w.mesh, fine, size)
     copy_mesh(fine, before, size)
-    weigh(w, fine, w.tolerance * w.strictness)
+    weigh(w, fine, w.tolerance)
     if not converge(w, fine, 0.05 * w.tolerance, PATIENCE):
         return 1.0, 0.0
     in_window = 1
@@ -59,20 +59,20 @@ def _finish(w: Workspace, found: Floats) -> bool:
             w.error = from_mesh + from_horizon
             if from_horizon <= allowed:
                 if w.error <= w.tolerance:
-                    if from_mesh < 0.25 * w.tolerance:
+                    if from_mesh < 0.3 * w.tolerance:
                         w.strictness = min(1.0, 1.3 * w.strictness)
                     return True
-                w.strictness *= max(0.05, 0.5 * w.tolerance / from_mesh)
-                if w.strictness * w.tolerance < 1e-14:
+                w.strictness *= max(0.02, 0.3 * w.tolerance / from_mesh)
+                if w.strictness < 1e-9:
                     break
-                if not settle(w, w.tolerance * w.strictness, 2 * PATIENCE):
+                if not settle(w, w.tolerance, 2 * PATIENCE):
                     return False
                 continue
         horizon = next_horizon(w, from_horizon, allowed)
         if not horizon < LONGEST_HORIZON * w.setting.span[0]:
             w.obstacle = Outcome.HORIZON_MATTERS.value
             return False
-        if not lengthen(w, horizon, w.tolerance * w.strictness):
+        if not lengthen(w, horizon, w.tolerance):
             return False
     w.obstacle = Outcome.INACCURATE.value if from_horizon <= allowed else Outcome.HORIZON_MATTERS.value
     return False
@@ -83,19 +83,19 @@ def _solve(w: Workspace, parameters: Floats, found: Floats) -> int:
     if not prepare(w, parameters):
         return Outcome.UNDEFINED_SETTING.value
     limit, solved = w.work_limit, False
-    if w.warm and distance(w, w.previous, parameters) < NEARBY:
+    if w.warm and w.system.forward < w.system.size and distance(w, w.previous, parameters) < NEARBY:
         w.work_limit = limit // 10
-        local = w.tolerance * w.strictness
+        local = w.tolerance
         solved = follow(w, w.previous, parameters, 1.0, 0.1, local) and _finish(w, found)
         w.work_limit = limit
-    for careful in (False, True):
+    for attempt in range(4):
         if not solved:
             # Each attempt has its own allowance, so that a neighbour cannot decide whether a scenario fails.
             w.spent += w.work
-            w.work, w.strictness = 0, 0.7
+            w.work, w.strictness, w.fading = 0, 0.1, 0.0
             solved = (
-                solve_cold(w, parameters, careful)
-                and settle(w, w.tolerance * w.strictness, 2 * PATIENCE)
+                solve_cold(w, parameters, attempt)
+                and settle(w, w.tolerance, 2 * PATIENCE)
                 and _finish(w, found)
             )
     w.warm = solved
