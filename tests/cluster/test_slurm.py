@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 
+import pandas as pd
 import pytest
 
 from . import one_node
@@ -12,6 +13,7 @@ from . import one_node
 PROFILE = ("--profile", "slurm")
 # Only so that the tests need not wait between polls.
 QUICKLY = ("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1")
+VARYING_COLUMNS = ["error_estimate", "solve_seconds", "solved_at"]
 
 
 @pytest.fixture(scope="module")
@@ -44,15 +46,15 @@ def test_mandate_jobs_on_a_cold_kernel_cache_give_the_rows_of_a_local_run(folder
     grid = {"delay": {"from": 0, "to": "10 years", "count": 11}, "reluctant_share": [0.04, 0.08, 0.12]}
     folder.configure({"job_minutes": 1e-9, "max_jobs": 3}, notice={"model": "mandate", "grid": grid})
     assert folder.snakemake(*PROFILE).count("has been submitted with SLURM jobid") == 3
-    on_cluster = folder.table("notice")
-
-    folder.results.rename(folder.path / "from the cluster")
+    elsewhere = folder.results.rename(folder.path / "from the cluster")
     folder.snakemake("--config", "max_jobs=1")
-    local = folder.table("notice")
-    assert set(on_cluster["status"]) == {"solved"}
-    assert on_cluster["scenario_id"] == local["scenario_id"]
-    for column in local.keys() - {"error_estimate", "solve_seconds", "solved_at"}:
-        assert on_cluster[column] == pytest.approx(local[column], rel=1e-5, abs=1e-10), column
+
+    on_cluster, local = (
+        pd.read_parquet(results / "notice/scenarios.parquet").drop(columns=VARYING_COLUMNS)
+        for results in (elsewhere, folder.results)
+    )
+    assert list(on_cluster["status"]) == 33 * ["solved"]
+    pd.testing.assert_frame_equal(on_cluster, local, rtol=1e-5, atol=1e-10)
 
 
 def test_a_users_model_runs_on_the_cluster_and_again_when_edited(folder, slurm):

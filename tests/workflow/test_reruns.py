@@ -2,6 +2,9 @@
 
 import re
 import shutil
+from pathlib import Path
+
+import vaxsolve
 
 NOTHING = "Nothing to be done"
 
@@ -101,6 +104,20 @@ def test_editing_a_model_solves_only_its_scenarios_again(folder):
     folder.snakemake()
     assert folder.new_solves() == [3]
     assert folder.table("b")["y"] == [27]
+
+
+def test_editing_the_numerics_solves_again_only_the_models_that_use_them(folder, tmp_path):
+    package = shutil.copytree(Path(vaxsolve.__file__).parent, tmp_path / "edited" / "vaxsolve")
+    folder.variables["PYTHONPATH"] = str(package.parent)
+    folder.configure(dynamic={"model": "mandate"}, steady={"model": "sirs"})
+    folder.snakemake()
+
+    with (package / "numerics/newton.py").open("a") as source:
+        source.write("ANOTHER_LIMIT = 1\n")
+    printed = folder.snakemake("--dry-run")
+    assert solver_jobs(printed) == 1
+    assert "study=dynamic" in printed
+    assert "study=steady" not in printed
 
 
 def test_editing_a_study_in_mid_run_takes_effect_in_the_next_run(folder):
