@@ -91,10 +91,9 @@ studies:
   coalition_outsiders:
     question: How far do outsiders ride free on the coalition?
     model: coalition
-    set: {coalition_cost: 0}              # the held state does not depend on it, and 0 is quickest to solve
     grid:
-      coalition_share: {from: 0, to: 1, count: 41}
-      outsider_cost: {from: 2e-3, to: 6, count: 31}
+      coalition_share: {from: 0, to: 1, count: 51}
+      outsider_cost: {from: 2e-3, to: 6, count: 25}
     figures: [outsiders]
 
   coalition_costs:
@@ -113,7 +112,7 @@ studies:
       epsilon: [2e-4, 2e-3, 2e-2]
       coalition_share: {from: 0, to: 1, count: 11}
       coalition_cost: {from: 0.25, to: 6.75, count: 14}
-    figures: [verdicts]                   # any model with yes-or-no outputs has this figure
+    figures: [smoothing]                  # tables/verdicts.csv has the counts, as for any model with flags
 
   # Flaig, Houy & Michel (2018): waves of vaccination when protection wanes.
   recurrence_waves:
@@ -220,3 +219,12 @@ studies:
       reproduction_number: {from: 1.05, to: 10, count: 100, scale: log}
       campaign_linear_cost: {from: 0, to: 1, count: 101}
     figures: [regimes]
+
+  # Doncel, Gast & Gaujal: a game written with vaxsolve.modelling.Game (docs/own-model.md).
+  outbreak:
+    question: In an epidemic, do people stop vaccinating sooner than the community would wish?
+    model: outbreak
+    grid:
+      vaccination_cost: {from: 0.02, to: 1, count: 50}
+    paths: true
+    figures: [stopping]

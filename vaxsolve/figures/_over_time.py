@@ -21,7 +21,8 @@ def time_line(
     axes: Axes, path: pd.DataFrame, values: Any, until: float, *, unit: float = YEAR, **style: Any
 ) -> None:
     """`values` along a path, cut at day `until` so that what lies beyond does not stretch the scale."""
-    axes.set_xlim(0, until / unit)
+    # What happens on the first days would otherwise hide behind the axis.
+    axes.set_xlim(-0.015 * until / unit, until / unit)
     if path.empty:
         return
     time, values = path["time"].to_numpy(), np.asarray(values, dtype=float)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.figures._over_time import letter
-from vaxsolve.figures.coalition._panels import PREVALENCE_LABEL, PREVALENCE_SCALE, SHARE_LABEL
+from vaxsolve.figures.coalition._panels import PREVALENCE_SCALE, SHARE_LABEL
 from vaxsolve.figures.maps import colour_bar, colour_scale, heat_map
 from vaxsolve.figures.style import new_figure
 
@@ -19,12 +19,12 @@ def draw(results: Results) -> Figure:
     figure, (panels,) = new_figure(1, 2, panel_height=2.3, sharey=True)
     prevalence = PREVALENCE_SCALE * results.numbers("held_prevalence")
     maps = (
-        (100 * results.numbers("outsider_uptake"), [0, 100], "Outsiders' uptake (%)"),
-        (prevalence, np.append(prevalence, 0), PREVALENCE_LABEL),
+        (100 * results.numbers("outsider_uptake"), [0, 100], "Outsiders' uptake", "%"),
+        (prevalence, np.append(prevalence, 0), "Prevalence", "Per 100,000"),
     )
-    for panel, (values, reach, label) in zip(panels, maps, strict=True):
+    for panel, (values, reach, title, label) in zip(panels, maps, strict=True):
         colour_bar(panel, heat_map(panel, results, *AXES, values, colour_scale(reach, "linear")), label)
-        panel.set(xlabel=SHARE_LABEL, ylabel="Outsiders' cost (QALD)")
+        panel.set(title=title, xlabel=SHARE_LABEL, ylabel="Outsiders' cost (QALD)")
         panel.label_outer()
     letter(panels)
     return figure

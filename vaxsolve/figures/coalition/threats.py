@@ -1,7 +1,7 @@
 """Which coalitions hold, and the prevalence that results.
 
 (a) to (c): a member's smoothed response, which is above 50% where the coalition holds. (d) to (f): prevalence
-in the long run. With no threat the other members vaccinate whatever one does, so (d) is that of the held state.
+in the long run. With no threat the others keep vaccinating whatever one does, so (d) is the held state's.
 The dashed line is the outsiders' cost.
 """
 

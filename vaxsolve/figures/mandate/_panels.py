@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from vaxsolve.analysis.results import Floats, Results
 from vaxsolve.figures._over_time import YEAR, ZERO_LINE, at_most, letter
 from vaxsolve.figures.maps import field
-from vaxsolve.figures.style import curve, new_figure, ordered_colours, shared_legend, wrapped
+from vaxsolve.figures.style import BLACK, curve, new_figure, ordered_colours, shared_legend, wrapped
 
 # Gains are a few thousandths of a quality-adjusted life day.
 GAIN_SCALE, GAIN_UNIT = 1e3, "10⁻³ QALD"
@@ -73,27 +73,40 @@ def time_map(axes: Axes, results: Results, times: Floats, values: Floats, colour
     axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10]))
 
 
-def sensitivity_figure(results: Results, axis: str, label: str, cases: tuple[str, str]) -> Figure:
-    """`cases` (an output and its label), the peak and the gains along a logarithmic axis, for each delay."""
+def sensitivity_figure(results: Results, axis: str, label: str) -> Figure:
+    """Steady cases, and for each delay the peak and the gains, along a logarithmic axis."""
     figure, axes = new_figure(2, 3, panel_height=1.8, sharex=True)
     panels = [
-        (*cases, 1.0),
         ("peak_prevalence", people_label(results, "Peak infectious"), results.numbers("population")[0]),
         *((name, f"Gain, {words.lower()}\n({GAIN_UNIT})", GAIN_SCALE) for name, words in GAINS.items()),
         ("total_gain", "Gain, everyone\n(thousand QALD)", 1e-3),
     ]
-    for panel, (output, words, scale) in zip(axes.flat, panels, strict=True):
+    for panel, (output, words, scale) in zip(axes.flat[1:], panels, strict=True):
         for rows, style in published_delays(results):
-            x, y = rows.numbers(axis), rows.numbers(output) * scale
-            if (x > 0).any():
-                curve(panel, x[x > 0], y[x > 0], rows.failed[x > 0], **style)
-            if (x == 0).any():
-                edge = {"transform": panel.get_yaxis_transform(), "clip_on": False, "zorder": 3}
-                panel.plot(0, y[x == 0][0], "o", markersize=3, color=style["color"], **edge)
+            _log_line(panel, rows, axis, rows.numbers(output) * scale, **style)
+        panel.set_ylabel(words)
+    shared_legend(figure, "Delay")
+
+    cases, rows = axes[0, 0], results.held(["delay"])
+    for output, words, dashes in ("baseline", "Baseline", "--"), ("long_run", "Mandate", "-"):
+        values = rows.numbers(f"{output}_yearly_cases")
+        _log_line(cases, rows, axis, values, color=BLACK, linestyle=dashes, label=words)
+    cases.set_ylabel("Yearly cases\nin the steady state")
+    cases.legend(loc="upper left")
+    for panel in axes.flat:
         panel.axhline(0, **ZERO_LINE)
-        panel.set(xscale="log", ylabel=words)
     for panel in axes[-1]:
         panel.set_xlabel(label)
     letter(axes.flat)
-    shared_legend(figure, "Delay")
     return figure
+
+
+def _log_line(axes: Axes, results: Results, axis: str, values: Floats, **style: Any) -> None:
+    """A value at 0, which a logarithmic axis cannot reach, is a dot on its edge."""
+    x = results.numbers(axis)
+    axes.set_xscale("log")
+    if (x > 0).any():
+        curve(axes, x[x > 0], values[x > 0], results.failed[x > 0], **style)
+    if (x == 0).any():
+        edge: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "clip_on": False, "zorder": 3}
+        axes.plot(0, values[x == 0][0], "o", markersize=3, color=style["color"], **edge)

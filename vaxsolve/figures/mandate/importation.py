@@ -1,8 +1,8 @@
 """The mandate's results when infection also arrives from abroad. Dots on the axis are for no importation.
 
 Importation prevents eradication (a), and it leads more of the reluctant to vaccinate unprompted, which leaves
-a mandate less to do. Gains are those of susceptibles at the announcement, and (f) sums over everyone alive or
-yet to be born.
+a mandate less to do. (c) to (e) are for those who are susceptible at the announcement, and (f) for all alive
+or yet to be born.
 """
 
 from matplotlib.figure import Figure
@@ -15,5 +15,4 @@ ALSO = ("delay",)
 
 
 def draw(results: Results) -> Figure:
-    cases = "long_run_yearly_cases", "Yearly cases\nunder the mandate"
-    return sensitivity_figure(results, "imported_risk", "Imported risk (per day)", cases)
+    return sensitivity_figure(results, "imported_risk", "Imported risk (per day)")

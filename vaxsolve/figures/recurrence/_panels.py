@@ -28,10 +28,6 @@ def epsilon_words(epsilon: float) -> str:
 
 def note_trough(results: Results) -> None:
     if (results.numbers("below_one_case") == 1).any():
-        exponent = np.nanmin(results.numbers("trough_log_prevalence"))
         results.notes.append(
-            f"Prevalence falls below one person (its natural logarithm reaches {exponent:.0f}). ".replace(
-                "-", "−"
-            )
-            + "What follows happens only if the disease is brought back."
+            "Prevalence falls below one person: later waves need the disease to be brought back."
         )

@@ -1,4 +1,4 @@
-"""Two groups over twenty years, with a column for each cost to the reluctant and a line for each share of them.
+"""Two groups over twenty years: a column for each cost to the reluctant, and a line for each share.
 
 With a share of 100%, the eager's uptake is that of a lone eager person.
 """
@@ -39,6 +39,7 @@ def draw(results: Results) -> Figure:
                 panel.set_ylabel(label)
         panels[0].set_title(f"Reluctant cost {column.numbers('reluctant_cost')[0]:g}")
     axes[-1, 0].set(yscale="log", ylim=(1, 1e5))
+    axes[-1, 0].set_yticks([1, 10, 1e2, 1e3, 1e4, 1e5])
     for panel in axes.flat:
         panel.label_outer()
     colour_bar(axes[1:3], colours, "Reluctant share (%)")

@@ -35,8 +35,8 @@ def draw(results: Results) -> Figure:
             span_line(
                 panel, path, 100 * path["eager_uptake"], until, label="Uptake", color=BLACK, linewidth=0.7
             )
-        heading = f"{row['foresight'].capitalize()} foresight,\n{epsilon_words(row['epsilon'])}"
-        quarter.set(ylabel=f"{heading}\nShare (%)", ylim=(-4, 104))
+        heading = f"{row['foresight'].capitalize()}, {epsilon_words(row['epsilon'])}"
+        quarter.set(ylabel=f"{heading}\n\nShare (%)", ylim=(-4, 104))
     for panel, title in zip(axes[0], ("First quarter", "Compartments", "Uptake"), strict=True):
         panel.set_title(title)
     for panel in axes.flat:
