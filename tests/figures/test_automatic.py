@@ -31,6 +31,7 @@ def crosses(axes):
         "set: {x1: 2}",
         "set: {breaks_above: 0}, grid: {x1: [1, 2]}",
         "grid: {delay: [1, 2]}",
+        "grid: {x1: {from: 5.0001, to: 5.0009, count: 9}, x2: {from: 1e7, to: 1e8, count: 7}}",
         "grid: {share: {from: 1e-9, to: 1e-5, count: 9, scale: log}}",
         "grid: {x1: [1, 2]}, figures: [never]",
         "grid: {mode: [fast, slow], x1: [1, 2]}, figures: [is_above]",

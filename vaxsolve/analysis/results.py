@@ -49,6 +49,10 @@ class Results:
         self.model = study.model
         self.folder = folder
         self.scenarios = _read_scenarios(folder / "scenarios.parquet") if scenarios is None else scenarios
+        for label in self._labels if scenarios is None else ():
+            # A label may be anything that parquet can hold, and lists cannot be told apart by hashing.
+            if self.scenarios[label].dtype == object:
+                self.scenarios[label] = self.scenarios[label].map(str, na_action="ignore")
         # What a figure adds here is printed under it.
         self.notes: list[str] = []
         self._whole: Results | None = None
@@ -80,7 +84,8 @@ class Results:
     def noise(self) -> float:
         """The relative difference between two rows that the solver's error could explain."""
         largest_error = pc.max(self.bookkeeping("error_estimate")).as_py() or 0.0
-        return max(2 * largest_error, 1e-13)
+        # The cap keeps a loose tolerance from hiding an effect that a reader could see.
+        return float(np.clip(2 * largest_error, 1e-13, 1e-5))
 
     def numbers(self, name: str) -> Floats:
         return self.scenarios[name].to_numpy(dtype=float, na_value=np.nan)
@@ -99,12 +104,18 @@ class Results:
 
     def quantity(self, name: str) -> Quantity:
         """A column's label and scale, the same for every selection from one study."""
+        if name in self._labels:
+            return Quantity(name)
         whole = self._whole or self
         if name not in whole._quantities:
             # Only the paths that are asked for are ever read.
             largest = (whole if name in whole.scenarios else self)._largest(name)
             whole._quantities[name] = readable_quantity(self.model, name, largest)
         return whole._quantities[name]
+
+    @property
+    def _labels(self) -> set[str]:
+        return set(self.study.axes).difference(*(factor.names for factor in self.study.factors))
 
     def _largest(self, name: str) -> float:
         if name in self.scenarios:

@@ -65,7 +65,8 @@ def field(axes: Axes, x: Any, y: Any, values: Any, colours: ScalarMappable, fail
         values = np.maximum(values, colours.norm.vmin or 0)
     across, up = spread(len(x), _MOST_CELLS), spread(len(y), _MOST_CELLS)
     edges = _edges(x[across]), _edges(y[up])
-    axes.pcolormesh(*edges, values[np.ix_(up, across)], norm=colours.norm, cmap=colours.cmap, rasterized=True)
+    norm: Any = colours.norm
+    axes.pcolormesh(*edges, values[np.ix_(up, across)], norm=norm, cmap=colours.cmap, rasterized=True)
     rows, columns = np.nonzero(np.broadcast_to(failed, values.shape))
     if len(rows):
         # Past a few thousand the crosses merge, and only cost time.

@@ -37,7 +37,7 @@ def draw_paths(model: Model, columns: Mapping[str, Any]) -> Figure:
 
 def _end_of_interest(time: Any, values: Any) -> float:
     finite = values[np.isfinite(values)]
-    unsettled = time[np.abs(values - finite[-1]) > _SETTLED * np.ptp(finite)] if finite.size else ()
+    unsettled = time[np.abs(values - finite[-1]) > _SETTLED * np.ptp(finite)] if finite.size else finite
     return float(np.clip(2 * unsettled[-1], time[-1] / 20, time[-1])) if len(unsettled) else time[-1]
 
 

@@ -1,6 +1,7 @@
 """Lays a figure out once, and writes it in each format."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import (
+    FixedLocator,
     FuncFormatter,
     LogFormatter,
     LogLocator,
@@ -51,12 +53,14 @@ def lay_out(figure: Figure, notes: Sequence[str] = ()) -> Bbox:
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), LogFormatter):
                 _label_in_plain_text(axis)
-        if type(axes.yaxis.get_major_formatter()) is ScalarFormatter:
-            _label_without_offset(axes.yaxis)
+            elif type(axis.get_major_formatter()) is ScalarFormatter:
+                _label_without_offset(axis)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         # Otherwise each format would pay for the layout again.
         figure.set_layout_engine(None)
+    for axes in figure.axes:
+        _thin_crowded_ticks(axes.xaxis)
     for legend in figure.legends:
         # Or it would follow the edge of the page down onto the notes.
         legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
@@ -73,7 +77,7 @@ def _label_in_plain_text(axis: Any) -> None:
     low, high = sorted(axis.get_view_interval())
     if axis.get_scale() == "log":
         if high < 4 * low:
-            axis.set_major_locator(LogLocator(subs=np.arange(1.0, 10)))
+            axis.set_major_locator(LogLocator(subs=range(1, 10)))
         elif high < 30 * low:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         elif high > 1e4 * low:
@@ -84,13 +88,29 @@ def _label_in_plain_text(axis: Any) -> None:
 
 
 def _label_without_offset(axis: Any) -> None:
-    """Matplotlib would put a common power of ten above the axis, where the title is."""
+    """Matplotlib would put a common power of ten at the end of the axis, where it meets a title or label."""
     low, high = axis.get_view_interval()
     size, span = max(abs(low), abs(high)), abs(high - low)
     if not 1e-3 <= size < 1e6 and span > 0:
         digits = 2 + max(0, round(np.log10(size / span)))
         # A tick at zero can be off by rounding.
         axis.set_major_formatter(lambda value, _: _power_of_ten(value * (abs(value) > 1e-9 * span), digits))
+
+
+def _thin_crowded_ticks(axis: Any) -> None:
+    """Matplotlib chooses ticks without measuring their labels. Ticks that a figure chose are left alone."""
+    if isinstance(axis.get_major_locator(), FixedLocator):
+        return
+    low, high = sorted(axis.get_view_interval())
+    labels = [label for label in axis.get_majorticklabels() if low <= label.get_position()[0] <= high]
+    boxes = [label.get_window_extent().padded(3) for label in labels]
+    step = 1
+    while any(left.overlaps(right) for left, right in pairwise(boxes[::step])):
+        step += 1
+    if step > 1:
+        # Zero is the tick most worth keeping.
+        first = next((at for at, label in enumerate(labels) if label.get_position()[0] == 0), 0) % step
+        axis.set_major_locator(FixedLocator([label.get_position()[0] for label in labels[first::step]]))
 
 
 def _power_of_ten(value: float, digits: int = 2) -> str:

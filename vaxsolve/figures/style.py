@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from vaxsolve.study.factors import spread
 
@@ -34,7 +35,7 @@ _SETTINGS: Any = {
     "legend.fontsize": 7.5,
     "xtick.labelsize": 7.5,
     "ytick.labelsize": 7.5,
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     # Searching for the height of each title is slow, and nothing is ever drawn above an axes.
@@ -91,9 +92,15 @@ def wrapped(text: str, width: int = 30, lines: int = 3) -> str:
     return fill(glued, width, max_lines=lines, placeholder="…").replace("\N{NO-BREAK SPACE}", " ")
 
 
+def shortened(text: str, width: int = 24) -> str:
+    """One line. The middle goes, since names that start alike often differ at the end."""
+    text = " ".join(text.split())
+    return text if len(text) <= width else f"{text[: width - 9]}…{text[-8:]}"
+
+
 def shared_legend(figure: Figure, title: str | None = None, columns: int = 4) -> None:
     """One legend under all panels, with each label once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

@@ -11,15 +11,15 @@ from matplotlib.ticker import MaxNLocator
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sampled import CONSTANT
 from vaxsolve.figures.generic._panels import first_few, gains_first, label_first_column, message, note_names
-from vaxsolve.figures.style import BLACK, panel_grid, shared_legend, wrapped
+from vaxsolve.figures.style import BLACK, panel_grid, shared_legend, shortened, wrapped
 
 
 def bar_panels(count: int, bars: int, *, columns: int = 3) -> tuple[Figure, list[Axes]]:
-    return panel_grid(count, columns=columns, panel_height=0.16 * bars + 0.7)
+    return panel_grid(count, columns=columns, panel_height=0.16 * bars + 1.0)
 
 
 def name_bars(axes: Axes, results: Results, parameters: Iterable[str]) -> None:
-    names = [wrapped(results.quantity(name).words, 28, 1) for name in parameters]
+    names = [shortened(results.quantity(name).words, 28) for name in parameters]
     axes.set_yticks(range(len(names)), labels=names)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Dimension, Floats, Results
-from vaxsolve.figures.style import GREY, PAGE_WIDTH, wrapped
+from vaxsolve.figures.style import GREY, PAGE_WIDTH, shortened, wrapped
 
 MOST_PANELS = 18
 MOST_NAMED = 30
@@ -90,7 +90,12 @@ def ruler(results: Results, dimension: Dimension, *, name_up_to: int = 0) -> Rul
     )
     quantity, values = results.quantity(name), results.scenarios[name].iloc[first_rows]
     if words:
-        return Ruler(dimension, quantity.label, order, [wrapped(str(value), 22, 1) for value in values])
+        return Ruler(
+            dimension,
+            quantity.label,
+            order,
+            [shortened(quantity.show(value, missing="")) for value in values],
+        )
     shown = values.to_numpy(dtype=float, na_value=np.nan) * quantity.scale
     if len(order) <= name_up_to or (np.isnan(shown).any() and len(order) <= MOST_NAMED):
         names = ["unset" if np.isnan(value) else f"{value:.4g}" for value in shown]

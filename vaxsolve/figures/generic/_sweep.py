@@ -59,8 +59,8 @@ def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
             panel.set_title(wrapped(label, 26))
         elif len(rulers) == 1:
             (panel.xaxis if side else panel.yaxis).set_label_text(wrapped(label))
-        # The columns share the labels down the side.
-        if len(rulers) == 2 or side:
+        # Names down the side are too wide to repeat.
+        if max(map(len, side), default=0) > 6:
             label_first_column(panel)
     if len(rulers) == 2 and any(np.isnan(results.numbers(name)).any() for name in names):
         results.notes.append("Grey: no value.")

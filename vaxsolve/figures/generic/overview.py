@@ -7,7 +7,7 @@ from vaxsolve.analysis.results import Results
 from vaxsolve.figures.generic._panels import message, varying_outputs
 from vaxsolve.figures.generic._sweep import draw_sweep
 from vaxsolve.figures.paths import draw_paths
-from vaxsolve.figures.style import PAGE_WIDTH, wrapped
+from vaxsolve.figures.style import PAGE_WIDTH, shortened
 
 
 def draw(results: Results, output: str = "") -> Figure:
@@ -34,6 +34,6 @@ def _single_scenario(results: Results) -> Figure:
         quantity, value = results.quantity(output.name), row[output.name]
         shown = ("no", "yes")[int(value)] if is_flag(results.model, output.name) and value == value else None
         height = 1 - (number + 0.5) / lines
-        figure.text(0.55, height, wrapped(quantity.words, 45, 1), ha="right", va="center")
+        figure.text(0.55, height, shortened(quantity.words, 45), ha="right", va="center")
         figure.text(0.58, height, shown or quantity.show(value, missing="undefined"), va="center")
     return figure
