@@ -19,7 +19,7 @@ def draw(results: Results) -> Figure:
     figure, (panels,) = new_figure(1, 2, panel_height=2.3, sharey=True)
     prevalence = PREVALENCE_SCALE * results.numbers("held_prevalence")
     maps = (
-        (100 * results.numbers("outsider_uptake"), [0, 100], "Outsiders' uptake", "%"),
+        (100 * results.numbers("outsider_uptake"), [0, 100], "Outsiders' uptake", "Per cent"),
         (prevalence, np.append(prevalence, 0), "Prevalence", "Per 100,000"),
     )
     for panel, (values, reach, title, label) in zip(panels, maps, strict=True):

@@ -30,7 +30,7 @@ def draw(results: Results) -> Figure:
     }
     for panels, (name, (label, scale)) in zip(axes, shown.items(), strict=True):
         values = [scale * column.sample(name, times) for column in columns]
-        colours = colour_scale(np.vstack(values), "linear")
+        colours = colour_scale(np.vstack(values) if name == "prevalence" else [0, 100], "linear")
         for panel, column, sampled in zip(panels, columns, values, strict=True):
             time_map(panel, column, times, sampled, colours)
         colour_bar(panels, colours, label)
