@@ -20,7 +20,7 @@ def command(configfiles: tuple[Path, ...], directory: Path, yes: bool) -> None:
         for cut in removal.cuts:
             click.echo(f"{next(iter(cut.part.files))}: {cut.removed:,} of {cut.rows:,} rows")
         for file in removal.leftovers:
-            click.echo(f"{file}: left by an interrupted write")
+            click.echo(f"{file}: damaged or incomplete")
         if not removal.cuts and not removal.leftovers:
             click.echo("Every stored row is in use.")
             return

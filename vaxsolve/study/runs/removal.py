@@ -13,7 +13,7 @@ from vaxsolve.study.parameters import Flags, Indices
 from vaxsolve.study.runs.disk import DRAFT_SUFFIX
 from vaxsolve.study.runs.keys import find, keys_of, matches
 from vaxsolve.study.runs.layout import runs_folder, store_folder
-from vaxsolve.study.runs.parts import Part, parts_in, save_part
+from vaxsolve.study.runs.parts import Part, save_part
 from vaxsolve.study.runs.receipt import Receipt, read_receipt, receipt_file
 from vaxsolve.study.runs.store import Store
 
@@ -79,8 +79,8 @@ def unused_rows(studies: Sequence[Study], results: Path) -> Removal:
                 stored = store.locate(keys_of(study), study.paths)
                 used[stored[stored >= 0]] = True
         removal.cuts += _cuts(store, used)
-        owned = {file for part in parts_in(folder) for file in part.files}
-        removal.leftovers += sorted(set(folder.glob("*.paths.parquet")) - owned)
+        sound = {file for part in store.parts for file in part.files}
+        removal.leftovers += sorted(set(folder.glob("*.parquet")) - sound)
     removal.leftovers += sorted(results.rglob(f".*{DRAFT_SUFFIX}"))
     return removal
 
