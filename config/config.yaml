@@ -101,17 +101,17 @@ studies:
     model: coalition
     grid:
       outsider_cost: [2e-3, 1, 3, 6]
-      coalition_share: {from: 0, to: 1, count: 11}
-      coalition_cost: {from: 0.25, to: 6.75, count: 14}
+      coalition_share: {from: 0, to: 1, count: 26}
+      coalition_cost: {from: 0.25, to: 6.75, count: 27}
     figures: [outsider_costs]
 
   coalition_smoothing:
     question: How many verdicts depend on how sharply people choose?
     model: coalition
     grid:
-      epsilon: [2e-4, 2e-3, 2e-2]
-      coalition_share: {from: 0, to: 1, count: 11}
-      coalition_cost: {from: 0.25, to: 6.75, count: 14}
+      epsilon: [2e-4, 2e-3, 2e-2]         # 2e-3 repeats coalition_map, whose rows are reused
+      coalition_share: {from: 0, to: 1, count: 51}
+      coalition_cost: {from: 0, to: 7, count: 57}
     figures: [smoothing]                  # tables/verdicts.csv has the counts, as for any model with flags
 
   # Flaig, Houy & Michel (2018): waves of vaccination when protection wanes.

@@ -184,6 +184,19 @@ def test_the_smoothing_figure_counts_the_verdicts_that_change(results_of):
     assert counts == ["0 of 12 verdicts differ", "The reference", "2 of 12 verdicts differ"]
 
 
+def test_many_calibrations_are_thinned_to_three_legible_columns(solved, label_faults):
+    results = solved("""
+        studies:
+          many:
+            model: mandate
+            grid: {delay: [0, 2 years], reluctant_share: [2%, 4%, 6%, 8%, 10%]}
+            paths: true
+            figures: [gains]
+    """)["many"]
+    assert label_faults(plan_figures(results.study)["gains"], results) == []
+    assert results.notes == ["Showing 3 of the 5 values of reluctant share."]
+
+
 def test_the_waves_figure_warns_that_the_disease_must_be_brought_back(results_of):
     assert "below one person" in drawing(results_of("recurrence_waves"), "access").notes[0]
 

@@ -152,7 +152,7 @@ CLAIMS = [
         compute=lambda grid: tuple(_highest_costs(grid, "mild")),
         shown="holds up to a cost of {:.3g} at 90%, and {:.3g} at 100%",
         rule=Rule("the limit falls to under a tenth", lambda _, costs: costs[1] < costs[0] / 10),
-        note="It fails abruptly, where the held state becomes free of disease. The source does not say how "
+        note="It fails only once the held state is free of disease. The source does not say how "
         "the disease then returns; here one infectious person brings it back.",
     ),
     Claim(

@@ -71,7 +71,8 @@ def _epsilon_claim(foresight: str) -> Claim:
             "from 1/600 to 1/20, the peak, both waves' dates and the steady state move by under 5%",
             lambda _, change: change[0] < 5,
         ),
-        note="It does change the shape of uptake after the second wave.",
+        note="It does change the shape of uptake after the second wave, and it matters more when access is "
+        "scarce.",
     )
 
 

@@ -43,5 +43,5 @@ def note_uncertain(results: Results) -> None:
         ((results.numbers("uncertain_mild") == 1) | (results.numbers("uncertain_harsh") == 1)).sum()
     ):
         results.notes.append(
-            f"In {count:,} scenarios a margin is smaller than its error, so its sign is uncertain."
+            f"A margin is smaller than its error in {count:,} of {len(results):,} scenarios."
         )

@@ -25,7 +25,7 @@ def draw(results: Results) -> Figure:
             time_line(panel, path, scale * path[f"{threat}_{name}"], UNTIL, color=BLUE)
             panel.axhline(scale * held, **REFERENCE_LINE)
             panel.set(ylabel=label, xlabel="Years since the defection")
-            panel.locator_params("x", nbins=4)
+            panel.locator_params("x", nbins=5, steps=[1, 5, 10])
             panel.label_outer()
         panels[0].set_title(THREATS[threat])
     for panel in axes[:2, 0]:

@@ -22,7 +22,7 @@ GAINS = {
     "gain_reluctant": "Reluctant infant",
 }
 DELAY_LABEL = "Delay (years)"
-TIME_LABEL = "Years since the announcement"
+TIME_LABEL = "Years since announcement"
 # The spike and eradication come within this time of the mandate, at the defaults.
 AFTERMATH = 7 * YEAR
 

@@ -1,7 +1,7 @@
 """Who gains (blue) and who loses (red), in quality-adjusted life days (QALD) against the baseline.
 
-The maps show infants by birth date; the mandate starts on the dashed line. The bottom row shows those who
-are susceptible at the announcement.
+The maps show infants by birth date, counted from the announcement; the mandate starts on the dashed line.
+The bottom row shows those who are susceptible at the announcement.
 """
 
 import numpy as np
@@ -34,7 +34,7 @@ def draw(results: Results) -> Figure:
         colours = colour_scale(np.vstack(values), "diverging")
         for panel, column, sampled in zip(panels, columns, values, strict=True):
             time_map(panel, column, times, sampled, colours)
-            panel.set_xlabel("Birth date (years since the announcement)")
+            panel.set_xlabel("Birth date (years)")
         colour_bar(panels, colours, f"{group.capitalize()} infants' gain ({GAIN_UNIT})")
         panels[0].set_ylabel(DELAY_LABEL)
 

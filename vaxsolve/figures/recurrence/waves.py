@@ -1,4 +1,4 @@
-"""The first quarter and the first twenty years of the epidemic, by foresight and width of choice ε.
+"""The first quarter and the first twenty years of the epidemic, with full or adaptive foresight and each ε.
 
 Uptake is the share of chances to vaccinate that are taken. The rest are shares of the population.
 """
