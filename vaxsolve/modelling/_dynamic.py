@@ -21,7 +21,7 @@ Definition = Callable[[Any, Any, Any], Mapping[str, Value]]
 
 
 class DynamicModel(Model):
-    """`define(p, x, t)` gets symbols for the parameters, the states and time, and returns each output's formula.
+    """`define(p, x, t)` gets symbols for the parameters, states and time, and returns each output's formula.
 
     It builds one Path or more, and reads the outputs off them. `path_columns` describes the columns that they
     record; if none records any, the columns are the states. `expected_seconds` is a scenario's rough cost, by
@@ -52,7 +52,8 @@ class DynamicModel(Model):
                 returned = self._define(Parameters(self.parameters), States(), symbol(TIME))
                 formulas = self._checked(returned)
                 parameters = [parameter.name for parameter in self.parameters]
-                for name in (name for path in paths for name in path._soft if name not in parameters):
+                softened = {name for path in paths for route in path._soft for name in route}
+                for name in sorted(softened.difference(parameters)):
                     raise ModelError(
                         f'`soft` names no parameter with "{name}". {suggestion(name, parameters)}'
                     )

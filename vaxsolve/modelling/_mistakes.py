@@ -4,20 +4,21 @@ import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-from vaxsolve.errors import ModelError
+from vaxsolve.errors import ModelError, suggestion
 
 _OURS = Path(__file__).parent
 
 # What Python's and NumPy's complaints mean in a model, by a phrase that they hold.
-_ON_ARRAYS = {
-    "truth value of a": "Parameters are arrays here, a value for each scenario, so `if`, `and`, `or`, `min` and "
-    "`max` do not work on them. Use np.where, &, |, np.minimum and np.maximum.",
-    "converted to Python scalars": "Parameters are arrays here, a value for each scenario. "
-    "Use NumPy's functions, such as np.exp, not those of math.",
+_ARRAYS = "Parameters are arrays here, with a value for each scenario."
+_MEANINGS = {
+    "truth value of a": f"{_ARRAYS} Use np.where, &, |, np.minimum and np.maximum, not `if`, `and` or `min`.",
+    "converted to Python scalars": f"{_ARRAYS} Use NumPy's functions, such as np.exp, not those of math.",
+    "a formula, but got array(": f"{_ARRAYS} Use NumPy's functions, such as np.exp, not those of vaxsolve.",
 }
 
 
@@ -58,7 +59,7 @@ def located_at(place: str) -> Iterator[None]:
         raise LocatedError(f"{found}: {_cause(error)}") from error
 
 
-def located_in(source: Path | Callable[..., Any]) -> Any:
+def located_in(source: Path | Callable[..., Any]) -> AbstractContextManager[None]:
     """`source` is the model's file, or a function in it."""
     return located_at(str(source) if isinstance(source, Path) else place_of(source))
 
@@ -67,13 +68,15 @@ def _cause(error: BaseException) -> str:
     from vaxsolve import modelling
 
     text = " ".join(str(error).split())
+    for phrase, meaning in _MEANINGS.items():
+        if phrase in text:
+            return meaning
     if isinstance(error, ModelError):
         return text
     if isinstance(error, SystemExit):
         return "A model's file must not exit."
     if isinstance(error, NameError) and error.name in modelling.__all__:
         return f"{error.name} is not defined: import it from vaxsolve.modelling."
-    for phrase, meaning in _ON_ARRAYS.items():
-        if phrase in text:
-            return meaning
+    if isinstance(error, AttributeError) and isinstance(error.obj, SimpleNamespace):
+        return f'There is no parameter "{error.name}". {suggestion(str(error.name), vars(error.obj))}'
     return f"{type(error).__name__}: {text}"

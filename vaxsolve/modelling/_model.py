@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Literal
 
 import numpy as np
@@ -11,7 +12,6 @@ from numpy.typing import NDArray
 from vaxsolve.errors import ModelError
 from vaxsolve.modelling._declarations import Constraint, Output, Parameter, checked_parameters, listed
 from vaxsolve.modelling._mistakes import located_in
-from vaxsolve.modelling._symbols import ParameterValues
 
 DEFAULT_TOLERANCE = 1e-6
 RESERVED_NAMES = (
@@ -75,7 +75,7 @@ class Model(ABC):
 
     def _check(self) -> None:
         """Raise ModelError for any mistake in the definition that can be found without solving."""
-        ones = ParameterValues({parameter.name: np.ones(2) for parameter in self.parameters})
+        ones = SimpleNamespace(**{parameter.name: np.ones(2) for parameter in self.parameters})
         for constraint in self.constraints:
             with np.errstate(all="ignore"), located_in(constraint.holds):
                 constraint.holds(ones)

@@ -37,13 +37,14 @@ class Extreme(NamedTuple):
 class Path:
     """A system of differential equations from time 0, each state known either at the `start` or at the `end`.
 
-    `rates` gives each state's derivative. Give `horizon` if time ends; otherwise give `window`, the span in which
-    results are wanted, and `end` values that hold in the long run: the solver goes on until its horizon no longer
-    matters. The equations may jump at a fixed time, as in `where(t < p.delay, a, b)`.
+    `rates` gives each state's derivative. Give `horizon` if time ends; otherwise give `window`, the span in
+    which results are wanted, and `end` values that hold in the long run: the solver goes on until its
+    horizon no longer matters. The equations may jump at a fixed time, as in `where(t < p.delay, a, b)`.
 
     `scales`: what a state's error is relative to, if not its largest magnitude (1 suits a logarithm).
     `guess`: a typical early value of a backward state, if its end value is far from one.
-    `soft`: parameter values at which the problem is easy, such as a wide `epsilon`; the solver starts from those.
+    `soft`: parameter values at which the problem is easy, such as a wide `epsilon`; the solver starts there.
+    A list of them gives alternatives, to be tried in turn.
     `when`: the scenarios that need this path. Elsewhere all that is read off it is undefined.
     """
 
@@ -57,7 +58,7 @@ class Path:
         window: Value | None = None,
         scales: Mapping[str, Value] | None = None,
         guess: Mapping[str, Value] | None = None,
-        soft: Mapping[str, Value] | None = None,
+        soft: Mapping[str, Value] | Sequence[Mapping[str, Value]] | None = None,
         when: Value = True,
     ) -> None:
         siblings = traced_paths.get(None)
@@ -86,7 +87,8 @@ class Path:
             raise ModelError("Give a Path either `horizon` (when time ends) or `window` (if it does not).")
         self._horizon = fixed(math.inf if horizon is None else horizon, "`horizon`")
         self._window = self._horizon if window is None else fixed(window, "`window`")
-        self._soft = {name: fixed(value, "`soft`") for name, value in (soft or {}).items()}
+        routes = [soft] if isinstance(soft, Mapping) else soft or [{}]
+        self._soft = [{name: fixed(value, "`soft`") for name, value in route.items()} for route in routes]
         self._when = fixed(when, "`when`")
         self._readings: list[Reading] = []
         self._columns: dict[str, Expr] = {}
@@ -100,7 +102,7 @@ class Path:
     def at(self, formula: Value, time: Value, *, scale: Value = 0) -> Expr:
         """The value at a time within the window.
 
-        Whatever is read off a path is held to the tolerance, relative to itself or to `scale` if that is larger.
+        What is read off a path is held to the tolerance, relative to itself or to `scale` if larger.
         """
         return self._read(Measure.VALUE_AT, formula, time, scale).value
 
@@ -195,7 +197,8 @@ class Path:
             "scale": [self._scales.get(name, ZERO) for name in states],
             "breaks": list(self._breaks),
         }
-        used = [formula for part in parts.values() for formula in part] + list(self._soft.values())
+        used = [formula for part in parts.values() for formula in part]
+        used += [formula for route in self._soft for formula in route.values()]
         used += [formula for r in self._readings for formula in (r.formula, r.time, r.scale)]
         relevant = [name for name in parameters if name in names_in(used, PARAMETER)]
         return Problem(
@@ -203,7 +206,7 @@ class Path:
             states=[STATE + name for name in states],
             forward=len(forward),
             readings=self._readings,
-            soft=[self._soft.get(name, symbol(PARAMETER + name)) for name in relevant],
+            soft=[route.get(name, symbol(PARAMETER + name)) for route in self._soft for name in relevant],
             **parts,
         )
 
@@ -233,5 +236,5 @@ def refuse_jumps(what: str, formula: Expr) -> None:
         if part.op in CONDITIONS and varies and _moment_of(part) is None:
             raise ModelError(
                 f"{what} jumps on a condition, so it cannot be differentiated. Smooth the jump with "
-                "logistic or ramp, or use minimum or maximum. Only t may be compared, and only with a fixed time."
+                "logistic or ramp, or use minimum or maximum. Only t may be compared, with a fixed time."
             )

@@ -1,6 +1,6 @@
 """The symbols that a model's definition is run on."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from vaxsolve.compile.expression import Expr, symbol
@@ -27,11 +27,11 @@ class _Choice:
         return ~(self == word)
 
 
-class ParameterValues:
+class Parameters:
     """`p.name`, or `p["name"]`, is a parameter."""
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        self._known = values
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        self._known = {p.name: _Choice(p) if p.choices else symbol(PARAMETER + p.name) for p in parameters}
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._known:
@@ -44,15 +44,8 @@ class ParameterValues:
         return self[name]
 
 
-class Parameters(ParameterValues):
-    def __init__(self, parameters: Sequence[Parameter]) -> None:
-        super().__init__(
-            {p.name: _Choice(p) if p.choices else symbol(PARAMETER + p.name) for p in parameters}
-        )
-
-
 class States:
-    """`x.name`, or `x["name"]`, is a state. A Path checks that it has an equation for each one that it uses."""
+    """`x.name`, or `x["name"]`, is a state. A Path or a Game checks the names that it meets."""
 
     def __getitem__(self, name: str) -> Expr:
         return symbol(STATE + name)

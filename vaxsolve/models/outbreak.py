@@ -11,15 +11,10 @@ def define(p: Any, x: Any, t: Any) -> Game:
     game.transition("susceptible", "infected", p.contact_rate * x.infected)
     game.transition("infected", "immune", p.recovery_rate)
     game.cost("infected", p.sickness_cost_rate)
-    rate = game.choose_rate(
-        "vaccination", "susceptible", "immune", up_to=p.access_rate, cost=p.vaccination_cost
-    )
+    limit = p.access_rate
+    rate = game.choose_rate("vaccination", "susceptible", "immune", up_to=limit, cost=p.vaccination_cost)
     stop = Output("stop_time", "When vaccination stops", kind="duration")
-    game.output(stop, lambda path: path.first_fall(rate - p.access_rate / 2))
-    game.output(
-        Output("doses", "Share vaccinated", kind="share"),
-        lambda path: path.integral(rate * x.susceptible, scale=1e-3),
-    )
+    game.output(stop, lambda path: path.first_fall(rate - limit / 2))
     return game
 
 
@@ -35,15 +30,13 @@ model = DynamicGameModel(
         Parameter("sickness_cost_rate", 36.5, "Cost of being ill", unit="per year", at_least=0),
         Parameter("vaccination_cost", 0.5, "Cost of a dose", above=0),
         Parameter("horizon", 1, "When time ends", kind="duration", above=0),
-        Parameter(
-            "initial_susceptible", 0.4, "Susceptible at the start", kind="share", at_least=0, at_most=1
-        ),
-        Parameter("initial_prevalence", 0.4, "Infected at the start", kind="share", above=0, at_most=1),
+        Parameter("initial_susceptible", 0.4, "Susceptible at the start", kind="share", at_least=0),
+        Parameter("initial_prevalence", 0.4, "Infected at the start", kind="share", above=0),
         Parameter("epsilon", 1e-5, "Width of the smoothed choice, as a cost", above=0),
     ],
     constraints=[
         Constraint(
-            "initial_susceptible and initial_prevalence must not sum to more than 1",
+            "initial_susceptible + initial_prevalence must be at most 1",
             lambda p: p.initial_susceptible + p.initial_prevalence <= 1,
         )
     ],

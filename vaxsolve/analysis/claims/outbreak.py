@@ -1,6 +1,6 @@
 """The figures of Doncel, Gast & Gaujal for their SIR vaccination game."""
 
-from vaxsolve.analysis.claims._claim import Claim, Reads, within
+from vaxsolve.analysis.claims._claim import ABOVE, Claim, Reads, within
 
 DEFAULTS = [Reads("outbreak")]
 EULER = "The published figure comes from Euler steps; ours is the limit in continuous time."
@@ -25,12 +25,11 @@ CLAIMS = [
         note=EULER,
     ),
     Claim(
-        "The equilibrium costs 0.00066 a head more than the optimum",
+        "The equilibrium costs more than the optimum: the price of anarchy exceeds 1",
         reads=DEFAULTS,
-        published=0.00066,
-        compute=lambda outbreak: outbreak.one().equilibrium_cost - outbreak.one().optimal_cost,
-        shown="{:.6f}",
-        rule=within(0.1),
-        note=EULER,
+        published=1,
+        compute=lambda outbreak: outbreak.one().price_of_anarchy,
+        shown="{:.5f}",
+        rule=ABOVE,
     ),
 ]

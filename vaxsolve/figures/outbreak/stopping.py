@@ -1,7 +1,8 @@
 """Vaccination during an epidemic, as people choose it and as the community would.
 
-(a) The epidemic at the default cost of a dose; dotted lines mark when vaccination stops. (b) That date against
-the cost of a dose; a line ends where nobody is vaccinated at all. (c) How much more the equilibrium costs.
+(a) The epidemic at the default cost of a dose; dotted lines mark when vaccination stops. (b) That date
+against the cost of a dose; a line ends where nobody is vaccinated at all. (c) How much more the equilibrium
+costs.
 """
 
 from matplotlib.figure import Figure

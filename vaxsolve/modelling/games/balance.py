@@ -74,7 +74,8 @@ class Balance:
         game, discount = self.game, self.game._discount_rate
         unknown = dict(zip(game._start, self.values, strict=True))
         relative = unknown | {group[0]: ZERO for group in self.groups}
-        drift = equations.bellman(game, relative, equations.own_costs(game), self.savings)
+        costs = equations.own_costs(game)
+        drift = equations.bellman(game, relative, costs, self.savings)
         # Newborns, and a share of the start at the rate of discount: at a rate of 0, what everyone pays.
         self.cost = equations.newborn_cost(game, relative, self.savings)
         self.cost += discount * equations.weighted(game._start, relative)
@@ -88,7 +89,7 @@ class Balance:
                 absolute[VALUE + state] = level / loss + relative[state]
         self.bellman = list(drift.values())
         self.gains = [equations.gain(choice, relative) for choice in game._choices]
-        largest = maximum(*map(abs, relative.values()))
+        largest = maximum(*map(abs, relative.values()), *(abs(cost) / PACE for cost in costs.values()))
         self.stakes = [
             abs(choice.cost) + abs(equations.advantage(choice, relative)) + 1e-4 * largest
             for choice in game._choices

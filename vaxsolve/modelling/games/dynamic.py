@@ -1,42 +1,46 @@
-"""A game over time, as forward and backward equations for the engine."""
+"""A game over time: the model, and what it declares."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property, partial
 from typing import Any
 
-from vaxsolve.compile.derivatives import derivative
-from vaxsolve.compile.expression import ONE, ZERO, Expr, Value, expression, substitute, symbol
-from vaxsolve.compile.functions import exp, log, logistic, maximum, where
-from vaxsolve.compile.problem import TIME
+import numpy as np
+
+from vaxsolve._digest import PACKAGE, code_digest, text_digest
+from vaxsolve.compile.expression import ZERO, Expr
+from vaxsolve.compile.functions import where
 from vaxsolve.errors import ModelError
 from vaxsolve.modelling._declarations import Output, Parameter
-from vaxsolve.modelling._dynamic import DynamicModel, one_number
+from vaxsolve.modelling._dynamic import DynamicModel
 from vaxsolve.modelling._mistakes import LocatedError, located_at
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns
-from vaxsolve.modelling._path import Path, refuse_jumps
-from vaxsolve.modelling._symbols import PARAMETER, STATE
-from vaxsolve.modelling.games import equations
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
+from vaxsolve.modelling._path import refuse_jumps
+from vaxsolve.modelling.games.batches import joined
 from vaxsolve.modelling.games.definition import (
     PRICE_OF_ANARCHY,
     GameDefinition,
     output_at,
     read_game,
 )
-from vaxsolve.modelling.games.equations import ByState, people, weighted
-from vaxsolve.modelling.games.game import CHOICE, VALUE, Game
+from vaxsolve.modelling.games.game import Game
+from vaxsolve.modelling.games.paths import FIRST_PRICE, PRICE, GamePath
 from vaxsolve.modelling.games.validity import Validity
 
-EPSILON = symbol(PARAMETER + "epsilon")
 COST = Output("cost", "Discounted cost of all alive and yet to be born")
 REGRET = Output("regret", "Part of the equilibrium cost that a person avoids by an exact best response")
+# Pontryagin's conditions can have several solutions, so the optimum is approached from choices that cost this
+# many times what they do.
+FIRST_PRICES = (1, 0.05, 20)
 
 
-class DynamicGameModel(DynamicModel):
-    """A game's equilibrium path from its start, its regret and, unless `optimum` is false, the community's optimum.
+class DynamicGameModel(Model):
+    """A game's equilibrium path, its regret and, unless `optimum` is false, the community's optimum.
 
     `define(p, x, t)` gets symbols for the parameters, the states and time, and returns a Game. A choice is
     taken to the extent logistic(gain / epsilon), so one of the parameters must be called `epsilon`.
+    `expected_seconds` is a scenario's rough cost, by which cluster jobs are sized.
     """
 
     def __init__(
@@ -46,6 +50,7 @@ class DynamicGameModel(DynamicModel):
         define: GameDefinition,
         parameters: Sequence[Parameter],
         optimum: bool = True,
+        expected_seconds: float | None = None,
         **description: Any,
     ) -> None:
         game = self._game = read_game(define, parameters)
@@ -53,15 +58,30 @@ class DynamicGameModel(DynamicModel):
         outcomes = ["equilibrium", "optimal"] if optimum else ["equilibrium"]
         outputs = [output_at(outcome, COST) for outcome in outcomes] + [PRICE_OF_ANARCHY] * optimum + [REGRET]
         outputs += [output_at(outcome, own) for own, _, _ in game._outputs for outcome in outcomes]
+        super().__init__(name, parameters=parameters, outputs=outputs, **description)
         columns = [*map(Output, game._start), *(choice.described() for choice in game._choices)]
-        super().__init__(
+        self._first_prices = FIRST_PRICES if optimum else FIRST_PRICES[:1]
+        self._seconds = expected_seconds or 1e-3 * len(game._start) ** 2
+        self._equations = DynamicModel(
             name,
             define=partial(_outputs, game, optimum),
-            parameters=parameters,
+            parameters=[*parameters, Parameter(PRICE, 1), Parameter(FIRST_PRICE, 1)],
             outputs=outputs,
             path_columns=[output_at(outcome, column) for column in columns for outcome in outcomes],
-            **description,
         )
+        self._equations._check()
+
+    @property
+    def _path_columns(self) -> tuple[Output, ...]:
+        return self._equations._path_columns
+
+    @property
+    def _expected_seconds(self) -> float:
+        return self._seconds
+
+    def _fingerprint(self) -> str:
+        code = [PACKAGE / "modelling/games" / name for name in ("dynamic.py", "validity.py")]
+        return text_digest(self._equations._fingerprint(), code_digest(code))
 
     @cached_property
     def _validity(self) -> Validity:
@@ -70,10 +90,37 @@ class DynamicGameModel(DynamicModel):
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
     ) -> Batch:
-        batch = super()._solve(values, tolerance=tolerance, threads=threads, paths=paths)
-        batch.failures |= self._validity.failures(values)
-        if batch.paths:
-            batch.paths = [None if row in batch.failures else path for row, path in enumerate(batch.paths)]
+        invalid = self._validity.failures(values)
+
+        # Each scenario is solved alone: where there are several solutions, a warm start would choose one.
+        def solve(row: int) -> Batch:
+            if row in invalid:
+                outputs = {output.name: np.full(1, np.nan) for output in self.outputs}
+                return Batch(outputs, {0: invalid[row]}, np.zeros(1), np.zeros(1), [None] if paths else None)
+            return self._solve_one(
+                {name: column[row : row + 1] for name, column in values.items()}, tolerance, paths
+            )
+
+        with ThreadPoolExecutor(threads) as pool:
+            return joined(list(pool.map(solve, range(len(values["epsilon"])))))
+
+    def _solve_one(self, values: Columns, tolerance: float, paths: bool) -> Batch:
+        def attempt(first_price: float, paths: bool) -> Batch:
+            prices = {PRICE: np.ones(1), FIRST_PRICE: np.full(1, first_price)}
+            return self._equations._solve({**values, **prices}, tolerance=tolerance, paths=paths)
+
+        attempts = [attempt(price, False) for price in self._first_prices]
+        found = [k for k, batch in enumerate(attempts) if not batch.failures] or [0]
+        best = found[0]
+        for k in found[1:]:
+            cost, least = (attempts[j].outputs["optimal_cost"][0] for j in (k, best))
+            if np.isnan(least) or cost < least - tolerance * abs(least):
+                best = k
+        batch = attempt(self._first_prices[best], True) if paths else attempts[best]
+        batch.seconds = np.sum([tried.seconds for tried in attempts], axis=0)
+        if batch.paths and batch.paths[0] and np.isnan(batch.outputs.get("optimal_cost", 0)):
+            for name in (name for name in batch.paths[0] if name.startswith("optimal_")):
+                batch.paths[0][name][:] = np.nan
         return batch
 
 
@@ -106,167 +153,14 @@ def _check(game: Game, parameters: Sequence[Parameter]) -> None:
 
 
 def _outputs(game: Game, optimum: bool, *_symbols: Any) -> dict[str, Expr]:
-    path = _GamePath(game, "equilibrium")
+    path = GamePath(game, "equilibrium")
     outputs = path.outputs() | {"regret": path.regret()}
     if optimum:
-        planned = _GamePath(game, "optimal")
+        planned = GamePath(game, "optimal")
         found = planned.outputs()
         cost, selfish = found["optimal_cost"], outputs["equilibrium_cost"]
         found["price_of_anarchy"] = where(cost > 0, selfish / cost, math.nan)
-        # Pontryagin's conditions are only necessary, and are smoothed. What the equilibrium beats is no optimum.
+        # Pontryagin's conditions are only necessary, and smoothed: what the equilibrium beats is no optimum.
         beaten = cost - selfish > (path.error + planned.error + 1e-9) * abs(selfish)
         outputs |= {name: where(beaten, math.nan, formula) for name, formula in found.items()}
     return outputs
-
-
-class _Backward:
-    """An expected cost for each state, of which those outside `states` are 0.
-
-    Where a choice hangs on the difference of two, that difference is the unknown, so that its error is
-    controlled relative to itself and not to levels that may be far larger.
-    """
-
-    def __init__(self, game: Game, label: str, states: set[str]) -> None:
-        self._names = {state: f"{label} of {state}" for state in game._start if state in states}
-        self._base: dict[str, str] = {}
-        for choice in game._choices:
-            for state in choice.otherwise:
-                for target in choice.targets:
-                    if {state, target} <= states and state not in (*self._base, *self._chain(target)):
-                        self._base[state] = target
-        self.values = {
-            state: equations.total(people(self._names[link]) for link in self._chain(state) if link in states)
-            for state in game._start
-        }
-
-    def _chain(self, state: str) -> list[str]:
-        return [*self._chain(self._base[state]), state] if state in self._base else [state]
-
-    def unknowns(self, by_state: ByState, sign: int = 1) -> dict[str, Expr]:
-        return {
-            name: sign * (by_state[state] - (by_state[self._base[state]] if state in self._base else ZERO))
-            for state, name in self._names.items()
-        }
-
-
-class _GamePath(Path):
-    """Takes formulas in the game's own terms, whatever the unknowns are."""
-
-    def __init__(self, game: Game, outcome: str) -> None:
-        self._game, self._outcome = game, outcome
-        choices, links = game._choices, equations.links(game)
-        takers = [choice.level * equations.pool(choice) for choice in choices]
-        forward = equations.population_rates(game, takers)
-        self._running_cost = equations.running_cost(game, takers)
-
-        costs = equations.own_costs(game)
-        choosers = {choice.source for choice in choices if choice.source}
-        paying = {s for s in game._start if costs[s] is not ZERO or game._final_costs[s] is not ZERO}
-        private = _Backward(game, "value", equations.leading_to(paying | choosers, links))
-        gains = [equations.gain(choice, private.values) for choice in choices]
-        savings = [choice.level * gain for choice, gain in zip(choices, gains, strict=True)]
-        rates = private.unknowns(equations.bellman(game, private.values, costs, savings), -1)
-        end = private.unknowns(game._final_costs)
-        scales: dict[str, Expr] = {}
-        if outcome == "optimal":
-            social, drift = _costates(game, self._running_cost, forward, paying)
-            gains = [equations.gain(choice, social.values) for choice in choices]
-            rates |= social.unknowns(drift, -1)
-            end |= social.unknowns(game._final_costs)
-        else:
-            # The unknown is the excess over a best response's cost, which subtracting two costs would lose.
-            regret = _Backward(game, "regret", equations.leading_to(choosers, links))
-            self._regrets, nothing = regret.values, dict.fromkeys(game._start, ZERO)
-            self._forgone = [
-                saving - choice.limit * maximum(gain - equations.advantage(choice, regret.values), 0)
-                for choice, gain, saving in zip(choices, gains, savings, strict=True)
-            ]
-            rates |= regret.unknowns(equations.bellman(game, regret.values, nothing, self._forgone), -1)
-            end |= regret.unknowns(nothing)
-            scales = dict.fromkeys(regret.unknowns(nothing), _regret_scale(game))
-
-        start, logarithms = {}, {}
-        for state, rate in forward.items():
-            if state in game._logarithms:
-                name = f"logarithm of {state}"
-                rates[name], start[name], scales[name] = rate / people(state), log(game._start[state]), ONE
-                logarithms[STATE + state] = exp(people(name))
-            else:
-                rates[state], start[state] = rate, game._start[state]
-        levels = [
-            choice.limit * logistic(gain / EPSILON) for choice, gain in zip(choices, gains, strict=True)
-        ]
-        self._meanings = (
-            logarithms
-            | {VALUE + state: value for state, value in private.values.items()}
-            | {
-                CHOICE + c.name: level
-                for c, level in zip(choices, substitute(levels, logarithms), strict=True)
-            }
-        )
-        super().__init__(
-            rates,
-            start=start,
-            end=end,
-            horizon=game._horizon,
-            window=game._window,
-            scales=scales,
-            soft={"epsilon": maximum(EPSILON, _stakes(game) / 5)},
-        )
-        columns = {state: people(state) for state in game._start} | {c.name: c.level for c in choices}
-        self.record({f"{outcome}_{name}": formula for name, formula in columns.items()})
-
-    def outputs(self) -> dict[str, Expr]:
-        game = self._game
-        cost = self.integral(self._discounted(self._running_cost))
-        final = weighted(game._final_costs, {state: people(state) for state in game._start})
-        if game._horizon is not None and final is not ZERO:
-            cost += self.at(self._discounted(final), game._horizon)
-        found = {"cost": cost}
-        for output, read, place in game._outputs:
-            with located_at(place):
-                found[output.name] = one_number(output.name, read(self))
-        return {f"{self._outcome}_{name}": formula for name, formula in found.items()}
-
-    def regret(self) -> Expr:
-        game = self._game
-        scale = _regret_scale(game) * equations.total(game._start.values())
-        regret = self.at(weighted(game._start, self._regrets), 0, scale=scale)
-        unborn = equations.newborn_cost(game, self._regrets, self._forgone)
-        if unborn is not ZERO:
-            regret += self.integral(self._discounted(unborn), scale=scale)
-        return maximum(regret, 0)
-
-    def _discounted(self, formula: Expr) -> Expr:
-        return exp(-self._game._discount_rate * symbol(TIME)) * formula
-
-    def _along(self, value: Value, where: str) -> Expr:
-        return super()._along(substitute([expression(value)], self._meanings)[0], where)
-
-    def _check_states(self, names: Any, where: str) -> None:
-        """A mistaken name is matched with the game's states, not with the unknowns."""
-        for name in sorted(set(names) - set(self._names)):
-            self._game._known(people(name), where)
-
-
-def _costates(
-    game: Game, running_cost: Expr, forward: ByState, paying: set[str]
-) -> tuple[_Backward, Mapping[str, Expr]]:
-    """What one more person in each state costs the community, and −d/dt of that, by Pontryagin's principle."""
-    affects = [(s, other) for other, rate in forward.items() for s in forward if STATE + s in rate.free]
-    costly = paying | {state for state in forward if STATE + state in running_cost.free}
-    social = _Backward(game, "social value", equations.leading_to(costly, affects))
-    hamiltonian = running_cost + weighted(forward, social.values)
-    return social, {
-        state: derivative(hamiltonian, people(state)) - game._discount_rate * social.values[state]
-        for state in forward
-    }
-
-
-def _stakes(game: Game) -> Expr:
-    """The size of the gains on which choices turn."""
-    return maximum(*equations.at_start(game, [abs(choice.cost) for choice in game._choices]))
-
-
-def _regret_scale(game: Game) -> Expr:
-    return maximum(EPSILON, _stakes(game) / 100)

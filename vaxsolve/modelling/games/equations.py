@@ -1,7 +1,7 @@
 """The equations that follow from a game: Reluga & Galvani (2011), Math. Biosci. 230, 67-78, section 2.
 
-They are written in each choice's `takers`, level × pool, and `savings`, level × gain, which stay finite when a
-rate is infinite.
+They are written in each choice's `takers`, level × pool, and `savings`, level × gain, which stay finite when
+a rate is infinite.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

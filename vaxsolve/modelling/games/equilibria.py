@@ -50,47 +50,51 @@ class Equilibria(Points):
 def equilibria(system: System, scenarios: Scenarios, seeds: Points) -> tuple[Equilibria, dict[int, str]]:
     """Those whose population is stable, by ascending strategy, and the scenarios whose answer is in doubt."""
     points, mixed, error = _solutions(system, scenarios, seeds)
-    at, people = scenarios[points.scenario], points.unknowns[:, system.people]
-    gains = _gains(system, at, points)
-    undecided = (mixed | (np.abs(gains) <= _TIE)) & (at.limits > 0)
+    at, count = scenarios[points.scenario], len(scenarios.pace)
+    undecided = (mixed | (np.abs(_gains(system, at, points)) <= _TIE)) & (at.limits > 0)
     slopes = _slopes(system, at, points)
-    both, identity = undecided[:, :, None] & undecided[:, None, :], np.eye(gains.shape[1])
+    responses = eigenvalues(_among(undecided, slopes))
 
-    # The paper's test, U₁₁ + 2U₁₂ < 0, in which U₁₁ is 0 because a person who mixes is indifferent.
-    _, _, stakes = system.choices(at, points.unknowns)
-    weights = system.exposures(at, people, points.levels) * stakes * _spans(system, at, points.levels)
-    curvature = np.where(both, weights[:, :, None] * slopes, -identity)
-    unit = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
-    curvature = curvature / (unit[:, :, None] * unit[:, None, :])
-    ess = (eigenvalues(curvature + curvature.transpose(0, 2, 1)).real < -_FLAT).all(axis=1)
-
+    people = points.unknowns[:, system.people]
     jacobian = system.population(at, people, points.levels, STIFFEST)[1] / at.pace[..., None]
-    growth, absent = eigenvalues(jacobian), people <= 1e-13 * at.size
-    leading = growth.real.max(axis=1)
-    among_absent = np.where(absent[:, :, None] & absent[:, None, :], jacobian, -np.eye(people.shape[1]))
-    invadable = eigenvalues(among_absent).real.max(axis=1) > NEUTRAL
-    responses = eigenvalues(np.where(both, slopes, -identity))
+    growth = eigenvalues(jacobian).real
+    leading = growth.max(axis=1)
+    stable = leading < -NEUTRAL
+    invadable = eigenvalues(_among(people <= 1e-13 * at.size, jacobian)).real.max(axis=1) > NEUTRAL
 
     # By the Poincaré–Hopf theorem, the indices of all solutions that nothing can invade sum to 1.
-    index = (-1) ** ((growth.real > 0).sum(axis=1) + (responses.real > 0).sum(axis=1)) * ~invadable
-    count = len(scenarios.pace)
+    index = (-1) ** ((growth > 0).sum(axis=1) + (responses.real > 0).sum(axis=1)) * ~invadable
     # A solution on the edge of a regime has no index.
     on_edge = np.bincount(points.scenario, (undecided & ~mixed).any(axis=1) & ~invadable, count) > 0
     unbalanced = (np.bincount(points.scenario, index, count) != 1) & ~on_edge
-    stable = leading < -NEUTRAL
     doubts = dict.fromkeys(np.flatnonzero(unbalanced).tolist(), INCOMPLETE)
     doubts |= dict.fromkeys(points.scenario[~(np.abs(leading) > NEUTRAL)].tolist(), MARGINAL)
     flat = ~(np.abs(responses).min(axis=1) > _FLAT)
     doubts |= dict.fromkeys(points.scenario[stable & flat].tolist(), NOT_ISOLATED)
 
-    found = Equilibria(points.scenario, points.unknowns, points.levels, ~undecided.any(axis=1), ess, error)[
-        stable
-    ]
+    strict, ess = undecided.sum(axis=1) == 0, _resists(system, at, points, undecided, slopes)
+    found = Equilibria(points.scenario, points.unknowns, points.levels, strict, ess, error)[stable]
     return found[np.lexsort([*found.levels.T[::-1], found.scenario])], doubts
 
 
+def _among(chosen: Mask, matrices: Floats) -> Floats:
+    """The chosen rows and columns. Each of the others adds an eigenvalue of −1."""
+    return np.where(chosen[:, :, None] & chosen[:, None, :], matrices, -np.eye(chosen.shape[1]))
+
+
+def _resists(system: System, at: Scenarios, points: Points, undecided: Mask, slopes: Floats) -> Mask:
+    """Reluga & Galvani's local test, U₁₁ + 2U₁₂ < 0. U₁₁ is 0, since a person who mixes is indifferent."""
+    _, _, stakes = system.choices(at, points.unknowns)
+    exposures = system.exposures(at, points.unknowns[:, system.people], points.levels)
+    weights = exposures * stakes * _spans(system, at, points.levels)
+    curvature = _among(undecided, weights[:, :, None] * slopes)
+    unit = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
+    curvature = curvature / (unit[:, :, None] * unit[:, None, :])
+    return eigenvalues(curvature + curvature.transpose(0, 2, 1)).real.max(axis=1) < -_FLAT
+
+
 def _solutions(system: System, scenarios: Scenarios, seeds: Points) -> tuple[Points, Mask, Floats]:
-    """From each seed, try every way of mixing some choices and leaving the others at the bound that they are on."""
+    """From each seed, try every way of mixing some choices and leaving the others on their bounds."""
     bound = (seeds.levels == 0) | (seeds.levels == scenarios.limits[seeds.scenario])
     # Fewest mixed first, so that a solution on the edge of two regimes is kept as the purer.
     regimes = np.array(sorted(product([False, True], repeat=bound.shape[1]), key=sum))
@@ -156,7 +160,7 @@ def _spans(system: System, at: Scenarios, levels: Floats) -> Floats:
 
 
 def _slopes(system: System, at: Scenarios, points: Points) -> Floats:
-    """[point, choice, other]: how a relative gain changes as everyone takes a span more of the other choice."""
+    """[point, choice, other]: how a relative gain changes as all take a span more of the other."""
     unknowns, levels = points.unknowns, points.levels
     pure = np.zeros(levels.shape, dtype=bool)
     jacobian = system.whole(at, unknowns, levels, pure)[1]

@@ -31,7 +31,7 @@ class Move:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """At a level u up to `limit`, people in `source` go at rate u × `exposure` to `targets`, not to `otherwise`."""
+    """At level u, people in `source` go at rate u × `exposure` to `targets`, instead of `otherwise`."""
 
     name: str
     source: str | None
@@ -64,8 +64,8 @@ class Game:
     transition joins are separate groups. A target is a state, or a dict of states with their probabilities.
     Rates and costs may depend on the population and on time. A benefit is a negative cost.
 
-    A DynamicGameModel also needs `horizon` (when time ends) or `window` (the span of interest if it does not),
-    and holds the states in `logarithms` to a relative error however small they become.
+    A DynamicGameModel also needs `horizon` (when time ends) or `window` (the span of interest if it does
+    not), and holds the states in `logarithms` to a relative error however small they become.
     """
 
     def __init__(
@@ -120,7 +120,7 @@ class Game:
     def choose_share(
         self, name: str, event: Move, target: Target, *, up_to: Value = 1, cost: Value = 0
     ) -> Expr:
-        """At a birth or transition, people may pay `cost` to go to `target` instead. Returns the share who do."""
+        """At a birth or transition, people may pay `cost` to go to `target`. Returns the share who do."""
         if not isinstance(event, Move) or event not in self._moves:
             raise ModelError(
                 "A share is chosen at an event: pass what game.birth or game.transition returned."
@@ -184,7 +184,7 @@ class Game:
         return name
 
     def _targets(self, target: Target) -> dict[str, Expr]:
-        chances = target if isinstance(target, Mapping) and target else {target: 1}
+        chances: Any = target if isinstance(target, Mapping) and target else {target: 1}
         return {self._state(name): self._formula(chance, "A probability") for name, chance in chances.items()}
 
     def _known(self, value: Value, what: str) -> Expr:

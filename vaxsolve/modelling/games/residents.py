@@ -47,7 +47,7 @@ def origins(system: System, at: Scenarios) -> Floats:
 def residents(
     system: System, at: Scenarios, levels: Floats, starts: Floats, *, near: bool = False
 ) -> Residents:
-    """The distinct steady states reached from `starts`, [strategy, start, state], which may be `near` them."""
+    """The distinct states reached from `starts`, [strategy, start, state], which may be `near` them."""
     strategy = np.repeat(np.arange(len(levels)), starts.shape[1])
     people = _settle(system, at[strategy], levels[strategy], starts.reshape(len(strategy), -1), near)
     reached = np.flatnonzero(np.isfinite(people).all(axis=1))

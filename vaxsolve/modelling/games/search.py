@@ -10,6 +10,7 @@ import numpy as np
 from vaxsolve.modelling._declarations import Parameter
 from vaxsolve.modelling._model import Batch, Columns, Floats
 from vaxsolve.modelling.games.balance import Balance
+from vaxsolve.modelling.games.batches import joined
 from vaxsolve.modelling.games.equilibria import Equilibria, Points, equilibria
 from vaxsolve.modelling.games.game import Game
 from vaxsolve.modelling.games.optimum import optimum
@@ -53,17 +54,9 @@ class Search:
             parts = list(
                 pool.map(lambda k: self._part(parameters[k : k + self._together], tolerance), starts)
             )
-        failures = {
-            first + row: reason
-            for first, part in zip(starts, parts, strict=True)
-            for row, reason in part.failures.items()
-        }
-        return Batch(
-            {name: _stacked([part.outputs[name] for part in parts]) for name in parts[0].outputs},
-            failures | self._validity.failures(values),
-            np.concatenate([part.error_estimate for part in parts]),
-            np.concatenate([part.seconds for part in parts]),
-        )
+        batch = joined(parts)
+        batch.failures |= self._validity.failures(values)
+        return batch
 
     @np.errstate(all="ignore")
     def _part(self, parameters: Floats, tolerance: float) -> Batch:
@@ -117,7 +110,7 @@ def _seeds(lattice: Residents, owners: Indices, levels: Floats) -> Points:
 
 
 def _invades(system: System, scenarios: Scenarios, found: Equilibria, others: Points) -> Mask:
-    """Whether each equilibrium's strategy costs a person no more than the residents' own, among all `others`."""
+    """Whether an equilibrium's strategy costs no more than that of each of `others`, among them."""
     own, other = np.nonzero(found.scenario[:, None] == others.scenario)
     at, people = scenarios[others.scenario[other]], others.unknowns[other, system.people]
     invader = system.prospects(at, people, found.levels[own])[1]
@@ -134,10 +127,3 @@ def _lists(owners: Indices, values: Floats | Mask, count: int) -> Floats:
     # An undefined entry must not pass for padding; an infinite one is null too.
     rows[owners, place] = np.where(np.isnan(values), np.inf, values)
     return rows
-
-
-def _stacked(parts: Sequence[Floats]) -> Floats:
-    if parts[0].ndim == 1:
-        return np.concatenate(parts)
-    width = max(part.shape[1] for part in parts)
-    return np.vstack([np.pad(p, [(0, 0), (0, width - p.shape[1])], constant_values=np.nan) for p in parts])

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from vaxsolve.modelling.games.search import Search
 
 # Strategies tried along each choice, by the number of choices.
-LATTICE = {1: 33, 2: 13, 3: 7, 4: 5, 5: 4, 6: 3}
+LATTICE = {1: 33, 2: 13, 3: 7, 4: 5, 5: 3}
 COST = Output("cost", "Cost per unit time")
 STABILITY = (
     Output("strict", "Any other strategy costs a person more", kind="flag"),
@@ -29,7 +29,7 @@ STABILITY = (
 
 
 class SteadyGameModel(Model):
-    """A game's Nash equilibria in a stable steady state and, unless `optimum` is false, the community's optimum.
+    """A game's steady Nash equilibria and, unless `optimum` is false, the community's optimum.
 
     `define(p, x, t)` gets symbols for the parameters, the states and time, and returns a Game that does not
     depend on time. `expected_seconds` is a scenario's rough cost, by which cluster jobs are sized.
@@ -48,7 +48,7 @@ class SteadyGameModel(Model):
         game = self._game = read_game(define, parameters)
         _check(game)
         self._optimum = optimum
-        self._seconds = expected_seconds or 0.02 * 5 ** len(game._choices)
+        self._seconds = expected_seconds or 2e-3 * len(game._start) * 5 ** len(game._choices)
         measured = [COST, *(c.described() for c in game._choices), *(own for own, _, _ in game._outputs)]
         outcomes = ["equilibrium", "optimal"] if optimum else ["equilibrium"]
         outputs = [output_at(outcome, output) for output in measured for outcome in outcomes]

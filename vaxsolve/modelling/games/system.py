@@ -66,7 +66,7 @@ def solve(matrices: Floats, sides: Floats) -> Floats:
     """NaN for a singular or undefined system, where NumPy would refuse the whole stack."""
     columns = sides if sides.ndim == 3 else sides[..., None]
     try:
-        found = np.linalg.solve(matrices, columns)
+        found: Any = np.linalg.solve(matrices, columns)
     except np.linalg.LinAlgError:
         regular = np.isfinite(np.linalg.slogdet(matrices)[1])
         found = np.full(columns.shape, np.nan)

@@ -1,0 +1,176 @@
+"""A game over time, as forward and backward equations for the engine."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from vaxsolve.compile.derivatives import derivative
+from vaxsolve.compile.expression import ONE, ZERO, Expr, Value, expression, substitute, symbol
+from vaxsolve.compile.functions import exp, log, logistic, maximum
+from vaxsolve.compile.problem import TIME
+from vaxsolve.modelling._dynamic import one_number
+from vaxsolve.modelling._mistakes import located_at
+from vaxsolve.modelling._path import Path
+from vaxsolve.modelling._symbols import PARAMETER, STATE
+from vaxsolve.modelling.games import equations
+from vaxsolve.modelling.games.equations import ByState, people, weighted
+from vaxsolve.modelling.games.game import CHOICE, VALUE, Game
+
+EPSILON = symbol(PARAMETER + "epsilon")
+# Parameters of our own: a factor on the cost of every choice, which is 1, and its value where the search
+# for the optimum begins.
+PRICE, FIRST_PRICE = "_price", "_first_price"
+
+
+class _Backward:
+    """An expected cost for each state, of which those outside `states` are 0.
+
+    Where a choice hangs on the difference of two, that difference is the unknown, so that its error is
+    controlled relative to itself and not to levels that may be far larger.
+    """
+
+    def __init__(self, game: Game, label: str, states: set[str]) -> None:
+        self._names = {state: f"{label} of {state}" for state in game._start if state in states}
+        self._base: dict[str, str] = {}
+        for choice in game._choices:
+            for state in choice.otherwise:
+                for target in choice.targets:
+                    if {state, target} <= states and state not in (*self._base, *self._chain(target)):
+                        self._base[state] = target
+        self.values = {
+            state: equations.total(people(self._names[link]) for link in self._chain(state) if link in states)
+            for state in game._start
+        }
+
+    def _chain(self, state: str) -> list[str]:
+        return [*self._chain(self._base[state]), state] if state in self._base else [state]
+
+    def unknowns(self, by_state: ByState, sign: int = 1) -> dict[str, Expr]:
+        return {
+            name: sign * (by_state[state] - (by_state[self._base[state]] if state in self._base else ZERO))
+            for state, name in self._names.items()
+        }
+
+
+class GamePath(Path):
+    """Takes formulas in the game's own terms, whatever the unknowns are."""
+
+    def __init__(self, game: Game, outcome: str) -> None:
+        self._game, self._outcome = game, outcome
+        choices, links = game._choices, equations.links(game)
+        takers = [choice.level * equations.pool(choice) for choice in choices]
+        forward = equations.population_rates(game, takers)
+        self._running_cost = equations.running_cost(game, takers)
+
+        costs = equations.own_costs(game)
+        choosers = {choice.source for choice in choices if choice.source}
+        paying = {s for s in game._start if costs[s] is not ZERO or game._final_costs[s] is not ZERO}
+        private = _Backward(game, "value", equations.leading_to(paying | choosers, links))
+        gains = [equations.gain(choice, private.values) for choice in choices]
+        savings = [choice.level * gain for choice, gain in zip(choices, gains, strict=True)]
+        rates = private.unknowns(equations.bellman(game, private.values, costs, savings), -1)
+        end = private.unknowns(game._final_costs)
+        scales: dict[str, Expr] = {}
+        soft = {"epsilon": maximum(EPSILON, _stakes(game) / 5)}
+        if outcome == "optimal":
+            social, drift = _costates(game, self._running_cost, forward, paying)
+            price, soft[PRICE] = symbol(PARAMETER + PRICE), symbol(PARAMETER + FIRST_PRICE)
+            gains = [equations.advantage(choice, social.values) - price * choice.cost for choice in choices]
+            rates |= social.unknowns(drift, -1)
+            end |= social.unknowns(game._final_costs)
+        else:
+            # The unknown is the excess over a best response's cost, which subtracting two costs would lose.
+            regret = _Backward(game, "regret", equations.leading_to(choosers, links))
+            self._regrets, nothing = regret.values, dict.fromkeys(game._start, ZERO)
+            self._forgone = [
+                saving - choice.limit * maximum(gain - equations.advantage(choice, regret.values), 0)
+                for choice, gain, saving in zip(choices, gains, savings, strict=True)
+            ]
+            rates |= regret.unknowns(equations.bellman(game, regret.values, nothing, self._forgone), -1)
+            end |= regret.unknowns(nothing)
+            scales = dict.fromkeys(regret.unknowns(nothing), _regret_scale(game))
+
+        start, logarithms = {}, {}
+        for state, rate in forward.items():
+            if state in game._logarithms:
+                name = f"logarithm of {state}"
+                rates[name], start[name], scales[name] = rate / people(state), log(game._start[state]), ONE
+                logarithms[STATE + state] = exp(people(name))
+            else:
+                rates[state], start[state] = rate, game._start[state]
+        levels = [
+            choice.limit * logistic(gain / EPSILON) for choice, gain in zip(choices, gains, strict=True)
+        ]
+        self._meanings = (
+            logarithms
+            | {VALUE + state: value for state, value in private.values.items()}
+            | {
+                CHOICE + c.name: level
+                for c, level in zip(choices, substitute(levels, logarithms), strict=True)
+            }
+        )
+        super().__init__(
+            rates,
+            start=start,
+            end=end,
+            horizon=game._horizon,
+            window=game._window,
+            scales=scales,
+            soft=soft,
+        )
+        columns = {state: people(state) for state in game._start} | {c.name: c.level for c in choices}
+        self.record({f"{outcome}_{name}": formula for name, formula in columns.items()})
+
+    def outputs(self) -> dict[str, Expr]:
+        game = self._game
+        cost = self.integral(self._discounted(self._running_cost))
+        final = weighted(game._final_costs, {state: people(state) for state in game._start})
+        if game._horizon is not None and final is not ZERO:
+            cost += self.at(self._discounted(final), game._horizon)
+        found = {"cost": cost}
+        for output, read, place in game._outputs:
+            with located_at(place):
+                found[output.name] = one_number(output.name, read(self))
+        return {f"{self._outcome}_{name}": formula for name, formula in found.items()}
+
+    def regret(self) -> Expr:
+        game = self._game
+        scale = _regret_scale(game) * equations.total(game._start.values())
+        regret = self.at(weighted(game._start, self._regrets), 0, scale=scale)
+        unborn = equations.newborn_cost(game, self._regrets, self._forgone)
+        if unborn is not ZERO:
+            regret += self.integral(self._discounted(unborn), scale=scale)
+        return maximum(regret, 0)
+
+    def _discounted(self, formula: Expr) -> Expr:
+        return exp(-self._game._discount_rate * symbol(TIME)) * formula
+
+    def _along(self, value: Value, where: str) -> Expr:
+        return super()._along(substitute([expression(value)], self._meanings)[0], where)
+
+    def _check_states(self, names: Any, where: str) -> None:
+        """A mistaken name is matched with the game's states, not with the unknowns."""
+        for name in sorted(set(names) - set(self._names)):
+            self._game._known(people(name), where)
+
+
+def _costates(
+    game: Game, running_cost: Expr, forward: ByState, paying: set[str]
+) -> tuple[_Backward, Mapping[str, Expr]]:
+    """What one more person in each state costs the community, and −d/dt of that, after Pontryagin."""
+    affects = [(s, other) for other, rate in forward.items() for s in forward if STATE + s in rate.free]
+    costly = paying | {state for state in forward if STATE + state in running_cost.free}
+    social = _Backward(game, "social value", equations.leading_to(costly, affects))
+    hamiltonian = running_cost + weighted(forward, social.values)
+    return social, {
+        state: derivative(hamiltonian, people(state)) - game._discount_rate * social.values[state]
+        for state in forward
+    }
+
+
+def _stakes(game: Game) -> Expr:
+    """The size of the gains on which choices turn."""
+    return maximum(*equations.at_start(game, [abs(choice.cost) for choice in game._choices]))
+
+
+def _regret_scale(game: Game) -> Expr:
+    return maximum(EPSILON, _stakes(game) / 100)
