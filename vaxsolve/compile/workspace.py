@@ -23,8 +23,8 @@ from vaxsolve.numerics.layout import (
 
 MOST_INTERVALS = 40_000
 MOST_BYTES = 400e6
-# Intervals factored in one attempt at a scenario, for a model of up to SMALL_MODEL states: about two seconds.
-WORK_LIMIT = 2_000_000
+# Intervals factored for one scenario, in a model of up to SMALL_MODEL states: about five seconds.
+WORK_LIMIT = 3_000_000
 SMALL_MODEL = 10
 
 
@@ -85,7 +85,7 @@ class Memory:
             **{name: mesh() for name in ("mesh", "spare", "saved", "fine")},
             **{name: self._buffer(length) for name, length in lengths.items()},
             capacity=capacity,
-            work_limit=int(WORK_LIMIT * min(1.0, SMALL_MODEL / size)),
+            allowance=int(WORK_LIMIT * min(1.0, SMALL_MODEL / size)),
         )
 
     def solution(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
@@ -114,6 +114,7 @@ class Memory:
             size=self._size,
             forward=problem.forward,
             parameter_count=len(problem.parameters),
+            routes=len(problem.soft) // len(problem.parameters) if problem.parameters else 1,
             setting_count=setting_count,
             break_count=len(problem.breaks),
             measure_count=len(problem.readings),

@@ -46,7 +46,14 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
             end={"risk": steady[threat].risk},
             window=YEAR,
             scales=measles.SCALES,
-            soft={"epsilon": maximum(p.epsilon, steady[threat].risk / 10)},
+            # A small coalition's retaliation is a small disturbance.
+            soft=[
+                {"epsilon": maximum(p.epsilon, steady[threat].risk / 40)},
+                {
+                    "epsilon": maximum(p.epsilon, steady[threat].risk / 10),
+                    "coalition_share": p.coalition_share / 2,
+                },
+            ],
         )
         path.record(
             {

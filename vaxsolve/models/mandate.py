@@ -54,6 +54,11 @@ class Group:
         return source / decay
 
 
+def _gain(before: Any, after: Any) -> Any:
+    """Exactly 0 where nothing changes: the sign of a rounding error would be read as a winner or a loser."""
+    return where(abs(before - after) <= 1e-11 * abs(before), 0, before - after)
+
+
 def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
     groups = Group(p, "eager", 1 - p.reluctant_share), Group(p, "reluctant", p.reluctant_share)
     baseline = measles.steady_state(p, lambda risk: sum(g.share * g.choice(risk) for g in groups))
@@ -86,7 +91,7 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
             "prevalence": prevalence,
             **{f"{name}_uptake": uptake[name] for name in GROUPS},
             "risk": x.risk,
-            **{f"gain_{name}": first_loss[name] - x[name] for name in GROUPS},
+            **{f"gain_{name}": _gain(first_loss[name], x[name]) for name in GROUPS},
             "susceptible_infants": x.susceptible_infants,
             "susceptible_older": x.susceptible_older,
             "infectious_infants": prevalence * x.infant_share,
@@ -104,7 +109,7 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
         "baseline_yearly_cases": baseline.incidence * YEAR * p.population,
         "long_run_yearly_cases": final.incidence * YEAR * p.population,
         "risk_at_announcement": risk,
-        "gain_older": baseline.risk - risk,
+        "gain_older": _gain(baseline.risk, risk),
         **_epidemic_outputs(p, x, t, path, baseline, final, force),
     }
     for group in groups:
@@ -120,10 +125,10 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
         g.share * outputs[f"gain_{g.name}"] for g in groups
     )
     transition = path.integral(
-        exp(-p.discount_rate * t) * (mean(last_loss) - mean(x)),
+        exp(-p.discount_rate * t) * _gain(mean(last_loss), mean(x)),
         scale=(mean(first_loss) + mean(last_loss)) / (p.discount_rate + p.birth_rate),
     )
-    steady_gain = measles.births(p) * (mean(first_loss) - mean(last_loss)) / p.discount_rate
+    steady_gain = measles.births(p) * _gain(mean(first_loss), mean(last_loss)) / p.discount_rate
     outputs["steady_state_gain"] = p.population * steady_gain
     outputs["total_gain"] = p.population * (alive + steady_gain + measles.births(p) * transition)
     return outputs
@@ -163,7 +168,7 @@ def _epidemic_outputs(p: Any, x: Any, t: Any, path: Path, baseline: Steady, fina
     log_cases = x.log_prevalence + log(p.population)
     incidence = force * (x.susceptible_infants + x.susceptible_older)
     extra = path.integral(
-        where(t < p.delay, incidence - baseline.incidence, 0), scale=baseline.incidence * p.delay
+        where(t < p.delay, -_gain(baseline.incidence, incidence), 0), scale=baseline.incidence * p.delay
     )
     return_time = path.first_rise(log_cases, beyond_window=True)
     fewest = path.minimum(log_cases, beyond_window=True).value
@@ -178,7 +183,7 @@ def _epidemic_outputs(p: Any, x: Any, t: Any, path: Path, baseline: Steady, fina
 
 def _cohort_outputs(path: Path, group: str, loss: Any, first: Any, last: Any) -> dict[str, Any]:
     at_announcement = path.at(loss, 0)
-    outputs = {f"gain_{group}": first - at_announcement, f"long_run_gain_{group}": first - last}
+    outputs = {f"gain_{group}": _gain(first, at_announcement), f"long_run_gain_{group}": _gain(first, last)}
     highest, lowest = path.maximum(loss), path.minimum(loss)
     for label, extreme, overall in (
         ("worst", highest, maximum(highest.value, last)),
@@ -187,7 +192,7 @@ def _cohort_outputs(path: Path, group: str, loss: Any, first: Any, last: Any) ->
         ties_first, ties_last = (
             abs(overall - value) <= TIE * highest.value for value in (at_announcement, last)
         )
-        outputs[f"{label}_gain_{group}"] = first - overall
+        outputs[f"{label}_gain_{group}"] = _gain(first, overall)
         outputs[f"{label}_birth_{group}"] = where(ties_first, 0, where(ties_last, math.nan, extreme.time))
     return outputs
 

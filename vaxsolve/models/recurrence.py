@@ -97,7 +97,16 @@ def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresig
         end=end,
         window=_window(p),
         scales=scales,
-        soft={"epsilon": maximum(p.epsilon, illness_cost(p) / 80)},
+        # An outbreak that comes over a growing horizon can fold the branch. Not so if few can vaccinate,
+        # or if people look less far ahead.
+        soft=[
+            {"epsilon": maximum(p.epsilon, illness_cost(p) / 200)},
+            {"epsilon": maximum(p.epsilon, illness_cost(p) / 60), "access_rate": p.access_rate / 10},
+            {
+                "epsilon": maximum(p.epsilon, illness_cost(p) / 200),
+                "discount_rate": p.discount_rate + 1 / YEAR,
+            },
+        ],
         when=when,
     )
     path.record(columns, until=50 * YEAR)

@@ -22,14 +22,14 @@ LONGEST_HORIZON = 1e7  # In windows.
 
 @kernel
 def distance(w: Workspace, first: Floats, second: Floats) -> float:
-    """The largest relative change of a parameter, as a logarithm where it keeps its sign."""
-    farthest = 0.0
+    """Parameters' relative changes, as logarithms where they keep their signs, added as a Euclidean length."""
+    squares = 0.0
     for i in range(w.system.parameter_count):
         if first[i] * second[i] > 0.0:
-            farthest = max(farthest, abs(math.log(second[i] / first[i])))
+            squares += math.log(second[i] / first[i]) ** 2
         elif abs(first[i] - second[i]) > 0.0:
-            farthest = max(farthest, 1.0)
-    return farthest
+            squares += 1.0
+    return math.sqrt(squares)
 
 
 @kernel
@@ -101,29 +101,38 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
 
 
 @kernel
-def solve_cold(w: Workspace, parameters: Floats, attempt: int) -> bool:
-    """A rough solution from nothing. The careful way starts on a short horizon and keeps a finer mesh."""
-    careful = attempt >= 2
+def _choose_easy(w: Workspace, parameters: Floats, route: int, turn: int) -> None:
+    """Set `w.easy` to the model's soft values or, on later turns, to some less or more soft than those."""
+    count = w.system.parameter_count
+    softer = 1.0 if turn == 0 else 0.25 if turn == 1 else 3.0
+    for i in range(count):
+        w.easy[i] = w.setting.soft[route * count + i]
+        ratio = w.easy[i] / parameters[i]
+        if 0.0 < ratio < math.inf and ratio != 1.0:
+            w.easy[i] = parameters[i] * (
+                max(1.0, ratio * softer) if ratio > 1.0 else min(1.0, ratio / softer)
+            )
+    if not prepare(w, w.easy):
+        copy(parameters, w.easy, count)
+        prepare(w, w.easy)
+
+
+@kernel
+def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
+    """A rough solution from nothing. After the first turn it starts on a short horizon, and keeps a finer mesh."""
+    careful = turn > 0
     tolerance = max(w.tolerance, 0.03 * ROUGH if careful else ROUGH)
-    w.loosest = 3e-05 if careful else 0.001
+    w.loosest = 10.0 * tolerance
+    w.strictness, w.fading = 0.1, 0.0
     prepare(w, parameters)
     if w.system.forward == w.system.size:
         # Its errors add up over the whole time, and are dear to mend afterwards.
-        w.strictness *= 1e-3 if careful else 0.05
+        w.strictness *= 0.05 ** (turn + 1)
         beyond = 1.0 if w.setting.span[1] < math.inf else 1.001
-        return solve_by_stretches(w, beyond * last_mark(w)) and prepare(w, parameters)
-    copy(w.setting.soft, w.easy, w.system.parameter_count)
-    softer = 1.0 * (1.0 if attempt == 0 else 4.0 if attempt == 1 else 0.5 if attempt == 2 else 12.0)
-    for i in range(w.system.parameter_count):
-        if w.easy[i] * parameters[i] > 0.0 and w.easy[i] != parameters[i]:
-            w.easy[i] *= softer if w.easy[i] / parameters[i] > 1.0 else 1.0 / softer
-    if not prepare(w, w.easy):
-        copy(parameters, w.easy, w.system.parameter_count)
-        prepare(w, w.easy)
+        return route == 0 and solve_by_stretches(w, beyond * last_mark(w)) and prepare(w, parameters)
+    _choose_easy(w, parameters, route, turn)
     horizon = w.setting.span[1] if w.setting.span[1] < math.inf else 1.5 * last_mark(w)
     if not _solve_easy(w, horizon, horizon / 1000.0 if careful else horizon, tolerance):
         return False
     way = distance(w, w.easy, parameters)
-    if way == 0.0:
-        return True
-    return follow(w, w.easy, parameters, min(1.0, 1.5 / way), 1e-3 / way, tolerance)
+    return way == 0.0 or follow(w, w.easy, parameters, min(1.0, 1.5 / way), 1e-3 / way, tolerance)

@@ -10,7 +10,7 @@ from vaxsolve.numerics.march import extend
 from vaxsolve.numerics.mesh import copy_mesh
 from vaxsolve.numerics.staircase import sweep_back, sweep_forward
 
-LEAST_GROWTH = 1.00002
+LEAST_GROWTH = 5e-5
 PATIENCE = 12
 FADED = 1e3
 
@@ -62,23 +62,23 @@ def horizon_error(w: Workspace, mesh: Mesh) -> float:
         error += doubt * (effect if doubt > 1e-3 * w.tolerance else min(effect, 1.0))
         farthest = max(farthest, reach)
     if farthest > 0.0:
-        w.fading = 1.0 * math.log(FADED) / farthest
+        w.fading = math.log(FADED) / farthest
     return error
 
 
 @kernel
 def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
     """Carry a solution to a later horizon, in as many steps as it takes."""
-    size, growth = w.system.size, 2.0
+    size, growth = w.system.size, 1.0
     while w.mesh.times[w.mesh.count] < horizon:
         reached = w.mesh.times[w.mesh.count]
-        aim = min(horizon, growth * reached)
+        aim = min(horizon, reached * (1.0 + growth))
         copy_mesh(w.mesh, w.saved, size)
         if extend(w, aim) and settle(w, tolerance, PATIENCE):
-            growth = min(2.0, growth * math.sqrt(growth))
+            growth = min(1.0, 1.6 * growth)
             continue
         copy_mesh(w.saved, w.mesh, size)
-        growth = 1.0 + 0.35 * (aim / reached - 1.0)
+        growth = 0.35 * (aim / reached - 1.0)
         if growth < LEAST_GROWTH or w.work > w.work_limit:
             return False
     return True

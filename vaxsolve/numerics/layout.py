@@ -59,6 +59,7 @@ class System(ctypes.Structure):
     size: int
     forward: int  # The first `forward` states are known at the start, and the rest at the end.
     parameter_count: int
+    routes: int  # How many sets of soft parameters there are.
     setting_count: int
     break_count: int
     measure_count: int
@@ -89,7 +90,7 @@ class Setting(ctypes.Structure):
     breaks: Floats
     measure_time: Floats
     measure_scale: Floats
-    soft: Floats  # Parameters at which the problem is easy.
+    soft: Floats  # [route, parameter]: values at which the problem is easy.
     constants: Floats
 
 
@@ -133,9 +134,12 @@ class Workspace(ctypes.Structure):
     saved: Mesh
     fine: Mesh
     capacity: int  # Intervals that a mesh can hold.
-    work_limit: int  # Intervals that may be factored in one attempt at a scenario.
+    # Work is counted in intervals factored: allowed to a scenario, to this attempt at it, done so far, and
+    # done in the last solve from nothing.
+    allowance: int
+    work_limit: int
     work: int
-    spent: int  # All work on the scenario; `work` counts one attempt's.
+    cold_work: int
     iterations: int
     obstacle: int  # The Outcome to report if the solver gives up now.
     warm: int

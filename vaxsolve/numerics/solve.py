@@ -15,8 +15,9 @@ from vaxsolve.numerics.setting import prepare
 # The share of the tolerance that the horizon may take.
 HORIZON_SHARE = 0.2
 REFINEMENTS = 24
+TURNS = 3
 # Beyond this relative change of a parameter, starting afresh is quicker than starting from the last solution.
-NEARBY = 1.2
+NEARBY = 1.1
 
 
 @kernel
@@ -79,30 +80,33 @@ def _finish(w: Workspace, found: Floats) -> bool:
 
 
 @kernel
-def _solve(w: Workspace, parameters: Floats, found: Floats) -> int:
+def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
+    if not w.warm or w.system.forward == w.system.size or distance(w, w.previous, parameters) > NEARBY:
+        return False
+    # Give up once it has cost as much as starting afresh did.
+    w.work, w.work_limit = 0, w.cold_work + 20 * w.mesh.count
+    return follow(w, w.previous, parameters, 1.0, 0.02, w.tolerance) and _finish(w, found)
+
+
+@kernel
+def _solve_afresh(w: Workspace, parameters: Floats, found: Floats) -> int:
+    """Its allowance is its own, so that a neighbour cannot make a scenario fail."""
+    w.work = 0
     if not prepare(w, parameters):
         return Outcome.UNDEFINED_SETTING.value
-    limit, solved = w.work_limit, False
-    if w.warm and w.system.forward < w.system.size and distance(w, w.previous, parameters) < NEARBY:
-        w.work_limit = limit // 10
-        local = w.tolerance
-        solved = follow(w, w.previous, parameters, 1.0, 0.1, local) and _finish(w, found)
-        w.work_limit = limit
-    for attempt in range(4):
-        if not solved:
-            # Each attempt has its own allowance, so that a neighbour cannot decide whether a scenario fails.
-            w.spent += w.work
-            w.work, w.strictness, w.fading = 0, 0.1, 0.0
-            solved = (
-                solve_cold(w, parameters, attempt)
+    for turn in range(TURNS):
+        for route in range(w.system.routes):
+            w.work_limit = min(w.allowance, w.work + w.allowance // 3)
+            if (
+                solve_cold(w, parameters, route, turn)
                 and settle(w, w.tolerance, 2 * PATIENCE)
                 and _finish(w, found)
-            )
-    w.warm = solved
-    copy(parameters, w.previous, w.system.parameter_count)
-    if solved:
-        return Outcome.SOLVED.value
-    return Outcome.OUT_OF_WORK.value if w.work > limit else w.obstacle
+            ):
+                w.cold_work = w.work
+                return Outcome.SOLVED.value
+            if w.work > w.allowance:
+                return Outcome.OUT_OF_WORK.value
+    return w.obstacle
 
 
 @kernel
@@ -111,6 +115,13 @@ def solve_scenarios(w: Workspace, parameters: Floats, count: int, rows: Floats) 
     width = 3 + FIELDS * w.system.measure_count
     for scenario in range(count):
         row = shifted(rows, scenario * width)
-        w.work, w.spent, w.error = 0, 0, math.nan
-        row[0] = _solve(w, shifted(parameters, scenario * w.system.parameter_count), shifted(row, 3))
-        row[1], row[2] = w.error, w.spent + w.work
+        own, found = shifted(parameters, scenario * w.system.parameter_count), shifted(row, 3)
+        w.work, w.error = 0, math.nan
+        w.warm = _solve_warm(w, own, found)
+        row[0], row[2] = Outcome.SOLVED.value, w.work
+        if not w.warm:
+            row[0] = _solve_afresh(w, own, found)
+            row[2] += w.work
+            w.warm = row[0] == Outcome.SOLVED.value
+        row[1] = w.error
+        copy(own, w.previous, w.system.parameter_count)
