@@ -89,3 +89,9 @@ def test_a_long_axis_keeps_every_row_but_lists_verdicts_only_where_they_change(t
     assert set(table["steady"]) == {5} and table["never"].isna().all()
     assert results.table("verdicts")[["value", "changed"]].values.tolist() == [[0, 0], [2.0001, 1]]
     assert "250 of the 60,001 rows" in (results.folder / "tables/by_x1.md").read_text()
+
+
+def test_a_table_by_an_axis_has_rows_for_each_of_a_few_cases(toy_study):
+    table = toy_study("cases: [{label: z, x2: 9}, {label: a}], grid: {x1: [2, 1], x3: [0, 1]}").table("by_x1")
+    expected = [["z", 1, -25], ["z", 2, -23], ["a", 1, -4], ["a", 2, -2]]
+    assert table[["label", "x1", "gain_linear"]].values.tolist() == expected

@@ -131,6 +131,9 @@ class Results:
         parts = []
         for name in names:
             quantity, value = self.quantity(name), self.scenarios[name].iloc[position]
+            if name == "label":
+                parts.append(f"“{value}”")
+                continue
             is_verdict = name in self.flags and value in (0, 1)
             parts.append(
                 f"{quantity.words} {('no', 'yes')[int(value)] if is_verdict else quantity.show(value)}"

@@ -7,8 +7,10 @@ import pandas as pd
 
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.analysis.table import Table
+from vaxsolve.study.factors import Labelled
 from vaxsolve.study.units import unit_of
 
+MOST_CASES = 12
 MOST_VERDICT_VALUES = 1000
 _COUNTS = ["compared", "changed", "undecided"]
 
@@ -40,18 +42,21 @@ def summary(results: Results) -> Table:
 
 
 def by_axis(results: Results, dimension: Dimension) -> Table:
-    """A row for each value of one axis, with every other axis at its value nearest the model's default."""
-    others = [axis for axis in results.study.axes if axis not in dimension]
+    """A row for each value of one axis and each of a few cases. Other axes are held near their defaults."""
+    cases = [
+        name
+        for factor in results.study.factors
+        if isinstance(factor, Labelled) and factor.size <= MOST_CASES and factor.varying != dimension
+        for name in factor.varying
+    ]
+    others = [axis for axis in results.study.axes if axis not in (*dimension, *cases)]
     line = results.held(others)
     fitted = [results.study.calibration.vary] if results.study.calibration else []
     outputs = [output.name for output in results.model.outputs]
-    frame = line.scenarios[[*dimension, *others, *fitted, *outputs, "status"]]
-    if (
-        len(dimension) == 1
-        and line.is_numeric(dimension[0])
-        and not frame[dimension[0]].is_monotonic_increasing
-    ):
-        frame = frame.sort_values(dimension[0], kind="stable")
+    frame = line.scenarios[[*dimension, *cases, *others, *fitted, *outputs, "status"]]
+    order = np.lexsort([line.levels(dimension), line.levels(cases)])
+    if (np.diff(order) < 0).any():
+        frame = frame.iloc[order]
     notes = [f"At {line.describe(others)}."] if others else []
     notes += missing_notes(line, "Their cells are empty.")
     if elsewhere := int(results.failed.sum() - line.failed.sum()):

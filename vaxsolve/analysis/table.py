@@ -32,7 +32,7 @@ class Table:
 
     def for_reading(self, most_rows: int | None = None) -> dict[str, Any]:
         shown = self.frame.iloc[spread(len(self.frame), min(self.most_rows, most_rows or self.most_rows))]
-        quantities = {name: self.quantities.get(name, Quantity(name.replace("_", " "))) for name in shown}
+        quantities = {name: self.quantities.get(name, Quantity(_in_words(name))) for name in shown}
         columns = [
             [_cell(value, q.scale) for value in shown[name].tolist()] for name, q in quantities.items()
         ]
@@ -64,6 +64,10 @@ class Table:
         rows.insert(1, ["---"] * len(rows[0]))
         body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
         return "\n\n".join([f"# {_escaped(self.title)}", *map(_escaped, shown["notes"]), body]) + "\n"
+
+
+def _in_words(column: str) -> str:
+    return " ".join(word.upper() if word in ("ci", "sd") else word for word in column.split("_"))
 
 
 def _cell(value: Any, scale: float) -> str:
