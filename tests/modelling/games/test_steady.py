@@ -246,7 +246,7 @@ def test_a_population_that_cycles_is_in_no_equilibrium(solve):
     def staged(p, x, t):
         immune = [f"immune_{stage}" for stage in range(6)]
         game = Game({"s": 1, "i": 0} | dict.fromkeys(immune, 0))
-        game.transition("s", "i", 4 * x.i, cost=1)
+        game.transition("s", "i", 1.5 * x.i, cost=1)
         game.transition("i", immune[0], 1)
         for stage, following in zip(immune, [*immune[1:], "s"], strict=True):
             game.transition(stage, following, 6 / p.immunity)
@@ -255,7 +255,7 @@ def test_a_population_that_cycles_is_in_no_equilibrium(solve):
 
     def growth(immunity):
         """The largest real part of a root of the characteristic equation, without vaccination."""
-        force, z = 3 / (1 + immunity), np.polynomial.Polynomial([0, 1])
+        force, z = 0.5 / (1 + immunity), np.polynomial.Polynomial([0, 1])
         stages = (1 + z * immunity / 6) ** 6
         return ((((z + force) * z + force) * stages - force) // z).roots().real.max()
 
