@@ -83,6 +83,9 @@ def test_jobs_that_are_cancelled_killed_or_out_of_time_are_retried_and_keep_what
     )
     running = folder.start(*PROFILE, *QUICKLY)
     (_, cancelled), (process, killed), (_, late) = folder.hanging_jobs(3)
+    # The retries must need neither the study file nor the other studies.
+    (folder.path / "config/config.yaml").write_text("studies: [half an edit")
+    (folder.results / "_runs/studies.txt").unlink()
     slurm("scancel", cancelled)
     os.kill(int(process), signal.SIGKILL)
     slurm("scontrol", "update", f"JobId={late}", "EndTime=now+1")

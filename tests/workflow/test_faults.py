@@ -95,7 +95,7 @@ def test_a_failed_scenario_is_kept_told_and_tried_again_on_request(folder):
     folder.vaxsolve("retry", "a")
     printed = folder.snakemake()
     assert "scenarios failed" not in printed
-    assert "results/b/" not in printed
+    assert "study=b" not in printed
     assert folder.new_solves() == [3]
     second = folder.table("a")
     assert second["y"] == [4, 9, 16]

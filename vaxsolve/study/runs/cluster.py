@@ -30,7 +30,7 @@ def status_command() -> str:
 
 
 def notice_cancelled_jobs() -> None:
-    """sacct says "CANCELLED by 1234", which version 2.8 of the plugin takes for a job that is still running."""
+    """sacct says "CANCELLED by 1234", which version 2.8 of the plugin takes for a running job."""
 
     async def first_words(*arguments: Any) -> tuple[dict[str, str] | None, float | None]:
         states, seconds = await query_job_status(*arguments)

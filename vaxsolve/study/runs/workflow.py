@@ -34,9 +34,9 @@ class Run:
         self._workflow = workflow
         _find_commands()
         self.config_file = _config_file(workflow)
-        self.is_solver_job = ("--allowed-rules", "solve") in pairwise(
-            sys.argv
-        ) and not workflow.is_main_process
+        # Snakemake tells a Snakefile which job it is parsed for only through its command line.
+        only_solves = ("--allowed-rules", "solve") in pairwise(sys.argv)
+        self.is_solver_job = only_solves and not workflow.is_main_process
         if workflow.is_main_process:
             config = read_config(_as_typed(self.config_file), _overrides(workflow))
             self._settings = config.settings
