@@ -26,8 +26,8 @@ def _library() -> Library:
 
 def _build() -> tuple[bytes, None]:
     print("Compiling the solver, once for this kind of processor...", file=sys.stderr)
-    # In a process of its own, so that a user's numba settings cannot reach it. Optimising once, at the end, is
-    # several times quicker than numba's way of optimising each function again in every caller.
+    # In a process of its own, so that a user's numba settings cannot reach it. Optimising once, at the end,
+    # is several times quicker than numba's way of optimising each function again in every caller.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     environment.update(NUMBA_OPT="0", NUMBA_LOOP_VECTORIZE="0", NUMBA_CPU_NAME="generic")
     program = (
@@ -40,7 +40,7 @@ def _build() -> tuple[bytes, None]:
 
 
 def _print_module() -> None:
-    """The kernels, behind a C function. numba's own C wrapper would need numba loaded, to report exceptions."""
+    """The kernels, behind a C function. numba's own wrapper needs numba loaded, to report exceptions."""
     from vaxsolve.numerics.solve import solve_scenarios
 
     (compiled,) = solve_scenarios.overloads.values()  # type: ignore[attr-defined]

@@ -104,7 +104,8 @@ class Expr:
         function = UFUNCS.get(ufunc.__name__)
         if function is None or method != "__call__" or options:
             raise ModelError(
-                f"numpy.{ufunc.__name__} cannot be differentiated here. Use the functions of vaxsolve.modelling."
+                f"numpy.{ufunc.__name__} cannot be differentiated here. "
+                "Use the functions of vaxsolve.modelling."
             )
         boxed = [np.array(value, dtype=object) for value in inputs]
         return np.frompyfunc(function, len(inputs), 1)(*boxed)

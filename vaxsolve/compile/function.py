@@ -15,7 +15,7 @@ _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void
 
 
 class ArrayFunction:
-    """Maps an array with a row for each input symbol to one with a row for each output; columns are points."""
+    """Maps an array [input symbol, point] to an array [output, point]."""
 
     def __init__(self, inputs: Sequence[str], outputs: Sequence[Expr]) -> None:
         def build() -> tuple[bytes, None]:

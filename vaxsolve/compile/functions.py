@@ -69,7 +69,8 @@ def where(condition: Value, if_true: Value, if_false: Value) -> Expr:
 def root(function: Callable[[Expr], Value], low: Value, high: Value) -> Expr:
     """The x between `low` and `high` at which `function(x)` is 0.
 
-    It is undefined (NaN) unless the function's sign differs at the two ends. Of several roots, any may be found.
+    It is undefined (NaN) unless the function's sign differs at the two ends. Of several roots, any may be
+    found.
     """
     # Named by depth, not by a counter, so that tracing twice gives the same graph.
     depth = _root_depth.get()

@@ -20,7 +20,7 @@ _llvm_lock = threading.RLock()
 
 
 class Library:
-    """Loaded machine code. `build` gives its object file and any facts to keep with it, on a cache miss only."""
+    """Loaded machine code. On a cache miss, `build` gives its object file and facts to keep with it."""
 
     def __init__(self, label: str, key: str, build: Callable[[], tuple[bytes, Any]]) -> None:
         def packed() -> bytes:

@@ -11,8 +11,9 @@ import numpy as np
 
 from vaxsolve._digest import code_digest, with_imports
 from vaxsolve.errors import ModelError
+from vaxsolve.modelling._declarations import Output
 from vaxsolve.modelling._mistakes import located_in
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Floats, Model
 
 
 class ClosedFormModel(Model):
@@ -33,6 +34,15 @@ class ClosedFormModel(Model):
         file = Path(inspect.getfile(self._compute)).resolve()
         return code_digest({Path(__file__), *with_imports(file, file.parent)})
 
+    def _check(self) -> None:
+        """Also runs the formulas on two scenarios at the defaults, so that a dry run shows their mistakes."""
+        super()._check()
+        defaults = {
+            p.name: p.choices.index(p.default) if p.default in p.choices else p.default
+            for p in self.parameters
+        }
+        self._solve({p.name: np.full(2, defaults[p.follows or p.name], dtype=float) for p in self.parameters})
+
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
     ) -> Batch:
@@ -41,12 +51,9 @@ class ClosedFormModel(Model):
         # Both sides of an np.where are evaluated, and the unused one may divide by zero.
         with np.errstate(all="ignore"), located_in(self._compute):
             computed = self._compute(SimpleNamespace(**values))
-        outputs = {}
-        for output in self.outputs:
-            if output.name not in computed:
-                raise ModelError(f'{self.name} declares the output "{output.name}" but does not compute it.')
-            column = np.asarray(computed[output.name], dtype=float)
-            outputs[output.name] = column if column.ndim else np.full(count, column)
+            if not isinstance(computed, Mapping):
+                raise ModelError("`compute` must return a dict with an array for each output.")
+            outputs = {output.name: _column(output, computed, count) for output in self.outputs}
         seconds = (time.perf_counter() - started) / max(count, 1)
         failures = {
             int(row): reason
@@ -54,3 +61,14 @@ class ClosedFormModel(Model):
             for row in np.flatnonzero(rows)
         }
         return Batch(outputs, failures, np.zeros(count), np.full(count, seconds))
+
+
+def _column(output: Output, computed: Mapping[str, Any], count: int) -> Floats:
+    if output.name not in computed:
+        raise ModelError(f'The output "{output.name}" is declared, but `compute` does not return it.')
+    column = np.asarray(computed[output.name], dtype=float)
+    if not column.ndim:
+        return np.full(count, column)
+    if len(column) != count or column.ndim > 1 + (output.kind in ("numbers", "flags")):
+        raise ModelError(f'The output "{output.name}" must have one value for each scenario.')
+    return column

@@ -14,7 +14,7 @@ from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.numerics.layout import Measure, Outcome
 
 _REASONS = {
-    Outcome.UNDEFINED_SETTING: "a start or end value, a steady state or the time span is undefined at these parameters",
+    Outcome.UNDEFINED_SETTING: "a steady state, a start or end value, or the time span is undefined",
     Outcome.UNDEFINED_RATES: "the equations are undefined or blow up near the start",
     Outcome.NO_CONVERGENCE: "Newton's method did not converge, even by continuation from an easier problem",
     Outcome.MESH_FULL: "the solution needs a finer mesh than the solver allows; try a looser tolerance",
@@ -64,7 +64,7 @@ class Evaluation:
             read = np.full((1 + 2 * len(path._readings), count), np.nan)
             known.append(read)
             rows = np.flatnonzero(conditions[2 * number])
-            if not len(rows) or not (path._readings or self._recorded):
+            if not len(rows):
                 continue
             if number not in self._solvers:
                 self._solvers[number] = Solver(self._problems[number])

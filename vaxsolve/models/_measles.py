@@ -88,7 +88,8 @@ def steady_state(p: Any, uptake_at: Callable[[Any], Any]) -> Steady:
     return under(transmission.steady_force(p, lambda force: under(force).prevalence_per_force))
 
 
-# Prevalence spans dozens of orders of magnitude, so the states are its logarithm and the infants' share of it.
+# Prevalence spans dozens of orders of magnitude, so the states are its logarithm and the infants' share of
+# it.
 SCALES = {"log_prevalence": 1, "infant_share": 1}
 
 

@@ -3,14 +3,10 @@
 import importlib
 import runpy
 import sys
-from collections.abc import Mapping
 from pathlib import Path
-from types import SimpleNamespace
-
-import numpy as np
 
 from vaxsolve.errors import InputError, ModelError, suggestion
-from vaxsolve.modelling import ClosedFormModel, Model
+from vaxsolve.modelling import Model
 from vaxsolve.modelling._mistakes import located_in
 
 
@@ -44,24 +40,4 @@ def _from_file(file: Path) -> Model:
     if not isinstance(model, Model):
         raise ModelError(f"{file} must assign its model to a variable called `model`.")
     model._check()
-    if isinstance(model, ClosedFormModel):
-        _try_formulas(model)
     return model
-
-
-def _try_formulas(model: ClosedFormModel) -> None:
-    """Run them on two scenarios at the defaults, so that a dry run shows their mistakes."""
-    defaults = {
-        p.name: p.choices.index(p.default) if p.default in p.choices else p.default for p in model.parameters
-    }
-    values = {p.name: np.full(2, defaults[p.follows or p.name], dtype=float) for p in model.parameters}
-    with np.errstate(all="ignore"), located_in(model._compute):
-        computed = model._compute(SimpleNamespace(**values))
-        if not isinstance(computed, Mapping):
-            raise ModelError("`compute` must return a dict with an array for each output.")
-        for output in model.outputs:
-            if output.name not in computed:
-                raise ModelError(f'The output "{output.name}" is declared, but `compute` does not return it.')
-            shape = np.asarray(computed[output.name], dtype=float).shape
-            if shape and (shape[0] != 2 or len(shape) > 1 + (output.kind in ("numbers", "flags"))):
-                raise ModelError(f'The output "{output.name}" must have one value for each scenario.')

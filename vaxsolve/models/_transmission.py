@@ -1,4 +1,4 @@
-"""What the three dynamic models share: infection from abroad, steady forces of infection, and whole people."""
+"""What the dynamic models share: infection from abroad, steady forces of infection, and whole people."""
 
 from collections.abc import Callable
 from typing import Any

@@ -126,9 +126,9 @@ class Steady:
 def steady_state(p: Any, groups: tuple[Group, ...]) -> Steady:
     """Undefined, so that the scenario fails, unless it balances.
 
-    The smoothed option value dips below 0 just short of indifference, so one force of infection can suit three
-    advantages. A search over the force may then end on a jump between them. It is repeated over each group's
-    advantage, of which the force is a smooth function.
+    The smoothed option value dips below 0 just short of indifference, so one force of infection can suit
+    three advantages. A search over the force may then end on a jump between them. It is repeated over each
+    group's advantage, of which the force is a smooth function.
     """
 
     def under(force: Any) -> Steady:
@@ -144,6 +144,9 @@ def steady_state(p: Any, groups: tuple[Group, ...]) -> Steady:
         }
         return Steady(p, groups, force, advantages)
 
+    def by_advantage(group: Group, top: Any) -> Steady:
+        return with_advantage(group, root(lambda advantage: with_advantage(group, advantage).excess, 0, top))
+
     def either(first: Steady, force: Any, advantage: dict[str, Any]) -> Steady:
         chosen = {
             name: where(first.balanced, first.advantage[name], other) for name, other in advantage.items()
@@ -154,6 +157,6 @@ def steady_state(p: Any, groups: tuple[Group, ...]) -> Steady:
     for group in groups:
         # An empty bracket ends the search at once where it is not needed.
         top = where(found.balanced, 0, (1 - 1e-9) * group.ceiling)
-        again = with_advantage(group, root(lambda d, g=group: with_advantage(g, d).excess, 0, top))  # type: ignore[misc]
+        again = by_advantage(group, top)
         found = either(found, again.force, again.advantage)
     return either(found, math.nan, dict.fromkeys(found.advantage, math.nan))

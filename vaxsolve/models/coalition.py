@@ -1,5 +1,6 @@
 """Vaccinating as cooperation, held up by a threat (chapter 3 of Flaig's thesis, with Houy and Michel)."""
 
+from functools import partial
 from typing import Any
 
 from vaxsolve.modelling import DynamicModel, Output, Parameter, Path, exp, log, maximum, ramp, where
@@ -23,10 +24,7 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
     def uptake(threat: str, risk: Any) -> Any:
         return p.coalition_share * members(threat, risk) + (1 - p.coalition_share) * outsiders(risk)
 
-    steady = {
-        threat: measles.steady_state(p, lambda risk, threat=threat: uptake(threat, risk))  # type: ignore[misc]
-        for threat in THREATS
-    }
+    steady = {threat: measles.steady_state(p, partial(uptake, threat)) for threat in THREATS}
     held = steady["none"]
     disease_free = held.force == 0
     outputs = {
@@ -90,7 +88,7 @@ model = DynamicModel(
     question="Can the threat of retaliation keep every member of a coalition vaccinating?",
     time_unit="day",
     define=define,
-    expected_seconds=0.01,
+    expected_seconds=2e-3,
     parameters=[
         Parameter("coalition_share", 0.3, "Coalition's share", kind="share", at_least=0, at_most=1),
         Parameter("coalition_cost", 3.5, "Vaccination cost to members", unit=QALD, at_least=0),

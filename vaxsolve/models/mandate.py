@@ -137,7 +137,7 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
 def _bystanders(
     p: Any, x: Any, groups: tuple[Group, ...], baseline: Steady, force: Any, prevalence: Any, uptake: Any
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Rates and starting values of the compartments that affect nothing, and are solved only for the paths."""
+    """Rates and starting values of compartments that affect nothing, and are solved only for paths."""
     ageing, death, recovery = 1 / p.vaccination_age, p.birth_rate, p.recovery_rate
     infants = prevalence * x.infant_share
     rates = {
@@ -206,7 +206,7 @@ model = DynamicModel(
     question="Who gains and who loses when compulsory measles vaccination is announced ahead of time?",
     time_unit="day",
     define=define,
-    expected_seconds=5e-4,
+    expected_seconds=3e-4,
     parameters=[
         Parameter("delay", YEAR / 2, "Delay before the mandate", kind="duration", at_least=0),
         Parameter("reluctant_share", 0.04, "Reluctant share", kind="share", at_least=0, at_most=1),

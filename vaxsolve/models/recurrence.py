@@ -48,7 +48,8 @@ def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresig
     vaccinated = sum(g.share * x[f"{g.name}_vaccinated"] for g in groups)
     exposure = transmission.force_per_prevalence(p, x.log_prevalence)
     rates = {"log_prevalence": exposure * susceptible - p.recovery_rate - p.birth_rate}
-    start, end = {"log_prevalence": log(p.initial_prevalence)}, {}
+    start: dict[str, Any] = {"log_prevalence": log(p.initial_prevalence)}
+    end = {}
     scales = {"log_prevalence": 1}
     columns = {
         "prevalence": prevalence,
@@ -139,7 +140,7 @@ model = DynamicModel(
     question="When protection wanes, do far-sighted people vaccinate in waves?",
     time_unit="day",
     define=define,
-    expected_seconds=0.01,
+    expected_seconds=0.02,
     parameters=[
         transmission.CONTACT_RATE,
         transmission.RECOVERY_RATE,

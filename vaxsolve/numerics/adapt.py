@@ -12,11 +12,12 @@ from vaxsolve.numerics.newton import converge
 # Where the defect of a smooth solution peaks: at τ = 0 and ± this.
 DEFECT_PEAK = math.sqrt(0.6)
 # Past the window an error matters only through its effect on earlier times, so the local tolerance widens, by
-# this factor at the horizon, but never beyond LOOSEST. The error estimate checks the result.
+# at least this factor at the horizon. The error estimate checks the result.
 TAIL_WIDENING = 1e4
-LOOSEST = 3e-3
 # A new mesh aims at this share of the tolerance, so that it will also serve the next scenario.
-AIM = 0.35
+AIM = 0.5
+# A mesh is kept while its worst local error is within this factor: the measured error has the last word.
+SLACK = 2.0
 # An interval may be this much longer than the one beside it.
 GRADING = 1.0
 ROUNDS = 14
@@ -72,8 +73,8 @@ def _measure_defects(w: Workspace, mesh: Mesh) -> float:
             early = load(slopes, first) - half * load(w.results, first)
             central = load(slopes, second) - half * load(w.results, second)
             late = load(slopes, third) - half * load(w.results, third)
-            # Within the interval the error is the defect's running integral, 1/3.5 of its peak, or for a stiff
-            # state the defect over its rate. What is passed on is the whole integral, by Gauss's rule.
+            # Within the interval the error is the defect's running integral, 1/3.5 of its peak, or for a
+            # stiff state the defect over its rate. What is passed on is the whole integral, by Gauss's rule.
             stiffness = magnitude(load(mean_slopes, system.diagonal[i] * LANES))
             within = larger(central, larger(early, late)) * inner_factor
             passed_on = (5.0 * (early + late) + 8.0 * central) * (0.2 / w.strictness)
@@ -89,7 +90,7 @@ def _choose_spacing(w: Workspace, mesh: Mesh, tolerance: float) -> float:
     """The length wanted in each interval; returns how many intervals that makes."""
     times, spacing, count = mesh.times, w.spacing, mesh.count
     for k in range(count):
-        parts = (w.defect[k] / (0.5 * tolerance)) ** 0.2
+        parts = (w.defect[k] / (AIM * tolerance)) ** 0.2
         spacing[k] = (times[k + 1] - times[k]) / (max(parts, 0.4) if parts < 6.0 else 6.0)
     for k in range(1, count):
         spacing[k] = min(spacing[k], spacing[k - 1] + GRADING * 0.5 * (times[k + 1] - times[k - 1]))
@@ -156,12 +157,13 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
             continue
         mesh = w.mesh
         worst = _measure_defects(w, mesh) / tolerance
-        if turn > 0 and worst <= 2.0:
+        if turn > 0 and worst <= SLACK:
             return True
-        respaced = may_respace and (turn == 0 or (turn < 4 and worst > 30.0))
+        respaced = may_respace and (turn == 0 or (turn < 4 and worst > 300.0))
         if respaced:
+            # A mesh that is good enough is still replaced if it has a fifth too many intervals.
             wanted = _choose_spacing(w, mesh, tolerance) + mesh.phases
-            if worst <= 2.0 and wanted > 0.8 * mesh.count:
+            if worst <= SLACK and wanted > 0.8 * mesh.count:
                 return True
             count = _respace(w, mesh, w.spare) if wanted < w.capacity else w.capacity
         else:

@@ -1,16 +1,16 @@
 """The collocation equations of each interval, and their reduction to equations between its two nodes.
 
-Number an interval's points 0 to 3, and let g = (h/2) × rate and c = INNER. Write ȳ and Δy for the mean and the
-half-difference of y at the ends, and m and d for those at the inner points; likewise ḡ, Δg, gm and gd. A quartic
-meets the differential equation at all four points exactly when
+Number an interval's points 0 to 3, and let g = (h/2) × rate and c = INNER. Write ȳ and Δy for the mean and
+the half-difference of y at the ends, and m and d for those at the inner points; likewise ḡ, Δg, gm and gd. A
+quartic meets the differential equation at all four points exactly when
 
     (1)  d  = c (1.4 Δy − 0.4 ḡ)
     (2)  m  = ȳ − 0.2 Δg − (0.2/c) gd
     (3)  Δy = (ḡ + 5 gm) / 6
 
 Linearised, (1) gives the change in d outright, and (2) that in m through the matrix I + (0.2/c) Jd. Jd is the
-half-difference of two nearby Jacobians, so that matrix is close to the identity and is factored without pivoting.
-Equation (3) is left, in the nodes alone.
+half-difference of two nearby Jacobians, so that matrix is close to the identity and is factored without
+pivoting. Equation (3) is left, in the nodes alone.
 """
 
 from vaxsolve.numerics.jit import evaluate, kernel, shifted
@@ -66,7 +66,7 @@ def _keep_slopes(w: Workspace, block: int, half: Lanes) -> None:
 
 @kernel
 def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_slopes: bool) -> None:
-    """Store by how much the right sides of (1) to (3) exceed the left, and the bulges that the rates imply."""
+    """Store by how much the right sides of (1) to (3) exceed the left, and the bulges."""
     system, points, results = w.system, w.points, w.results
     size = system.size
     half = gather(w, mesh, values, block * LANES)
@@ -87,7 +87,8 @@ def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_sl
         store(residual, i * LANES, inverse * first)
         store(residual, (size + i) * LANES, inverse * second)
         store(residual, (2 * size + i) * LANES, inverse * ((end_mean + 5.0 * mean) * (1 / 6) - rise))
-        # A stiff state's rate magnifies its error, so its interpolant fades to the cubic, which uses no rates.
+        # A stiff state's rate magnifies its error, so its interpolant fades to the cubic, which uses no
+        # rates.
         stiffness = load(mean_slopes, system.diagonal[i] * LANES)
         bulge = (
             0.3125 * (end_difference - difference * (1 / INNER)) / (1.0 + stiffness * stiffness * (1 / 36))
@@ -151,8 +152,8 @@ def _node_terms(
 ) -> None:
     """Set `rows`, [size, 2 size, lane], to the terms of (2) or (3) in the two nodes, d being eliminated.
 
-    Those are `through` × slopes[which] × ∂d/∂node, and a multiple of I and of the node's own Jacobian: `left` and
-    `own` at the first node, and at the last 1/2 and −|own|.
+    Those are `through` × slopes[which] × ∂d/∂node, and a multiple of I and of the node's own Jacobian: `left`
+    and `own` at the first node, and at the last 1/2 and −|own|.
     """
     system = w.system
     size, row_start, column = system.size, system.row_start, system.column

@@ -14,6 +14,7 @@ from vaxsolve.numerics.setting import last_mark, prepare, stretch
 
 # The local tolerance on the way to a problem.
 ROUGH = 1e-4
+FIRST_STRICTNESS = 0.07
 PATIENCE = 10
 # The share of a step over which the tangent is taken.
 NUDGE = 1e-4
@@ -22,7 +23,7 @@ LONGEST_HORIZON = 1e7  # In windows.
 
 @kernel
 def distance(w: Workspace, first: Floats, second: Floats) -> float:
-    """Parameters' relative changes, as logarithms where they keep their signs, added as a Euclidean length."""
+    """The Euclidean length of the changes in the parameters' logarithms; 1 for a change from or to 0."""
     squares = 0.0
     for i in range(w.system.parameter_count):
         if first[i] * second[i] > 0.0:
@@ -119,11 +120,11 @@ def _choose_easy(w: Workspace, parameters: Floats, route: int, turn: int) -> Non
 
 @kernel
 def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
-    """A rough solution from nothing. After the first turn it starts on a short horizon, and keeps a finer mesh."""
+    """A rough solution from nothing. Later turns start on a short horizon, and keep a finer mesh."""
     careful = turn > 0
     tolerance = max(w.tolerance, 0.03 * ROUGH if careful else ROUGH)
     w.loosest = 10.0 * tolerance
-    w.strictness, w.fading = 0.1, 0.0
+    w.strictness, w.fading = FIRST_STRICTNESS, 0.0
     prepare(w, parameters)
     if w.system.forward == w.system.size:
         # Its errors add up over the whole time, and are dear to mend afterwards.

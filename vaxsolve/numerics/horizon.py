@@ -17,7 +17,7 @@ FADED = 1e3
 
 @kernel
 def _response(w: Workspace, mesh: Mesh, state: int) -> tuple[float, float]:
-    """What a unit error in an end value does in the window, and how far past it that is FADED times larger."""
+    """What a unit error in an end value does in the window, and how much later that is FADED times more."""
     size, window = w.system.size, w.setting.span[0]
     for at in range(0, (mesh.count + 1) * w.factors.height, LANES):
         store(w.factors.sides, at, spread(0.0))
@@ -41,8 +41,8 @@ def _response(w: Workspace, mesh: Mesh, state: int) -> tuple[float, float]:
 def horizon_error(w: Workspace, mesh: Mesh) -> float:
     """How much the end conditions can matter within the window. `mesh` must be the one last factored.
 
-    An end value is taken to be wrong by as much as its state strays from it in the second half of the time past
-    the window. The factors then give what such an error does in the window.
+    An end value is taken to be wrong by as much as its state strays from it in the second half of the time
+    past the window. The factors then give what such an error does in the window.
     """
     if w.setting.span[1] < math.inf:
         return 0.0

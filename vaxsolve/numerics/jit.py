@@ -106,5 +106,5 @@ def _evaluate(_: Any, address: Any, inputs: Any, constants: Any, outputs: Any, b
     return types.void(types.int64, _FLOATS, _FLOATS, _FLOATS, types.int64), generate
 
 
-shifted = intrinsic(_shifted)
-evaluate = intrinsic(_evaluate)
+shifted: Any = intrinsic(_shifted)
+evaluate: Any = intrinsic(_evaluate)

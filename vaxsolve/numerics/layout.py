@@ -3,11 +3,12 @@
 import ctypes
 import math
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 # Points, or mesh intervals, that are worked on side by side.
 LANES = 8
-# An interval is τ in [−1, 1]. Its collocation points are the ends and ±INNER: four-point Lobatto, of order six.
+# An interval is τ in [−1, 1]. Its collocation points are the ends and ±INNER: four-point Lobatto, of order
+# six.
 INNER = 1 / math.sqrt(5)
 # The strips of a state in Mesh.values. With the next interval's NODE they fix a quartic: the cubic through
 # the four points, plus BULGE × (τ² − 1)(τ² − INNER²).
@@ -17,7 +18,9 @@ STRIPS = 4
 FIELDS = 3
 
 if TYPE_CHECKING:
-    Floats = Integers = Lanes = Any
+    Floats: TypeAlias = Any
+    Integers: TypeAlias = Any
+    Lanes: TypeAlias = Any
 else:
     Floats, Integers, Lanes = (type(name, (), {}) for name in ("Floats", "Integers", "Lanes"))
 
@@ -48,7 +51,8 @@ _Struct = TypeVar("_Struct", bound=type[ctypes.Structure])
 def _struct(cls: _Struct) -> _Struct:
     """Fields come from the annotations. Arrays and other structures are held by address."""
     scalars = {int: ctypes.c_int64, float: ctypes.c_double}
-    cls._fields_ = [(name, scalars.get(kind, ctypes.c_void_p)) for name, kind in cls.__annotations__.items()]
+    fields = [(name, scalars.get(kind, ctypes.c_void_p)) for name, kind in cls.__annotations__.items()]
+    cls._fields_ = fields  # type: ignore[misc]
     return cls
 
 
@@ -101,7 +105,7 @@ class Mesh(ctypes.Structure):
     count: int
     stride: int
     phases: int
-    marks: Floats  # The times that bound the phases: 0, the breaks, the window's end, the horizon. All are nodes.
+    marks: Floats  # The nodes that bound the phases: 0, the breaks, the window's end, the horizon.
     times: Floats
     values: Floats  # [state, strip, stride]
 

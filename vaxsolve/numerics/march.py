@@ -1,7 +1,7 @@
 """A first guess: the forward states integrated roughly while the backward ones stand still.
 
-The method is ROS2 (Verwer, Spee, Blom & Hundsdorfer 1999), which is linearly implicit and so takes stiffness in
-its stride. Its steps go from point to point of each interval, and become the mesh.
+The method is ROS2 (Verwer, Spee, Blom & Hundsdorfer 1999), which is linearly implicit and so takes stiffness
+in its stride. Its steps go from point to point of each interval, and become the mesh.
 """
 
 import math
@@ -13,7 +13,8 @@ from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, shape
 from vaxsolve.numerics.setting import set_marks
 
 GAMMA = 1.0 - math.sqrt(0.5)
-TOLERANCE = 1e-2
+# For an interval, relative to the states' sizes. Newton's method does the rest.
+TOLERANCE = 0.09
 
 
 @kernel
@@ -103,11 +104,12 @@ def extend(w: Workspace, horizon: float) -> bool:
             time += part
             for i in range(size):
                 mesh.values[i * STRIPS * stride + k + ((strip + 1) * stride if strip < 2 else 1)] = y[i]
-        if error <= 3.0 * 0.03:
+        if error <= TOLERANCE:
             k += 1
             mesh.times[k] = end
             copy(y, node, size)
-        change = 0.7 * math.sqrt(3.0 * 0.03 / error)
+        # 0.7 × 1.3 < 1, or a rejected step to a mark would be stretched back to it for ever.
+        change = 0.7 * math.sqrt(TOLERANCE / error)
         h = min(longest, (end - start) * (min(change, 3.0) if change > 0.2 else 0.2))
     mesh.count = k
     copy_mesh(mesh, w.mesh, size)

@@ -105,7 +105,7 @@ def _rise(w: Workspace, mesh: Mesh, measure: int, count: int, after: float) -> f
 
 @kernel
 def _integral(w: Workspace, mesh: Mesh, measure: int) -> tuple[float, float, float]:
-    """The integral, that of the magnitude, and that of the magnitude over the last quarter past the window."""
+    """The integral; that of the magnitude; and the latter over the last quarter past the window."""
     late = 0.25 * w.setting.span[0] + 0.75 * mesh.times[mesh.count]
     signed, absolute, tail = 0.0, 0.0, 0.0
     for k in range(mesh.count):

@@ -1,4 +1,4 @@
-"""Damped Newton iteration on a fixed mesh (Deuflhard's natural monotonicity test), reusing factors while they serve."""
+"""Damped Newton iteration, with Deuflhard's natural monotonicity test. Factors are kept while they serve."""
 
 import math
 
@@ -10,7 +10,11 @@ from vaxsolve.numerics.mesh import block_count, pad
 from vaxsolve.numerics.slide import apply_slide, plan_slide
 from vaxsolve.numerics.staircase import factor_end, factor_interval, start_sides, sweep_back, sweep_forward
 
-LEAST_DAMPING = 1 / 100
+LEAST_DAMPING = 0.01
+# Below this damping, a step that makes things only a little worse is taken all the same.
+CORNER_DAMPING = 0.1
+# A step beyond this, in units of the weights, slides the mesh too.
+LARGE_STEP = 0.2
 # Old factors are kept while each step shrinks by this much: such a step costs a third of a full one.
 CHORD_CONTRACTION = 0.1
 
@@ -93,13 +97,13 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
         size, peak = _correction(w, mesh, mesh.values, w.step)
         if not size < math.inf:
             return False
-        slide = plan_slide(w, mesh, w.step) if peak > 0.3 else 0.0
+        slide = plan_slide(w, mesh, w.step) if peak > LARGE_STEP else 0.0
         while peak > target:
             next_size, next_peak = _try_step(w, mesh, damping, slide)
             if not (next_size <= (1.0 - 0.25 * damping) * size or next_peak <= target):
                 shorter = damping * (0.5 if next_size < 2.0 * size else 0.25)
                 # Just short of a corner in the equations no step improves, until one has crossed it.
-                if not (shorter < 0.1 and next_size < 3.0 * size):
+                if not (shorter < CORNER_DAMPING and next_size < 3.0 * size):
                     damping = shorter
                     if damping < LEAST_DAMPING:
                         return False
@@ -142,6 +146,6 @@ def end_tangent(w: Workspace, mesh: Mesh, nudge: float) -> float:
 @kernel
 def follow_tangent(w: Workspace, mesh: Mesh, peak: float) -> None:
     _advance(w, mesh, w.step, 1.0, w.trial)
-    if peak > 0.3:
+    if peak > LARGE_STEP:
         apply_slide(w, mesh, min(1.0, plan_slide(w, mesh, w.step)), w.trial)
     _accept_step(w, mesh)

@@ -1,8 +1,9 @@
 """Moves the mesh along with a Newton step.
 
-Much of a large step only makes an outbreak or a switch come sooner or later. Added to the values, such a step is
-valid for no more than the feature's own width. Moving the nodes in time instead is valid much further, and keeps
-the mesh on the feature. To first order both are the same step, since sliding along a solution changes nothing.
+Much of a large step only makes an outbreak or a switch come sooner or later. Added to the values, such a step
+is valid for no more than the feature's own width. Moving the nodes in time instead is valid much further, and
+keeps the mesh on the feature. To first order both are the same step, since sliding along a solution changes
+nothing.
 """
 
 from vaxsolve.numerics.collocation import MEAN, row_times, slopes_of
@@ -12,14 +13,14 @@ from vaxsolve.numerics.layout import BULGE, EARLY, INNER, LANES, LATE, STRIPS, F
 from vaxsolve.numerics.mesh import basis_slopes, block_count, copy, point_tau
 
 # The cost of stretching an interval, against that of missing the shift that it asks for.
-STIFFNESS = 10.0
+STIFFNESS = 100.0
 # No interval shrinks or grows by more than this share in one step.
 MOST_STRAIN = 0.6
 
 
 @kernel
 def _wishes(w: Workspace, mesh: Mesh, step: Floats, weights: Floats, pulls: Floats) -> None:
-    """Each interval's least-squares terms for the shift, in half-widths, that best explains its change in rates."""
+    """Each interval's least-squares terms for the shift, in half-widths, that explains its new rates."""
     system, stride = w.system, mesh.stride
     size = system.size
     changes, trends = w.dense, shifted(w.dense, size * LANES)
@@ -37,22 +38,21 @@ def _wishes(w: Workspace, mesh: Mesh, step: Floats, weights: Floats, pulls: Floa
             a, b = row_times(system, slopes, i, changes), row_times(system, slopes, i, trends)
             aa, ab, bb = aa + damper * a * a, ab + damper * a * b, bb + damper * b * b
         # An interval whose change is mostly not a shift has little say.
-        trust = 1.0 / (bb + 1.0 * (aa - ab * ab / bb) + 0.001 * aa)
+        trust = 1.0 / (bb + (aa - ab * ab / bb) + 1e-3 * aa)
         store(weights, block * LANES, trust * bb)
         store(pulls, block * LANES, trust * ab)
 
 
 @kernel
 def plan_slide(w: Workspace, mesh: Mesh, step: Floats) -> float:
-    """Choose `w.slide`, each node's shift, by a tridiagonal least-squares fit. Returns the largest share of it
-    that the mesh can take."""
+    """Fit `w.slide`, each node's shift, by least squares. Returns the share of it that the mesh can take."""
     count, times, slide = mesh.count, mesh.times, w.slide
     weights, pulls, ratios = w.defect, w.spacing, w.old_times
     _wishes(w, mesh, step, weights, pulls)
     diagonal, side, phase = 0.0, 0.0, 0
     for k in range(count):
         inverse = 1.0 / (times[k + 1] - times[k])
-        own, link = (weights[k] + 100.0) * inverse * inverse, (weights[k] - 100.0) * inverse * inverse
+        own, link = (weights[k] + STIFFNESS) * inverse * inverse, (weights[k] - STIFFNESS) * inverse * inverse
         pull = -pulls[k] * inverse
         if times[k] >= mesh.marks[phase]:
             ratios[k], slide[k], phase = 0.0, 0.0, phase + 1
