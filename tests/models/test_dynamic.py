@@ -1,6 +1,6 @@
 """mandate, coalition and recurrence: reference values, robustness, and independence of the batch.
 
-dynamic_reference.json comes from an independent NumPy prototype: Hermite–Simpson collocation on its own meshes.
+dynamic_reference.json comes from an independent NumPy prototype, by Hermite–Simpson collocation.
 """
 
 import json
@@ -34,13 +34,23 @@ def test_a_wide_sample_is_solved_without_hints(name, size):
     assert batch.error_estimate.max() <= 1e-6
 
 
-def test_the_mandate_sample_has_disease_free_baselines_and_diseases_that_outlive_it():
-    values = sample("mandate", seed=11)
-    values["eager_cost"][::50] = values["reluctant_cost"][::50] = 0
-    values["contact_rate"][::50] = 0.3
-    outputs = find_model("mandate")._solve(take(values, slice(0, None, 5))).outputs
-    assert outputs["disease_free"].any()
-    assert (outputs["long_run_yearly_cases"] > 0).any()
+def test_mandates_are_solved_on_both_sides_of_the_threshold_of_the_disease():
+    values = sample("mandate", 300, seed=13)
+    values["contact_rate"] = values["recovery_rate"] * np.geomspace(0.5, 3, 300)
+    batch = find_model("mandate")._solve(values)
+    assert batch.failures == {}
+    free = batch.outputs["disease_free"] == 1
+    assert free[values["contact_rate"] <= values["recovery_rate"]].all()
+    assert not free.all()
+    assert (batch.outputs["peak_prevalence"][free] == 0).all()
+
+
+def test_a_retaliation_whose_outbreaks_fold_the_growing_horizon_is_solved():
+    settings = {"coalition_share": 0.997, "coalition_cost": 6.03, "outsider_cost": 2.23, "epsilon": 0.0026}
+    settings |= {"contact_rate": 2.75, "recovery_rate": 0.321, "illness_cost": 8.98, "vaccination_age": 751}
+    assert (
+        vaxsolve.solve("coalition", discount_rate=9.17e-5, birth_rate=3.08e-5, **settings).status == "solved"
+    )
 
 
 def test_the_coalition_map_has_no_failed_cell_even_at_its_edges():

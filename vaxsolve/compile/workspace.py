@@ -46,7 +46,7 @@ class Memory:
             "sides": height,
         }
         strips = size * STRIPS
-        capacity = min(MOST_INTERVALS, int(MOST_BYTES / 8 / (sum(per_interval.values()) + 7 * strips)))
+        capacity = min(MOST_INTERVALS, int(MOST_BYTES / 8 / (sum(per_interval.values()) + 8 * strips)))
         room = capacity + 3 * LANES
         parts = {name: len(part) for name, part in problem.setting.items()}
         parts["constants"] = kernels.facts["constants"]
@@ -62,6 +62,7 @@ class Memory:
 
         lengths = {
             "weight": size,
+            "end_values": size,
             **dict.fromkeys(("step", "next_step", "trial"), room * strips),
             **dict.fromkeys(("relevance", "defect", "spacing", "slide", "old_times"), room),
             **dict.fromkeys(("previous", "easy", "here", "there", "nudged"), len(problem.parameters)),
@@ -82,7 +83,7 @@ class Memory:
             factors=self._address(
                 Factors(height=height, **{name: self._buffer(room * n) for name, n in per_interval.items()})
             ),
-            **{name: mesh() for name in ("mesh", "spare", "saved", "fine")},
+            **{name: mesh() for name in ("mesh", "spare", "saved", "before_leap", "fine")},
             **{name: self._buffer(length) for name, length in lengths.items()},
             capacity=capacity,
             allowance=int(WORK_LIMIT * min(1.0, SMALL_MODEL / size)),

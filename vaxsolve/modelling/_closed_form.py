@@ -35,7 +35,7 @@ class ClosedFormModel(Model):
         return code_digest({Path(__file__), *with_imports(file, file.parent)})
 
     def _check(self) -> None:
-        """Also runs the formulas on two scenarios at the defaults, so that a dry run shows their mistakes."""
+        """Also runs the formulas at the defaults, so that a dry run shows their mistakes."""
         super()._check()
         defaults = {
             p.name: p.choices.index(p.default) if p.default in p.choices else p.default

@@ -44,14 +44,7 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
             end={"risk": steady[threat].risk},
             window=YEAR,
             scales=measles.SCALES,
-            # A small coalition's retaliation is a small disturbance.
-            soft=[
-                {"epsilon": maximum(p.epsilon, steady[threat].risk / 40)},
-                {
-                    "epsilon": maximum(p.epsilon, steady[threat].risk / 10),
-                    "coalition_share": p.coalition_share / 2,
-                },
-            ],
+            soft=[{"epsilon": maximum(p.epsilon, steady[threat].risk / parts)} for parts in (40, 1)],
         )
         path.record(
             {

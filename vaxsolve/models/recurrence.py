@@ -98,8 +98,7 @@ def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresig
         end=end,
         window=_window(p),
         scales=scales,
-        # An outbreak that comes over a growing horizon can fold the branch. Not so if few can vaccinate,
-        # or if people look less far ahead.
+        # Outbreaks depend less on what is expected if few can vaccinate, or if people look less far ahead.
         soft=[
             {"epsilon": maximum(p.epsilon, illness_cost(p) / 200)},
             {"epsilon": maximum(p.epsilon, illness_cost(p) / 60), "access_rate": p.access_rate / 10},

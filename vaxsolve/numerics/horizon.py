@@ -7,10 +7,12 @@ from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.layout import LANES, STRIPS, Mesh, Workspace
 from vaxsolve.numerics.march import extend
-from vaxsolve.numerics.mesh import copy_mesh
+from vaxsolve.numerics.mesh import copy, copy_mesh
 from vaxsolve.numerics.staircase import sweep_back, sweep_forward
 
-LEAST_GROWTH = 5e-5
+# Where the horizon cannot grow by this share, it leaps.
+LEAST_GROWTH = 5e-3
+LEAST_END_STEP = 1e-4
 PATIENCE = 12
 FADED = 1e3
 
@@ -67,6 +69,48 @@ def horizon_error(w: Workspace, mesh: Mesh) -> float:
 
 
 @kernel
+def _move_end_values(w: Workspace, tolerance: float) -> bool:
+    """Carry a solution from whatever values it ends on to those of the setting."""
+    size, forward, boundary, wanted = w.system.size, w.system.forward, w.setting.boundary, w.end_values
+    copy(boundary, wanted, size)
+    left, step = 1.0, 0.0
+    while left > 0.0:
+        step = min(step, left)
+        copy_mesh(w.mesh, w.saved, size)
+        for i in range(forward, size):
+            last = w.mesh.values[i * STRIPS * w.mesh.stride + w.mesh.count]
+            boundary[i] = last + (wanted[i] - last) * step / left
+        if settle(w, tolerance, PATIENCE):
+            left, step = left - step, max(1.6 * step, 0.1 * (step == 0.0))
+            continue
+        copy_mesh(w.saved, w.mesh, size)
+        step *= 0.35
+        if step < LEAST_END_STEP or w.work > w.work_limit:
+            break
+    copy(wanted, boundary, size)
+    return left == 0.0
+
+
+@kernel
+def _leap(w: Workspace, tolerance: float) -> bool:
+    """Get past a fold in the horizon.
+
+    An event that enters the horizon changes the backward states before it, which can bring the event forward
+    again. Integrating all states onward gives a solution whose horizon is well past the event, though with the
+    wrong end values; mending those meets no such fold.
+    """
+    size, reached = w.system.size, w.mesh.times[w.mesh.count]
+    copy_mesh(w.mesh, w.before_leap, size)
+    for growth in (0.1, 0.2, 0.04, 0.35, 0.015):
+        if extend(w, min(reached * (1.0 + growth), w.setting.span[1]), size) and _move_end_values(
+            w, tolerance
+        ):
+            return True
+        copy_mesh(w.before_leap, w.mesh, size)
+    return False
+
+
+@kernel
 def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
     """Carry a solution to a later horizon, in as many steps as it takes."""
     size, growth = w.system.size, 1.0
@@ -74,12 +118,16 @@ def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
         reached = w.mesh.times[w.mesh.count]
         aim = min(horizon, reached * (1.0 + growth))
         copy_mesh(w.mesh, w.saved, size)
-        if extend(w, aim) and settle(w, tolerance, PATIENCE):
+        if extend(w, aim, w.system.forward) and settle(w, tolerance, PATIENCE):
             growth = min(1.0, 1.6 * growth)
             continue
         copy_mesh(w.saved, w.mesh, size)
         growth = 0.35 * (aim / reached - 1.0)
-        if growth < LEAST_GROWTH or w.work > w.work_limit:
+        if growth < LEAST_GROWTH:
+            if not _leap(w, tolerance):
+                return False
+            growth = 0.1
+        if w.work > w.work_limit:
             return False
     return True
 

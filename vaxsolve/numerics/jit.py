@@ -52,7 +52,7 @@ def _signature(function: Callable[..., Any]) -> Any:
 
 def kernel(function: _Function) -> _Function:
     """Without numba's runtime a kernel cannot allocate, and the library needs nothing of numba to load."""
-    return njit(
+    return njit(  # type: ignore[call-overload]
         _signature(function),
         _nrt=False,
         error_model="numpy",
@@ -69,7 +69,7 @@ register_model(_StructType)(models.OpaqueModel)
 class _Fields(AttributeTemplate):
     key = _StructType
 
-    def generic_resolve(self, struct: _StructType, name: str) -> types.Type:
+    def generic_resolve(self, struct: _StructType, name: str) -> types.Type:  # type: ignore[override]
         return struct.field_type(name)
 
 

@@ -138,8 +138,9 @@ def _arithmetic(instruction: str, *operators: Callable[..., Any]) -> None:
             return (lambda a, b: combine(a, b)) if b == lanes_type else (lambda a, b: combine(a, spread(b)))
         return (lambda a, b: combine(spread(a), b)) if b == lanes_type else None
 
+    options: Any = {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True}
     for function in operators:
-        overload(function, jit_options={"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True})(choose)
+        overload(function, jit_options=options)(choose)
 
 
 _arithmetic("fadd", operator.add, operator.iadd)

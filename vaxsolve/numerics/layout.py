@@ -52,7 +52,7 @@ def _struct(cls: _Struct) -> _Struct:
     """Fields come from the annotations. Arrays and other structures are held by address."""
     scalars = {int: ctypes.c_int64, float: ctypes.c_double}
     fields = [(name, scalars.get(kind, ctypes.c_void_p)) for name, kind in cls.__annotations__.items()]
-    cls._fields_ = fields  # type: ignore[misc]
+    cls._fields_ = fields  # type: ignore[assignment]
     return cls
 
 
@@ -136,6 +136,7 @@ class Workspace(ctypes.Structure):
     mesh: Mesh
     spare: Mesh
     saved: Mesh
+    before_leap: Mesh
     fine: Mesh
     capacity: int  # Intervals that a mesh can hold.
     # Work is counted in intervals factored: allowed to a scenario, to this attempt at it, done so far, and
@@ -153,6 +154,7 @@ class Workspace(ctypes.Structure):
     fading: float  # The rate at which later errors cease to matter to the window.
     error: float
     weight: Floats
+    end_values: Floats
     # Shaped like Mesh.values.
     step: Floats
     next_step: Floats

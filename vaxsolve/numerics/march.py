@@ -39,45 +39,45 @@ def _factor_dense(matrix: Floats, size: int) -> None:
 
 
 @kernel
-def _step(w: Workspace, y: Floats, time: float, middle: float, h: float) -> float:
-    """Advance `y` by h, and return the estimated error in units of the weights."""
+def _step(w: Workspace, moving: int, y: Floats, time: float, middle: float, h: float) -> float:
+    """Advance the first `moving` states by h, and return the estimated error in units of the weights."""
     system, points, results, matrix = w.system, w.points, w.results, w.dense
-    size, forward = system.size, system.forward
+    size = system.size
     first, second = shifted(y, size), shifted(y, 2 * size)
     store(points, 0, spread(time))
     store(points, LANES, spread(middle))
     for i in range(size):
         store(points, (i + 2) * LANES, spread(y[i]))
     evaluate(system.linearise, points, w.setting.constants, results, 1)
-    for i in range(forward):
+    for i in range(moving):
         first[i] = results[i * LANES]
-        for j in range(forward):
-            matrix[i * forward + j] = 1.0 if i == j else 0.0
+        for j in range(moving):
+            matrix[i * moving + j] = 1.0 if i == j else 0.0
         for e in range(system.row_start[i], system.row_start[i + 1]):
-            if system.column[e] < forward:
-                matrix[i * forward + system.column[e]] -= GAMMA * h * results[(size + e) * LANES]
-    _factor_dense(matrix, forward)
-    _solve_dense(matrix, forward, first)
+            if system.column[e] < moving:
+                matrix[i * moving + system.column[e]] -= GAMMA * h * results[(size + e) * LANES]
+    _factor_dense(matrix, moving)
+    _solve_dense(matrix, moving, first)
     store(points, 0, spread(time + h))
-    for i in range(forward):
+    for i in range(moving):
         store(points, (i + 2) * LANES, spread(y[i] + h * first[i]))
     evaluate(system.rates, points, w.setting.constants, results, 1)
-    for i in range(forward):
+    for i in range(moving):
         second[i] = results[i * LANES] - 2.0 * first[i]
-    _solve_dense(matrix, forward, second)
+    _solve_dense(matrix, moving, second)
     greatest, error = 0.0, 0.0
-    for i in range(forward):
+    for i in range(moving):
         y[i] += h * (1.5 * first[i] + 0.5 * second[i])
         greatest = max(greatest, abs(y[i]))
-    for i in range(forward):
+    for i in range(moving):
         scale = w.setting.scale[i] or max(abs(y[i]), 1e-3 * greatest, 1e-300)
         error += abs(0.5 * h * (first[i] + second[i])) / scale
     return error
 
 
 @kernel
-def extend(w: Workspace, horizon: float) -> bool:
-    """Continue `w.mesh`, which may be a single node, to a later horizon."""
+def extend(w: Workspace, horizon: float, moving: int) -> bool:
+    """Continue `w.mesh`, which may be a single node, to a later horizon, moving its first states."""
     size, mesh, y = w.system.size, w.fine, w.vectors
     shape(mesh, w.capacity)
     copy_strips(w.mesh, mesh, size)
@@ -100,7 +100,7 @@ def extend(w: Workspace, horizon: float) -> bool:
         time, error = start, 0.0
         for strip in range(3):
             part = (end - start) * (INNER if strip == 1 else 0.5 * (1.0 - INNER))
-            error += _step(w, y, time, 0.5 * (start + end), part)
+            error += _step(w, moving, y, time, 0.5 * (start + end), part)
             time += part
             for i in range(size):
                 mesh.values[i * STRIPS * stride + k + ((strip + 1) * stride if strip < 2 else 1)] = y[i]
@@ -127,4 +127,4 @@ def begin(w: Workspace, start: float, horizon: float) -> bool:
         mesh.values[i * STRIPS * mesh.stride] = (
             setting.boundary[i] if i < w.system.forward else setting.guess[i]
         )
-    return extend(w, horizon)
+    return extend(w, horizon, w.system.forward)
