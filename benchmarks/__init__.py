@@ -1,0 +1,1 @@
+"""Speed and robustness, measured against code that shares nothing with vaxsolve: `python -m benchmarks`."""

@@ -1,0 +1,1 @@
+"""The three dynamic games solved by other means. Nothing here imports vaxsolve."""
