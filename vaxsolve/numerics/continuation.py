@@ -36,6 +36,8 @@ def distance(w: Workspace, first: Floats, second: Floats) -> float:
 @kernel
 def _predict(w: Workspace, tolerance: float) -> bool:
     """Move the setting from `w.here` to `w.there`, and the solution along its tangent."""
+    if w.coasting:
+        return prepare(w, w.there) and stretch(w)
     for i in range(w.system.parameter_count):
         w.nudged[i] = w.here[i] + NUDGE * (w.there[i] - w.here[i])
     prepare(w, w.here)
@@ -68,7 +70,9 @@ def follow(
                 w.there[i] = origin[i] + (goal[i] - origin[i]) * share
         copy_mesh(w.mesh, w.saved, size)
         before = w.iterations
-        if _predict(w, tolerance) and settle(w, tolerance, PATIENCE):
+        reached = _predict(w, tolerance) and settle(w, tolerance, PATIENCE)
+        w.coasting = reached and w.iterations - before <= 3
+        if reached:
             step = (share - done) * (2.0 if w.iterations - before < 7 else 1.3)
             done = share
             copy(w.there, w.here, count)
@@ -123,6 +127,7 @@ def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
     """A rough solution from nothing. Later turns start on a short horizon, and keep a finer mesh."""
     careful = turn > 0
     tolerance = max(w.tolerance, 0.03 * ROUGH if careful else ROUGH)
+    w.coasting = False
     w.loosest = 10.0 * tolerance
     w.strictness, w.fading = FIRST_STRICTNESS, 0.0
     prepare(w, parameters)

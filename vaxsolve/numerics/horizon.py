@@ -18,6 +18,19 @@ FADED = 1e3
 
 
 @kernel
+def straying(w: Workspace, mesh: Mesh, state: int, since: float) -> float:
+    """How far a backward state gets from its end value after a time, in units of its weight."""
+    farthest = 0.0
+    for k in range(mesh.count - 1, -1, -1):
+        farthest = max(
+            farthest, abs(mesh.values[state * STRIPS * mesh.stride + k] - w.setting.boundary[state])
+        )
+        if mesh.times[k] <= since:
+            break
+    return farthest / w.weight[state]
+
+
+@kernel
 def _response(w: Workspace, mesh: Mesh, state: int) -> tuple[float, float]:
     """What a unit error in an end value does in the window, and how much later that is FADED times more."""
     size, window = w.system.size, w.setting.span[0]
@@ -48,15 +61,10 @@ def horizon_error(w: Workspace, mesh: Mesh) -> float:
     """
     if w.setting.span[1] < math.inf:
         return 0.0
-    size, stride, window = w.system.size, mesh.stride, w.setting.span[0]
+    size, window = w.system.size, w.setting.span[0]
     late, error, farthest = 0.5 * (window + mesh.times[mesh.count]), 0.0, 0.0
     for state in range(w.system.forward, size):
-        doubt = 0.0
-        for k in range(mesh.count - 1, -1, -1):
-            doubt = max(doubt, abs(mesh.values[state * STRIPS * stride + k] - w.setting.boundary[state]))
-            if mesh.times[k] <= late:
-                break
-        doubt /= w.weight[state]
+        doubt = straying(w, mesh, state, late)
         if doubt < 1e-3 * w.tolerance and w.fading > 0.0:
             error += doubt
             continue
@@ -96,8 +104,8 @@ def _leap(w: Workspace, tolerance: float) -> bool:
     """Get past a fold in the horizon.
 
     An event that enters the horizon changes the backward states before it, which can bring the event forward
-    again. Integrating all states onward gives a solution whose horizon is well past the event, though with the
-    wrong end values; mending those meets no such fold.
+    again. Integrating all states onward gives a solution whose horizon is well past the event, though with
+    the wrong end values; mending those meets no such fold.
     """
     size, reached = w.system.size, w.mesh.times[w.mesh.count]
     copy_mesh(w.mesh, w.before_leap, size)

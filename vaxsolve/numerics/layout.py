@@ -148,6 +148,7 @@ class Workspace(ctypes.Structure):
     iterations: int
     obstacle: int  # The Outcome to report if the solver gives up now.
     warm: int
+    coasting: int  # Whether the last step was so easy that a tangent would cost more than it saves.
     tolerance: float
     strictness: float  # The share of the tolerance allowed to the errors that an interval passes on.
     loosest: float  # The local tolerance that is never exceeded, however little an interval matters.

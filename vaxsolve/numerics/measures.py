@@ -4,7 +4,7 @@ import math
 
 from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.layout import FIELDS, LANES, Floats, Measure, Mesh, Workspace
-from vaxsolve.numerics.mesh import block_count, gather, point_tau, read
+from vaxsolve.numerics.mesh import block_count, gather, intervals_before, point_tau, read
 
 
 @kernel
@@ -39,27 +39,22 @@ def _range(w: Workspace, measure: int, k: int) -> tuple[float, float]:
 
 @kernel
 def _peak_within(w: Workspace, mesh: Mesh, measure: int, k: int) -> tuple[float, float]:
-    low, high, value, tau = -1.0, 1.0, 0.0, 0.0
-    for turn in range(12):
-        gap = (high - low) / (LANES - 1)
-        values, best = _probe(w, mesh, measure, k, low, gap), 0
+    """Close in on the highest point, then take the top of the parabola through it and its neighbours."""
+    low, high = -1.0, 1.0
+    for _ in range(4):
+        first, gap = low, (high - low) / (LANES - 1)
+        values, best = _probe(w, mesh, measure, k, first, gap), 0
         for lane in range(1, LANES):
             if values[lane] > values[best]:
                 best = lane
-        value, tau = values[best], low + best * gap
-        # At the interval's end, look once more, closely: a peak may lie just inside.
-        if best == 0 and low == -1.0:
-            if turn and 4.0 * values[1] - 3.0 * values[0] - values[2] < 0.0:
-                break
-        elif (
-            best == LANES - 1
-            and high == 1.0
-            and turn
-            and 4.0 * values[best - 1] - 3.0 * value < values[best - 2]
-        ):
-            break
-        low, high = max(low, tau - gap), min(high, tau + gap)
-    return value, _time_at(mesh, k, tau)
+        low, high = max(low, first + (best - 1) * gap), min(high, first + (best + 1) * gap)
+    centre = min(max(best, 1), LANES - 2)
+    slope = 0.5 * (values[centre + 1] - values[centre - 1])
+    bend = 2.0 * values[centre] - values[centre + 1] - values[centre - 1]
+    if abs(slope) < bend:
+        top = values[centre] + 0.5 * slope * slope / bend
+        return top, _time_at(mesh, k, first + (centre + slope / bend) * gap)
+    return values[best], _time_at(mesh, k, first + best * gap)
 
 
 @kernel
@@ -130,9 +125,7 @@ def take_measures(w: Workspace, mesh: Mesh, found: Floats) -> float:
         gather(w, mesh, mesh.values, block * LANES)
         samples = shifted(w.samples, 4 * block * system.measure_count * LANES)
         evaluate(system.observe, w.points, setting.constants, samples, 4)
-    in_window = 1
-    while in_window < mesh.count and mesh.times[in_window] < setting.span[0]:
-        in_window += 1
+    in_window = intervals_before(mesh, setting.span[0])
     for measure in range(system.measure_count):
         kind, time = system.measure_kind[measure], setting.measure_time[measure]
         count = mesh.count if time == math.inf else in_window

@@ -68,6 +68,14 @@ def copy_mesh(source: Mesh, target: Mesh, size: int) -> None:
 
 
 @kernel
+def intervals_before(mesh: Mesh, time: float) -> int:
+    count = 1
+    while count < mesh.count and mesh.times[count] < time:
+        count += 1
+    return count
+
+
+@kernel
 def point_tau(point: int) -> float:
     return -1.0 if point == 0 else -INNER if point == 1 else INNER if point == 2 else 1.0
 

@@ -126,6 +126,22 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
 
 
 @kernel
+def scrambled_step(w: Workspace, mesh: Mesh, values: Floats, first: int) -> None:
+    """Leave in `w.step` the correction that `values` would need if only the intervals from `first` missed their
+    equations, and each pair of those did so with a random sign."""
+    signs, seed = w.vectors, 1
+    for block in range(block_count(mesh.count)):
+        evaluate_block(w, mesh, values, block, False)
+        for lane in range(0, LANES, 2):
+            seed = seed * 48271 % 2147483647
+            signs[lane] = signs[lane + 1] = (block * LANES + lane >= first) * (1.0 if seed & 1024 else -1.0)
+        residual = shifted(w.factors.residual, 3 * block * w.system.size * LANES)
+        for at in range(0, 3 * w.system.size * LANES, LANES):
+            store(residual, at, load(residual, at) * load(signs, 0))
+    _correction(w, mesh, values, w.step)
+
+
+@kernel
 def begin_tangent(w: Workspace, mesh: Mesh) -> None:
     """Call on a solution; then nudge the setting, and call `end_tangent`."""
     _factor(w, mesh)

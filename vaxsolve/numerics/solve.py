@@ -2,14 +2,13 @@
 
 import math
 
-from vaxsolve.numerics.adapt import settle, weigh
+from vaxsolve.numerics.adapt import settle
 from vaxsolve.numerics.continuation import LONGEST_HORIZON, PATIENCE, distance, follow, solve_cold
+from vaxsolve.numerics.estimate import mesh_error
 from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.jit import kernel, shifted
-from vaxsolve.numerics.layout import BULGE, FIELDS, STRIPS, Floats, Outcome, Workspace
-from vaxsolve.numerics.measures import disagreement, take_measures
-from vaxsolve.numerics.mesh import copy, copy_mesh, halve
-from vaxsolve.numerics.newton import converge
+from vaxsolve.numerics.layout import FIELDS, Floats, Outcome, Workspace
+from vaxsolve.numerics.mesh import copy
 from vaxsolve.numerics.setting import prepare
 
 # The share of the tolerance that the horizon may take.
@@ -21,41 +20,13 @@ NEARBY = 1.1
 
 
 @kernel
-def _mesh_error(w: Workspace, found: Floats) -> tuple[float, float]:
-    """Solve again with every interval halved, into `w.fine` and `found`, and return how much that changed.
-
-    That is the error of the coarser solution. The finer one, which is the one reported, is some thirty times
-    better where the equations are smooth. Also returns the integrals' share beyond the horizon.
-    """
-    size, fine, before = w.system.size, w.fine, w.spare
-    halve(w.mesh, fine, size)
-    copy_mesh(fine, before, size)
-    weigh(w, fine, w.tolerance)
-    if not converge(w, fine, 0.05 * w.tolerance, PATIENCE):
-        return 1.0, 0.0
-    in_window = 1
-    while in_window < fine.count and fine.times[in_window] < w.setting.span[0]:
-        in_window += 1
-    error = 0.0
-    for i in range(size):
-        change = 0.0
-        for strip in range(i * STRIPS, i * STRIPS + BULGE):
-            for at in range(strip * fine.stride, strip * fine.stride + in_window):
-                change = max(change, abs(fine.values[at] - before.values[at]))
-        error = max(error, change / w.weight[i])
-    take_measures(w, w.mesh, w.coarse_measures)
-    beyond = take_measures(w, fine, found)
-    return max(error, disagreement(w, w.coarse_measures, found)), beyond
-
-
-@kernel
 def _finish(w: Workspace, found: Floats) -> bool:
     """Lengthen and refine a settled solution until its measured error is within the tolerance."""
     allowed = HORIZON_SHARE * w.tolerance
     for _ in range(REFINEMENTS):
         from_horizon = horizon_error(w, w.mesh)
         if from_horizon <= allowed:
-            from_mesh, beyond = _mesh_error(w, found)
+            from_mesh, beyond = mesh_error(w, found)
             from_horizon = max(from_horizon, beyond)
             w.error = from_mesh + from_horizon
             if from_horizon <= allowed:
