@@ -76,6 +76,8 @@ def test_a_failed_solve_exits_with_1_and_no_outputs(run):
         ("solve mandate --set delay=1 --set delay=2", "more than once"),
         ("solve mandate --tolerance 0", "tolerance must be"),
         ("solve mandate --paths p.doc", "must end in"),
+        ("solve mandate --paths p.csv --plot p.jpg", "must end in"),
+        ("solve mandate --plot t.csv/p.png", "cannot be written"),
         ("solve mandate --jsno", "--json"),
         ("solve fragile.py --plot p.png", "no paths"),
         ("batch fragile.py t.csv", "--out"),
@@ -92,6 +94,7 @@ def test_bad_input_gets_one_line_and_exit_code_2(run, tmp_path, line, cause):
     assert (result.exit_code, result.stdout) == (2, "")
     (message,) = result.stderr.splitlines()
     assert cause in message
+    assert not list(tmp_path.glob("[op].*"))
     assert (tmp_path / "t.csv").read_text() == "x\n1\n"
 
 

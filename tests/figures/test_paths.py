@@ -14,7 +14,12 @@ def test_each_defined_path_gets_a_panel_in_readable_units():
     assert 5 < panel.get_xlim()[1] < 15
 
 
-def test_a_path_whose_action_is_all_at_the_start_gets_a_logarithmic_time_axis():
-    time = np.r_[0, np.geomspace(0.1, 36500, 200)]
-    (panel,) = draw_paths(find_model("mandate"), {"time": time, "risk": np.log1p(time)}).axes
-    assert panel.get_xscale() == "symlog"
+def test_only_a_path_that_moves_both_fast_and_slowly_gets_a_logarithmic_time_axis():
+    time = np.r_[0, np.geomspace(0.1, 36500, 400)]
+    fast, slow = np.exp(-time / 30), time / 36500
+    columns = {"time": time, "risk": fast + slow, "prevalence": fast, "vaccinated": slow}
+    both, early, late = draw_paths(find_model("mandate"), columns).axes
+    assert [panel.get_xscale() for panel in (both, early, late)] == ["symlog", "linear", "linear"]
+    assert both.get_xlabel() == "Time (years), logarithmic"
+    assert early.get_xlabel() == "Time (days)" and 150 < early.get_xlim()[1] < 400
+    assert late.get_xlim() == pytest.approx((0, 100))

@@ -39,14 +39,16 @@ def command(
         from vaxsolve.study.tables.writing import check_destination, write_table
 
         check_destination(paths)
+    if plot:
+        from vaxsolve.figures.paths import draw_paths
+        from vaxsolve.figures.saving import check_figure_name, save_figure
+
+        check_figure_name(plot)
     solution = solve_one(model, settings, tolerance, paths=bool(paths or plot))
     solved = solution.status == "solved"
     if solved and paths:
         write_table(solution._path_table(), paths)
     if solved and plot:
-        from vaxsolve.figures.paths import draw_paths
-        from vaxsolve.figures.saving import save_figure
-
         save_figure(draw_paths(model, dict(solution._path_columns())), plot)
     if as_json:
         click.echo(json.dumps(solution.to_dict(), allow_nan=False))

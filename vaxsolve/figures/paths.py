@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.quantities import readable_quantity
@@ -12,39 +13,50 @@ from vaxsolve.modelling import Model
 
 # A path has settled once it stays within this share of its range from its last value.
 _SETTLED = 0.005
+# A linear axis will not do if a path covers more than _HIDDEN of its range in the first _SLIVER of it.
+_SLIVER, _HIDDEN = 0.015, 0.4
+_ROUNDING = 1e-10
 
 
 def draw_paths(model: Model, columns: Mapping[str, Any]) -> Figure:
-    """A panel for each of `columns` against its `time`."""
+    """A panel for each of `columns` against its `time`, each over the stretch in which it moves."""
     time = np.asarray(columns["time"], dtype=float)
     paths = {name: np.asarray(values, dtype=float) for name, values in columns.items() if name != "time"}
     paths = {name: values for name, values in paths.items() if np.isfinite(values).any()} or paths
-    across, early = readable_quantity(model, "time", time[-1], of_path=True), _early_time(time)
     with publication_style():
         figure, axes = panel_grid(len(paths))
         for panel, (name, values) in zip(axes, paths.items(), strict=True):
-            largest = np.abs(values[np.isfinite(values)]).max(initial=0)
-            up = readable_quantity(model, name, largest, of_path=True)
-            panel.plot(time * across.scale, values * up.scale)
-            panel.set(xlabel=across.label, title=wrapped(up.title, 26))
-            if early:
-                start = 10 ** np.floor(np.log10(early * across.scale))
-                panel.set_xscale("symlog", linthresh=start, linscale=0.7)
-            end = time[-1] if early else _end_of_interest(time, values)
-            panel.set_xlim(time[0] * across.scale, end * across.scale)
+            _draw_path(panel, model, name, time, values)
     return figure
 
 
+def _draw_path(panel: Axes, model: Model, name: str, time: Any, values: Any) -> None:
+    known = np.isfinite(values)
+    largest = np.abs(values[known]).max(initial=0)
+    end, early = time[-1], 0.0
+    if known.any() and np.ptp(values[known]) > _ROUNDING * largest:
+        end = _end_of_interest(time[known], values[known])
+        early = _early_time(time[known], values[known], end)
+    across = readable_quantity(model, "time", end, of_path=True)
+    up = readable_quantity(model, name, largest, of_path=True)
+    panel.plot(time * across.scale, values * up.scale)
+    panel.set(xlabel=across.label + (", logarithmic" if early else ""), title=wrapped(up.title, 26))
+    if early:
+        panel.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(early * across.scale)), linscale=0.7)
+        panel.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+    panel.set_xlim(time[0] * across.scale, end * across.scale)
+
+
 def _end_of_interest(time: Any, values: Any) -> float:
-    finite = values[np.isfinite(values)]
-    unsettled = time[np.abs(values - finite[-1]) > _SETTLED * np.ptp(finite)] if finite.size else finite
-    return float(np.clip(2 * unsettled[-1], time[-1] / 20, time[-1])) if len(unsettled) else time[-1]
+    """Twice the time that a path takes to settle."""
+    unsettled = np.flatnonzero(np.abs(values - values[-1]) > _SETTLED * np.ptp(values))
+    end = min(2 * time[unsettled[-1] + 1], time[-1]) if len(unsettled) else 0
+    return float(end or time[-1])
 
 
-def _early_time(time: Any) -> float:
-    """Where a logarithmic time axis should start, or 0 if a linear one will do.
-
-    The solver puts its times where things happen, so they show whether the action is all at the start.
-    """
-    quarter = float(np.quantile(time, 0.25))
-    return max(quarter / 10, time[-1] / 1e4) if time[0] == 0 and 0 < quarter < time[-1] / 25 else 0.0
+def _early_time(time: Any, values: Any, end: float) -> float:
+    """Where a logarithmic time axis should start, or 0 if a linear one up to `end` hides nothing."""
+    moved = np.abs(values - values[0]) / np.ptp(values)
+    if moved[time <= _SLIVER * end].max(initial=0) <= _HIDDEN:
+        return 0.0
+    return max(float(time[np.argmax(moved > _HIDDEN / 4)]), end / 1e4)

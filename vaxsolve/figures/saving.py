@@ -22,6 +22,7 @@ from matplotlib.transforms import Bbox
 
 from vaxsolve.errors import InputError
 from vaxsolve.figures.style import GREY, publication_style
+from vaxsolve.study.files import replacing
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Without a date, drawing again gives the same bytes.
@@ -32,17 +33,20 @@ _METADATA: dict[str, dict[str, Any]] = {
 }
 
 
+def check_figure_name(file: Path) -> None:
+    if file.suffix.lower() not in _METADATA:
+        raise InputError(f"{file}: the name of a figure must end in .png, .pdf or .svg.")
+
+
 def save_figure(figure: Figure, *files: Path, notes: Sequence[str] = (), problem: str = "") -> None:
     """`notes` are printed under the figure. `problem` goes into a PNG's metadata, for the report to list."""
-    for file in files:
-        if file.suffix.lower() not in _METADATA:
-            raise InputError(f"{file}: the name of a figure must end in .png, .pdf or .svg.")
     with publication_style():
         page = lay_out(figure, notes)
         for file in files:
             suffix = file.suffix.lower()
             metadata = _METADATA[suffix] | ({"Warning": problem} if problem and suffix == ".png" else {})
-            figure.savefig(file, bbox_inches=page, metadata=metadata)
+            with replacing(file) as temporary:
+                figure.savefig(temporary, format=suffix[1:], bbox_inches=page, metadata=metadata)
 
 
 def lay_out(figure: Figure, notes: Sequence[str] = ()) -> Bbox:
