@@ -34,7 +34,8 @@ def test_verdicts_are_compared_with_their_twins_at_the_reference(grid):
     table = grid.table("verdicts").query("axis == 'x2'")
     assert table["value"].tolist() == [0, 2.1, 4] and set(table["reference"]) == {2.1}
     assert table[["changed", "compared", "undecided"]].values.tolist() == [[1, 3, 1], [0, 3, 1], [1, 3, 1]]
-    assert "Along x2, 2 of 6 verdicts change, and 2 more" in (grid.folder / "tables/verdicts.md").read_text()
+    total = f"{table['flag'].iloc[0]} in 2 of 6 (2 more are undecided)"
+    assert total in (grid.folder / "tables/verdicts.md").read_text()
 
 
 def test_the_report_is_told_why_scenarios_failed(grid):

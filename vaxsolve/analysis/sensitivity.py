@@ -106,17 +106,17 @@ def verdicts(results: Results, axes: dict[str, Dimension]) -> Table:
         axis = naming or name.removeprefix("by_")
         values = results.scenarios[naming].to_numpy() if naming else results.levels(dimension) + 1
         is_long = results.count(dimension) > MOST_VERDICT_VALUES
-        totals = np.zeros(len(_COUNTS), dtype=int)
+        totals = []
         for frame in _changes_by_flag(results, dimension):
-            totals += frame.loc[frame["row"] != frame["reference"], _COUNTS].sum().to_numpy()
+            counts = frame.loc[frame["row"] != frame["reference"], _COUNTS].sum()
+            more = f" ({counts['undecided']:,} more are undecided)" if counts["undecided"] else ""
+            totals.append(f"{frame['flag'][0]} in {counts['changed']:,} of {counts['compared']:,}{more}")
             if is_long:
                 frame = frame[frame[_COUNTS].diff().ne(0).any(axis=1)]
             places = {"axis": axis, "value": values[frame["row"]], "reference": values[frame["reference"]]}
             frames.append(frame.assign(**places)[[*places, "flag", *_COUNTS]])
-        compared, changed, undecided = totals
-        more = f", and {undecided:,} more are undecided" if undecided else ""
-        more += ". A row is listed only where the counts differ from the row before" if is_long else ""
-        notes.append(f"Along {axis}, {changed:,} of {compared:,} verdicts change{more}.")
+        thinned = " A row is listed only where the counts differ from the row before." if is_long else ""
+        notes.append(f"Changes along {axis}, over all its other values: {'; '.join(totals)}.{thinned}")
     if not all(pd.api.types.is_numeric_dtype(frame["value"]) for frame in frames):
         frames = [frame.astype({"value": str, "reference": str}) for frame in frames]
     return Table(

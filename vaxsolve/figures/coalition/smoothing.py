@@ -1,6 +1,7 @@
 """The gentlest threat that holds a coalition, for several widths ε of the smoothed choice.
 
-Each cell has a verdict for each of the three threats. The dashed line is the outsiders' cost.
+Each cell has a verdict for each of the three threats: the counts add up the three holds_ flags of the table
+of verdicts. The dashed line is the outsiders' cost.
 """
 
 from matplotlib.figure import Figure
