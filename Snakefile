@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-from vaxsolve.study.runs.workflow import Run, with_exit
+from vaxsolve.study.runs.workflow import Run, shorten_reason, with_exit
 
 min_version("9.27")
 
@@ -28,6 +28,7 @@ if not RUN.is_solver_job:
     include: "workflow/rules/report.smk"
 
 
+logger.addFilter(shorten_reason)
 for line in RUN.warnings:
     logger.warning(line)
 

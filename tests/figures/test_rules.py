@@ -33,3 +33,9 @@ def test_a_dry_run_refuses_a_figure_that_the_study_cannot_supply(folder):
     printed = folder.snakemake("--dry-run", targets=[], code=2)
     assert 'config/config.yaml, study "a": the figure "waning" needs waning_rate and' in printed
     assert "Traceback" not in printed
+
+
+def test_the_report_s_many_inputs_do_not_flood_the_log(folder):
+    folder.configure(**{f"study{number}": [1, 2] for number in range(20)})
+    printed = folder.snakemake("--dry-run", targets=[])
+    assert "results/report.html" in printed and max(map(len, printed.splitlines())) < 1000

@@ -19,5 +19,7 @@ rule report:
     params:
         digest=report_digest(STUDIES.values(), FIGURES),
     localrule: True
+    message:
+        "Gathering the tables and figures into {output}"
     shell:
         "vaxsolve report 2>&1 | tee {log:q}"

@@ -1,6 +1,7 @@
 """All that the Snakefile knows of vaxsolve: its studies, and each job's inputs and resources."""
 
 import atexit
+import logging
 import math
 import os
 import re
@@ -8,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 from vaxsolve.errors import InputError
@@ -25,6 +27,7 @@ from vaxsolve.study.strict_yaml import read_yaml
 SECONDS_PER_THREAD = 5
 # Run time allows for compiling a model, and for a node or a scenario that is slower than expected.
 START_MINUTES, SLOWNESS = 10, 4
+LONGEST_REASON = 400
 
 
 class Run:
@@ -117,6 +120,13 @@ def with_exit(action: Callable[..., Any], *arguments: Any) -> Any:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
+
+
+def shorten_reason(record: logging.LogRecord) -> bool:
+    """A log filter: Snakemake's reason for a job names every new input, and the report has hundreds."""
+    if isinstance(reason := getattr(record, "reason", None), str):
+        record.reason = shorten(reason, LONGEST_REASON, placeholder=" ...")
+    return True
 
 
 def _find_commands() -> None:
