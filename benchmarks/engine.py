@@ -65,8 +65,8 @@ def run_floor(quick: bool) -> None:
         _floor_rows(quick),
         f"The floor is a bare block elimination at {duration(FLOOR_PER_NODE)} a node and Newton step, as "
         "measured once in a prototype of fourth order: it alone is not from this run. The time for each "
-        "interval is the engine's whole time (equations, elimination, meshing, error estimate, outputs) over the "
-        "intervals that it factored.",
+        "interval is the engine's whole time (equations, elimination, meshing, error estimate, outputs) "
+        "over the intervals that it factored.",
     )
 
 
