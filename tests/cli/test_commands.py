@@ -106,6 +106,7 @@ def test_batch_keeps_every_row_in_order_with_its_label_and_reports_failures(run,
     assert rows == [("007", "0.25", "solved"), ("b", "", "failed"), ("c", "1", "solved"), rows[0]]
     assert (result.exit_code, result.stdout) == (1, "")
     assert "4/4" in result.stderr
+    assert 'labels, not read as parameters: "place"' in result.stderr
     assert "3 solved, 1 failed" in result.stderr
 
 

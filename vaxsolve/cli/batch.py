@@ -11,6 +11,7 @@ from vaxsolve.cli import SOME_FAILED
 from vaxsolve.cli._options import model_argument, set_option, tolerance_option
 from vaxsolve.errors import InputError
 from vaxsolve.models._registry import find_model
+from vaxsolve.study.checks import quoted
 from vaxsolve.study.study_settings import table_study
 
 if TYPE_CHECKING:
@@ -64,6 +65,8 @@ def command(
         find_model(model_name), table, settings, tolerance, labels=list(labels) or None, **options
     )
     check_destination(out, study.size)
+    if passing := study.rows([0]).labels:
+        click.echo(f"Copied as labels, not read as parameters: {', '.join(map(quoted, passing))}", err=True)
     failures: list[str] = []
 
     def parts() -> Iterator["pa.Table"]:

@@ -96,7 +96,17 @@ def test_cells_take_units_and_choices_and_an_empty_one_is_the_default(read):
 
 @pytest.mark.parametrize(
     "header",
-    ["dealy", "delays", "delay (years)", "Delay [days]", "delay_years", "share %", "pop", "brith rate"],
+    [
+        "dealy",
+        "delays",
+        "delay (years)",
+        "Delay [days]",
+        "delay_years",
+        "share %",
+        "pop",
+        "brith rate",
+        "populace",
+    ],
 )
 def test_a_header_that_is_nearly_a_parameter_is_refused_unless_declared_a_label(read, header):
     content = f"cost,{header}\n1,1\n"
@@ -111,6 +121,8 @@ def test_a_header_that_is_nearly_a_parameter_is_refused_unless_declared_a_label(
         ("note;cost\na;1.234\n", r't.csv: row 2, column "cost": "1.234" is ambiguous'),
         ('Title\n\nnote,cost\na,"1,234"\n', 'row 4, column "cost": "1,234" is ambiguous'),
         ("cost\n60,000\n", "ambiguous"),
+        ("cost\n1.234\n60.000\n", "row 3.*ambiguous"),
+        ("note\tpopulation\na\t82.345\n", "row 2.*ambiguous"),
         ("note;cost\na;0,5\nb;0.5\nc;1,234\n", "row 4.*ambiguous"),
         ('note,cost\na,"0,5"\nb,1.234\n', "row 3.*ambiguous"),
         ("note,share\na,0.1\nb,4\n", 'row 3, column "share": share must be at least 0 and at most 1'),

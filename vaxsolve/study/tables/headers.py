@@ -10,6 +10,7 @@ from vaxsolve.study.checks import quoted
 
 HEADER_WITHIN = 50
 NEARLY = 0.8
+STEM = 5
 
 
 def matching_name(header: str, names: Collection[str]) -> str | None:
@@ -30,12 +31,14 @@ def misspelled_name(header: str, names: Collection[str]) -> str | None:
 
 
 def hinted_name(header: str, names: Collection[str]) -> str | None:
-    """The name that `header` extends or shortens: `delay_years`, `vaccine efficacy`, `pop`."""
+    """The name that `header` extends, shortens or starts like: `delay_years`, `pop`, `efficiency`."""
     words = set(_words(header))
     for name in names:
         own, short = set(_words(name)), _squashed(header)
         extends = len(name) > 2 and own <= words
-        if extends or (len(short) > 2 and ((words and words <= own) or _squashed(name).startswith(short))):
+        shortens = len(short) > 2 and ((words and words <= own) or _squashed(name).startswith(short))
+        starts_like = len(own) == 1 and len(name) > STEM and short.startswith(_squashed(name)[:STEM])
+        if extends or shortens or starts_like:
             return name
     return None
 

@@ -56,9 +56,10 @@ class Notation:
         """The decimal mark, if known, of a number such as 1,234 or 1.234 whose own mark is `doubtful`."""
         if self.stated:
             return self.stated
+        # Spreadsheets of every country write tabs, so those say nothing.
         usual = {",": ".", ";": ","}.get(self.separator)
         if not self.shown:
-            return doubtful if doubtful == (usual or ".") else None
+            return doubtful if doubtful == usual else None
         if self.shown == {doubtful}:
             return doubtful
         # Reading it as thousands changes it a thousandfold, so nothing may speak against that.
@@ -72,6 +73,9 @@ class Notation:
             return next(iter(readings.values()), digits)
         if mark := self.decimal_mark("," if "," in digits else "."):
             return readings[mark]
+        # With no separator at all, 1.234 is as a program writes it, but 60.000 is not.
+        if not self.separator and not self.shown and "." in digits and not digits.endswith("0"):
+            return readings["."]
         raise InputError(
             f"{quoted(digits)} is ambiguous: it could be {' or '.join(readings.values())}. "
             'Set the option "decimal" to point or comma.'
