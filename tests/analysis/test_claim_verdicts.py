@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from vaxsolve.analysis.claims._claim import ANY, EQUAL, Claim, Reads, Span, within
+from vaxsolve.analysis.claims._claim import ANY, Claim, Reads, Span, within
 from vaxsolve.analysis.claims._verdicts import claims_table, judge
 
 LOSS = Claim(
@@ -18,7 +18,7 @@ RISES = Claim(
     reads=[Reads("toy", x1=Span(1, 3, points=3))],
     published=True,
     compute=lambda toy: toy.scenarios.sort_values("x1")["gain_linear"].is_monotonic_increasing,
-    rule=EQUAL,
+    rule=within(0.01),
 )
 
 

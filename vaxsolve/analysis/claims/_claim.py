@@ -99,9 +99,7 @@ def within(share: float) -> Rule:
     )
 
 
-EQUAL = Rule("equal", np.array_equal)
 ABOVE = Rule("above the published value", lambda published, computed: np.greater(computed, published).all())
-BELOW = Rule("below the published value", lambda published, computed: np.less(computed, published).all())
 
 
 @dataclass(frozen=True)

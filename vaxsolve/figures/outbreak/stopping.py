@@ -7,13 +7,13 @@ costs.
 
 from matplotlib.figure import Figure
 
+from vaxsolve.analysis.quantities import DAYS_A_YEAR
 from vaxsolve.analysis.results import Results
 from vaxsolve.figures.style import BLUE, VERMILION, curve, new_figure, shared_legend
 
 AXES = ("vaccination_cost",)
 PATHS = True
 OUTCOMES = {"equilibrium": ("Equilibrium", VERMILION), "optimal": ("Community's optimum", BLUE)}
-DAYS = 365
 
 
 def draw(results: Results) -> Figure:
@@ -26,9 +26,11 @@ def draw(results: Results) -> Figure:
     path = path[path.time <= path.time[ill >= ill.max() / 20].max()]
     for outcome, (label, colour) in OUTCOMES.items():
         for state, dashes in ("susceptible", "-"), ("infected", "--"):
-            epidemic.plot(DAYS * path.time, 100 * path[f"{outcome}_{state}"], dashes, color=colour)
-        epidemic.axvline(DAYS * row[f"{outcome}_stop_time"], color=colour, linestyle=":", linewidth=0.8)
-        days = DAYS * results.numbers(f"{outcome}_stop_time")
+            epidemic.plot(DAYS_A_YEAR * path.time, 100 * path[f"{outcome}_{state}"], dashes, color=colour)
+        epidemic.axvline(
+            DAYS_A_YEAR * row[f"{outcome}_stop_time"], color=colour, linestyle=":", linewidth=0.8
+        )
+        days = DAYS_A_YEAR * results.numbers(f"{outcome}_stop_time")
         curve(stops, cost, days, results.failed, color=colour, label=label)
     curve(excess, cost, 100 * (results.numbers("price_of_anarchy") - 1), results.failed, color=VERMILION)
     epidemic.set(
