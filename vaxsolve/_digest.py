@@ -42,7 +42,7 @@ def _imports(file: Path) -> Iterator[Path]:
 def _imported_names(source: bytes) -> list[tuple[list[str], int]]:
     """For each import statement, the modules that it may mean and its number of leading dots."""
     found = []
-    for node in ast.walk(ast.parse(source)):
+    for node in _statements(ast.parse(source)):
         if isinstance(node, ast.Import):
             found.append(([alias.name for alias in node.names], 0))
         elif isinstance(node, ast.ImportFrom):
@@ -54,7 +54,15 @@ def _imported_names(source: bytes) -> list[tuple[list[str], int]]:
 @lru_cache(maxsize=512)
 def _code(source: bytes) -> str:
     tree = ast.parse(source)
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
             node.body = node.body[1:] or [ast.Pass()]
     return ast.unparse(tree)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """As ast.walk, but without the expressions, which are most of a tree."""
+    yield node
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, block, ()):
+            yield from _statements(child)

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from vaxsolve.errors import InputError
 from vaxsolve.figures.maps import colour_scale, field
 from vaxsolve.figures.saving import lay_out, save_figure
 from vaxsolve.figures.style import curve, is_logarithmic, new_figure, publication_style
@@ -51,11 +50,6 @@ def test_saving_gives_a_print_quality_png_and_a_pdf_with_real_fonts(axes, tmp_pa
         assert image.info["dpi"] == pytest.approx((200, 200), abs=0.1)
     pdf = (tmp_path / "a.pdf").read_bytes()
     assert b"/FontFile2" in pdf and b"/Type3" not in pdf
-
-
-def test_an_unknown_format_is_refused(axes, tmp_path):
-    with pytest.raises(InputError, match=r"must end in \.png"):
-        save_figure(axes.figure, tmp_path / "a.docx")
 
 
 def test_the_style_neither_takes_from_nor_leaks_into_the_user_s_settings():

@@ -21,6 +21,9 @@ class Toy(ClosedFormModel):
     _expected_seconds = SECONDS
     _path_columns = (Output("height"),)
 
+    def _check(self):
+        """A trial at the defaults would count as a solve."""
+
     def _solve(self, values, *, tolerance=1e-6, threads=1, paths=False):
         x = values["x"]
         if x.max() >= TROUBLE_FROM:

@@ -11,7 +11,14 @@ from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.quantities import is_flag
 from vaxsolve.analysis.results import Dimension, Results
-from vaxsolve.figures.generic._panels import MOST_PANELS, Ruler, first_few, label_first_column, ruler
+from vaxsolve.figures.generic._panels import (
+    MOST_PANELS,
+    Ruler,
+    first_few,
+    gains_first,
+    label_first_column,
+    ruler,
+)
 from vaxsolve.figures.maps import category_scale, colour_bar, colour_scale, field
 from vaxsolve.figures.style import (
     BLUE,
@@ -59,8 +66,8 @@ def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
             panel.set_title(wrapped(label, 26))
         elif len(rulers) == 1:
             (panel.xaxis if side else panel.yaxis).set_label_text(wrapped(label))
-        # Names down the side are too wide to repeat.
-        if max(map(len, side), default=0) > 6:
+        # Maps all have the same side, and names down the side are too wide to repeat.
+        if len(rulers) == 2 or max(map(len, side), default=0) > 6:
             label_first_column(panel)
     if len(rulers) == 2 and any(np.isnan(results.numbers(name)).any() for name in names):
         results.notes.append("Grey: no value.")
@@ -128,7 +135,7 @@ def _facets(results: Results, names: Sequence[str], shown: list[Dimension], rest
         results.notes.append(f"Shown for {results.describe(held)}.")
     columns = _facet_rows(results, faceted[0])
     rows = _facet_rows(results, faceted[1]) if len(faceted) == 2 else [("", np.True_)]
-    names = first_few(results, names, MOST_PANELS // len(columns))
+    names = first_few(results, gains_first(names), MOST_PANELS // len(columns))
     rulers = [ruler(results, dimension, name_up_to=6) for dimension in shown]
     height = max(1.4, 0.12 * len(rulers[1].names) + 0.4) + 0.3 * len(faceted)
     figure, axes = new_figure(len(names) * len(rows), len(columns), panel_height=height, width=PAGE_WIDTH)

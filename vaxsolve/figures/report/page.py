@@ -18,7 +18,6 @@ from PIL import Image
 from vaxsolve._version import __version__
 from vaxsolve.analysis.plan import FOR_REPORT, kind_name
 from vaxsolve.figures.plan import Plan, automatic_figure, available_figures, has_slider, plan_figures
-from vaxsolve.figures.report.slider import slider_data
 from vaxsolve.study.definition import Study
 from vaxsolve.study.runs.disk import write_bytes
 
@@ -77,9 +76,18 @@ def _section(study: Study, folder: Path) -> dict[str, Any]:
         "size": study.size,
         "settings": _settings(study),
         "figures": figures,
-        "slider": slider_data(study, folder) if has_slider(study) else None,
+        "slider": _slider(study, folder),
         "is_troubled": bool(contents["failed"]) or any(figure.problem for figure in figures),
     }
+
+
+def _slider(study: Study, folder: Path) -> Any:
+    if not has_slider(study):
+        return None
+    # The report needs pandas for nothing else.
+    from vaxsolve.figures.report.slider import slider_data
+
+    return slider_data(study, folder)
 
 
 def _settings(study: Study) -> str:

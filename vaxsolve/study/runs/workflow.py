@@ -1,6 +1,7 @@
 """All that the Snakefile knows of vaxsolve: its studies, and each job's inputs and resources."""
 
 import atexit
+import gc
 import logging
 import math
 import os
@@ -36,6 +37,8 @@ class Run:
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         _find_commands()
+        # Otherwise all that Snakemake has imported is searched for cycles while planning, and again at exit.
+        gc.freeze()
         self.config_file = _config_file(workflow)
         # Snakemake tells a Snakefile which job it is parsed for only through its command line.
         only_solves = ("--allowed-rules", "solve") in pairwise(sys.argv)
@@ -78,6 +81,9 @@ class Run:
 
     def begin(self) -> None:
         notice_cancelled_jobs()
+        if not self._workflow.non_local_exec:
+            # The limit spares a cluster's controller. Here its timer would only hold up the exit by a second.
+            self._workflow.scheduler.job_rate_limiter = None
         with_exit(self._plan.begin, self._requested, RESULTS)
         with_exit(note_config, self.config_file, self._settings, RESULTS)
 
