@@ -227,3 +227,18 @@ def test_a_study_can_be_sent_to_a_job(toy_study, all_rows, settings):
     np.testing.assert_equal(
         all_rows(dataclasses.replace(sent, model=study.model)).values, all_rows(study).values
     )
+
+
+def test_editing_a_model_file_that_only_configures_imported_formulas_changes_the_method(toy_study, toy_file):
+    toy_file.with_name("formulas.py").write_text('def times(k):\n    return lambda p: {"y": k * p.x}\n')
+
+    def method(factor):
+        toy_file.write_text(
+            "from formulas import times\n"
+            "from vaxsolve.modelling import ClosedFormModel, Output, Parameter\n"
+            "columns = dict(parameters=[Parameter('x', 1)], outputs=[Output('y')])\n"
+            f"model = ClosedFormModel('toy', compute=times({factor}), **columns)\n"
+        )
+        return toy_study("").method_digest
+
+    assert method(2) == method(2) != method(3)

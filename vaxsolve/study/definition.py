@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vaxsolve._digest import code_digest, text_digest
+from vaxsolve._digest import code_digest, text_digest, with_imports
 from vaxsolve.errors import InputError
-from vaxsolve.modelling import Model
+from vaxsolve.modelling import ClosedFormModel, Model
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Columns
 from vaxsolve.study import search
 from vaxsolve.study.calibration import Calibration
@@ -63,9 +63,8 @@ class Study:
     question: str = ""
     figures: tuple[str, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
-    model_source: str = (
-        ""  # What finds the model from any folder: its built-in name, or its file's full path.
-    )
+    # What finds the model from any folder: its built-in name, or its file's full path.
+    model_source: str = ""
 
     @property
     def size(self) -> int:
@@ -89,6 +88,9 @@ class Study:
         model = self.model
         parts = [model.name, model._fingerprint(), repr(self.tolerance)]
         parts += [f"{output.name}:{output.kind}" for output in model.outputs]
+        if isinstance(model, ClosedFormModel) and (file := Path(self.model_source)).suffix == ".py":
+            # Its fingerprint starts from `compute`, which may be in a module that this file only configures.
+            parts.append(code_digest(with_imports(file, file.parent)))
         if self.search:
             own = Path(__file__).with_name("threshold.py" if self.kind == "threshold" else "calibration.py")
             parts += [repr(self.search), code_digest([Path(search.__file__), own])]
