@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 # A run of scenarios starts cold and goes on warm. Its length depends on the batch alone, so that results are
 # the same to the last bit on any number of threads.
-_SHORTEST_RUN, _LONGEST_RUN, _RUNS = 32, 400, 12
+_SHORTEST_RUN, _LONGEST_RUN, _RUNS = 50, 500, 4
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ class Memory:
             "sides": height,
         }
         strips = size * STRIPS
-        capacity = min(MOST_INTERVALS, int(MOST_BYTES / 8 / (sum(per_interval.values()) + 8 * strips)))
+        capacity = min(MOST_INTERVALS, int(MOST_BYTES / 8 / (1.5 * sum(per_interval.values()) + 8 * strips)))
         room = capacity + 3 * LANES
         parts = {name: len(part) for name, part in problem.setting.items()}
         parts["constants"] = kernels.facts["constants"]
@@ -59,6 +59,10 @@ class Memory:
             return self._address(
                 Mesh(marks=marks, times=self._buffer(room), values=self._buffer(room * strips))
             )
+
+        def factors() -> int:
+            buffers = {name: self._buffer(room * length) for name, length in per_interval.items()}
+            return self._address(Factors(height=height, **buffers))
 
         lengths = {
             "weight": size,
@@ -80,9 +84,8 @@ class Memory:
                     values=values, **{name: values + 8 * at for name, at in zip(parts, offsets, strict=False)}
                 )
             ),
-            factors=self._address(
-                Factors(height=height, **{name: self._buffer(room * n) for name, n in per_interval.items()})
-            ),
+            factors=factors(),
+            other_factors=factors(),
             **{name: mesh() for name in ("mesh", "spare", "saved", "before_leap", "fine")},
             **{name: self._buffer(length) for name, length in lengths.items()},
             capacity=capacity,

@@ -40,6 +40,8 @@ class Parameter:
         _check_description(self, get_args(ParameterKind))
         if self.follows is not None and self.default is not None:
             raise ModelError(f"{self.name} follows another parameter, so its default must be None.")
+        if not isinstance(self.choices, str):
+            object.__setattr__(self, "choices", tuple(self.choices))
         if self.choices:
             if isinstance(self.choices, str) or not all(isinstance(word, str) for word in self.choices):
                 raise ModelError(f'The choices of {self.name} must be words, such as ("low", "high").')

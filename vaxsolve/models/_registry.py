@@ -3,6 +3,7 @@
 import importlib
 import runpy
 import sys
+from functools import cache
 from pathlib import Path
 
 from vaxsolve.errors import InputError, ModelError, suggestion
@@ -10,6 +11,7 @@ from vaxsolve.modelling import Model
 from vaxsolve.modelling._mistakes import located_in
 
 
+@cache
 def builtin_names() -> list[str]:
     return sorted(file.stem.replace("_", "-") for file in Path(__file__).parent.glob("[!_]*.py"))
 

@@ -84,7 +84,7 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
         window=p.delay + AFTERMATH,
         scales=measles.SCALES | dict.fromkeys(bystanders, 1),
         guess={"risk": baseline.risk, **first_loss},
-        soft={"epsilon": maximum(p.epsilon, baseline.risk / 10)},
+        soft={"epsilon": maximum(p.epsilon, baseline.risk / 100)},
     )
     path.record(
         {
@@ -206,7 +206,7 @@ model = DynamicModel(
     question="Who gains and who loses when compulsory measles vaccination is announced ahead of time?",
     time_unit="day",
     define=define,
-    expected_seconds=3e-4,
+    expected_seconds=2e-4,
     parameters=[
         Parameter("delay", YEAR / 2, "Delay before the mandate", kind="duration", at_least=0),
         Parameter("reluctant_share", 0.04, "Reluctant share", kind="share", at_least=0, at_most=1),

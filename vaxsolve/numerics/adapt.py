@@ -15,9 +15,9 @@ DEFECT_PEAK = math.sqrt(0.6)
 # at least this factor at the horizon. The error estimate checks the result.
 TAIL_WIDENING = 1e4
 # A new mesh aims at this share of the tolerance, so that it will also serve the next scenario.
-AIM = 0.5
+AIM = 0.4
 # A mesh is kept while its worst local error is within this factor: the measured error has the last word.
-SLACK = 2.0
+SLACK = 1.6
 # An interval may be this much longer than the one beside it.
 GRADING = 1.0
 ROUNDS = 14
@@ -172,6 +172,7 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
         if 2 * count > w.capacity:
             w.obstacle = Outcome.MESH_FULL.value
             return False
+        w.reuses = 0
         shape(w.spare, count)
         transfer(mesh, w.spare, w.system.size)
         w.mesh, w.spare = w.spare, mesh

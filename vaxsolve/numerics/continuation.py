@@ -13,7 +13,7 @@ from vaxsolve.numerics.newton import begin_tangent, end_tangent, follow_tangent
 from vaxsolve.numerics.setting import last_mark, prepare, stretch
 
 # The local tolerance on the way to a problem.
-ROUGH = 1e-4
+ROUGH = 3e-4
 FIRST_STRICTNESS = 0.07
 PATIENCE = 10
 # The share of a step over which the tangent is taken.
@@ -95,11 +95,13 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
     if not lengthen(w, horizon, tolerance):
         return False
     # Lengthening is cheaper now than it will be once the problem is sharp.
-    wanted = 0.1 * w.tolerance
+    wanted, before = 0.1 * w.tolerance, math.inf
     while w.mesh.times[w.mesh.count] < LONGEST_HORIZON * w.setting.span[0]:
         error = horizon_error(w, w.mesh)
-        if not error > wanted:
+        # Once the error is down to the mesh's own and has stopped falling, the mesh is its cause.
+        if not error > wanted or 0.2 * before < error < 3.0 * tolerance:
             break
+        before = error
         if not lengthen(w, next_horizon(w, error, wanted), tolerance):
             return False
     return True
@@ -126,9 +128,9 @@ def _choose_easy(w: Workspace, parameters: Floats, route: int, turn: int) -> Non
 def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
     """A rough solution from nothing. Later turns start on a short horizon, and keep a finer mesh."""
     careful = turn > 0
-    tolerance = max(w.tolerance, 0.03 * ROUGH if careful else ROUGH)
+    tolerance = max(w.tolerance, 0.01 * ROUGH if careful else ROUGH)
     w.coasting = False
-    w.loosest = 10.0 * tolerance
+    w.loosest = 3.0 * tolerance
     w.strictness, w.fading = FIRST_STRICTNESS, 0.0
     prepare(w, parameters)
     if w.system.forward == w.system.size:
@@ -141,4 +143,4 @@ def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
     if not _solve_easy(w, horizon, horizon / 1000.0 if careful else horizon, tolerance):
         return False
     way = distance(w, w.easy, parameters)
-    return way == 0.0 or follow(w, w.easy, parameters, min(1.0, 1.5 / way), 1e-3 / way, tolerance)
+    return way == 0.0 or follow(w, w.easy, parameters, min(1.0, 2.5 / way), 1e-3 / way, tolerance)

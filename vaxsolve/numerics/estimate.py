@@ -6,9 +6,10 @@ from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.layout import BULGE, STRIPS, Floats, Workspace
 from vaxsolve.numerics.measures import disagreement, take_measures
 from vaxsolve.numerics.mesh import copy_mesh, halve, intervals_before
-from vaxsolve.numerics.newton import converge, scrambled_step
+from vaxsolve.numerics.newton import converge, converge_unfactored, scrambled_step
 
 PATIENCE = 10
+MOST_REUSES = 12
 # Halving an interval that steps over a switch can leave 2.3 times as much error as it shows.
 SWITCH_ALLOWANCE = 5.0
 
@@ -32,6 +33,18 @@ def _tail_error(w: Workspace, in_window: int) -> float:
 
 
 @kernel
+def _solve_halved(w: Workspace) -> bool:
+    """Along a grid the mesh often stands, and then the last scenario's factors save the dearest step."""
+    target = 0.05 * w.tolerance
+    if w.coasting and w.reuses > 0 and converge_unfactored(w, w.fine, target):
+        w.reuses -= 1
+        return True
+    solved = converge(w, w.fine, target, PATIENCE)
+    w.reuses = MOST_REUSES if solved else 0
+    return solved
+
+
+@kernel
 def mesh_error(w: Workspace, found: Floats) -> tuple[float, float]:
     """Solve on the halved mesh, into `w.fine` and `found`, and return how much that changed.
 
@@ -42,10 +55,13 @@ def mesh_error(w: Workspace, found: Floats) -> tuple[float, float]:
     halve(w.mesh, fine, size)
     copy_mesh(fine, before, size)
     weigh(w, fine, w.tolerance)
-    if not converge(w, fine, 0.05 * w.tolerance, PATIENCE):
-        return 1.0, 0.0
     in_window = intervals_before(fine, w.setting.span[0])
-    error = _tail_error(w, in_window)
+    w.factors, w.other_factors = w.other_factors, w.factors
+    solved = _solve_halved(w)
+    error = _tail_error(w, in_window) if solved else 1.0
+    w.factors, w.other_factors = w.other_factors, w.factors
+    if not solved:
+        return error, 0.0
     for i in range(size):
         change = 0.0
         for strip in range(i * STRIPS, i * STRIPS + BULGE):

@@ -3,11 +3,12 @@
 import math
 
 from vaxsolve.numerics.adapt import settle
-from vaxsolve.numerics.jit import kernel
+from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
-from vaxsolve.numerics.layout import LANES, STRIPS, Mesh, Workspace
+from vaxsolve.numerics.layout import EARLY, LANES, STRIPS, Mesh, Workspace
 from vaxsolve.numerics.march import extend
-from vaxsolve.numerics.mesh import copy, copy_mesh
+from vaxsolve.numerics.mesh import copy, copy_mesh, shape, transfer
+from vaxsolve.numerics.setting import last_mark
 from vaxsolve.numerics.staircase import sweep_back, sweep_forward
 
 # Where the horizon cannot grow by this share, it leaps.
@@ -15,6 +16,9 @@ LEAST_GROWTH = 5e-3
 LEAST_END_STEP = 1e-4
 PATIENCE = 12
 FADED = 1e3
+# A solution is at rest if the time added would change it by less than this, in units of the weights.
+AT_REST = 0.03
+RESTING_INTERVALS = 8
 
 
 @kernel
@@ -119,6 +123,35 @@ def _leap(w: Workspace, tolerance: float) -> bool:
 
 
 @kernel
+def _prolong_rest(w: Workspace, horizon: float) -> bool:
+    """If the solution comes to rest past its last mark, let it rest longer, and keep its final stretch."""
+    mesh = w.mesh
+    added, slowest, where = horizon - mesh.times[mesh.count], math.inf, 0
+    for k in range(mesh.count):
+        if mesh.times[k] >= mesh.marks[mesh.phases - 1] >= last_mark(w):
+            change = 0.0
+            for i in range(w.system.size):
+                y = shifted(mesh.values, i * STRIPS * mesh.stride + k)
+                change += (abs(y[1] - y[0]) + abs(y[EARLY * mesh.stride] - y[0])) / w.weight[i]
+            if change / (mesh.times[k + 1] - mesh.times[k]) < slowest:
+                slowest, where = change / (mesh.times[k + 1] - mesh.times[k]), k
+    if not slowest * added < AT_REST or 2 * (mesh.count + RESTING_INTERVALS) > w.capacity:
+        return False
+    for k in range(where + 1, mesh.count):
+        mesh.times[k] += added
+    mesh.times[mesh.count] = mesh.marks[mesh.phases] = horizon
+    new, start, width = w.spare, mesh.times[where], mesh.times[where + 1] - mesh.times[where]
+    shape(new, mesh.count + RESTING_INTERVALS - 1)
+    for k in range(new.count + 1):
+        inside = where < k < where + RESTING_INTERVALS
+        old = mesh.times[k if k <= where else max(k - RESTING_INTERVALS + 1, where)]
+        new.times[k] = start + width * (k - where) / RESTING_INTERVALS if inside else old
+    transfer(mesh, new, w.system.size)
+    w.mesh, w.spare, w.reuses = new, mesh, 0
+    return True
+
+
+@kernel
 def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
     """Carry a solution to a later horizon, in as many steps as it takes."""
     size, growth = w.system.size, 1.0
@@ -126,7 +159,8 @@ def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
         reached = w.mesh.times[w.mesh.count]
         aim = min(horizon, reached * (1.0 + growth))
         copy_mesh(w.mesh, w.saved, size)
-        if extend(w, aim, w.system.forward) and settle(w, tolerance, PATIENCE):
+        guessed = _prolong_rest(w, aim) or extend(w, aim, w.system.forward)
+        if guessed and settle(w, tolerance, PATIENCE):
             growth = min(1.0, 1.6 * growth)
             continue
         copy_mesh(w.saved, w.mesh, size)

@@ -16,6 +16,14 @@ from vaxsolve.numerics.layout import Floats, Integers, Lanes
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _FLOATS = types.CPointer(types.float64)
+# Without numba's runtime a kernel cannot allocate, and the library needs nothing of numba to load.
+_OPTIONS: Any = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 class _StructType(types.Type):
@@ -51,15 +59,12 @@ def _signature(function: Callable[..., Any]) -> Any:
 
 
 def kernel(function: _Function) -> _Function:
-    """Without numba's runtime a kernel cannot allocate, and the library needs nothing of numba to load."""
-    return njit(  # type: ignore[call-overload]
-        _signature(function),
-        _nrt=False,
-        error_model="numpy",
-        fastmath={"contract"},
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-    )(function)
+    return njit(_signature(function), **_OPTIONS)(function)
+
+
+def generic(function: _Function) -> _Function:
+    """A kernel that takes its types from each caller."""
+    return njit(**_OPTIONS)(function)
 
 
 register_model(_StructType)(models.OpaqueModel)

@@ -132,7 +132,8 @@ class Workspace(ctypes.Structure):
 
     system: System
     setting: Setting
-    factors: Factors
+    factors: Factors  # Those in use. The others are the halved mesh's, but while the error is being measured.
+    other_factors: Factors
     mesh: Mesh
     spare: Mesh
     saved: Mesh
@@ -148,6 +149,7 @@ class Workspace(ctypes.Structure):
     iterations: int
     obstacle: int  # The Outcome to report if the solver gives up now.
     warm: int
+    reuses: int  # How many more times the halved mesh's factors may serve.
     coasting: int  # Whether the last step was so easy that a tangent would cost more than it saves.
     tolerance: float
     strictness: float  # The share of the tolerance allowed to the errors that an interval passes on.

@@ -79,6 +79,7 @@ def _step(w: Workspace, moving: int, y: Floats, time: float, middle: float, h: f
 def extend(w: Workspace, horizon: float, moving: int) -> bool:
     """Continue `w.mesh`, which may be a single node, to a later horizon, moving its first states."""
     size, mesh, y = w.system.size, w.fine, w.vectors
+    w.reuses = 0
     shape(mesh, w.capacity)
     copy_strips(w.mesh, mesh, size)
     set_marks(w, mesh, mesh.times[0], horizon)

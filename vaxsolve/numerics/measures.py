@@ -3,8 +3,20 @@
 import math
 
 from vaxsolve.numerics.jit import evaluate, kernel, shifted
-from vaxsolve.numerics.layout import FIELDS, LANES, Floats, Measure, Mesh, Workspace
-from vaxsolve.numerics.mesh import block_count, gather, intervals_before, point_tau, read
+from vaxsolve.numerics.lanes import load, magnitude, spread, store, with_lane
+from vaxsolve.numerics.layout import (
+    BULGE,
+    EARLY,
+    FIELDS,
+    LANES,
+    LATE,
+    STRIPS,
+    Floats,
+    Measure,
+    Mesh,
+    Workspace,
+)
+from vaxsolve.numerics.mesh import basis_in_lanes, block_count, gather, intervals_before, point_tau
 
 
 @kernel
@@ -20,21 +32,34 @@ def _time_at(mesh: Mesh, k: int, tau: float) -> float:
 @kernel
 def _probe(w: Workspace, mesh: Mesh, measure: int, k: int, low: float, gap: float) -> Floats:
     """The observed formula at τ = low, low + gap, … in interval k."""
-    for lane in range(LANES):
-        tau = low + lane * gap
-        w.points[lane], w.points[LANES + lane] = _time_at(mesh, k, tau), _time_at(mesh, k, 0.0)
-        read(mesh, w.system.size, k, tau, shifted(w.points, 2 * LANES + lane), LANES)
+    tau, stride = spread(low), mesh.stride
+    for lane in range(1, LANES):
+        tau = with_lane(tau, lane, low + lane * gap)
+    start, half = mesh.times[k], 0.5 * (mesh.times[k + 1] - mesh.times[k])
+    store(w.points, 0, start + (1.0 + tau) * half)
+    store(w.points, LANES, spread(start + half))
+    first, early, late, last, bulge = basis_in_lanes(tau)
+    for i in range(w.system.size):
+        y = shifted(mesh.values, i * STRIPS * stride + k)
+        inner = early * y[EARLY * stride] + late * y[LATE * stride] + bulge * y[BULGE * stride]
+        store(w.points, (i + 2) * LANES, first * y[0] + last * y[1] + inner)
     evaluate(w.system.observe, w.points, w.setting.constants, w.results, 1)
     return shifted(w.results, measure * LANES)
 
 
 @kernel
-def _range(w: Workspace, measure: int, k: int) -> tuple[float, float]:
-    a, b = _sample(w, measure, k, 0), _sample(w, measure, k, 1)
-    c, d = _sample(w, measure, k, 2), _sample(w, measure, k, 3)
-    if math.isnan(a + b + c + d):
-        return math.nan, math.nan
-    return min(a, b, c, d), max(a, b, c, d)
+def _survey(w: Workspace, measure: int, count: int, highs: Floats, reaches: Floats) -> None:
+    """Each interval's highest sample, and a bound on how high the formula may get between its samples."""
+    between = w.system.measure_count * LANES
+    for block in range(block_count(count)):
+        samples = shifted(w.samples, 4 * block * between + measure * LANES)
+        high = low = load(samples, 0)
+        for point in range(1, 4):
+            value = load(samples, point * between)
+            high = 0.5 * (high + value + magnitude(high - value))
+            low = 0.5 * (low + value - magnitude(low - value))
+        store(highs, block * LANES, high)
+        store(reaches, block * LANES, high + 0.3 * (high - low))
 
 
 @kernel
@@ -59,17 +84,16 @@ def _peak_within(w: Workspace, mesh: Mesh, measure: int, k: int) -> tuple[float,
 
 @kernel
 def _maximum(w: Workspace, mesh: Mesh, measure: int, count: int, size: float) -> tuple[float, float]:
-    sampled, where = -math.inf, 0
+    highs, reaches, where = w.defect, w.spacing, 0
+    _survey(w, measure, count, highs, reaches)
     for k in range(count):
-        _, high = _range(w, measure, k)
-        if math.isnan(high):
+        if math.isnan(highs[k]):
             return math.nan, math.nan
-        if high > sampled:
-            sampled, where = high, k
+        if highs[k] > highs[where]:
+            where = k
     best, time = _peak_within(w, mesh, measure, where)
     for k in range(count):
-        low, high = _range(w, measure, k)
-        if k != where and high + 0.3 * (high - low) > best + 1e-3 * w.tolerance * size:
+        if reaches[k] > best + 1e-3 * w.tolerance * size and k != where:
             value, at = _peak_within(w, mesh, measure, k)
             if value > best:
                 best, time = value, at
@@ -130,8 +154,8 @@ def take_measures(w: Workspace, mesh: Mesh, found: Floats) -> float:
         kind, time = system.measure_kind[measure], setting.measure_time[measure]
         count = mesh.count if time == math.inf else in_window
         size = 0.0
-        for k in range(in_window):
-            size = max(size, abs(_sample(w, measure, k, 0)), abs(_sample(w, measure, k, 2)))
+        for k in range(0, in_window, 2):
+            size = max(size, abs(_sample(w, measure, k, 0)))
         # Something that passes through zero cannot be held to an error relative to itself.
         floor = max(setting.measure_scale[measure], 1e-18)
         value, scale = math.nan, max(floor, 1e-2 * size)

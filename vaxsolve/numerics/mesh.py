@@ -1,6 +1,8 @@
 """Piecewise quartics: shaping, copying and reading them."""
 
-from vaxsolve.numerics.jit import kernel, shifted
+from typing import Any
+
+from vaxsolve.numerics.jit import generic, kernel, shifted
 from vaxsolve.numerics.lanes import load, store
 from vaxsolve.numerics.layout import BULGE, EARLY, INNER, LANES, LATE, STRIPS, Floats, Lanes, Mesh, Workspace
 
@@ -80,8 +82,8 @@ def point_tau(point: int) -> float:
     return -1.0 if point == 0 else -INNER if point == 1 else INNER if point == 2 else 1.0
 
 
-@kernel
-def basis(tau: float) -> tuple[float, float, float, float, float]:
+@generic
+def _any_basis(tau: Any) -> Any:
     """The weights at τ of an interval's four points and its bulge."""
     outer = 1.25 * (tau * tau - 0.2)
     inner = 1.0 - outer
@@ -92,6 +94,16 @@ def basis(tau: float) -> tuple[float, float, float, float, float]:
         0.5 * outer * (1.0 + tau),
         -0.64 * outer * inner,
     )
+
+
+@kernel
+def basis(tau: float) -> tuple[float, float, float, float, float]:
+    return _any_basis(tau)
+
+
+@kernel
+def basis_in_lanes(tau: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
+    return _any_basis(tau)
 
 
 @kernel
@@ -108,7 +120,7 @@ def basis_slopes(tau: float) -> tuple[float, float, float, float, float]:
 
 
 @kernel
-def read(mesh: Mesh, size: int, k: int, tau: float, target: Floats, step: int) -> None:
+def _read(mesh: Mesh, size: int, k: int, tau: float, target: Floats, step: int) -> None:
     """Every state at τ in interval k, into target[0], target[step], …"""
     first, early, late, last, bulge = basis(tau)
     stride, values = mesh.stride, mesh.values
@@ -135,7 +147,7 @@ def transfer(source: Mesh, target: Mesh, size: int) -> None:
             while k + 1 < source.count and times[k + 1] <= t:
                 k += 1
             tau = 2.0 * (t - times[k]) / (times[k + 1] - times[k]) - 1.0
-            read(source, size, k, tau, shifted(target.values, strip * stride + j), STRIPS * stride)
+            _read(source, size, k, tau, shifted(target.values, strip * stride + j), STRIPS * stride)
     for i in range(size):
         target.values[i * STRIPS * stride + target.count] = source.values[
             i * STRIPS * source.stride + source.count

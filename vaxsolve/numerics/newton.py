@@ -62,6 +62,14 @@ def _correction(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple
 
 
 @kernel
+def _chord_step(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple[float, float]:
+    """The correction to `values` by the factors as they stand."""
+    for block in range(block_count(mesh.count)):
+        evaluate_block(w, mesh, values, block, False)
+    return _correction(w, mesh, values, step)
+
+
+@kernel
 def _advance(w: Workspace, mesh: Mesh, step: Floats, damping: float, target: Floats) -> None:
     stride, values = mesh.stride, mesh.values
     for i in range(w.system.size):
@@ -75,9 +83,7 @@ def _try_step(w: Workspace, mesh: Mesh, damping: float, slide: float) -> tuple[f
     _advance(w, mesh, w.step, damping, w.trial)
     if slide > 0.0:
         apply_slide(w, mesh, min(damping, slide), w.trial)
-    for block in range(block_count(mesh.count)):
-        evaluate_block(w, mesh, w.trial, block, False)
-    return _correction(w, mesh, w.trial, w.next_step)
+    return _chord_step(w, mesh, w.trial, w.next_step)
 
 
 @kernel
@@ -126,9 +132,21 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
 
 
 @kernel
+def converge_unfactored(w: Workspace, mesh: Mesh, target: float) -> bool:
+    """Two steps on a neighbour's factors, taken only if the second shows that they still serve."""
+    size, _ = _chord_step(w, mesh, mesh.values, w.step)
+    next_size, next_peak = _try_step(w, mesh, 1.0, 0.0)
+    if not (next_size < CHORD_CONTRACTION * size and next_peak <= target):
+        return False
+    _accept_step(w, mesh)
+    _advance(w, mesh, w.step, 1.0, mesh.values)
+    return True
+
+
+@kernel
 def scrambled_step(w: Workspace, mesh: Mesh, values: Floats, first: int) -> None:
-    """Leave in `w.step` the correction that `values` would need if only the intervals from `first` missed their
-    equations, and each pair of those did so with a random sign."""
+    """Leave in `w.step` the correction that `values` would need if only the intervals from `first` missed
+    their equations, and each pair of those did so with a random sign."""
     signs, seed = w.vectors, 1
     for block in range(block_count(mesh.count)):
         evaluate_block(w, mesh, values, block, False)
@@ -151,9 +169,7 @@ def begin_tangent(w: Workspace, mesh: Mesh) -> None:
 @kernel
 def end_tangent(w: Workspace, mesh: Mesh, nudge: float) -> float:
     """Leave in `w.step` the solution's change for 1/nudge times the nudge, and return its size."""
-    for block in range(block_count(mesh.count)):
-        evaluate_block(w, mesh, mesh.values, block, False)
-    _, peak = _correction(w, mesh, mesh.values, w.step)
+    _, peak = _chord_step(w, mesh, mesh.values, w.step)
     for at in range(0, w.system.size * STRIPS * mesh.stride, LANES):
         store(w.step, at, (load(w.step, at) - load(w.next_step, at)) * (1.0 / nudge))
     return peak / nudge

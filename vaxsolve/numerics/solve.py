@@ -22,7 +22,7 @@ NEARBY = 1.1
 @kernel
 def _finish(w: Workspace, found: Floats) -> bool:
     """Lengthen and refine a settled solution until its measured error is within the tolerance."""
-    allowed = HORIZON_SHARE * w.tolerance
+    allowed, before = HORIZON_SHARE * w.tolerance, math.inf
     for _ in range(REFINEMENTS):
         from_horizon = horizon_error(w, w.mesh)
         if from_horizon <= allowed:
@@ -40,6 +40,13 @@ def _finish(w: Workspace, found: Floats) -> bool:
                 if not settle(w, w.tolerance, 2 * PATIENCE):
                     return False
                 continue
+        if 0.5 * before < from_horizon < 100.0 * w.tolerance:
+            # Lengthening did not help: intervals too long to damp the end's disturbance are carrying it back.
+            before, w.strictness = math.inf, 0.03 * w.strictness
+            if not settle(w, w.tolerance, 2 * PATIENCE):
+                return False
+            continue
+        before = from_horizon
         horizon = next_horizon(w, from_horizon, allowed)
         if not horizon < LONGEST_HORIZON * w.setting.span[0]:
             w.obstacle = Outcome.HORIZON_MATTERS.value

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -76,6 +77,7 @@ def read_settings(model: Model, settings: Mapping[str, object]) -> dict[str, flo
     return {name: read_value(model, find_parameter(model, name), value) for name, value in settings.items()}
 
 
+@lru_cache(maxsize=1024)
 def default_value(model: Model, parameter: Parameter) -> float:
     return read_value(model, parameter, parameter.default)
 

@@ -34,7 +34,6 @@ class Solution:
         self._solved = Solved(values, solver.solve(values))
         model, batch = solver.model, self._solved.batch
         failed = bool(batch.failures)
-        self.scenario_id: str = scenario_keys(model, values).tobytes().hex()
         self.parameters: dict[str, Any] = {
             p.name: p.choices[int(values[p.name][0])] if p.choices else _plain(values[p.name][0])
             for p in model.parameters
@@ -50,6 +49,10 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<Solution of {self._solver.model.name}, {self.status}: {self.message or self.outputs}>"
+
+    @cached_property
+    def scenario_id(self) -> str:
+        return scenario_keys(self._solver.model, self._solved.values).tobytes().hex()
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario's result row, ready for strict JSON."""
