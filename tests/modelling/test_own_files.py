@@ -178,3 +178,21 @@ def test_a_game_runs_as_a_study_and_a_dry_run_shows_its_mistake(folder):
     folder.snakemake()
     # Nobody vaccinates below the epidemic threshold. Above it, the rate is Reluga & Galvani's equation 3.30.
     assert folder.table("mine")["all_vaccination"] == [[0], [pytest.approx(4 - 73 / 35.5)]]
+
+
+@pytest.mark.parametrize("compute", ["partial(scaled, k={k})", "Scaled({k})"])
+def test_formulas_may_be_any_callable_and_are_solved_again_when_edited(tmp_path, compute):
+    def fingerprint(k):
+        (tmp_path / "model.py").write_text(
+            "from functools import partial\n"
+            "from vaxsolve.modelling import ClosedFormModel, Output, Parameter\n"
+            "def scaled(p, k): return {'y': k * p.x}\n"
+            "class Scaled:\n"
+            "    def __init__(self, k): self.k = k\n"
+            "    def __call__(self, p): return scaled(p, self.k)\n"
+            "columns = dict(parameters=[Parameter('x', 1)], outputs=[Output('y')])\n"
+            f"model = ClosedFormModel('toy', compute={compute.format(k=k)}, **columns)\n"
+        )
+        return find_model("model.py", tmp_path)._fingerprint()
+
+    assert fingerprint(2) == fingerprint(2) != fingerprint(3)

@@ -151,6 +151,14 @@ def test_each_side_of_a_break_has_its_own_equation():
     assert vaxsolve.solve(model).paths.query("time == 1.3").rate.tolist() == [1, -2]
 
 
+def test_an_integral_quicker_than_the_states_gets_a_mesh_of_its_own():
+    def define(p, x, t):
+        path = Path({"y": 0, "w": -x.y}, start={"y": 1}, end={"w": 0}, horizon=100)
+        return {"area": path.integral(exp(-t) * x.y)}
+
+    assert vaxsolve.solve(model_of(define, ["area"])).outputs["area"] == pytest.approx(1, rel=1e-6)
+
+
 def test_a_problem_with_no_backward_state_is_solved():
     def define(p, x, t):
         path = Path({"y": -1000 * (x.y - cos(t)) - sin(t)}, start={"y": 2}, horizon=20)

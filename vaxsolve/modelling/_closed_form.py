@@ -31,7 +31,12 @@ class ClosedFormModel(Model):
         return 5e-6
 
     def _fingerprint(self) -> str:
-        file = Path(inspect.getfile(self._compute)).resolve()
+        function: Any = self._compute
+        while hasattr(function, "func"):  # A partial.
+            function = function.func
+        # A callable object's code is its class's.
+        code = getattr(inspect.unwrap(function), "__code__", None) or type(function).__call__.__code__
+        file = Path(code.co_filename).resolve()
         return code_digest({Path(__file__), *with_imports(file, file.parent)})
 
     def _check(self) -> None:

@@ -8,52 +8,77 @@ from vaxsolve.numerics.estimate import mesh_error
 from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.layout import FIELDS, Floats, Outcome, Workspace
-from vaxsolve.numerics.mesh import copy
+from vaxsolve.numerics.mesh import copy, copy_mesh
+from vaxsolve.numerics.newton import converge
 from vaxsolve.numerics.setting import prepare
 
 # The share of the tolerance that the horizon may take.
 HORIZON_SHARE = 0.2
-REFINEMENTS = 24
+REFINEMENTS = 20
+# Any stricter, and the mesh would chase rounding errors.
+LEAST_STRICTNESS = 1e-7
 TURNS = 3
 # Beyond this relative change of a parameter, starting afresh is quicker than starting from the last solution.
 NEARBY = 1.1
 
 
 @kernel
+def _tighten(w: Workspace, factor: float) -> bool:
+    w.strictness = max(factor * w.strictness, LEAST_STRICTNESS)
+    return settle(w, w.tolerance, 2 * PATIENCE)
+
+
+@kernel
+def _adopt_halved(w: Workspace) -> bool:
+    """For an error that the defect does not show, as in an integral of something quicker than the states."""
+    if 2 * w.fine.count > w.capacity:
+        w.obstacle = Outcome.MESH_FULL.value
+        return False
+    copy_mesh(w.fine, w.mesh, w.system.size)
+    w.reuses = 0
+    return converge(w, w.mesh, 0.1 * w.tolerance, PATIENCE)
+
+
+@kernel
+def _settle_horizon(w: Workspace, error: float) -> float:
+    """Lengthen until the horizon's error, now `error`, is within its share; returns it, or NaN on failure."""
+    allowed, before = HORIZON_SHARE * w.tolerance, math.inf
+    while not error <= allowed:
+        stalled, horizon = error > 0.5 * before, next_horizon(w, error, allowed)
+        if stalled and error < 100.0 * w.tolerance and w.strictness > 1e-3:
+            # Intervals too long to damp the end's disturbance may be carrying it back.
+            succeeded = _tighten(w, 0.03)
+        elif horizon < LONGEST_HORIZON * w.setting.span[0]:
+            succeeded = lengthen(w, horizon, w.tolerance)
+        else:
+            w.obstacle, succeeded = Outcome.HORIZON_MATTERS.value, False
+        if not succeeded:
+            return math.nan
+        before, error = error, horizon_error(w, w.mesh)
+    return error
+
+
+@kernel
 def _finish(w: Workspace, found: Floats) -> bool:
     """Lengthen and refine a settled solution until its measured error is within the tolerance."""
-    allowed, before = HORIZON_SHARE * w.tolerance, math.inf
+    beyond, before, halving = 0.0, math.inf, False
     for _ in range(REFINEMENTS):
-        from_horizon = horizon_error(w, w.mesh)
-        if from_horizon <= allowed:
-            from_mesh, beyond = mesh_error(w, found)
-            from_horizon = max(from_horizon, beyond)
-            w.error = from_mesh + from_horizon
-            if from_horizon <= allowed:
-                if w.error <= w.tolerance:
-                    if from_mesh < 0.3 * w.tolerance:
-                        w.strictness = min(1.0, 1.3 * w.strictness)
-                    return True
-                w.strictness *= max(0.02, 0.3 * w.tolerance / from_mesh)
-                if w.strictness < 1e-9:
-                    break
-                if not settle(w, w.tolerance, 2 * PATIENCE):
-                    return False
-                continue
-        if 0.5 * before < from_horizon < 100.0 * w.tolerance:
-            # Lengthening did not help: intervals too long to damp the end's disturbance are carrying it back.
-            before, w.strictness = math.inf, 0.03 * w.strictness
-            if not settle(w, w.tolerance, 2 * PATIENCE):
-                return False
+        from_horizon = _settle_horizon(w, max(horizon_error(w, w.mesh), beyond))
+        if math.isnan(from_horizon):
+            return False
+        from_mesh, beyond = mesh_error(w, found)
+        w.error = from_mesh + max(from_horizon, beyond)
+        if beyond > HORIZON_SHARE * w.tolerance:
             continue
-        before = from_horizon
-        horizon = next_horizon(w, from_horizon, allowed)
-        if not horizon < LONGEST_HORIZON * w.setting.span[0]:
-            w.obstacle = Outcome.HORIZON_MATTERS.value
+        if w.error <= w.tolerance:
+            if from_mesh < 0.3 * w.tolerance:
+                w.strictness = min(1.0, 1.3 * w.strictness)
+            return True
+        halving = from_mesh < 1.0 and (halving or from_mesh > 0.7 * before)
+        before = from_mesh
+        if not (_adopt_halved(w) if halving else _tighten(w, max(0.02, 0.3 * w.tolerance / from_mesh))):
             return False
-        if not lengthen(w, horizon, w.tolerance):
-            return False
-    w.obstacle = Outcome.INACCURATE.value if from_horizon <= allowed else Outcome.HORIZON_MATTERS.value
+    w.obstacle = Outcome.HORIZON_MATTERS.value if beyond > w.tolerance else Outcome.INACCURATE.value
     return False
 
 
