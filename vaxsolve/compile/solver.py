@@ -1,6 +1,7 @@
 """Runs the engine over many scenarios of one problem: in a good order, each distinct one once, on threads."""
 
 import ctypes
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -16,8 +17,8 @@ from vaxsolve.numerics.layout import BULGE, EARLY, FIELDS, INNER, LATE, NODE, Ou
 Floats = NDArray[np.float64]
 
 # A run of scenarios starts cold and goes on warm. Its length depends on the batch alone, so that results are
-# the same to the last bit on any number of threads.
-_SHORTEST_RUN, _LONGEST_RUN, _RUNS = 50, 500, 4
+# the same to the last bit on any number of threads. Runs are equal, and a multiple of _RUNS, to share out well.
+_SHORTEST_RUN, _LONGEST_RUN, _RUNS = 50, 250, 4
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ class Solver:
         rows = np.full((count, 3 + FIELDS * len(self._problem.readings)), np.nan)
         seconds = np.empty(count)
         found: list[Curve | None] = [None] * (count if curves else 0)
-        length = min(max(-(-count // _RUNS), _SHORTEST_RUN), _LONGEST_RUN)
+        runs = _RUNS * max(1, math.ceil(count / (_RUNS * _LONGEST_RUN)))
+        length = max(math.ceil(count / runs), _SHORTEST_RUN)
 
         def run(first: int) -> None:
             part = slice(first, min(first + length, count))

@@ -46,7 +46,7 @@ class Memory:
             "sides": height,
         }
         strips = size * STRIPS
-        capacity = min(MOST_INTERVALS, int(MOST_BYTES / 8 / (1.5 * sum(per_interval.values()) + 8 * strips)))
+        capacity = min(MOST_INTERVALS, int(MOST_BYTES / 8 / (1.5 * sum(per_interval.values()) + 9 * strips)))
         room = capacity + 3 * LANES
         parts = {name: len(part) for name, part in problem.setting.items()}
         parts["constants"] = kernels.facts["constants"]
@@ -69,7 +69,9 @@ class Memory:
             "end_values": size,
             **dict.fromkeys(("step", "next_step", "trial"), room * strips),
             **dict.fromkeys(("relevance", "defect", "spacing", "slide", "old_times"), room),
-            **dict.fromkeys(("previous", "easy", "here", "there", "nudged"), len(problem.parameters)),
+            **dict.fromkeys(
+                ("previous", "easy", "behind", "here", "there", "nudged"), len(problem.parameters)
+            ),
             "samples": 4 * room * measures,
             "coarse_measures": FIELDS * measures,
             "points": 4 * (size + 2) * LANES,
@@ -86,7 +88,7 @@ class Memory:
             ),
             factors=factors(),
             other_factors=factors(),
-            **{name: mesh() for name in ("mesh", "spare", "saved", "before_leap", "fine")},
+            **{name: mesh() for name in ("mesh", "spare", "saved", "before_leap", "earlier", "fine")},
             **{name: self._buffer(length) for name, length in lengths.items()},
             capacity=capacity,
             allowance=int(WORK_LIMIT * min(1.0, SMALL_MODEL / size)),

@@ -90,7 +90,9 @@ def _choose_spacing(w: Workspace, mesh: Mesh, tolerance: float) -> float:
     """The length wanted in each interval; returns how many intervals that makes."""
     times, spacing, count = mesh.times, w.spacing, mesh.count
     for k in range(count):
-        parts = (w.defect[k] / (AIM * tolerance)) ** 0.2
+        # Cutting an interval up reveals detail, so a large error falls more slowly than its order promises.
+        excess = w.defect[k] / (AIM * tolerance)
+        parts = excess ** (0.23 if excess > 1.0 else 0.2)
         spacing[k] = (times[k + 1] - times[k]) / (max(parts, 0.4) if parts < 6.0 else 6.0)
     for k in range(1, count):
         spacing[k] = min(spacing[k], spacing[k - 1] + GRADING * 0.5 * (times[k + 1] - times[k - 1]))
@@ -172,7 +174,7 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
         if 2 * count > w.capacity:
             w.obstacle = Outcome.MESH_FULL.value
             return False
-        w.reuses = 0
+        w.reuses = w.standing = 0
         shape(w.spare, count)
         transfer(mesh, w.spare, w.system.size)
         w.mesh, w.spare = w.spare, mesh

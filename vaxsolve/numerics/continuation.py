@@ -6,7 +6,8 @@ from vaxsolve.numerics.adapt import settle, weigh
 from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.initial_value import solve_by_stretches
 from vaxsolve.numerics.jit import kernel
-from vaxsolve.numerics.layout import Floats, Outcome, Workspace
+from vaxsolve.numerics.lanes import load, store
+from vaxsolve.numerics.layout import LANES, STRIPS, Floats, Outcome, Workspace
 from vaxsolve.numerics.march import begin
 from vaxsolve.numerics.mesh import copy, copy_mesh
 from vaxsolve.numerics.newton import begin_tangent, end_tangent, follow_tangent
@@ -34,9 +35,37 @@ def distance(w: Workspace, first: Floats, second: Floats) -> float:
 
 
 @kernel
+def _extrapolate(w: Workspace) -> None:
+    """If this step goes on in the line of the last, on the same mesh, carry values and times on too."""
+    ratio, mesh, earlier = 0.0, w.mesh, w.earlier
+    for i in range(w.system.parameter_count):
+        last, coming = w.here[i] - w.behind[i], w.there[i] - w.here[i]
+        if last != 0.0 and ratio == 0.0:
+            ratio = coming / last
+        if abs(coming - ratio * last) > 0.01 * abs(coming):
+            return
+    if not 0.0 < ratio < 3.0:
+        return
+    for k in range(mesh.count):
+        if ratio * (earlier.times[k + 1] - earlier.times[k]) > (ratio + 0.5) * (
+            mesh.times[k + 1] - mesh.times[k]
+        ):
+            return
+    for k in range(mesh.stride):
+        mesh.times[k] += ratio * (mesh.times[k] - earlier.times[k])
+    for k in range(mesh.phases + 1):
+        mesh.marks[k] += ratio * (mesh.marks[k] - earlier.marks[k])
+    for at in range(0, w.system.size * STRIPS * mesh.stride, LANES):
+        value = load(mesh.values, at)
+        store(mesh.values, at, value + ratio * (value - load(earlier.values, at)))
+
+
+@kernel
 def _predict(w: Workspace, tolerance: float) -> bool:
-    """Move the setting from `w.here` to `w.there`, and the solution along its tangent."""
+    """Move the setting from `w.here` to `w.there`, and the solution after it."""
     if w.coasting:
+        if w.standing > 1:
+            _extrapolate(w)
         return prepare(w, w.there) and stretch(w)
     for i in range(w.system.parameter_count):
         w.nudged[i] = w.here[i] + NUDGE * (w.there[i] - w.here[i])
@@ -75,6 +104,9 @@ def follow(
         if reached:
             step = (share - done) * (2.0 if w.iterations - before < 7 else 1.3)
             done = share
+            w.standing += 1
+            w.earlier, w.saved = w.saved, w.earlier
+            copy(w.here, w.behind, count)
             copy(w.there, w.here, count)
             continue
         copy_mesh(w.saved, w.mesh, size)

@@ -147,7 +147,8 @@ def _prolong_rest(w: Workspace, horizon: float) -> bool:
         old = mesh.times[k if k <= where else max(k - RESTING_INTERVALS + 1, where)]
         new.times[k] = start + width * (k - where) / RESTING_INTERVALS if inside else old
     transfer(mesh, new, w.system.size)
-    w.mesh, w.spare, w.reuses = new, mesh, 0
+    w.mesh, w.spare = new, mesh
+    w.reuses = w.standing = 0
     return True
 
 

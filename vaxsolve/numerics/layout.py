@@ -138,6 +138,7 @@ class Workspace(ctypes.Structure):
     spare: Mesh
     saved: Mesh
     before_leap: Mesh
+    earlier: Mesh  # The solution one step of continuation ago, at the parameters `behind`.
     fine: Mesh
     capacity: int  # Intervals that a mesh can hold.
     # Work is counted in intervals factored: allowed to a scenario, to this attempt at it, done so far, and
@@ -149,6 +150,7 @@ class Workspace(ctypes.Structure):
     iterations: int
     obstacle: int  # The Outcome to report if the solver gives up now.
     warm: int
+    standing: int  # Steps of continuation since the mesh last gained or lost a node.
     reuses: int  # How many more times the halved mesh's factors may serve.
     coasting: int  # Whether the last step was so easy that a tangent would cost more than it saves.
     tolerance: float
@@ -171,6 +173,7 @@ class Workspace(ctypes.Structure):
     # Parameters of the last solution, of the easy problem, and on the way between two scenarios.
     previous: Floats
     easy: Floats
+    behind: Floats
     here: Floats
     there: Floats
     nudged: Floats

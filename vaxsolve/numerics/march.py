@@ -70,7 +70,9 @@ def _step(w: Workspace, moving: int, y: Floats, time: float, middle: float, h: f
         y[i] += h * (1.5 * first[i] + 0.5 * second[i])
         greatest = max(greatest, abs(y[i]))
     for i in range(moving):
-        scale = w.setting.scale[i] or max(abs(y[i]), 1e-3 * greatest, 1e-300)
+        # A guess need not follow a state closely where it is far beyond its scale, as a logarithm can be.
+        own = w.setting.scale[i]
+        scale = max(own, 0.1 * abs(y[i])) if own else max(abs(y[i]), 1e-3 * greatest, 1e-300)
         error += abs(0.5 * h * (first[i] + second[i])) / scale
     return error
 
@@ -79,7 +81,7 @@ def _step(w: Workspace, moving: int, y: Floats, time: float, middle: float, h: f
 def extend(w: Workspace, horizon: float, moving: int) -> bool:
     """Continue `w.mesh`, which may be a single node, to a later horizon, moving its first states."""
     size, mesh, y = w.system.size, w.fine, w.vectors
-    w.reuses = 0
+    w.reuses = w.standing = 0
     shape(mesh, w.capacity)
     copy_strips(w.mesh, mesh, size)
     set_marks(w, mesh, mesh.times[0], horizon)

@@ -25,7 +25,7 @@ NEARBY = 1.1
 @kernel
 def _tighten(w: Workspace, factor: float) -> bool:
     w.strictness = max(factor * w.strictness, LEAST_STRICTNESS)
-    return settle(w, w.tolerance, 2 * PATIENCE)
+    return settle(w, 0.5 * w.tolerance, 2 * PATIENCE)
 
 
 @kernel
@@ -35,7 +35,7 @@ def _adopt_halved(w: Workspace) -> bool:
         w.obstacle = Outcome.MESH_FULL.value
         return False
     copy_mesh(w.fine, w.mesh, w.system.size)
-    w.reuses = 0
+    w.reuses = w.standing = 0
     return converge(w, w.mesh, 0.1 * w.tolerance, PATIENCE)
 
 
