@@ -17,7 +17,8 @@ from vaxsolve.numerics.layout import BULGE, EARLY, FIELDS, INNER, LATE, NODE, Ou
 Floats = NDArray[np.float64]
 
 # A run of scenarios starts cold and goes on warm. Its length depends on the batch alone, so that results are
-# the same to the last bit on any number of threads. Runs are equal, and a multiple of _RUNS, to share out well.
+# the same to the last bit on any number of threads.
+# Runs are equal, and a multiple of _RUNS in number, so that threads share them evenly.
 _SHORTEST_RUN, _LONGEST_RUN, _RUNS = 50, 250, 4
 
 
