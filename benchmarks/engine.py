@@ -1,6 +1,7 @@
 """The engine against itself and its floor: threads, order, the cost of an interval, and many states."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -37,7 +38,12 @@ def run_batches(quick: bool) -> None:
     shuffled = partial(model._solve, take(values, order))
     expected, *found = (call().outputs["risk_at_announcement"] for call in (one, two, shuffled))
     differences = [np.abs(ratio - 1).max() for ratio in (found[0] / expected, found[1] / expected[order])]
-    alone, paired, mixed = in_turns(one, two, shuffled, rounds=1 if quick else 7)
+
+    def side_by_side() -> None:
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(model._solve, [values, values]))
+
+    alone, paired, mixed, twice = in_turns(one, two, shuffled, side_by_side, rounds=1 if quick else 21)
     rows = [
         ["one thread against two", duration(alone), duration(paired), *at_least(alone / paired, 1.8)],
         ["shuffled against sorted", duration(mixed), duration(alone), *at_most(mixed / alone, 1.1)],
@@ -46,7 +52,9 @@ def run_batches(quick: bool) -> None:
         "Threads and order",
         ["measure", "first", "second", "ratio", "target", "verdict", "difference"],
         ([*row, agreement(difference, 0)] for row, difference in zip(rows, differences, strict=True)),
-        f"The `mandate` grid of {size:,} scenarios through `Model._solve`: medians of runs taken in turns.",
+        f"The `mandate` grid of {size:,} scenarios through `Model._solve`: medians of runs taken in turns. "
+        f"Two separate solves side by side gain {figure(2 * alone / twice)} times: that is what this "
+        "machine's second core is worth.",
     )
 
 
