@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from vaxsolve.analysis.quantities import Quantity, declaration, readable_quantity
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Output, Parameter
+from vaxsolve.modelling._declarations import LIST_KINDS
+from vaxsolve.modelling._model import Floats
 from vaxsolve.study.definition import Study
 from vaxsolve.study.result_rows import check_format
 
-Floats = NDArray[np.float64]
 Dimension = tuple[str, ...]
 
 # Too wide to hold for a million rows, and only needed to find paths or to name a failure.
@@ -69,7 +70,7 @@ class Results:
     @property
     def outputs(self) -> list[Output]:
         """The outputs that are one number each."""
-        return [output for output in self.model.outputs if output.kind not in ("numbers", "flags")]
+        return [output for output in self.model.outputs if output.kind not in LIST_KINDS]
 
     @property
     def flags(self) -> list[str]:

@@ -10,9 +10,9 @@ from vaxsolve._digest import PACKAGE, code_digest, text_digest, with_imports
 from vaxsolve._version import __version__
 from vaxsolve.analysis.plan import builtin_name, kind_name, tables_digest
 from vaxsolve.errors import InputError, suggestion
+from vaxsolve.modelling._declarations import LIST_KINDS
 from vaxsolve.study.checks import within
 from vaxsolve.study.definition import Study
-from vaxsolve.study.parameters import LIST_KINDS
 
 FIGURES = Path(__file__).parent
 _GENERIC = FIGURES / "generic"

@@ -1,6 +1,5 @@
 """Models whose outputs are formulas on arrays of scenarios."""
 
-import inspect
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -11,8 +10,8 @@ import numpy as np
 
 from vaxsolve._digest import code_digest, with_imports
 from vaxsolve.errors import ModelError
-from vaxsolve.modelling._declarations import Output
-from vaxsolve.modelling._mistakes import located_in
+from vaxsolve.modelling._declarations import LIST_KINDS, Output
+from vaxsolve.modelling._mistakes import located_in, unwrapped
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Floats, Model
 
 
@@ -31,11 +30,9 @@ class ClosedFormModel(Model):
         return 5e-6
 
     def _fingerprint(self) -> str:
-        function: Any = self._compute
-        while hasattr(function, "func"):  # A partial.
-            function = function.func
+        function = unwrapped(self._compute)
         # A callable object's code is its class's.
-        code = getattr(inspect.unwrap(function), "__code__", None) or type(function).__call__.__code__
+        code = getattr(function, "__code__", None) or type(function).__call__.__code__
         file = Path(code.co_filename).resolve()
         return code_digest({Path(__file__), *with_imports(file, file.parent)})
 
@@ -74,6 +71,6 @@ def _column(output: Output, computed: Mapping[str, Any], count: int) -> Floats:
     column = np.asarray(computed[output.name], dtype=float)
     if not column.ndim:
         return np.full(count, column)
-    if len(column) != count or column.ndim > 1 + (output.kind in ("numbers", "flags")):
+    if len(column) != count or column.ndim > 1 + (output.kind in LIST_KINDS):
         raise ModelError(f'The output "{output.name}" must have one value for each scenario.')
     return column

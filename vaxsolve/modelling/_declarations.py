@@ -11,6 +11,7 @@ from vaxsolve.errors import ModelError, suggestion
 
 ParameterKind = Literal["number", "duration", "rate", "share"]
 OutputKind = Literal["number", "duration", "rate", "share", "flag", "count", "numbers", "flags"]
+LIST_KINDS = ("numbers", "flags")
 _Declared = TypeVar("_Declared")
 
 

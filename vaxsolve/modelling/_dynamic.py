@@ -8,7 +8,7 @@ from vaxsolve._digest import PACKAGE, code_digest, text_digest
 from vaxsolve.compile.expression import Expr, Value, digest_of, expression, symbol
 from vaxsolve.compile.problem import TIME
 from vaxsolve.errors import ModelError, suggestion
-from vaxsolve.modelling._declarations import Output
+from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._mistakes import located_in
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
 from vaxsolve.modelling._path import Path, traced_paths
@@ -73,7 +73,7 @@ class DynamicModel(Model):
                 raise ModelError(f'The output "{name}" is not declared. {suggestion(name, declared)}')
         formulas = {}
         for output in self.outputs:
-            if output.kind in ("numbers", "flags"):
+            if output.kind in LIST_KINDS:
                 raise ModelError(f'The output "{output.name}" is a list, which a DynamicModel cannot give.')
             if output.name not in returned:
                 raise ModelError(f'The output "{output.name}" is declared, but `define` does not return it.')

@@ -34,10 +34,16 @@ def caller() -> str:
     return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
 
 
-def place_of(function: Callable[..., Any]) -> str:
-    while hasattr(function, "func"):  # A partial.
+def unwrapped(function: Callable[..., Any]) -> Any:
+    """The callable behind any partials and decorators."""
+    while hasattr(function, "func"):
         function = function.func
-    code = getattr(inspect.unwrap(function), "__code__", None)
+    return inspect.unwrap(function)
+
+
+def place_of(function: Callable[..., Any]) -> str:
+    function = unwrapped(function)
+    code = getattr(function, "__code__", None)
     return f"{code.co_filename}, line {code.co_firstlineno}" if code else repr(function)
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from vaxsolve.modelling._model import Floats
+
 Mask = NDArray[np.bool_]
 
 TIE = 8 * np.finfo(float).eps

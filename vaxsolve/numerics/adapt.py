@@ -6,7 +6,7 @@ from vaxsolve.numerics.collocation import MEAN, slopes_of
 from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.lanes import larger, largest, load, magnitude, spread, store
 from vaxsolve.numerics.layout import BULGE, EARLY, LANES, LATE, STRIPS, Mesh, Outcome, Workspace
-from vaxsolve.numerics.mesh import basis, basis_slopes, block_count, shape, transfer
+from vaxsolve.numerics.mesh import basis, basis_slopes, block_count, note_new_nodes, shape, transfer
 from vaxsolve.numerics.newton import converge
 
 # Where the defect of a smooth solution peaks: at τ = 0 and ± this.
@@ -174,7 +174,7 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
         if 2 * count > w.capacity:
             w.obstacle = Outcome.MESH_FULL.value
             return False
-        w.reuses = w.standing = 0
+        note_new_nodes(w)
         shape(w.spare, count)
         transfer(mesh, w.spare, w.system.size)
         w.mesh, w.spare = w.spare, mesh

@@ -7,7 +7,7 @@ from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.layout import EARLY, LANES, STRIPS, Mesh, Workspace
 from vaxsolve.numerics.march import extend
-from vaxsolve.numerics.mesh import copy, copy_mesh, shape, transfer
+from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes, shape, transfer
 from vaxsolve.numerics.setting import last_mark
 from vaxsolve.numerics.staircase import sweep_back, sweep_forward
 
@@ -148,7 +148,7 @@ def _prolong_rest(w: Workspace, horizon: float) -> bool:
         new.times[k] = start + width * (k - where) / RESTING_INTERVALS if inside else old
     transfer(mesh, new, w.system.size)
     w.mesh, w.spare = new, mesh
-    w.reuses = w.standing = 0
+    note_new_nodes(w)
     return True
 
 

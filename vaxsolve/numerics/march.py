@@ -9,7 +9,7 @@ import math
 from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.layout import INNER, LANES, STRIPS, Floats, Workspace
-from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, shape
+from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, note_new_nodes, shape
 from vaxsolve.numerics.setting import set_marks
 
 GAMMA = 1.0 - math.sqrt(0.5)
@@ -81,7 +81,7 @@ def _step(w: Workspace, moving: int, y: Floats, time: float, middle: float, h: f
 def extend(w: Workspace, horizon: float, moving: int) -> bool:
     """Continue `w.mesh`, which may be a single node, to a later horizon, moving its first states."""
     size, mesh, y = w.system.size, w.fine, w.vectors
-    w.reuses = w.standing = 0
+    note_new_nodes(w)
     shape(mesh, w.capacity)
     copy_strips(w.mesh, mesh, size)
     set_marks(w, mesh, mesh.times[0], horizon)

@@ -25,6 +25,12 @@ def shape(mesh: Mesh, count: int) -> None:
 
 
 @kernel
+def note_new_nodes(w: Workspace) -> None:
+    """Kept factors and the last step's solution belong to the old nodes, and must not be used again."""
+    w.reuses = w.standing = 0
+
+
+@kernel
 def pad(values: Floats, mesh: Mesh, size: int) -> None:
     """Hold the last node's value through the empty intervals, whose equations are then met."""
     count, stride = mesh.count, mesh.stride

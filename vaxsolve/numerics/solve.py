@@ -8,7 +8,7 @@ from vaxsolve.numerics.estimate import mesh_error
 from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.layout import FIELDS, Floats, Outcome, Workspace
-from vaxsolve.numerics.mesh import copy, copy_mesh
+from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes
 from vaxsolve.numerics.newton import converge
 from vaxsolve.numerics.setting import prepare
 
@@ -35,7 +35,7 @@ def _adopt_halved(w: Workspace) -> bool:
         w.obstacle = Outcome.MESH_FULL.value
         return False
     copy_mesh(w.fine, w.mesh, w.system.size)
-    w.reuses = w.standing = 0
+    note_new_nodes(w)
     return converge(w, w.mesh, 0.1 * w.tolerance, PATIENCE)
 
 

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.modelling import Constraint, Model, Output, Parameter
+from vaxsolve.modelling._declarations import LIST_KINDS
 from vaxsolve.modelling._model import Columns, Floats
 from vaxsolve.study.checks import quoted, word
 from vaxsolve.study.units import column_units, exact_quantity, unit_of
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
-LIST_KINDS = ("numbers", "flags")
 WHOLE_KINDS = ("flag", "count", "flags")
 
 

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from vaxsolve._version import __version__
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Output, Parameter
+from vaxsolve.modelling._declarations import LIST_KINDS
 from vaxsolve.modelling._model import Batch, Columns, Floats
 from vaxsolve.study.arrow import from_lists, from_numpy, from_texts, from_utf8
 from vaxsolve.study.identity import Keys, first_occurrences, scenario_keys
-from vaxsolve.study.parameters import LIST_KINDS, WHOLE_KINDS, Flags, take
+from vaxsolve.study.parameters import WHOLE_KINDS, Flags, take
 from vaxsolve.study.solving import Solved, Solver
 from vaxsolve.study.units import column_units
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Model, Output
+from vaxsolve.modelling._declarations import LIST_KINDS
 from vaxsolve.modelling._model import Columns
 from vaxsolve.study.definition import Study
 from vaxsolve.study.identity import scenario_keys
-from vaxsolve.study.parameters import LIST_KINDS, WHOLE_KINDS, read_settings
+from vaxsolve.study.parameters import WHOLE_KINDS, read_settings
 from vaxsolve.study.solving import Solved, Solver, read_tolerance
 from vaxsolve.study.study_settings import check_has_paths
 

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Model
+from vaxsolve.modelling._declarations import LIST_KINDS
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Floats
 from vaxsolve.study.checks import quoted
-from vaxsolve.study.parameters import LIST_KINDS, Flags, allowed, breaches, row_count
+from vaxsolve.study.parameters import Flags, allowed, breaches, row_count
 from vaxsolve.study.units import exact_quantity
 
 TIGHTEST_TOLERANCE, LOOSEST_TOLERANCE = 1e-12, 1e-2

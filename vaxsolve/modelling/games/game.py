@@ -7,7 +7,7 @@ from typing import Any
 
 from vaxsolve.compile.expression import ONE, ZERO, Expr, Value, expression, symbol
 from vaxsolve.errors import ModelError, suggestion
-from vaxsolve.modelling._declarations import Output
+from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._mistakes import caller
 from vaxsolve.modelling._path import Path, fixed
 from vaxsolve.modelling._symbols import STATE, names_in
@@ -138,7 +138,7 @@ class Game:
 
         In a steady state it is a formula. Over time it is a function that reads one number off a Path.
         """
-        if not isinstance(output, Output) or output.kind in ("numbers", "flags"):
+        if not isinstance(output, Output) or output.kind in LIST_KINDS:
             raise ModelError('game.output takes an Output of one number first, such as Output("prevalence").')
         self._claim(output.name)
         if not callable(formula):
