@@ -136,5 +136,5 @@ def _cost_by_mesh(seconds: float, solved: Solutions) -> list[str]:
 
 def _bare_solver(model: Model, values: Columns) -> tuple[Solver, np.ndarray]:
     """The solver of a model's first path, which counts its work, and its [scenario, parameter] array."""
-    problem = model._traced[0][0]._problem(list(values), recorded=False)
+    problem = model._traced[0][0]._form(list(values), (), recorded=False).problem
     return Solver(problem), np.array([values[name.removeprefix(PARAMETER)] for name in problem.parameters]).T

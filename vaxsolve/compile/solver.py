@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from vaxsolve.compile.engine import load_engine
 from vaxsolve.compile.problem import Problem
-from vaxsolve.compile.workspace import Memory
-from vaxsolve.numerics.layout import BULGE, EARLY, FIELDS, INNER, LATE, NODE, Outcome
+from vaxsolve.compile.workspace import Memory, copied
+from vaxsolve.numerics.layout import BULGE, EARLY, FIELDS, INNER, LATE, NODE, Outcome, Stage
 
 Floats = NDArray[np.float64]
 
@@ -42,6 +42,20 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Setback:
+    """How far a failed scenario got: its last solution, if any, and where it could get no further."""
+
+    outcome: Outcome
+    stage: Stage
+    state: int  # −1 if none stood out.
+    time: float
+    parameters: Floats
+    horizon: float
+    lowest: Floats  # Each state's least magnitude, as a share of its greatest.
+    when_lowest: Floats
+
+
+@dataclass(frozen=True)
 class Solutions:
     outcomes: NDArray[np.int64]
     errors: Floats
@@ -49,6 +63,7 @@ class Solutions:
     work: Floats
     readings: Floats  # [scenario, reading, FIELDS]
     curves: list[Curve | None]
+    setbacks: dict[int, Setback]
 
 
 class Solver:
@@ -69,6 +84,7 @@ class Solver:
         rows = np.full((count, 3 + FIELDS * len(self._problem.readings)), np.nan)
         seconds = np.empty(count)
         found: list[Curve | None] = [None] * (count if curves else 0)
+        setbacks: dict[int, Setback] = {}
         runs = _RUNS * max(1, math.ceil(count / (_RUNS * _LONGEST_RUN)))
         length = max(math.ceil(count / runs), _SHORTEST_RUN)
 
@@ -78,12 +94,14 @@ class Solver:
             started = time.perf_counter()
             memory.workspace.warm, memory.workspace.tolerance = False, tolerance
             address = ctypes.addressof(memory.workspace)
-            if curves:
-                for k in range(part.start, part.stop):
-                    self._engine(address, ordered[k:].ctypes.data, 1, rows[k:].ctypes.data)
-                    found[k] = Curve(*memory.solution()) if rows[k, 0] == Outcome.SOLVED else None
-            else:
-                self._engine(address, ordered[part].ctypes.data, part.stop - first, rows[part].ctypes.data)
+            k = part.start
+            while k < part.stop:
+                self._engine(address, ordered[k:].ctypes.data, 1 if curves else part.stop - k, rows[k:].ctypes.data)
+                k += memory.workspace.finished
+                if rows[k - 1, 0] != Outcome.SOLVED:
+                    setbacks[k - 1] = self._setback(memory, Outcome(rows[k - 1, 0]), ordered[k - 1])
+                elif curves:
+                    found[k - 1] = Curve(*memory.copy_of(memory.workspace.fine))
             work = rows[part, 2] + 1
             seconds[part] = (time.perf_counter() - started) * work / work.sum()
             self._idle.append(memory)
@@ -103,7 +121,23 @@ class Solver:
             work=rows[:, 2],
             readings=rows[:, 3:].reshape(len(rows), len(self._problem.readings), FIELDS),
             curves=[found[k] for k in position] if curves else [],
+            setbacks={int(k): setbacks[position[k]] for k in np.flatnonzero(rows[:, 0])},
         )
+
+    def _setback(self, memory: Memory, outcome: Outcome, parameters: Floats) -> Setback:
+        workspace, progress = memory.workspace, memory.progress
+        stage, state, moment = Stage.STARTING, workspace.hard_state, workspace.hard_time
+        times, sizes = np.zeros(1), np.ones((len(self._problem.states), 1))
+        if progress.stage >= 0:
+            stage, state, moment = Stage(int(progress.stage)), progress.state, progress.time
+            outcome = outcome if outcome == Outcome.OUT_OF_WORK else Outcome(progress.obstacle)
+            parameters = copied(progress.parameters, len(parameters))
+            _, times, values = memory.copy_of(progress.mesh)
+            sizes = abs(values[:, NODE])
+        if workspace.lost_state >= 0:
+            outcome, state, moment = Outcome.LOST_STATE, workspace.lost_state, workspace.lost_time
+        lowest = sizes.min(axis=1) / np.maximum(sizes.max(axis=1), 1e-300)
+        return Setback(outcome, stage, state, moment, parameters, times[-1], lowest, times[sizes.argmin(axis=1)])
 
     def _take_memory(self) -> Memory:
         try:

@@ -15,6 +15,7 @@ from vaxsolve.numerics.layout import (
     STRIPS,
     Factors,
     Mesh,
+    Progress,
     Setting,
     System,
     Workspace,
@@ -26,6 +27,10 @@ MOST_BYTES = 400e6
 # Intervals factored for one scenario, in a model of up to SMALL_MODEL states: about five seconds.
 WORK_LIMIT = 3_000_000
 SMALL_MODEL = 10
+
+
+def copied(address: int, count: int) -> NDArray[np.float64]:
+    return np.array((ctypes.c_double * count).from_address(address))
 
 
 class Memory:
@@ -67,6 +72,7 @@ class Memory:
         lengths = {
             "weight": size,
             "end_values": size,
+            **dict.fromkeys(("foreseen", "pulled", "first_pull"), size + measures),
             **dict.fromkeys(("step", "next_step", "trial"), room * strips),
             **dict.fromkeys(("relevance", "defect", "spacing", "slide", "old_times"), room),
             **dict.fromkeys(
@@ -79,6 +85,7 @@ class Memory:
             "dense": 4 * size * size * LANES,
             "vectors": max(height, size * LANES),
         }
+        self.progress = Progress(parameters=self._buffer(len(problem.parameters)), mesh=mesh())
         self.workspace = Workspace(
             system=self._address(self._system(problem, kernels, setting_count)),
             setting=self._address(
@@ -90,17 +97,14 @@ class Memory:
             other_factors=factors(),
             **{name: mesh() for name in ("mesh", "spare", "saved", "before_leap", "earlier", "fine")},
             **{name: self._buffer(length) for name, length in lengths.items()},
+            progress=self._address(self.progress),
             capacity=capacity,
             allowance=int(WORK_LIMIT * min(1.0, SMALL_MODEL / size)),
         )
 
-    def solution(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-        """Copies of the last solution's marks, times and [state, strip, node] values."""
-        mesh: Any = Mesh.from_address(self.workspace.fine)  # type: ignore[arg-type]
-
-        def copied(address: int, count: int) -> NDArray[np.float64]:
-            return np.array((ctypes.c_double * count).from_address(address))
-
+    def copy_of(self, address: Any) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+        """The marks, times and [state, strip, node] values of one of the workspace's meshes."""
+        mesh: Any = Mesh.from_address(address)
         values = copied(mesh.values, self._size * STRIPS * mesh.stride).reshape(
             self._size, STRIPS, mesh.stride
         )

@@ -98,12 +98,13 @@ class DynamicModel(Model):
         parameters = [parameter.name for parameter in self.parameters]
         parts = [*formulas, digest_of(formulas.values())]
         for path in paths:
-            parts += [path._problem(parameters, recorded=True).digest, *path._columns]
+            ways = list(path._ways())
+            parts += [path._form(parameters, ways[0], recorded=True).problem.digest, repr(ways), *path._columns]
             parts.append(digest_of([path._when, path._window, *path._columns.values()]))
         code = [
             *PACKAGE.glob("numerics/*.py"),
             *PACKAGE.glob("compile/*.py"),
-            PACKAGE / "modelling/_evaluation.py",
+            *(PACKAGE / f"modelling/_{name}.py" for name in ("coordinates", "evaluation", "failures")),
         ]
         return text_digest(code_digest(code), *parts)
 

@@ -1,45 +1,48 @@
 """Solves a traced model's paths for a batch of scenarios, and works out its outputs from them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from vaxsolve.compile.expression import Expr
 from vaxsolve.compile.function import ArrayFunction
 from vaxsolve.compile.problem import MIDDLE, TIME
-from vaxsolve.compile.solver import Curve, Solver
+from vaxsolve.compile.solver import Curve, Solutions, Solver
+from vaxsolve.modelling._failures import explain
 from vaxsolve.modelling._model import Batch, Columns, Floats
-from vaxsolve.modelling._path import Path
+from vaxsolve.modelling._path import Form, Path
 from vaxsolve.modelling._symbols import PARAMETER
-from vaxsolve.numerics.layout import Measure, Outcome
+from vaxsolve.numerics.layout import Measure
 
-_REASONS = {
-    Outcome.UNDEFINED_SETTING: "a steady state, a start or end value, or the time span is undefined",
-    Outcome.UNDEFINED_RATES: "the equations are undefined or blow up near the start",
-    Outcome.NO_CONVERGENCE: "Newton's method did not converge, even by continuation from an easier problem",
-    Outcome.MESH_FULL: "the solution needs a finer mesh than the solver allows; try a looser tolerance",
-    Outcome.OUT_OF_WORK: "the solver reached its limit on work for one scenario",
-    Outcome.INACCURATE: "the error could not be brought within the tolerance; try a looser one",
-    Outcome.HORIZON_MATTERS: "the result kept changing as the horizon grew: the path does not settle",
-}
 # Recorded times are the mesh's nodes and middles, and are never further apart than the window over this.
 _LEAST_RECORDED = 200
+
+
+class _Compiled:
+    """One form of a path, as machine code."""
+
+    def __init__(self, form: Form, symbols: Sequence[str]) -> None:
+        self.form, self._symbols = form, symbols
+        self._used = [symbols.index(name) for name in form.problem.parameters]
+        self._solver = Solver(form.problem)
+
+    def solve(self, parameters: Floats, tolerance: float, threads: int, curves: bool) -> Solutions:
+        return self._solver.solve(parameters[self._used].T, tolerance=tolerance, threads=threads, curves=curves)
+
+    @cached_property
+    def recorder(self) -> ArrayFunction:
+        return ArrayFunction([*self._symbols, TIME, MIDDLE, *self.form.problem.states], self.form.columns)
 
 
 class Evaluation:
     def __init__(
         self, parameters: Sequence[str], paths: Sequence[Path], outputs: Mapping[str, Expr], *, recorded: bool
     ) -> None:
-        self._parameters, self._paths, self._outputs, self._recorded = (
-            parameters,
-            paths,
-            list(outputs),
-            recorded,
-        )
-        self._problems = [path._problem(parameters, recorded=recorded) for path in paths]
-        self._solvers: dict[int, Solver] = {}
-        symbols = [PARAMETER + name for name in parameters]
-        self._used = [[symbols.index(name) for name in problem.parameters] for problem in self._problems]
+        self._parameters, self._paths = parameters, paths
+        self._outputs, self._recorded = list(outputs), recorded
+        self._compiled: dict[tuple[int, int], _Compiled] = {}
+        self._symbols = symbols = [PARAMETER + name for name in parameters]
         self._conditions = ArrayFunction(
             symbols, [e for path in paths for e in (path._when, path._recorded_window)]
         )
@@ -47,66 +50,71 @@ class Evaluation:
             e for path in paths for e in (path.error, *(s for k in _readings(path) for s in path._symbols(k)))
         ]
         self._finish = ArrayFunction(symbols + [e.value for e in read], list(outputs.values()))
-        self._recorders = [
-            ArrayFunction([*symbols, TIME, MIDDLE, *problem.states], list(path._columns.values()))
-            for path, problem in zip(paths, self._problems, strict=True)
-            if recorded
-        ]
 
     def __call__(self, values: Columns, tolerance: float, threads: int) -> Batch:
         parameters = np.array([values[name] for name in self._parameters], dtype=float)
-        count = parameters.shape[1]
+        total = parameters.shape[1]
         conditions = self._conditions(parameters)
-        batch = Batch({}, {}, np.zeros(count), np.zeros(count))
-        curves: list[dict[int, Curve]] = [{} for _ in range(count if self._recorded else 0)]
+        batch = Batch({}, {}, np.zeros(total), np.zeros(total))
+        curves: list[dict[int, tuple[Curve, _Compiled]]] = [{} for _ in range(total if self._recorded else 0)]
         known = [parameters]
         for number, path in enumerate(self._paths):
-            read = np.full((1 + 2 * len(path._readings), count), np.nan)
+            read = np.full((1 + 2 * len(path._readings), total), np.nan)
             known.append(read)
-            rows = np.flatnonzero(conditions[2 * number])
-            if not len(rows):
-                continue
-            if number not in self._solvers:
-                self._solvers[number] = Solver(self._problems[number])
-            solved = self._solvers[number].solve(
-                parameters[self._used[number]].T[rows],
-                tolerance=tolerance,
-                threads=threads,
-                curves=self._recorded,
-            )
-            read[0, rows] = solved.errors
-            read[1:, rows] = solved.readings[..., :2].reshape(len(rows), -1).T
-            batch.error_estimate[rows] = np.maximum(batch.error_estimate[rows], solved.errors)
-            batch.seconds[rows] += solved.seconds
-            for k in np.flatnonzero(solved.outcomes):
-                batch.failures.setdefault(int(rows[k]), _REASONS[Outcome(solved.outcomes[k])])
             # Only a crossing may be undefined: that says that it never happens.
             definite = [reading.kind != Measure.RISE for reading in path._readings]
-            for row in rows[np.isnan(solved.readings[:, definite, 0]).any(axis=1)]:
-                batch.failures.setdefault(
-                    int(row), "a formula read off the path is undefined, or its time is outside it"
-                )
-            for row, curve in zip(rows, solved.curves, strict=False):
-                if curve is not None:
-                    curves[row][number] = curve
+            wanted = rows = np.flatnonzero(conditions[2 * number])
+            reasons: dict[int, str] = {}
+            for compiled in self._forms(number) if len(rows) else ():
+                solved = compiled.solve(parameters[:, rows], tolerance, threads, self._recorded)
+                read[0, rows] = solved.errors
+                read[1:, rows] = solved.readings[..., :2].reshape(len(rows), -1).T
+                batch.seconds[rows] += solved.seconds
+                for row in rows[np.isnan(solved.readings[:, definite, 0]).any(axis=1) & (solved.outcomes == 0)]:
+                    batch.failures.setdefault(
+                        int(row), "a formula read off the path is undefined, or its time is outside it"
+                    )
+                for row, curve in zip(rows, solved.curves, strict=False):
+                    if curve is not None:
+                        curves[row][number] = curve, compiled
+                for k, setback in solved.setbacks.items():
+                    reasons.setdefault(int(rows[k]), explain(setback, compiled.form))
+                rows = rows[solved.outcomes != 0]
+                if not len(rows):
+                    break
+            batch.error_estimate[wanted] = np.maximum(batch.error_estimate[wanted], read[0, wanted])
+            for row in rows.tolist():
+                batch.failures.setdefault(row, reasons[row])
         batch.outputs = dict(zip(self._outputs, self._finish(np.concatenate(known)) + 0.0, strict=True))
         if self._recorded:
             batch.paths = [
                 None
                 if row in batch.failures
                 else self._record(parameters[:, row], curves[row], conditions[1::2, row])
-                for row in range(count)
+                for row in range(total)
             ]
         return batch
 
-    def _record(self, parameters: Floats, curves: Mapping[int, Curve], windows: Floats) -> dict[str, Floats]:
+    def _forms(self, number: int) -> Iterator[_Compiled]:
+        """Each is compiled only once a scenario has failed in those before it."""
+        path = self._paths[number]
+        for way, sets in enumerate(path._ways()):
+            if (number, way) not in self._compiled:
+                form = path._form(self._parameters, sets, recorded=self._recorded)
+                self._compiled[number, way] = _Compiled(form, self._symbols)
+            yield self._compiled[number, way]
+
+    def _record(
+        self, parameters: Floats, curves: Mapping[int, tuple[Curve, _Compiled]], windows: Floats
+    ) -> dict[str, Floats]:
         """All of a scenario's paths on common times. A break's time comes twice, for its two sides."""
-        times, middles = _recorded_times(list(curves.values()), max(windows[list(curves)], default=0.0))
+        window = max(windows[list(curves)], default=0.0)
+        times, middles = _recorded_times([curve for curve, _ in curves.values()], window)
         fixed = np.repeat(parameters[:, None], len(times), axis=1)
         columns = {name: np.full(len(times), np.nan) for path in self._paths for name in path._columns}
-        for number, curve in curves.items():
+        for number, (curve, compiled) in curves.items():
             within = middles < windows[number]
-            recorded = self._recorders[number](np.vstack([fixed, times, middles, curve.at(times, middles)]))
+            recorded = compiled.recorder(np.vstack([fixed, times, middles, curve.at(times, middles)]))
             for name, column in zip(self._paths[number]._columns, recorded, strict=True):
                 columns[name][within] = column[within] + 0.0
         return {"time": times, **columns}

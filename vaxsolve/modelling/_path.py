@@ -1,8 +1,9 @@
 """Forward and backward equations, and what can be read off their solution."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
+from dataclasses import replace
 from typing import NamedTuple
 
 from vaxsolve.compile.derivatives import CONDITIONS, derivatives
@@ -20,6 +21,8 @@ from vaxsolve.compile.expression import (
 from vaxsolve.compile.functions import maximum, minimum
 from vaxsolve.compile.problem import MIDDLE, TIME, Problem, Reading
 from vaxsolve.errors import ModelError, suggestion
+from vaxsolve.modelling._coordinates import Equations, Sets, with_logarithms
+from vaxsolve.modelling._fading import fading_sets
 from vaxsolve.modelling._symbols import PARAMETER, READING, STATE, names_in
 from vaxsolve.numerics.layout import Measure
 
@@ -32,6 +35,14 @@ traced_paths: ContextVar[list["Path"]] = ContextVar("traced_paths")
 class Extreme(NamedTuple):
     value: Expr
     time: Expr
+
+
+class Form(NamedTuple):
+    """A path in one choice of unknowns, with what the author calls each of them."""
+
+    problem: Problem
+    columns: Sequence[Expr]
+    labels: Sequence[str]
 
 
 class Path:
@@ -178,37 +189,49 @@ class Path:
                 done[current] = rebuilt(current, [done[argument] for argument in current.args])
         return done[formula]
 
-    def _problem(self, parameters: Sequence[str], *, recorded: bool) -> Problem:
+    def _equations(self) -> Equations:
+        return Equations(self._rates, self._start, self._end, self._scales, self._guess, list(self._breaks))
+
+    def _ways(self) -> Iterator[Sets]:
+        """Which states to hold by logarithms, in each attempt at a scenario. First, all are as written."""
+        yield ()
+        forward = {name: rate for name, rate in self._rates.items() if name in self._start}
+        if sets := fading_sets(forward):
+            yield sets
+
+    def _form(self, parameters: Sequence[str], sets: Sets, *, recorded: bool) -> Form:
         """For the engine. States that nothing asked for depends on are left out."""
-        wanted = [reading.formula for reading in self._readings] + list(
-            self._columns.values() if recorded else []
-        )
-        needed = names_in(wanted, STATE) or set(self._names)
-        while more := names_in([self._rates[name] for name in needed], STATE) - needed:
+        equations = with_logarithms(self._equations(), sets)
+        rates = equations.rates
+        observed = substitute([reading.formula for reading in self._readings], equations.meanings)
+        columns = substitute(self._columns.values() if recorded else [], equations.meanings)
+        needed = names_in([*observed, *columns], STATE) or set(rates)
+        while more := names_in([rates[name] for name in needed], STATE) - needed:
             needed |= more
-        forward = [name for name in self._names if name in needed and name in self._start]
-        states = forward + [name for name in self._names if name in needed and name in self._end]
-        boundary = {**self._start, **self._end}
+        forward = [name for name in rates if name in needed and name in equations.start]
+        states = forward + [name for name in rates if name in needed and name in equations.end]
+        boundary = {**equations.start, **equations.end}
         parts = {
-            "rates": [self._rates[name] for name in states],
+            "rates": [rates[name] for name in states],
             "span": [self._recorded_window if recorded else self._window, self._horizon],
             "boundary": [boundary[name] for name in states],
-            "guess": [self._guess.get(name, boundary[name]) for name in states],
-            "scale": [self._scales.get(name, ZERO) for name in states],
+            "guess": [equations.guess.get(name, boundary[name]) for name in states],
+            "scale": [equations.scales.get(name, ZERO) for name in states],
             "breaks": list(self._breaks),
         }
         used = [formula for part in parts.values() for formula in part]
         used += [formula for route in self._soft for formula in route.values()]
-        used += [formula for r in self._readings for formula in (r.formula, r.time, r.scale)]
+        used += [*observed, *(formula for r in self._readings for formula in (r.time, r.scale))]
         relevant = [name for name in parameters if name in names_in(used, PARAMETER)]
-        return Problem(
+        problem = Problem(
             parameters=[PARAMETER + name for name in relevant],
             states=[STATE + name for name in states],
             forward=len(forward),
-            readings=self._readings,
+            readings=[replace(r, formula=formula) for r, formula in zip(self._readings, observed, strict=True)],
             soft=[route.get(name, symbol(PARAMETER + name)) for route in self._soft for name in relevant],
             **parts,
         )
+        return Form(problem, columns, [equations.labels.get(name, name) for name in states])
 
 
 def fixed(value: Value, what: str) -> Expr:

@@ -3,11 +3,13 @@
 import math
 
 from vaxsolve.numerics.collocation import MEAN, slopes_of
+from vaxsolve.numerics.growth import count_growth_as_defect
 from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.lanes import larger, largest, load, magnitude, spread, store
 from vaxsolve.numerics.layout import BULGE, EARLY, LANES, LATE, STRIPS, Mesh, Outcome, Workspace
 from vaxsolve.numerics.mesh import basis, basis_slopes, block_count, note_new_nodes, shape, transfer
 from vaxsolve.numerics.newton import converge
+from vaxsolve.numerics.progress import note_hardest
 
 # Where the defect of a smooth solution peaks: at τ = 0 and ± this.
 DEFECT_PEAK = math.sqrt(0.6)
@@ -152,6 +154,7 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
         weigh(w, w.mesh, tolerance)
         if not converge(w, w.mesh, 0.1 * tolerance, patience):
             if not respaced:
+                note_hardest(w, w.mesh)
                 return False
             # Moving every node disturbed the solution too much. Go back, and only cut intervals up.
             w.mesh, w.spare = w.spare, w.mesh
@@ -159,6 +162,8 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
             continue
         mesh = w.mesh
         worst = _measure_defects(w, mesh) / tolerance
+        if w.wary:
+            worst = max(worst, count_growth_as_defect(w, mesh, tolerance) / tolerance)
         if turn > 0 and worst <= SLACK:
             return True
         respaced = may_respace and (turn == 0 or (turn < 4 and worst > 300.0))
@@ -173,6 +178,7 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
         # The error estimate halves every interval.
         if 2 * count > w.capacity:
             w.obstacle = Outcome.MESH_FULL.value
+            note_hardest(w, mesh)
             return False
         note_new_nodes(w)
         shape(w.spare, count)

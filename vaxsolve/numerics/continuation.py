@@ -7,10 +7,12 @@ from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.initial_value import solve_by_stretches
 from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.lanes import load, store
-from vaxsolve.numerics.layout import LANES, STRIPS, Floats, Outcome, Workspace
+from vaxsolve.numerics.layout import LANES, STRIPS, Floats, Outcome, Stage, Workspace
+from vaxsolve.numerics.lookout import LONGEST_HORIZON
 from vaxsolve.numerics.march import begin
 from vaxsolve.numerics.mesh import copy, copy_mesh
 from vaxsolve.numerics.newton import begin_tangent, end_tangent, follow_tangent
+from vaxsolve.numerics.progress import note_progress
 from vaxsolve.numerics.setting import last_mark, prepare, stretch
 
 # The local tolerance on the way to a problem.
@@ -19,7 +21,6 @@ FIRST_STRICTNESS = 0.07
 PATIENCE = 10
 # The share of a step over which the tangent is taken.
 NUDGE = 1e-4
-LONGEST_HORIZON = 1e7  # In windows.
 
 
 @kernel
@@ -131,7 +132,7 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
     while w.mesh.times[w.mesh.count] < LONGEST_HORIZON * w.setting.span[0]:
         error = horizon_error(w, w.mesh)
         # Once the error is down to the mesh's own and has stopped falling, the mesh is its cause.
-        if not error > wanted or 0.2 * before < error < 3.0 * tolerance:
+        if not error > wanted or 0.5 * before < error < 0.02 or 0.2 * before < error < 3.0 * tolerance:
             break
         before = error
         if not lengthen(w, next_horizon(w, error, wanted), tolerance):
@@ -161,7 +162,7 @@ def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
     """A rough solution from nothing. Later turns start on a short horizon, and keep a finer mesh."""
     careful = turn > 0
     tolerance = max(w.tolerance, 0.01 * ROUGH if careful else ROUGH)
-    w.coasting = False
+    w.coasting = w.wary = False
     w.loosest = 3.0 * tolerance
     w.strictness, w.fading = FIRST_STRICTNESS, 0.0
     prepare(w, parameters)
@@ -173,6 +174,12 @@ def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
     _choose_easy(w, parameters, route, turn)
     horizon = w.setting.span[1] if w.setting.span[1] < math.inf else 1.5 * last_mark(w)
     if not _solve_easy(w, horizon, horizon / 1000.0 if careful else horizon, tolerance):
+        if w.obstacle != Outcome.UNDEFINED_RATES.value:
+            reached = w.mesh.times[w.mesh.count]
+            note_progress(w, Stage.LENGTHENING.value + reached / (reached + horizon), w.easy)
         return False
     way = distance(w, w.easy, parameters)
-    return way == 0.0 or follow(w, w.easy, parameters, min(1.0, 2.5 / way), 1e-3 / way, tolerance)
+    if way == 0.0 or follow(w, w.easy, parameters, min(1.0, 2.5 / way), 1e-3 / way, tolerance):
+        return True
+    note_progress(w, Stage.SHARPENING.value + 1.0 / (1.0 + distance(w, w.here, parameters)), w.here)
+    return False

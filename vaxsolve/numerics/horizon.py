@@ -6,6 +6,7 @@ from vaxsolve.numerics.adapt import settle
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.layout import EARLY, LANES, STRIPS, Mesh, Workspace
+from vaxsolve.numerics.lookout import look_ahead
 from vaxsolve.numerics.march import extend
 from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes, shape, transfer
 from vaxsolve.numerics.setting import last_mark
@@ -61,14 +62,16 @@ def horizon_error(w: Workspace, mesh: Mesh) -> float:
     """How much the end conditions can matter within the window. `mesh` must be the one last factored.
 
     An end value is taken to be wrong by as much as its state strays from it in the second half of the time
-    past the window. The factors then give what such an error does in the window.
+    past the window, or would be pulled from it later. The factors then give what such an error does in the
+    window.
     """
     if w.setting.span[1] < math.inf:
         return 0.0
     size, window = w.system.size, w.setting.span[0]
     late, error, farthest = 0.5 * (window + mesh.times[mesh.count]), 0.0, 0.0
+    look_ahead(w, mesh)
     for state in range(w.system.forward, size):
-        doubt = straying(w, mesh, state, late)
+        doubt = max(straying(w, mesh, state, late), w.foreseen[state])
         if doubt < 1e-3 * w.tolerance and w.fading > 0.0:
             error += doubt
             continue

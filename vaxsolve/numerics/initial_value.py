@@ -24,6 +24,7 @@ def solve_by_stretches(w: Workspace, horizon: float) -> bool:
         if not (begin(w, start, end) and settle(w, w.tolerance, PATIENCE)):
             length = 0.25 * (end - start)
             if length < 1e-12 * horizon or w.work > w.work_limit:
+                w.hard_time = start
                 return False
             continue
         piece = w.mesh

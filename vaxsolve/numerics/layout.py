@@ -34,6 +34,16 @@ class Outcome(IntEnum):
     OUT_OF_WORK = 5
     INACCURATE = 6
     HORIZON_MATTERS = 7
+    LOST_STATE = 8
+
+
+class Stage(IntEnum):
+    """The steps of a solve from nothing."""
+
+    STARTING = 0
+    LENGTHENING = 1
+    SHARPENING = 2
+    REFINING = 3
 
 
 class Measure(IntEnum):
@@ -127,6 +137,18 @@ class Factors(ctypes.Structure):
 
 
 @_struct
+class Progress(ctypes.Structure):
+    """The furthest that a failed scenario got: its last solution, and where the next step was hardest."""
+
+    stage: float  # A Stage, plus the share of it that was done.
+    obstacle: int
+    state: int
+    time: float
+    parameters: Floats
+    mesh: Mesh
+
+
+@_struct
 class Workspace(ctypes.Structure):
     """All that one thread needs. Between scenarios it holds the last solution, for a warm start."""
 
@@ -140,6 +162,8 @@ class Workspace(ctypes.Structure):
     before_leap: Mesh
     earlier: Mesh  # The solution one step of continuation ago, at the parameters `behind`.
     fine: Mesh
+    progress: Progress
+    finished: int  # Scenarios done in the last call, which ends at a failure.
     capacity: int  # Intervals that a mesh can hold.
     # Work is counted in intervals factored: allowed to a scenario, to this attempt at it, done so far, and
     # done in the last solve from nothing.
@@ -153,6 +177,12 @@ class Workspace(ctypes.Structure):
     standing: int  # Steps of continuation since the mesh last gained or lost a node.
     reuses: int  # How many more times the halved mesh's factors may serve.
     coasting: int  # Whether the last step was so easy that a tangent would cost more than it saves.
+    wary: int  # Whether the mesh must follow growing modes, as well as the solution.
+    # Where a growing mode was last found unfollowed, or −1, and where the last step that failed was hardest.
+    lost_state: int
+    lost_time: float
+    hard_state: int
+    hard_time: float
     tolerance: float
     strictness: float  # The share of the tolerance allowed to the errors that an interval passes on.
     loosest: float  # The local tolerance that is never exceeded, however little an interval matters.
@@ -160,6 +190,10 @@ class Workspace(ctypes.Structure):
     error: float
     weight: Floats
     end_values: Floats
+    # One number for each state and then each measure, about the time past the horizon.
+    foreseen: Floats
+    pulled: Floats
+    first_pull: Floats
     # Shaped like Mesh.values.
     step: Floats
     next_step: Floats

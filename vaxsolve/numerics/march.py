@@ -39,16 +39,20 @@ def _factor_dense(matrix: Floats, size: int) -> None:
 
 
 @kernel
-def _step(w: Workspace, moving: int, y: Floats, time: float, middle: float, h: float) -> float:
-    """Advance the first `moving` states by h, and return the estimated error in units of the weights."""
+def linearise_at(w: Workspace, y: Floats, time: float, middle: float) -> None:
+    store(w.points, 0, spread(time))
+    store(w.points, LANES, spread(middle))
+    for i in range(w.system.size):
+        store(w.points, (i + 2) * LANES, spread(y[i]))
+    evaluate(w.system.linearise, w.points, w.setting.constants, w.results, 1)
+
+
+@kernel
+def advance(w: Workspace, moving: int, y: Floats, time: float, h: float) -> float:
+    """After `linearise_at`, advance the first `moving` states by h. Returns the estimated relative error."""
     system, points, results, matrix = w.system, w.points, w.results, w.dense
     size = system.size
     first, second = shifted(y, size), shifted(y, 2 * size)
-    store(points, 0, spread(time))
-    store(points, LANES, spread(middle))
-    for i in range(size):
-        store(points, (i + 2) * LANES, spread(y[i]))
-    evaluate(system.linearise, points, w.setting.constants, results, 1)
     for i in range(moving):
         first[i] = results[i * LANES]
         for j in range(moving):
@@ -68,13 +72,21 @@ def _step(w: Workspace, moving: int, y: Floats, time: float, middle: float, h: f
     greatest, error = 0.0, 0.0
     for i in range(moving):
         y[i] += h * (1.5 * first[i] + 0.5 * second[i])
-        greatest = max(greatest, abs(y[i]))
+        if not w.setting.scale[i]:
+            greatest = max(greatest, abs(y[i]))
     for i in range(moving):
         # A guess need not follow a state closely where it is far beyond its scale, as a logarithm can be.
         own = w.setting.scale[i]
         scale = max(own, 0.1 * abs(y[i])) if own else max(abs(y[i]), 1e-3 * greatest, 1e-300)
         error += abs(0.5 * h * (first[i] + second[i])) / scale
     return error
+
+
+@kernel
+def next_step(h: float, error: float) -> float:
+    # 0.7 × 1.3 < 1, or a rejected step to a mark would be stretched back to it for ever.
+    change = 0.7 * math.sqrt(TOLERANCE / error)
+    return h * (min(change, 3.0) if change > 0.2 else 0.2)
 
 
 @kernel
@@ -103,7 +115,8 @@ def extend(w: Workspace, horizon: float, moving: int) -> bool:
         time, error = start, 0.0
         for strip in range(3):
             part = (end - start) * (INNER if strip == 1 else 0.5 * (1.0 - INNER))
-            error += _step(w, moving, y, time, 0.5 * (start + end), part)
+            linearise_at(w, y, time, 0.5 * (start + end))
+            error += advance(w, moving, y, time, part)
             time += part
             for i in range(size):
                 mesh.values[i * STRIPS * stride + k + ((strip + 1) * stride if strip < 2 else 1)] = y[i]
@@ -111,9 +124,7 @@ def extend(w: Workspace, horizon: float, moving: int) -> bool:
             k += 1
             mesh.times[k] = end
             copy(y, node, size)
-        # 0.7 × 1.3 < 1, or a rejected step to a mark would be stretched back to it for ever.
-        change = 0.7 * math.sqrt(TOLERANCE / error)
-        h = min(longest, (end - start) * (min(change, 3.0) if change > 0.2 else 0.2))
+        h = min(longest, next_step(end - start, error))
     mesh.count = k
     copy_mesh(mesh, w.mesh, size)
     return True

@@ -176,7 +176,7 @@ def take_measures(w: Workspace, mesh: Mesh, found: Floats) -> float:
             value, absolute, tail = _integral(w, mesh, measure)
             scale = max(floor, absolute)
             if setting.span[1] == math.inf:
-                beyond = max(beyond, tail / scale)
+                beyond = max(beyond, (tail + w.foreseen[system.size + measure]) / scale)
         if setting.measure_time[measure] == math.inf:
             scale = math.inf
         found[measure * FIELDS], found[measure * FIELDS + 1], found[measure * FIELDS + 2] = value, time, scale

@@ -32,7 +32,7 @@ def _factor(w: Workspace, mesh: Mesh) -> None:
 
 
 @kernel
-def _correction(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple[float, float]:
+def correction(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple[float, float]:
     """The step, in units of the weights, for the stored residual; returns its mean and largest size."""
     size, forward, stride = w.system.size, w.system.forward, mesh.stride
     boundary, sides, first = w.setting.boundary, w.vectors, start_sides(w)
@@ -66,7 +66,7 @@ def _chord_step(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple
     """The correction to `values` by the factors as they stand."""
     for block in range(block_count(mesh.count)):
         evaluate_block(w, mesh, values, block, False)
-    return _correction(w, mesh, values, step)
+    return correction(w, mesh, values, step)
 
 
 @kernel
@@ -100,7 +100,7 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
         if w.work > w.work_limit:
             return False
         _factor(w, mesh)
-        size, peak = _correction(w, mesh, mesh.values, w.step)
+        size, peak = correction(w, mesh, mesh.values, w.step)
         if not size < math.inf:
             return False
         slide = plan_slide(w, mesh, w.step) if peak > LARGE_STEP else 0.0
@@ -156,14 +156,14 @@ def scrambled_step(w: Workspace, mesh: Mesh, values: Floats, first: int) -> None
         residual = shifted(w.factors.residual, 3 * block * w.system.size * LANES)
         for at in range(0, 3 * w.system.size * LANES, LANES):
             store(residual, at, load(residual, at) * load(signs, 0))
-    _correction(w, mesh, values, w.step)
+    correction(w, mesh, values, w.step)
 
 
 @kernel
 def begin_tangent(w: Workspace, mesh: Mesh) -> None:
     """Call on a solution; then nudge the setting, and call `end_tangent`."""
     _factor(w, mesh)
-    _correction(w, mesh, mesh.values, w.next_step)
+    correction(w, mesh, mesh.values, w.next_step)
 
 
 @kernel

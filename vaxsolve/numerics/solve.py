@@ -3,17 +3,20 @@
 import math
 
 from vaxsolve.numerics.adapt import settle
-from vaxsolve.numerics.continuation import LONGEST_HORIZON, PATIENCE, distance, follow, solve_cold
+from vaxsolve.numerics.continuation import PATIENCE, distance, follow, solve_cold
 from vaxsolve.numerics.estimate import mesh_error
+from vaxsolve.numerics.growth import anything_grows, misses_growth, rounding_error
 from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.jit import kernel, shifted
-from vaxsolve.numerics.layout import FIELDS, Floats, Outcome, Workspace
+from vaxsolve.numerics.layout import FIELDS, Floats, Outcome, Stage, Workspace
+from vaxsolve.numerics.lookout import LONGEST_HORIZON
 from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes
 from vaxsolve.numerics.newton import converge
+from vaxsolve.numerics.progress import note_progress
 from vaxsolve.numerics.setting import prepare
 
-# The share of the tolerance that the horizon may take.
-HORIZON_SHARE = 0.2
+# The shares of the tolerance that the horizon and rounding may take.
+HORIZON_SHARE, ROUNDING_SHARE = 0.2, 0.5
 REFINEMENTS = 20
 # Any stricter, and the mesh would chase rounding errors.
 LEAST_STRICTNESS = 1e-7
@@ -45,7 +48,7 @@ def _settle_horizon(w: Workspace, error: float) -> float:
     allowed, before = HORIZON_SHARE * w.tolerance, math.inf
     while not error <= allowed:
         stalled, horizon = error > 0.5 * before, next_horizon(w, error, allowed)
-        if stalled and error < 100.0 * w.tolerance and w.strictness > 1e-3:
+        if stalled and error < 0.02 and w.strictness > 1e-3:
             # Intervals too long to damp the end's disturbance may be carrying it back.
             succeeded = _tighten(w, 0.03)
         elif horizon < LONGEST_HORIZON * w.setting.span[0]:
@@ -66,8 +69,19 @@ def _finish(w: Workspace, found: Floats) -> bool:
         from_horizon = _settle_horizon(w, max(horizon_error(w, w.mesh), beyond))
         if math.isnan(from_horizon):
             return False
+        from_rounding = 0.0
+        if anything_grows(w, w.mesh):
+            if misses_growth(w, w.mesh):
+                w.wary = True
+                if not settle(w, w.tolerance, 2 * PATIENCE):
+                    return False
+                continue
+            from_rounding = rounding_error(w, w.mesh)
+            if from_rounding > ROUNDING_SHARE * w.tolerance:
+                w.obstacle = Outcome.LOST_STATE.value
+                return False
         from_mesh, beyond = mesh_error(w, found)
-        w.error = from_mesh + max(from_horizon, beyond)
+        w.error = from_mesh + max(from_horizon, beyond) + from_rounding
         if beyond > HORIZON_SHARE * w.tolerance:
             continue
         if w.error <= w.tolerance:
@@ -94,19 +108,17 @@ def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
 @kernel
 def _solve_afresh(w: Workspace, parameters: Floats, found: Floats) -> int:
     """Its allowance is its own, so that a neighbour cannot make a scenario fail."""
-    w.work = 0
+    w.work, w.progress.stage, w.lost_state, w.hard_state = 0, -1.0, -1, -1
     if not prepare(w, parameters):
         return Outcome.UNDEFINED_SETTING.value
     for turn in range(TURNS):
         for route in range(w.system.routes):
             w.work_limit = min(w.allowance, w.work + w.allowance // 3)
-            if (
-                solve_cold(w, parameters, route, turn)
-                and settle(w, w.tolerance, 2 * PATIENCE)
-                and _finish(w, found)
-            ):
-                w.cold_work = w.work
-                return Outcome.SOLVED.value
+            if solve_cold(w, parameters, route, turn):
+                if settle(w, w.tolerance, 2 * PATIENCE) and _finish(w, found):
+                    w.cold_work = w.work
+                    return Outcome.SOLVED.value
+                note_progress(w, Stage.REFINING.value + 0.5 * w.wary, parameters)
             if w.work > w.allowance:
                 return Outcome.OUT_OF_WORK.value
     return w.obstacle
@@ -114,7 +126,10 @@ def _solve_afresh(w: Workspace, parameters: Floats, found: Floats) -> int:
 
 @kernel
 def solve_scenarios(w: Workspace, parameters: Floats, count: int, rows: Floats) -> None:
-    """A row of `rows` takes the outcome, the error, the work, and then the measures."""
+    """A row of `rows` takes the outcome, the error, the work, and then the measures.
+
+    It returns after a scenario that fails, while `w.progress` still tells of it.
+    """
     width = 3 + FIELDS * w.system.measure_count
     for scenario in range(count):
         row = shifted(rows, scenario * width)
@@ -126,5 +141,7 @@ def solve_scenarios(w: Workspace, parameters: Floats, count: int, rows: Floats) 
             row[0] = _solve_afresh(w, own, found)
             row[2] += w.work
             w.warm = row[0] == Outcome.SOLVED.value
-        row[1] = w.error
+        row[1], w.finished = w.error, scenario + 1
+        if not w.warm:
+            return
         copy(own, w.previous, w.system.parameter_count)

@@ -1,17 +1,21 @@
 """A game over time, as forward and backward equations for the engine."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from vaxsolve.compile.derivatives import derivative
-from vaxsolve.compile.expression import ONE, ZERO, Expr, Value, expression, substitute, symbol
-from vaxsolve.compile.functions import exp, log, logistic, maximum
+from vaxsolve.compile.expression import ZERO, Expr, Value, expression, substitute, symbol
+from vaxsolve.compile.functions import exp, logistic, maximum
 from vaxsolve.compile.problem import TIME
+from vaxsolve.modelling._coordinates import Equations, Sets
 from vaxsolve.modelling._dynamic import one_number
 from vaxsolve.modelling._mistakes import located_at
 from vaxsolve.modelling._path import Path
 from vaxsolve.modelling._symbols import PARAMETER, STATE
 from vaxsolve.modelling.games import equations
+from vaxsolve.modelling.games.contagion import infected_sets
 from vaxsolve.modelling.games.equations import ByState, people, weighted
 from vaxsolve.modelling.games.game import CHOICE, VALUE, Game
 
@@ -29,7 +33,7 @@ class _Backward:
     """
 
     def __init__(self, game: Game, label: str, states: set[str]) -> None:
-        self._names = {state: f"{label} of {state}" for state in game._start if state in states}
+        self.names = {state: f"{label} of {state}" for state in game._start if state in states}
         self._base: dict[str, str] = {}
         for choice in game._choices:
             for state in choice.otherwise:
@@ -37,7 +41,7 @@ class _Backward:
                     if {state, target} <= states and state not in (*self._base, *self._chain(target)):
                         self._base[state] = target
         self.values = {
-            state: equations.total(people(self._names[link]) for link in self._chain(state) if link in states)
+            state: equations.total(people(self.names[link]) for link in self._chain(state) if link in states)
             for state in game._start
         }
 
@@ -47,7 +51,7 @@ class _Backward:
     def unknowns(self, by_state: ByState, sign: int = 1) -> dict[str, Expr]:
         return {
             name: sign * (by_state[state] - (by_state[self._base[state]] if state in self._base else ZERO))
-            for state, name in self._names.items()
+            for state, name in self.names.items()
         }
 
 
@@ -70,6 +74,7 @@ class GamePath(Path):
         rates = private.unknowns(equations.bellman(game, private.values, costs, savings), -1)
         end = private.unknowns(game._final_costs)
         scales: dict[str, Expr] = {}
+        self._costates: dict[str, str] = {}
         soft = {"epsilon": maximum(EPSILON, _stakes(game) / 5)}
         if outcome == "optimal":
             social, drift = _costates(game, self._running_cost, forward, paying)
@@ -77,6 +82,7 @@ class GamePath(Path):
             gains = [equations.advantage(choice, social.values) - price * choice.cost for choice in choices]
             rates |= social.unknowns(drift, -1)
             end |= social.unknowns(game._final_costs)
+            self._costates = social.names
         else:
             # The unknown is the excess over a best response's cost, which subtracting two costs would lose.
             regret = _Backward(game, "regret", equations.leading_to(choosers, links))
@@ -89,28 +95,13 @@ class GamePath(Path):
             end |= regret.unknowns(nothing)
             scales = dict.fromkeys(regret.unknowns(nothing), _regret_scale(game))
 
-        start, logarithms = {}, {}
-        for state, rate in forward.items():
-            if state in game._logarithms:
-                name = f"logarithm of {state}"
-                rates[name], start[name], scales[name] = rate / people(state), log(game._start[state]), ONE
-                logarithms[STATE + state] = exp(people(name))
-            else:
-                rates[state], start[state] = rate, game._start[state]
-        levels = [
-            choice.limit * logistic(gain / EPSILON) for choice, gain in zip(choices, gains, strict=True)
-        ]
-        self._meanings = (
-            logarithms
-            | {VALUE + state: value for state, value in private.values.items()}
-            | {
-                CHOICE + c.name: level
-                for c, level in zip(choices, substitute(levels, logarithms), strict=True)
-            }
-        )
+        self._meanings = {VALUE + state: value for state, value in private.values.items()} | {
+            CHOICE + choice.name: choice.limit * logistic(gain / EPSILON)
+            for choice, gain in zip(choices, gains, strict=True)
+        }
         super().__init__(
-            rates,
-            start=start,
+            rates | forward,
+            start=game._start,
             end=end,
             horizon=game._horizon,
             window=game._window,
@@ -140,6 +131,21 @@ class GamePath(Path):
         if unborn is not ZERO:
             regret += self.integral(self._discounted(unborn), scale=scale)
         return maximum(regret, 0)
+
+    def _equations(self) -> Equations:
+        return replace(super()._equations(), costates=self._costates)
+
+    def _ways(self) -> Iterator[Sets]:
+        """Each chain of infection as a whole; then state by state; then only what the author asked for."""
+        return iter(self._sets)
+
+    @cached_property
+    def _sets(self) -> list[Sets]:
+        chains = infected_sets(self._game)
+        infected = [state for chain in chains for state in chain]
+        hinted = tuple((state,) for state in dict.fromkeys(self._game._logarithms))
+        others = tuple(hint for hint in hinted if hint[0] not in infected)
+        return list(dict.fromkeys([chains + others, tuple((state,) for state in infected) + others, hinted]))
 
     def _discounted(self, formula: Expr) -> Expr:
         return exp(-self._game._discount_rate * symbol(TIME)) * formula

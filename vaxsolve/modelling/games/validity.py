@@ -40,11 +40,6 @@ def _rules(game: Game) -> list[tuple[Expr, str, str]]:
         (size >= -1e-14 * everyone, game._place, f'the start of "{state}" is negative or undefined')
         for state, size in game._start.items()
     ]
-    rules += [
-        (game._start[state] > 0, game._place, f'"{state}" is held as a logarithm, so it must start above 0')
-        for state in game._logarithms
-        if game._horizon is not None or game._window is not None
-    ]
     rules.append((everyone > 0, game._place, "nobody is there at the start"))
     rules.append((game._discount_rate >= 0, game._place, "the discount rate is negative"))
     rules += [(move.rate >= 0, move.place, "the rate is negative or undefined") for move in game._moves]

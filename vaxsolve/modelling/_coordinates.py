@@ -1,0 +1,140 @@
+"""Other unknowns for the same equations, in which states keep their digits however small they become.
+
+A set of states that fade together, such as the exposed and the infectious, is held as y = s × exp(L): the
+logarithm L of its size, and each member's share s of that size. Shares may be 0, and of either sign.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import or_
+
+from vaxsolve.compile.derivatives import derivatives
+from vaxsolve.compile.differences import split
+from vaxsolve.compile.expression import ONE, ZERO, Expr, in_order, substitute, symbol
+from vaxsolve.compile.functions import exp, log, maximum, minimum, where
+from vaxsolve.compile.problem import MIDDLE
+from vaxsolve.modelling._symbols import PARAMETER, STATE
+
+# A set that starts empty has no logarithm, so its size is counted from this share of all that is there.
+FLOOR = 1e-9
+_LARGEST_EXPONENT = 700
+_SIZE = "size"
+
+Sets = tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Equations:
+    """`meanings` gives the symbol of each state that is no longer an unknown, and `labels` the reverse: what
+    the model's author calls an unknown. `costates` names the backward state that prices a forward one."""
+
+    rates: Mapping[str, Expr]
+    start: Mapping[str, Expr]
+    end: Mapping[str, Expr]
+    scales: Mapping[str, Expr]
+    guess: Mapping[str, Expr]
+    breaks: Sequence[Expr]
+    costates: Mapping[str, str] = field(default_factory=dict)
+    meanings: Mapping[str, Expr] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+
+def with_logarithms(equations: Equations, sets: Sets) -> Equations:
+    floor = FLOOR * sum(map(abs, equations.start.values()), ZERO)
+    for members in sets:
+        equations = _with_logarithm(equations, members, where(floor > 0, floor, FLOOR))
+    return equations
+
+
+def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr) -> Equations:
+    logarithm, size = f"logarithm of {members[0]}", symbol(_SIZE)
+    inverse = exp(minimum(-_unknown(logarithm), _LARGEST_EXPONENT))
+    first_size = sum((abs(old.start[name]) for name in members), ZERO)
+    empty = first_size == 0
+    names = {name: f"share of {name}" for name in members}
+    shares = {name: _unknown(names[name]) for name in members}
+    inflows = substitute([old.rates[name] for name in members], {STATE + name: ZERO for name in members})
+    closed = all(inflow is ZERO for inflow in inflows)
+    if closed and len(members) == 1:
+        names, shares = {}, {members[0]: where(old.start[members[0]] < 0, -1, 1)}
+    # Until something enters an empty set it is pinned at 0, where rounding errors might start an outbreak.
+    alive = ~empty | _entered(inflows, old.breaks)
+    sized = {STATE + name: alive * share * size for name, share in shares.items()}
+
+    def over_size(formulas: Sequence[Expr]) -> list[Expr]:
+        return [part.at_zero * inverse + part.slope for part in split(formulas, _SIZE)]
+
+    rates = dict(zip(old.rates, substitute(old.rates.values(), sized), strict=True))
+    changes = dict(zip(members, over_size([rates.pop(name) for name in members]), strict=True))
+    # Any growth of L gives the same states. This one keeps Σ s² + (floor / size)² as it began.
+    growth = sum((shares[name] * changes[name] for name in members), ZERO)
+    if names:
+        unfilled = empty if closed else empty * floor * inverse
+        growth /= sum((share * share for share in shares.values()), unfilled * unfilled)
+
+    # One more case matters the more, the fewer there are, so a costate is held times the size.
+    prices = [old.costates[name] for name in members if name in old.costates]
+    factors = {price: derivatives(list(rates.values()), STATE + price) for price in prices}
+    if any(STATE + price in e.free for price in prices for column in factors.values() for e in column):
+        prices = []
+    if prices:
+        rest = substitute(rates.values(), {STATE + price: old.end[price] for price in prices})
+        scaled = {price: over_size(factors[price]) for price in prices}
+        for k, name in enumerate(rates):
+            own, terms = (size * rest[k], factors) if name in prices else (rest[k], scaled)
+            rates[name] = sum((terms[price][k] * _unknown(price) for price in prices), own)
+        rates |= {price: rates[price] + growth * _unknown(price) for price in prices}
+
+    rates[logarithm] = growth
+    rates |= {unknown: changes[name] - shares[name] * growth for name, unknown in names.items()}
+    first_size = where(empty, floor, first_size)
+    start = {name: value for name, value in old.start.items() if name not in members}
+    start[logarithm] = log(first_size)
+    start |= {unknown: old.start[name] / first_size for name, unknown in names.items()}
+    grown = {_SIZE: exp(_unknown(logarithm))}
+    return replace(
+        old,
+        rates=dict(zip(rates, substitute(rates.values(), grown), strict=True)),
+        start=start,
+        end={**old.end, **dict.fromkeys(prices, ZERO)},
+        scales={**old.scales, logarithm: ONE},
+        meanings={**old.meanings, **dict(zip(sized, substitute(sized.values(), grown), strict=True))},
+        labels={**old.labels, logarithm: members[-1], **{unknown: name for name, unknown in names.items()}},
+    )
+
+
+def _unknown(name: str) -> Expr:
+    return symbol(STATE + name)
+
+
+def _entered(inflows: Sequence[Expr], breaks: Sequence[Expr]) -> Expr:
+    """Whether any inflow can have been other than 0 in this phase or an earlier one."""
+    entered = ZERO
+    if all(inflow is ZERO for inflow in inflows):
+        return entered
+    for moment in [ZERO, *(maximum(time, 0) for time in breaks)]:
+        just_after = substitute(inflows, {MIDDLE: moment * (1 + 1e-12) + 1e-300})
+        entered |= (symbol(MIDDLE) >= moment) & reduce(or_, _may_be_nonzero(just_after))
+    return entered
+
+
+def _may_be_nonzero(formulas: Sequence[Expr]) -> list[Expr]:
+    def constant(e: Expr) -> bool:
+        return all(name.startswith(PARAMETER) for name in e.free)
+
+    done: dict[Expr, Expr] = {}
+    for e in in_order(formulas, lambda e: () if constant(e) else e.args):
+        if constant(e):
+            done[e] = e != 0
+        elif e.op in ("add", "subtract"):
+            done[e] = done[e.args[0]] | done[e.args[1]]
+        elif e.op == "multiply":
+            done[e] = done[e.args[0]] & done[e.args[1]]
+        elif e.op == "divide":
+            done[e] = done[e.args[0]]
+        elif e.op == "where" and constant(e.args[0]):
+            done[e] = where(e.args[0], done[e.args[1]], done[e.args[2]])
+        else:
+            done[e] = ONE
+    return [done[formula] for formula in formulas]

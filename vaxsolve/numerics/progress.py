@@ -1,0 +1,27 @@
+"""Keeps how far the best attempt at a scenario got, for the message if all fail."""
+
+from vaxsolve.numerics.jit import kernel
+from vaxsolve.numerics.layout import STRIPS, Floats, Mesh, Workspace
+from vaxsolve.numerics.mesh import copy, copy_mesh
+
+
+@kernel
+def note_hardest(w: Workspace, mesh: Mesh) -> None:
+    """Where Newton's last step was largest, or first undefined."""
+    greatest = -1.0
+    for k in range(mesh.count + 1):
+        for i in range(w.system.size):
+            change = abs(w.step[i * STRIPS * mesh.stride + k]) * w.relevance[k]
+            if change > greatest:
+                greatest, w.hard_state, w.hard_time = change, i, mesh.times[k]
+
+
+@kernel
+def note_progress(w: Workspace, stage: float, parameters: Floats) -> None:
+    """Call on giving up, with `w.mesh` the last solution, at `parameters`. `stage` is a Stage and a share."""
+    best = w.progress
+    if stage > best.stage:
+        best.stage, best.obstacle = stage, w.obstacle
+        best.state, best.time = w.hard_state, w.hard_time
+        copy(parameters, best.parameters, w.system.parameter_count)
+        copy_mesh(w.mesh, best.mesh, w.system.size)
