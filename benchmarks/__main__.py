@@ -7,6 +7,7 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from benchmarks import engine, everyday, robustness, scale, versus
+from benchmarks.games import report
 from benchmarks.measuring import hardware
 
 
@@ -25,6 +26,8 @@ SECTIONS = {
     "steady": everyday.run_steady,
     "robustness": robustness.run,
     "scale": _run_scale,
+    # Last, since a wrongly solved game ends the run.
+    "games": report.run,
 }
 
 

@@ -1,0 +1,138 @@
+"""Solves generated games through the public API, has each answer checked, and adds up the verdicts."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from statistics import fmean, median
+
+import vaxsolve
+from benchmarks.games.checker import Verdict, check
+from benchmarks.games.checker.guesses import Paths
+from benchmarks.games.generator import STRUCTURE_COUNT, Spec, draw
+from benchmarks.games.models import model_of, parameters_of
+from benchmarks.measuring import duration, print_table
+from vaxsolve.errors import InputError
+from vaxsolve.study.solution import Solution
+
+GAMES = 1000
+SOLVED_TARGET = 0.98
+# Between them these have every feature, and they are few, since each has to be compiled.
+QUICK_STRUCTURES = (1, 2, 4, 5, 11, 17, 21, 24)
+QUICK_SEEDS = [first + k * STRUCTURE_COUNT for first in QUICK_STRUCTURES for k in range(5)]
+# A prevalence far below its peak is promised no relative accuracy. This shows how much it has anyway.
+PURELY_RELATIVE = 1e-3
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One game. It has no verdict if the engine failed, and `message` then says why."""
+
+    seed: int
+    outputs: dict[str, float]
+    message: str
+    seconds: float
+    verdict: Verdict | None = None
+    checking_seconds: float = 0.0
+
+    @property
+    def kind(self) -> str:
+        return self.verdict.kind if self.verdict else "unsolved"
+
+    @property
+    def declined_optimum(self) -> bool:
+        return self.verdict is not None and math.isnan(self.outputs.get("optimal_cost", 0))
+
+    @property
+    def misses_relative_prevalence(self) -> bool:
+        expected = self.verdict.expected if self.verdict and self.kind != "cannot judge" else {}
+        return any(
+            not math.isclose(self.outputs[name], value, rel_tol=PURELY_RELATIVE, abs_tol=1e-300)
+            for name, value in expected.items()
+            if name.endswith("last_prevalence")
+        )
+
+    def __str__(self) -> str:
+        spec, verdict = draw(self.seed), self.verdict
+        features = [name for name, value in vars(spec.structure).items() if value is True]
+        game = f"groups {spec.structure.groups}, {', '.join(features)}; R0 {spec.r0:.1f}"
+        details = [verdict.reason if verdict else self.message]
+        if verdict and verdict.output in verdict.expected:
+            details.append(
+                f"{verdict.output} is {self.outputs[verdict.output]:.7g}, against "
+                f"{verdict.expected[verdict.output]:.7g}: "
+                f"error {verdict.error:.1e} ± {verdict.uncertainty:.0e}"
+            )
+        return f"{self.seed} {self.kind}: {'; '.join(filter(None, details))} ({game})"
+
+
+def trials(seeds: Iterable[int]) -> Iterator[Trial]:
+    for seed in seeds:
+        spec = draw(seed)
+        solution = _solve(spec)
+        outputs = {name: math.nan if value is None else value for name, value in solution.outputs.items()}
+        trial = Trial(seed, outputs, solution.message, solution.to_dict()["solve_seconds"])
+        if solution.status == "solved":
+            paths, started = _paths(solution), time.perf_counter()
+            verdict = check(spec, outputs, paths, partial(_longer_paths, spec))
+            trial = replace(trial, verdict=verdict, checking_seconds=time.perf_counter() - started)
+        yield trial
+
+
+def totals(tried: Sequence[Trial]) -> dict[str, str]:
+    kinds = Counter(trial.kind for trial in tried)
+    solved = len(tried) - kinds["unsolved"]
+    return {
+        "games": f"{len(tried):,}",
+        "solved": f"{solved:,} ({solved / len(tried):.1%})",
+        "wrongly solved": str(kinds["wrong"]),
+        "could not judge": str(kinds["cannot judge"]),
+        "no optimum given": str(sum(trial.declined_optimum for trial in tried)),
+        f"last prevalence off by {PURELY_RELATIVE:.1%} of itself": str(
+            sum(trial.misses_relative_prevalence for trial in tried)
+        ),
+        "median solve": duration(median(trial.seconds for trial in tried)),
+        "mean check": duration(fmean(trial.checking_seconds for trial in tried)),
+    }
+
+
+def report(seeds: Iterable[int]) -> list[Trial]:
+    """Prints each game that is not known to be right, and then the totals."""
+    tried = []
+    for trial in trials(seeds):
+        tried.append(trial)
+        if trial.kind != "right":
+            print(trial, flush=True)
+    print("; ".join(f"{name}: {total}" for name, total in totals(tried).items()))
+    return tried
+
+
+def run(quick: bool) -> None:
+    tried = list(trials(QUICK_SEEDS if quick else range(GAMES)))
+    found = totals(tried)
+    print_table(
+        "Generated games",
+        list(found),
+        [list(found.values())],
+        "The games of `benchmarks/games/generator.py`, with no hints, against an independent checker. The "
+        f"targets are none wrongly solved, and {SOLVED_TARGET:.0%} solved.",
+    )
+    if wrong := [trial for trial in tried if trial.kind == "wrong"]:
+        raise SystemExit("\n".join(["These games were wrongly solved:", *map(str, wrong)]))
+
+
+def _solve(spec: Spec) -> Solution:
+    return vaxsolve.solve(model_of(spec.structure), **parameters_of(spec))
+
+
+def _paths(solution: Solution) -> Paths | None:
+    try:
+        return {name: column.to_numpy(dtype=float) for name, column in solution.paths.items()}
+    except InputError:
+        return None
+
+
+def _longer_paths(spec: Spec, window: float) -> Paths | None:
+    return _paths(_solve(replace(spec, span=window)))
