@@ -34,6 +34,7 @@ class Problem:
     parameters: Sequence[str]
     states: Sequence[str]
     forward: int
+    active: int
     rates: Sequence[Expr]
     readings: Sequence[Reading]
     span: Sequence[Expr]

@@ -123,6 +123,7 @@ class Memory:
         return System(
             size=self._size,
             forward=problem.forward,
+            active=problem.active,
             parameter_count=len(problem.parameters),
             routes=len(problem.soft) // len(problem.parameters) if problem.parameters else 1,
             setting_count=setting_count,

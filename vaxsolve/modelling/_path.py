@@ -192,6 +192,10 @@ class Path:
     def _equations(self) -> Equations:
         return Equations(self._rates, self._start, self._end, self._scales, self._guess, list(self._breaks))
 
+    def _discount(self) -> Expr:
+        """If positive, the solver may choose the end values: the long run is discounted at this rate."""
+        return ZERO
+
     def _ways(self) -> Iterator[Sets]:
         """Which states to hold by logarithms, in each attempt at a scenario. First, all are as written."""
         yield ()
@@ -205,15 +209,17 @@ class Path:
         rates = equations.rates
         observed = substitute([reading.formula for reading in self._readings], equations.meanings)
         columns = substitute(self._columns.values() if recorded else [], equations.meanings)
-        needed = names_in([*observed, *columns], STATE) or set(rates)
-        while more := names_in([rates[name] for name in needed], STATE) - needed:
-            needed |= more
+        needed = _with_their_causes(names_in([*observed, *columns], STATE) or set(rates), rates)
         forward = [name for name in rates if name in needed and name in equations.start]
-        states = forward + [name for name in rates if name in needed and name in equations.end]
+        active = _with_their_causes(set(forward), rates)
+        if len(active) == len(forward):
+            active = needed
+        backward = [name for name in rates if name in needed and name in equations.end]
+        states = forward + sorted(backward, key=lambda name: name not in active)
         boundary = {**equations.start, **equations.end}
         parts = {
             "rates": [rates[name] for name in states],
-            "span": [self._recorded_window if recorded else self._window, self._horizon],
+            "span": [self._recorded_window if recorded else self._window, self._horizon, self._discount()],
             "boundary": [boundary[name] for name in states],
             "guess": [equations.guess.get(name, boundary[name]) for name in states],
             "scale": [equations.scales.get(name, ZERO) for name in states],
@@ -227,11 +233,18 @@ class Path:
             parameters=[PARAMETER + name for name in relevant],
             states=[STATE + name for name in states],
             forward=len(forward),
+            active=len(active),
             readings=[replace(r, formula=formula) for r, formula in zip(self._readings, observed, strict=True)],
             soft=[route.get(name, symbol(PARAMETER + name)) for route in self._soft for name in relevant],
             **parts,
         )
         return Form(problem, columns, [equations.labels.get(name, name) for name in states])
+
+
+def _with_their_causes(states: set[str], rates: Mapping[str, Expr]) -> set[str]:
+    while more := names_in([rates[name] for name in states], STATE) - states:
+        states = states | more
+    return states
 
 
 def fixed(value: Value, what: str) -> Expr:

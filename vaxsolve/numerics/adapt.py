@@ -10,6 +10,7 @@ from vaxsolve.numerics.layout import BULGE, EARLY, LANES, LATE, STRIPS, Mesh, Ou
 from vaxsolve.numerics.mesh import basis, basis_slopes, block_count, note_new_nodes, shape, transfer
 from vaxsolve.numerics.newton import converge
 from vaxsolve.numerics.progress import note_hardest
+from vaxsolve.numerics.setting import ends_freely, longest_at
 
 # Where the defect of a smooth solution peaks: at τ = 0 and ± this.
 DEFECT_PEAK = math.sqrt(0.6)
@@ -42,6 +43,8 @@ def weigh(w: Workspace, mesh: Mesh, tolerance: float) -> None:
         if not setting.scale[i] > 0.0:
             # A state that stays at zero has only rounding errors to be measured by.
             w.weight[i] = max(w.weight[i], 1e-9 * greatest) if w.weight[i] > 0.0 else greatest or 1.0
+    for i in range(w.system.active, size):
+        w.weight[i] /= w.heed
     window, least = setting.span[0], min(1.0, tolerance / w.loosest)
     fading = max(w.fading, math.log(TAIL_WIDENING) / (mesh.times[mesh.count] - window))
     for k in range(mesh.stride):
@@ -85,6 +88,21 @@ def _measure_defects(w: Workspace, mesh: Mesh) -> float:
         store(w.defect, block * LANES, error)
         worst = larger(worst, error)
     return largest(worst)
+
+
+@kernel
+def _count_length_as_defect(w: Workspace, mesh: Mesh, tolerance: float) -> float:
+    """Raise `w.defect` where an interval is longer than a free end allows. Returns the largest set."""
+    last, quickest, worst = mesh.count - 1, 0.0, 0.0
+    slopes = shifted(slopes_of(w, last // LANES, MEAN), last % LANES)
+    for i in range(w.system.forward, w.system.size):
+        quickest = max(quickest, slopes[w.system.diagonal[i] * LANES])
+    quickest /= 0.5 * (mesh.times[last + 1] - mesh.times[last])
+    for k in range(mesh.count):
+        longest = longest_at(w, mesh.times[mesh.count] - mesh.times[k], quickest)
+        defect = AIM * tolerance * ((mesh.times[k + 1] - mesh.times[k]) / longest) ** 4
+        w.defect[k], worst = max(w.defect[k], defect), max(worst, defect)
+    return worst
 
 
 @kernel
@@ -162,6 +180,8 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
             continue
         mesh = w.mesh
         worst = _measure_defects(w, mesh) / tolerance
+        if ends_freely(w):
+            worst = max(worst, _count_length_as_defect(w, mesh, tolerance) / tolerance)
         if w.wary:
             worst = max(worst, count_growth_as_defect(w, mesh, tolerance) / tolerance)
         if turn > 0 and worst <= SLACK:

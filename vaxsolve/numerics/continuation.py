@@ -7,7 +7,7 @@ from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.initial_value import solve_by_stretches
 from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.lanes import load, store
-from vaxsolve.numerics.layout import LANES, STRIPS, Floats, Outcome, Stage, Workspace
+from vaxsolve.numerics.layout import LANES, LITTLE_HEED, STRIPS, Floats, Outcome, Stage, Workspace
 from vaxsolve.numerics.lookout import LONGEST_HORIZON
 from vaxsolve.numerics.march import begin
 from vaxsolve.numerics.mesh import copy, copy_mesh
@@ -136,7 +136,8 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
             break
         before = error
         if not lengthen(w, next_horizon(w, error, wanted), tolerance):
-            return False
+            # What stands in the way may be peculiar to the easy problem.
+            return settle(w, tolerance, PATIENCE)
     return True
 
 
@@ -163,7 +164,7 @@ def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
     careful = turn > 0
     tolerance = max(w.tolerance, 0.01 * ROUGH if careful else ROUGH)
     w.coasting = w.wary = False
-    w.loosest = 3.0 * tolerance
+    w.heed, w.loosest = LITTLE_HEED, 3.0 * tolerance
     w.strictness, w.fading = FIRST_STRICTNESS, 0.0
     prepare(w, parameters)
     if w.system.forward == w.system.size:

@@ -8,8 +8,8 @@ from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.layout import EARLY, LANES, STRIPS, Mesh, Workspace
 from vaxsolve.numerics.lookout import look_ahead
 from vaxsolve.numerics.march import extend
-from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes, shape, transfer
-from vaxsolve.numerics.setting import last_mark
+from vaxsolve.numerics.mesh import copy, copy_mesh, intervals_before, note_new_nodes, seal, shape, transfer
+from vaxsolve.numerics.setting import ends_freely, last_mark
 from vaxsolve.numerics.staircase import sweep_back, sweep_forward
 
 # Where the horizon cannot grow by this share, it leaps.
@@ -25,11 +25,9 @@ RESTING_INTERVALS = 8
 @kernel
 def straying(w: Workspace, mesh: Mesh, state: int, since: float) -> float:
     """How far a backward state gets from its end value after a time, in units of its weight."""
-    farthest = 0.0
+    y, farthest = shifted(mesh.values, state * STRIPS * mesh.stride), 0.0
     for k in range(mesh.count - 1, -1, -1):
-        farthest = max(
-            farthest, abs(mesh.values[state * STRIPS * mesh.stride + k] - w.setting.boundary[state])
-        )
+        farthest = max(farthest, abs(y[k] - y[mesh.count]))
         if mesh.times[k] <= since:
             break
     return farthest / w.weight[state]
@@ -70,8 +68,10 @@ def horizon_error(w: Workspace, mesh: Mesh) -> float:
     size, window = w.system.size, w.setting.span[0]
     late, error, farthest = 0.5 * (window + mesh.times[mesh.count]), 0.0, 0.0
     look_ahead(w, mesh)
+    # An error in a free end value shows only as fast as it is discounted.
+    shown = -math.expm1(-w.setting.span[2] * (late - window)) if ends_freely(w) else 1.0
     for state in range(w.system.forward, size):
-        doubt = max(straying(w, mesh, state, late), w.foreseen[state])
+        doubt = max(straying(w, mesh, state, late) / shown, w.foreseen[state])
         if doubt < 1e-3 * w.tolerance and w.fading > 0.0:
             error += doubt
             continue
@@ -117,9 +117,11 @@ def _leap(w: Workspace, tolerance: float) -> bool:
     size, reached = w.system.size, w.mesh.times[w.mesh.count]
     copy_mesh(w.mesh, w.before_leap, size)
     for growth in (0.1, 0.2, 0.04, 0.35, 0.015):
-        if extend(w, min(reached * (1.0 + growth), w.setting.span[1]), size) and _move_end_values(
-            w, tolerance
-        ):
+        aim = min(reached * (1.0 + growth), w.setting.span[1])
+        if ends_freely(w):
+            if extend(w, aim, size) and settle(w, tolerance, PATIENCE):
+                return True
+        elif extend(w, aim, size) and _move_end_values(w, tolerance):
             return True
         copy_mesh(w.before_leap, w.mesh, size)
     return False
@@ -156,6 +158,41 @@ def _prolong_rest(w: Workspace, horizon: float) -> bool:
 
 
 @kernel
+def _cut_at_typical_values(w: Workspace, earliest: float) -> None:
+    """End the mesh at the node, after `earliest`, whose backward states are nearest their late means.
+
+    An end value that is far from typical makes people act as if time were about to end. That final stretch
+    is a poor guess for a longer horizon, and brings folds of its own.
+    """
+    mesh, distances = w.mesh, w.defect
+    horizon = mesh.times[mesh.count]
+    first, last = intervals_before(mesh, 0.25 * horizon) - 1, intervals_before(mesh, 0.75 * horizon)
+    for k in range(mesh.count + 1):
+        distances[k] = 0.0
+    for i in range(w.system.forward, w.system.size):
+        y, mean = shifted(mesh.values, i * STRIPS * mesh.stride), 0.0
+        for k in range(first, last):
+            mean += 0.5 * (y[k] + y[k + 1]) * (mesh.times[k + 1] - mesh.times[k])
+        mean /= mesh.times[last] - mesh.times[first]
+        for k in range(mesh.count + 1):
+            distances[k] += ((y[k] - mean) / w.weight[i]) ** 2
+    for k in range(mesh.count - 1, intervals_before(mesh, earliest) - 1, -1):
+        if distances[k] < distances[mesh.count]:
+            mesh.count = k
+    seal(mesh, w.system.size)
+
+
+@kernel
+def _guess_longer(w: Workspace, horizon: float) -> bool:
+    if ends_freely(w):
+        reached = w.mesh.times[w.mesh.count]
+        _cut_at_typical_values(w, reached - 0.6 * (horizon - reached))
+    elif _prolong_rest(w, horizon):
+        return True
+    return extend(w, horizon, w.system.forward)
+
+
+@kernel
 def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
     """Carry a solution to a later horizon, in as many steps as it takes."""
     size, growth = w.system.size, 1.0
@@ -163,7 +200,7 @@ def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
         reached = w.mesh.times[w.mesh.count]
         aim = min(horizon, reached * (1.0 + growth))
         copy_mesh(w.mesh, w.saved, size)
-        guessed = _prolong_rest(w, aim) or extend(w, aim, w.system.forward)
+        guessed = _guess_longer(w, aim)
         if guessed and settle(w, tolerance, PATIENCE):
             growth = min(1.0, 1.6 * growth)
             continue

@@ -14,6 +14,8 @@ INNER = 1 / math.sqrt(5)
 # the four points, plus BULGE × (τ² − 1)(τ² − INNER²).
 NODE, EARLY, LATE, BULGE = range(4)
 STRIPS = 4
+# What a passive state's error counts for while the others are being sought.
+LITTLE_HEED = 1e-4
 # A measure takes this many numbers: its value, its time, and what its error is relative to.
 FIELDS = 3
 
@@ -72,6 +74,7 @@ class System(ctypes.Structure):
 
     size: int
     forward: int  # The first `forward` states are known at the start, and the rest at the end.
+    active: int  # The states after these are passive: they bear on no earlier one, and only add things up.
     parameter_count: int
     routes: int  # How many sets of soft parameters there are.
     setting_count: int
@@ -97,7 +100,9 @@ class Setting(ctypes.Structure):
     """One scenario's numbers: `values`, and views of its parts in this order."""
 
     values: Floats
-    span: Floats  # The window in which accuracy is wanted, then the horizon (infinite if unbounded).
+    # The window in which accuracy is wanted; the horizon (infinite if unbounded); and, if the end values are
+    # only a first guess at the long run, the rate at which the backward states discount it, or else 0.
+    span: Floats
     boundary: Floats
     guess: Floats
     scale: Floats  # What a state's error is relative to; 0 stands for its largest magnitude.
@@ -184,6 +189,7 @@ class Workspace(ctypes.Structure):
     hard_state: int
     hard_time: float
     tolerance: float
+    heed: float  # How much the passive states' errors count: little on the way to a problem, then fully.
     strictness: float  # The share of the tolerance allowed to the errors that an interval passes on.
     loosest: float  # The local tolerance that is never exceeded, however little an interval matters.
     fading: float  # The rate at which later errors cease to matter to the window.

@@ -10,7 +10,7 @@ from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.layout import INNER, LANES, STRIPS, Floats, Workspace
 from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, note_new_nodes, shape
-from vaxsolve.numerics.setting import set_marks
+from vaxsolve.numerics.setting import ends_freely, longest_at, set_marks
 
 GAMMA = 1.0 - math.sqrt(0.5)
 # For an interval, relative to the states' sizes. Newton's method does the rest.
@@ -90,6 +90,15 @@ def next_step(h: float, error: float) -> float:
 
 
 @kernel
+def _quickest_backward(w: Workspace, y: Floats, time: float) -> float:
+    linearise_at(w, y, time, time)
+    quickest = 0.0
+    for i in range(w.system.forward, w.system.size):
+        quickest = max(quickest, w.results[(w.system.size + w.system.diagonal[i]) * LANES])
+    return quickest
+
+
+@kernel
 def extend(w: Workspace, horizon: float, moving: int) -> bool:
     """Continue `w.mesh`, which may be a single node, to a later horizon, moving its first states."""
     size, mesh, y = w.system.size, w.fine, w.vectors
@@ -125,6 +134,8 @@ def extend(w: Workspace, horizon: float, moving: int) -> bool:
             mesh.times[k] = end
             copy(y, node, size)
         h = min(longest, next_step(end - start, error))
+        if ends_freely(w):
+            h = min(h, longest_at(w, horizon - mesh.times[k], _quickest_backward(w, node, mesh.times[k])))
     mesh.count = k
     copy_mesh(mesh, w.mesh, size)
     return True

@@ -5,8 +5,9 @@ import math
 from vaxsolve.numerics.collocation import condense, condense_residual, evaluate_block, recover_inner
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import larger, largest, load, spread, store, total
-from vaxsolve.numerics.layout import BULGE, LANES, STRIPS, Floats, Mesh, Workspace
+from vaxsolve.numerics.layout import BULGE, LANES, LITTLE_HEED, STRIPS, Floats, Mesh, Workspace
 from vaxsolve.numerics.mesh import block_count, pad
+from vaxsolve.numerics.setting import ends_freely
 from vaxsolve.numerics.slide import apply_slide, plan_slide
 from vaxsolve.numerics.staircase import factor_end, factor_interval, start_sides, sweep_back, sweep_forward
 
@@ -44,7 +45,7 @@ def correction(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple[
             sweep_forward(w, block * LANES + lane, shifted(sides, lane))
     for i in range(size):
         miss = (boundary[i] - values[i * STRIPS * stride + mesh.count]) / w.weight[i]
-        sides[i * LANES] = miss if i >= forward else 0.0
+        sides[i * LANES] = miss if i >= forward and not ends_freely(w) else 0.0
     sweep_forward(w, mesh.count, sides)
     sweep_back(w, mesh, step)
     pad(step, mesh, size)
@@ -54,9 +55,11 @@ def correction(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple[
         recover_inner(w, block, step, stride)
         relevance = load(w.relevance, block * LANES)
         for i in range(size):
+            # A passive state follows once the others are right, however wild its steps until then.
+            heed = 1.0 if i < w.system.active else LITTLE_HEED**2
             for strip in range(BULGE):
                 change = relevance * load(step, (i * STRIPS + strip) * stride + block * LANES)
-                squares += change * change
+                squares += heed * change * change
                 peak = larger(peak, change)
     return math.sqrt(total(squares)), largest(peak)
 

@@ -24,6 +24,22 @@ def prepare(w: Workspace, parameters: Floats) -> bool:
 
 
 @kernel
+def ends_freely(w: Workspace) -> bool:
+    """Whether the backward states end on whatever values the mesh gives them."""
+    return w.setting.span[2] > 0.0
+
+
+@kernel
+def longest_at(w: Workspace, time_left: float, quickest: float) -> float:
+    """The longest interval that may start so long before a free end.
+
+    A solution at rest asks for no nodes, but long intervals would carry an error in the end values back
+    undamped. So they shrink towards the end, down to the time scale of the quickest backward state.
+    """
+    return min(2.0 / w.setting.span[2], 0.45 * time_left + 1.0 / quickest)
+
+
+@kernel
 def last_mark(w: Workspace) -> float:
     """The last time that must be a node, whatever the horizon."""
     latest = w.setting.span[0]

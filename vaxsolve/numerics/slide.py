@@ -31,7 +31,7 @@ def _wishes(w: Workspace, mesh: Mesh, step: Floats, weights: Floats, pulls: Floa
             rise = load(mesh.values, early + stride) - load(mesh.values, early)
             store(trends, i * LANES, rise * (0.5 / (INNER * w.weight[i])))
         aa, ab, bb = spread(0.0), spread(0.0), spread(w.tolerance * w.tolerance)
-        for i in range(size):
+        for i in range(system.active):
             slopes = slopes_of(w, block, MEAN)
             damper = load(slopes, system.diagonal[i] * LANES)
             damper = 1.0 / (1.0 + damper * damper)

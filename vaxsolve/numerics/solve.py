@@ -115,6 +115,7 @@ def _solve_afresh(w: Workspace, parameters: Floats, found: Floats) -> int:
         for route in range(w.system.routes):
             w.work_limit = min(w.allowance, w.work + w.allowance // 3)
             if solve_cold(w, parameters, route, turn):
+                w.heed = 1.0
                 if settle(w, w.tolerance, 2 * PATIENCE) and _finish(w, found):
                     w.cold_work = w.work
                     return Outcome.SOLVED.value

@@ -135,6 +135,9 @@ class GamePath(Path):
     def _equations(self) -> Equations:
         return replace(super()._equations(), costates=self._costates)
 
+    def _discount(self) -> Expr:
+        return self._game._discount_rate if self._game._horizon is None else ZERO
+
     def _ways(self) -> Iterator[Sets]:
         """Each chain of infection as a whole; then state by state; then only what the author asked for."""
         return iter(self._sets)
