@@ -1,4 +1,4 @@
-"""Where the checker starts: from the uptake that was reported, and past the window from its own."""
+"""Where the checker starts: from the path that was reported, and past its end from one of its own."""
 
 from collections.abc import Mapping
 
@@ -6,37 +6,76 @@ import numpy as np
 from scipy.special import expit, logit
 
 from benchmarks.games.checker.collocation import Curve
-from benchmarks.games.checker.equations import Floats, Game
+from benchmarks.games.checker.equations import Floats, Game, forward_states
 from benchmarks.games.checker.sweeps import SATURATED, Uptake, swept
 
 Paths = Mapping[str, Floats]
 
+# For this long before the horizon, in units of 1 / discount rate, people see that time is running out.
+_END_EFFECT = 1.5
+# A solution counts as settled if it comes back this near to where it was.
+_RETURN = 0.1
 
-def reported_uptake(game: Game, paths: Paths | None) -> Uptake:
-    """Next to nobody vaccinates if there are no paths."""
-    outcome = "optimal" if game.planner else "equilibrium"
+
+def first_guess(game: Game, paths: Paths | None, horizon: float, pinned: bool) -> tuple[Curve, Uptake]:
+    """Follows the reported uptake and, if `pinned`, the reported states. With no paths, few vaccinate."""
     if paths is None:
-        return Uptake(np.array([0, game.span]), np.full((2, game.groups), -SATURATED / 2))
-    choice, limit = ("rate", game.access) if game.access else ("share", 1)
+        uptake = Uptake(np.array([0, horizon]), np.full((2, game.groups), -SATURATED / 2))
+        return swept(game, uptake, 0, game.start, horizon), uptake
+    outcome = "optimal" if game.planner else "equilibrium"
     times, rows = np.unique(paths["time"], return_index=True)
-    shares = np.stack([paths[f"{outcome}_{choice}{g}"][rows] / limit for g in range(game.groups)], axis=1)
-    return Uptake(times, _logit(shares))
+
+    def by_group(name: str) -> Floats:
+        return np.stack([paths[f"{outcome}_{name}{g}"][rows] for g in range(game.groups)], axis=1)
+
+    uptake = Uptake(times, _logit(by_group("rate") / game.access if game.access else by_group("share")))
+    susceptible, infectious = by_group("S") / game.sizes, by_group("I") / game.sizes
+    pins = forward_states(
+        game, susceptible, infectious, by_group("E") / game.sizes if game.onset else infectious
+    )
+    # A path has no digits left of a prevalence near underflow.
+    lost = ~(pins[:, 0] > np.log(1e-290))
+    pins[lost, 0] = pins[lost, 1 + game.groups :] = np.nan
+    uptake = _continued(uptake, times[-1])
+    return swept(game, uptake, 0, game.start, horizon, pins if pinned else None), uptake
 
 
-def continued(uptake: Uptake, known_until: float) -> Uptake:
+def extended(game: Game, curve: Curve, uptake: Uptake, horizon: float) -> tuple[Curve, Uptake]:
+    """A guess for a later horizon, by a sweep from where the end of `curve` begins to tell."""
+    kept = max(1, int(np.searchsorted(curve.mesh, curve.mesh[-1] - _END_EFFECT / game.discount_rate)) - 1)
+    uptake = _continued(uptake, curve.mesh[kept])
+    tail = swept(game, uptake, curve.mesh[kept], curve.values[kept, 0], horizon)
+    return Curve(np.r_[curve.mesh[:kept], tail.mesh], np.vstack([curve.values[:kept], tail.values])), uptake
+
+
+def repeated(game: Game, curve: Curve, horizon: float) -> Curve | None:
+    """A guess for `horizon` or a little later, if `curve` settles: whole years of it are said again."""
+    end = curve.mesh[-1]
+    years = np.arange(np.ceil(end / 5), end)
+    y = curve(years)
+    # Less than its usual size, the scale of a value would make any return look distant.
+    scales = np.r_[np.ones(game.forward), np.abs(y[:, game.forward :]).mean(axis=0) + 1e-3 * game.epsilon]
+    scales[1 : 1 + game.groups] = game.recovery / game.transmission / 10
+    y /= scales
+    lags = range(5, min(len(years) // 2, 60))
+    distances = {lag: np.abs(y[lag:] - y[:-lag]).max(axis=1) for lag in lags}
+    lag = min(lags, key=lambda lag: distances[lag].min() / lag, default=None)
+    if lag is None or distances[lag].min() > _RETURN:
+        return None
+    begin = years[distances[lag].argmin()]
+    copies = int(np.ceil((horizon - end) / lag))
+    before, after = curve.mesh[curve.mesh < begin - 1e-6], curve.mesh[curve.mesh > begin + 1e-6]
+    period = np.r_[begin, after[after < begin + lag - 1e-6]]
+    mesh = np.r_[before, *(period + k * lag for k in range(copies)), np.r_[begin, after] + copies * lag]
+    return Curve.through(lambda t: curve(t - lag * np.clip((t - begin) // lag, 0, copies)), mesh)
+
+
+def _continued(uptake: Uptake, known_until: float) -> Uptake:
     """From `known_until` on, uptake is its average over the half of the time before."""
     late = expit(uptake(np.linspace(known_until / 2, known_until, 2000))).mean(axis=0)
     kept = uptake.times < known_until
     times = np.r_[uptake.times[kept], known_until, known_until + 0.1]
     return Uptake(times, np.vstack([uptake.logits[kept], uptake(np.array([known_until])), _logit(late)]))
-
-
-def extended(game: Game, curve: Curve, uptake: Uptake, horizon: float) -> tuple[Curve, Uptake]:
-    """A guess for a later horizon. The end of `curve` is dropped, since people there see time run out."""
-    kept = max(1, int(np.searchsorted(curve.mesh, curve.mesh[-1] - 1.5 / game.discount_rate)) - 1)
-    uptake = continued(uptake, curve.mesh[kept])
-    tail = swept(game, uptake, curve.mesh[kept], curve.values[kept, 0], horizon)
-    return Curve(np.r_[curve.mesh[:kept], tail.mesh], np.vstack([curve.values[:kept], tail.values])), uptake
 
 
 def _logit(shares: Floats) -> Floats:

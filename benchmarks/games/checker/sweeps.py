@@ -10,10 +10,13 @@ from benchmarks.games.checker.equations import Floats, Game, compiled, fill_rate
 
 # Beyond this logit, uptake is all or nothing, and a larger anchor would only be slow to let go.
 SATURATED = 12.0
-_STEP_TOLERANCE = 1e-6
+_STEP_TOLERANCE = 1e-5
 _MOST_STEPS = 2_000_000
+_MOST_INTERVALS = 20_000
 # The first mesh follows the sweeps this closely.
 _FIT = 3e-3
+# Enough to get from a century to an hour.
+_MOST_HALVINGS = 20
 
 
 class Uptake(NamedTuple):
@@ -26,25 +29,33 @@ class Uptake(NamedTuple):
         return np.stack([np.interp(t, self.times, column) for column in self.logits.T], axis=-1)
 
 
-def swept(game: Game, uptake: Uptake, begin: float, start: Floats, end: float) -> Curve:
+def swept(
+    game: Game, uptake: Uptake, begin: float, start: Floats, end: float, pins: Floats | None = None
+) -> Curve:
+    """The forward unknowns pass through `pins`, which has a row for each of the first times of `uptake`.
+
+    That keeps a guess on a path from which small errors would lead it away. A NaN pins nothing.
+    """
     state = np.r_[start[: game.forward], np.zeros(game.size - game.forward)]
     nothing = np.empty(0), np.empty((0, game.size)), np.empty((0, game.size))
     table = uptake.times, np.ascontiguousarray(uptake.logits)
-    forwards = _integrate(game, *table, *nothing, state, float(begin), float(end))
-    backwards = _integrate(game, *table, *forwards, forwards[1][-1].copy(), float(end), float(begin))
+    free = np.empty((0, game.forward))
+    pins = free if pins is None else np.ascontiguousarray(pins)
+    forwards = _integrate(game, *table, pins, *nothing, state, float(begin), float(end))
+    backwards = _integrate(game, *table, free, *forwards, forwards[1][-1].copy(), float(end), float(begin))
     population = CubicHermiteSpline(forwards[0], *(part[:, : game.forward] for part in forwards[1:]))
     values = CubicHermiteSpline(backwards[0][::-1], *(part[::-1, game.forward :] for part in backwards[1:]))
 
     def both(t: Floats) -> Floats:
         return np.hstack([population(t), values(t)])
 
-    scales = np.r_[np.ones(game.forward), np.abs(backwards[1][:, game.forward :]).max(axis=0) + 1e-300]
+    scales = np.r_[np.ones(game.forward), np.abs(backwards[1][:, game.forward :]).max(axis=0) + 1e-8]
     scales[1 : 1 + game.groups] = 0.1
     mesh = np.linspace(begin, end, 9 + int(end - begin) * (game.amplitude > 0))
-    for _ in range(20):
+    for _ in range(_MOST_HALVINGS):
         curve = Curve.through(both, mesh)
         misfit = (np.abs(curve.ends - both(mesh[1:])) / scales).max(axis=1) > _FIT
-        if not misfit.any():
+        if not misfit.any() or len(mesh) > _MOST_INTERVALS:
             break
         mesh = np.sort(np.r_[mesh, (mesh[:-1] + mesh[1:])[misfit] / 2])
     return curve
@@ -55,6 +66,7 @@ def _integrate(
     game: Game,
     knots: Floats,
     logits: Floats,
+    pins: Floats,
     known_times: Floats,
     known: Floats,
     known_slopes: Floats,
@@ -70,11 +82,13 @@ def _integrate(
     at, y, out = np.empty(1), start.copy().reshape(1, size), np.empty((1, size))
     anchors, stages = np.empty((1, game.groups)), np.zeros((4, size))
     times[0], states[0], count, step = begin, start, 1, -1e-5 if backwards else 1e-5
-    for attempt in range(_MOST_STEPS - 1):
-        t = times[count - 1]
-        arrives = abs(step) >= abs(end - t)
-        step = end - t if arrives else step
-        for stage in range(1 if attempt else 0, 4):
+    pin, fresh = 1, True
+    for _ in range(_MOST_STEPS - 1):
+        t, wanted = times[count - 1], step
+        stop = min(knots[pin], end) if pin < len(pins) else end
+        arrives = abs(step) * 1.01 >= abs(stop - t)
+        step = stop - t if arrives else step
+        for stage in range(0 if fresh else 1, 4):
             share = (0.0, 0.5, 0.75, 1.0)[stage]
             at[0] = t + share * step
             for j in range(first, last):
@@ -96,19 +110,25 @@ def _integrate(
             fill_rates(game, at, y, anchors, 0.0, out)
             for j in range(first, last):
                 stages[stage, j] = out[0, j]
-        error = 1e-10
+        error, fresh = 1e-10, False
         for j in range(first, last):
             miss = step * (-5 * stages[0, j] + 6 * stages[1, j] + 8 * stages[2, j] - 9 * stages[3, j]) / 72
             scale = abs(y[0, j]) + 1e-8 if backwards else 1.0 if j == 0 else abs(y[0, j]) + 1e-2
             error = max(error, abs(miss) / (scale * _STEP_TOLERANCE) if np.isfinite(miss) else 1e10)
         if error <= 1:
-            times[count] = end if arrives else t + step
+            times[count] = stop if arrives else t + step
             for j in range(size):
                 slopes[count - 1, j], slopes[count, j] = stages[0, j], stages[3, j]
                 states[count, j], stages[0, j] = y[0, j], stages[3, j]
             count += 1
-            if arrives:
+            if arrives and stop == end:
                 return times[:count], states[:count], slopes[:count]
+            if arrives:
+                for j in range(game.forward):
+                    if np.isfinite(pins[pin, j]):
+                        states[count - 1, j] = pins[pin, j]
+                pin, fresh, step = pin + 1, True, wanted
+                continue
         step *= min(3.0, max(0.2, 0.8 * error ** (-1 / 3)))
         if abs(step) < 1e-10:
             break

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -12,15 +13,15 @@ from benchmarks.games.checker.collocation import Curve, spread
 from benchmarks.games.checker.equations import Game, game_of
 from benchmarks.games.checker.guesses import Paths
 from benchmarks.games.checker.outputs import Reading, read
-from benchmarks.games.checker.solver import ROUGH, Solver, Unsolved
-from benchmarks.games.checker.sweeps import swept
+from benchmarks.games.checker.solver import Solver, Unsolved
 from benchmarks.games.generator import Spec
 
 THRESHOLD = 1e-4
-ALLOWANCE = 30.0
+# The work allowed for a first try, and for each of those that follow it.
+_BRIEF, _THOROUGH = 3.0, 30.0
 _TOLERANCES = (1e-4, 5e-6, 2e-7, 1e-8)
 # Horizons are counted past the window, in units of 1 / discount rate.
-_FIRST_HORIZON, _HORIZON_STEP = 4, 2.5
+_FIRST_HORIZON, _LONGER_WINDOW, _HORIZON_STEP = 4, 6, 2.5
 
 Kind = Literal["right", "wrong", "cannot judge"]
 
@@ -50,34 +51,60 @@ def check(
     confirm an endless game's outputs, `longer_paths(window)` is asked for a guess that goes on for longer.
     """
     verdicts = []
+    longer_paths = cache(longer_paths or (lambda window: None))
     for outcome in "equilibrium", "optimal":
         if outcome == "optimal" and math.isnan(outputs.get("optimal_cost", math.nan)):
             continue
         with np.errstate(all="ignore"):
-            verdicts.append(_judge(spec, outcome, outputs, paths))
+            verdicts.append(_judge(spec, outcome, outputs, paths, longer_paths))
     order = ["right", "cannot judge", "wrong"]
     worst = max(verdicts, key=lambda verdict: (order.index(verdict.kind), verdict.error))
     expected = {name: value for verdict in verdicts for name, value in verdict.expected.items()}
-    return Verdict(worst.kind, worst.output, worst.error, worst.uncertainty, worst.reason, expected)
+    return replace(worst, expected=expected)
 
 
-def _judge(spec: Spec, outcome: str, outputs: Mapping[str, float], paths: Paths | None) -> Verdict:
-    game = game_of(spec, planner=outcome == "optimal")
+def _judge(
+    spec: Spec,
+    outcome: str,
+    outputs: Mapping[str, float],
+    paths: Paths | None,
+    longer_paths: Callable[[float], Paths | None],
+) -> Verdict:
+    """Outputs are right if any start leads to them, since every solution that is found is one of the game."""
+    game, endless = game_of(spec, planner=outcome == "optimal"), spec.structure.endless
+    horizon = game.span + _FIRST_HORIZON / game.discount_rate if endless else game.span
+
+    def tried(paths: Paths | None, horizon: float, pinned: bool, allowance: float) -> Verdict:
+        return _first_clear(outcome, outputs, _solutions(game, endless, paths, horizon, pinned, allowance))
+
+    verdicts = [tried(paths, horizon, True, _BRIEF if endless else _THOROUGH)]
+    if endless and verdicts[0].kind != "right":
+        window = game.span + _LONGER_WINDOW / game.discount_rate
+        if (longer := longer_paths(window)) is not None:
+            verdicts.append(tried(longer, window, True, _THOROUGH))
+    if all(verdict.kind == "cannot judge" for verdict in verdicts):
+        verdicts.append(tried(paths, horizon, False, _THOROUGH))
+    order = ["right", "wrong", "cannot judge"]
+    return min(
+        verdicts, key=lambda verdict: (order.index(verdict.kind), math.isnan(verdict.error), verdict.error)
+    )
+
+
+def _first_clear(
+    outcome: str, outputs: Mapping[str, float], solutions: Iterator[dict[str, Reading]]
+) -> Verdict:
     verdict, before = Verdict("cannot judge", outcome), None
     try:
-        for readings in _solutions(game, spec.structure.endless, paths):
+        for readings in solutions:
             found = {f"{outcome}_{name}": reading for name, reading in readings.items()}
             if before is not None:
                 verdict = _compare(outputs, found, before)
                 if verdict.kind != "cannot judge":
                     return verdict
             before = found
-        reason = "its solutions differ too much"
     except (Unsolved, FloatingPointError) as failure:
-        reason = str(failure)
-    return Verdict(
-        "cannot judge", verdict.output, verdict.error, verdict.uncertainty, reason, verdict.expected
-    )
+        return replace(verdict, reason=str(failure))
+    return replace(verdict, reason="the checker's solutions differ too much")
 
 
 def _compare(outputs: Mapping[str, float], found: dict[str, Reading], before: dict[str, Reading]) -> Verdict:
@@ -98,24 +125,27 @@ def _compare(outputs: Mapping[str, float], found: dict[str, Reading], before: di
     return Verdict(kind, worst, errors[worst], doubts[worst], expected=expected)
 
 
-def _solutions(game: Game, endless: bool, paths: Paths | None) -> Iterator[dict[str, Reading]]:
+def _solutions(
+    game: Game, endless: bool, paths: Paths | None, horizon: float, pinned: bool, allowance: float
+) -> Iterator[dict[str, Reading]]:
     """Each has a finer mesh than the last and, if time does not end, a later horizon."""
-    solver, uptake, horizon = Solver(game, ALLOWANCE), guesses.reported_uptake(game, paths), game.span
-    if endless:
-        horizon += _FIRST_HORIZON / game.discount_rate
-        uptake = guesses.continued(uptake, uptake.times[-1])
-    curve = solver.solve(swept(game, uptake, 0, game.start, horizon), uptake, ROUGH)
-    for tolerance in _TOLERANCES:
-        uptake, later = solver.uptake_of(curve), None
+    solver = Solver(game, allowance)
+    curve = solver.solve(*guesses.first_guess(game, paths, horizon, pinned), _TOLERANCES[0])
+    for number, tolerance in enumerate(_TOLERANCES):
+        if number:
+            middles = spread(curve.mesh, np.array([0.5]))
+            curve = Curve.through(curve, np.union1d(curve.mesh, middles[middles < game.span]))
+        uptake = solver.uptake_of(curve)
         if endless:
-            later = max(horizon + _HORIZON_STEP / game.discount_rate, _safe_horizon(game, read(game, curve)))
-        halved = spread(curve.mesh, np.array([0, 0.5]))
-        mesh = np.union1d(curve.mesh, halved[halved < game.span])
-        curve = Curve.through(curve, mesh)
-        if later is not None:
-            horizon = later
-            curve, uptake = guesses.extended(game, curve, uptake, horizon)
-        curve = solver.solve(curve, uptake, tolerance)
+            horizon = max(
+                curve.mesh[-1] + _HORIZON_STEP / game.discount_rate, _safe_horizon(game, read(game, curve))
+            )
+            if (settled := guesses.repeated(game, curve, horizon)) is not None:
+                curve, uptake = settled, solver.uptake_of(settled)
+            else:
+                curve, uptake = guesses.extended(game, curve, uptake, horizon)
+        if endless or number:
+            curve = solver.solve(curve, uptake, tolerance)
         yield read(game, curve)
 
 
