@@ -41,6 +41,7 @@ class Problem:
     boundary: Sequence[Expr]
     guess: Sequence[Expr]
     scale: Sequence[Expr]
+    floor: Sequence[Expr]
     breaks: Sequence[Expr]
     soft: Sequence[Expr]
 
@@ -51,6 +52,7 @@ class Problem:
             "boundary": self.boundary,
             "guess": self.guess,
             "scale": self.scale,
+            "floor": self.floor,
             "breaks": self.breaks,
             "measure_time": [reading.time for reading in self.readings],
             "measure_scale": [reading.scale for reading in self.readings],

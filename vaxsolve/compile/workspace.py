@@ -95,10 +95,11 @@ class Memory:
             ),
             factors=factors(),
             other_factors=factors(),
-            **{name: mesh() for name in ("mesh", "spare", "saved", "before_leap", "earlier", "fine")},
+            **{name: mesh() for name, kind in Workspace.__annotations__.items() if kind is Mesh},
             **{name: self._buffer(length) for name, length in lengths.items()},
             progress=self._address(self.progress),
             capacity=capacity,
+            revision=1.0,
             allowance=int(WORK_LIMIT * min(1.0, SMALL_MODEL / size)),
         )
 

@@ -35,6 +35,7 @@ class Equations:
     scales: Mapping[str, Expr]
     guess: Mapping[str, Expr]
     breaks: Sequence[Expr]
+    floors: Mapping[str, Expr] = field(default_factory=dict)
     costates: Mapping[str, str] = field(default_factory=dict)
     meanings: Mapping[str, Expr] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)

@@ -111,12 +111,15 @@ class DynamicModel(Model):
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
     ) -> Batch:
+        return self._evaluation(paths)(values, tolerance, threads)
+
+    def _evaluation(self, paths: bool) -> "Evaluation":
         from vaxsolve.modelling._evaluation import Evaluation
 
         if paths not in self._evaluations:
             names = [parameter.name for parameter in self.parameters]
             self._evaluations[paths] = Evaluation(names, *self._traced, recorded=paths)
-        return self._evaluations[paths](values, tolerance, threads)
+        return self._evaluations[paths]
 
 
 def one_number(output: str, value: Any) -> Expr:

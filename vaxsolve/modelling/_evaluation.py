@@ -51,7 +51,8 @@ class Evaluation:
         ]
         self._finish = ArrayFunction(symbols + [e.value for e in read], list(outputs.values()))
 
-    def __call__(self, values: Columns, tolerance: float, threads: int) -> Batch:
+    def __call__(self, values: Columns, tolerance: float, threads: int, *, alternatives: bool = False) -> Batch:
+        """If the rows are `alternatives` for one scenario, a path is done once any of them solves it."""
         parameters = np.array([values[name] for name in self._parameters], dtype=float)
         total = parameters.shape[1]
         conditions = self._conditions(parameters)
@@ -63,7 +64,7 @@ class Evaluation:
             known.append(read)
             # Only a crossing may be undefined: that says that it never happens.
             definite = [reading.kind != Measure.RISE for reading in path._readings]
-            wanted = rows = np.flatnonzero(conditions[2 * number])
+            wanted = rows = np.setdiff1d(np.flatnonzero(conditions[2 * number]), [*batch.failures]).astype(int)
             reasons: dict[int, str] = {}
             for compiled in self._forms(number) if len(rows) else ():
                 solved = compiled.solve(parameters[:, rows], tolerance, threads, self._recorded)
@@ -80,7 +81,7 @@ class Evaluation:
                 for k, setback in solved.setbacks.items():
                     reasons.setdefault(int(rows[k]), explain(setback, compiled.form))
                 rows = rows[solved.outcomes != 0]
-                if not len(rows):
+                if not len(rows) or (alternatives and len(rows) < len(wanted)):
                     break
             batch.error_estimate[wanted] = np.maximum(batch.error_estimate[wanted], read[0, wanted])
             for row in rows.tolist():

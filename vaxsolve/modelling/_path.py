@@ -223,6 +223,7 @@ class Path:
             "boundary": [boundary[name] for name in states],
             "guess": [equations.guess.get(name, boundary[name]) for name in states],
             "scale": [equations.scales.get(name, ZERO) for name in states],
+            "floor": [equations.floors.get(name, ZERO) for name in states],
             "breaks": list(self._breaks),
         }
         used = [formula for part in parts.values() for formula in part]

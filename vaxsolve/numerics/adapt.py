@@ -43,8 +43,11 @@ def weigh(w: Workspace, mesh: Mesh, tolerance: float) -> None:
         if not setting.scale[i] > 0.0:
             # A state that stays at zero has only rounding errors to be measured by.
             w.weight[i] = max(w.weight[i], 1e-9 * greatest) if w.weight[i] > 0.0 else greatest or 1.0
-    for i in range(w.system.active, size):
-        w.weight[i] /= w.heed
+    for i in range(w.system.forward, size):
+        if i >= w.system.active:
+            w.weight[i] = max(w.weight[i], setting.floor[i]) / w.heed
+        elif w.heed < 1.0:
+            w.weight[i] = max(w.weight[i], setting.floor[i])
     window, least = setting.span[0], min(1.0, tolerance / w.loosest)
     fading = max(w.fading, math.log(TAIL_WIDENING) / (mesh.times[mesh.count] - window))
     for k in range(mesh.stride):
@@ -73,7 +76,7 @@ def _measure_defects(w: Workspace, mesh: Mesh) -> float:
                 store(slopes, (point * size + i) * LANES, b[1] * y1 + b[2] * y2 + b[3] * y3 + b[4] * bulge)
         evaluate(system.rates, points, w.setting.constants, w.results, 3)
         error, mean_slopes = spread(0.0), slopes_of(w, block, MEAN)
-        for i in range(size):
+        for i in range(size if w.revision == 1.0 else system.forward):
             first, second, third = i * LANES, (size + i) * LANES, (2 * size + i) * LANES
             early = load(slopes, first) - half * load(w.results, first)
             central = load(slopes, second) - half * load(w.results, second)
@@ -171,7 +174,7 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
     for turn in range(ROUNDS):
         weigh(w, w.mesh, tolerance)
         if not converge(w, w.mesh, 0.1 * tolerance, patience):
-            if not respaced:
+            if not respaced or 2 * w.spare.count > w.capacity:
                 note_hardest(w, w.mesh)
                 return False
             # Moving every node disturbed the solution too much. Go back, and only cut intervals up.
@@ -190,7 +193,7 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
         if respaced:
             # A mesh that is good enough is still replaced if it has a fifth too many intervals.
             wanted = _choose_spacing(w, mesh, tolerance) + mesh.phases
-            if worst <= SLACK and wanted > 0.8 * mesh.count:
+            if worst <= SLACK and wanted > 0.8 * mesh.count and 2 * mesh.count <= w.capacity:
                 return True
             count = _respace(w, mesh, w.spare) if wanted < w.capacity else w.capacity
         else:

@@ -65,6 +65,22 @@ def _keep_slopes(w: Workspace, block: int, half: Lanes) -> None:
 
 
 @kernel
+def _hold_back(w: Workspace, mesh: Mesh, values: Floats, block: int, with_slopes: bool) -> None:
+    """Weaken the backward equations, for a step of `relax`."""
+    system, size = w.system, w.system.size
+    residual = shifted(w.factors.residual, 3 * block * size * LANES)
+    for i in range(system.forward, size):
+        store(values, (i * STRIPS + BULGE) * mesh.stride + block * LANES, spread(0.0))
+        for at in range(i * LANES, 3 * size * LANES, size * LANES):
+            store(residual, at, w.revision * load(residual, at))
+        for e in range(system.row_start[i], system.row_start[i + 1]):
+            if with_slopes and system.column[e] < system.forward:
+                for which in range(4):
+                    slopes = slopes_of(w, block, which)
+                    store(slopes, e * LANES, w.revision * load(slopes, e * LANES))
+
+
+@kernel
 def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_slopes: bool) -> None:
     """Store by how much the right sides of (1) to (3) exceed the left, and the bulges."""
     system, points, results = w.system, w.points, w.results
@@ -94,6 +110,8 @@ def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_sl
             0.3125 * (end_difference - difference * (1 / INNER)) / (1.0 + stiffness * stiffness * (1 / 36))
         )
         store(values, (i * STRIPS + BULGE) * mesh.stride + block * LANES, bulge)
+    if w.revision < 1.0:
+        _hold_back(w, mesh, values, block, with_slopes)
 
 
 @kernel

@@ -3,17 +3,19 @@
 import math
 
 from vaxsolve.numerics.adapt import settle, weigh
-from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
+from vaxsolve.numerics.horizon import STALLED, horizon_error, lengthen, next_horizon, renew_end
 from vaxsolve.numerics.initial_value import solve_by_stretches
 from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.lanes import load, store
 from vaxsolve.numerics.layout import LANES, LITTLE_HEED, STRIPS, Floats, Outcome, Stage, Workspace
 from vaxsolve.numerics.lookout import LONGEST_HORIZON
 from vaxsolve.numerics.march import begin
+from vaxsolve.numerics.measures import take_measures
 from vaxsolve.numerics.mesh import copy, copy_mesh
 from vaxsolve.numerics.newton import begin_tangent, end_tangent, follow_tangent
 from vaxsolve.numerics.progress import note_progress
-from vaxsolve.numerics.setting import last_mark, prepare, stretch
+from vaxsolve.numerics.relax import relax
+from vaxsolve.numerics.setting import ends_freely, last_mark, prepare, stretch
 
 # The local tolerance on the way to a problem.
 ROUGH = 3e-4
@@ -21,6 +23,8 @@ FIRST_STRICTNESS = 0.07
 PATIENCE = 10
 # The share of a step over which the tangent is taken.
 NUDGE = 1e-4
+# Steps, as `distance` has them: one that suggests a fold, one that is hopeless, and one for `relax`.
+SHORT, SHORTEST, RELAXED = 0.04, 1e-3, 0.25
 
 
 @kernel
@@ -83,21 +87,28 @@ def _predict(w: Workspace, tolerance: float) -> bool:
 
 
 @kernel
+def _aim(w: Workspace, origin: Floats, goal: Floats, share: float) -> None:
+    """Set `w.there` a share of the way, geometrically where a sign is kept."""
+    for i in range(w.system.parameter_count):
+        if share == 1.0:
+            w.there[i] = goal[i]
+        elif origin[i] * goal[i] > 0.0:
+            w.there[i] = origin[i] * (goal[i] / origin[i]) ** share
+        else:
+            w.there[i] = origin[i] + (goal[i] - origin[i]) * share
+
+
+@kernel
 def follow(
-    w: Workspace, origin: Floats, goal: Floats, step: float, least_step: float, tolerance: float
-) -> bool:
-    """Carry the solution at `origin` to `goal` in shares of the way, geometrically where a sign is kept."""
-    size, count, done = w.system.size, w.system.parameter_count, 0.0
-    copy(origin, w.here, count)
+    w: Workspace, origin: Floats, goal: Floats, done: float, step: float, least_step: float, tolerance: float
+) -> float:
+    """Carry the solution from a share `done` of the way to `goal` onward, and return the share reached."""
+    size, count = w.system.size, w.system.parameter_count
+    if done == 0.0:
+        copy(origin, w.here, count)
     while done < 1.0:
         share = done + step if done + 1.2 * step < 1.0 else 1.0
-        for i in range(count):
-            if share == 1.0:
-                w.there[i] = goal[i]
-            elif origin[i] * goal[i] > 0.0:
-                w.there[i] = origin[i] * (goal[i] / origin[i]) ** share
-            else:
-                w.there[i] = origin[i] + (goal[i] - origin[i]) * share
+        _aim(w, origin, goal, share)
         copy_mesh(w.mesh, w.saved, size)
         before = w.iterations
         reached = _predict(w, tolerance) and settle(w, tolerance, PATIENCE)
@@ -113,6 +124,48 @@ def follow(
         copy_mesh(w.saved, w.mesh, size)
         step = 0.4 * (share - done)
         if step < least_step or w.work > w.work_limit:
+            break
+    return done
+
+
+@kernel
+def _sharpen(w: Workspace, parameters: Floats, tolerance: float) -> bool:
+    """From the easy problem to the one wanted. Where steps become short, other means are tried first."""
+    size, way = w.system.size, distance(w, w.easy, parameters)
+    done = 1.0 if way == 0.0 else follow(w, w.easy, parameters, 0.0, min(1.0, 2.5 / way), SHORT / way, tolerance)
+    while done < 1.0 and w.work < w.work_limit:
+        before = done
+        copy_mesh(w.mesh, w.saved, size)
+        if ends_freely(w) and prepare(w, w.here) and renew_end(w, tolerance):
+            done = follow(w, w.easy, parameters, done, 4.0 * SHORT / way, SHORT / way, tolerance)
+        else:
+            copy_mesh(w.saved, w.mesh, size)
+        if done > before:
+            continue
+        share = min(1.0, done + RELAXED / way)
+        _aim(w, w.easy, parameters, share)
+        if prepare(w, w.there) and stretch(w) and relax(w, tolerance):
+            copy(w.there, w.here, w.system.parameter_count)
+            done = follow(w, w.easy, parameters, share, RELAXED / way, SHORT / way, tolerance)
+            continue
+        copy_mesh(w.saved, w.mesh, size)
+        done = follow(w, w.easy, parameters, done, SHORT / way, SHORTEST / way, tolerance)
+        break
+    return done == 1.0
+
+
+@kernel
+def _lengthen_roughly(w: Workspace, tolerance: float, wanted: float) -> bool:
+    before = math.inf
+    while w.mesh.times[w.mesh.count] < LONGEST_HORIZON * w.setting.span[0]:
+        error = horizon_error(w, w.mesh)
+        if ends_freely(w):
+            error = max(error, take_measures(w, w.mesh, w.coarse_measures))
+        # Once the error is down to the mesh's own and has stopped falling, the mesh is its cause.
+        if not error > wanted or 0.5 * before < error < STALLED or 0.2 * before < error < 3.0 * tolerance:
+            break
+        before = error
+        if not lengthen(w, next_horizon(w, error, wanted), tolerance):
             return False
     return True
 
@@ -127,18 +180,8 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
             return False
     if not lengthen(w, horizon, tolerance):
         return False
-    # Lengthening is cheaper now than it will be once the problem is sharp.
-    wanted, before = 0.1 * w.tolerance, math.inf
-    while w.mesh.times[w.mesh.count] < LONGEST_HORIZON * w.setting.span[0]:
-        error = horizon_error(w, w.mesh)
-        # Once the error is down to the mesh's own and has stopped falling, the mesh is its cause.
-        if not error > wanted or 0.5 * before < error < 0.02 or 0.2 * before < error < 3.0 * tolerance:
-            break
-        before = error
-        if not lengthen(w, next_horizon(w, error, wanted), tolerance):
-            # What stands in the way may be peculiar to the easy problem.
-            return settle(w, tolerance, PATIENCE)
-    return True
+    # Lengthening is cheaper now than once the problem is sharp, but its obstacles may be the easy problem's own.
+    return _lengthen_roughly(w, tolerance, 0.1 * w.tolerance) or settle(w, tolerance, PATIENCE)
 
 
 @kernel
@@ -179,8 +222,10 @@ def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
             reached = w.mesh.times[w.mesh.count]
             note_progress(w, Stage.LENGTHENING.value + reached / (reached + horizon), w.easy)
         return False
-    way = distance(w, w.easy, parameters)
-    if way == 0.0 or follow(w, w.easy, parameters, min(1.0, 2.5 / way), 1e-3 / way, tolerance):
-        return True
-    note_progress(w, Stage.SHARPENING.value + 1.0 / (1.0 + distance(w, w.here, parameters)), w.here)
-    return False
+    if not _sharpen(w, parameters, tolerance):
+        note_progress(w, Stage.SHARPENING.value + 1.0 / (1.0 + distance(w, w.here, parameters)), w.here)
+        return False
+    if ends_freely(w) and not _lengthen_roughly(w, tolerance, 0.2 * w.tolerance):
+        note_progress(w, Stage.PROLONGING.value, parameters)
+        return False
+    return True

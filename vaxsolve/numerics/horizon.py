@@ -9,14 +9,18 @@ from vaxsolve.numerics.layout import EARLY, LANES, STRIPS, Mesh, Workspace
 from vaxsolve.numerics.lookout import look_ahead
 from vaxsolve.numerics.march import extend
 from vaxsolve.numerics.mesh import copy, copy_mesh, intervals_before, note_new_nodes, seal, shape, transfer
+from vaxsolve.numerics.relax import relax
 from vaxsolve.numerics.setting import ends_freely, last_mark
 from vaxsolve.numerics.staircase import sweep_back, sweep_forward
 
 # Where the horizon cannot grow by this share, it leaps.
 LEAST_GROWTH = 5e-3
+SLOW_GROWTH, RELAXED_GROWTH = 0.05, 0.15
 LEAST_END_STEP = 1e-4
 PATIENCE = 12
 FADED = 1e3
+# Below this, a horizon error that has stopped falling is the mesh's doing.
+STALLED = 0.02
 # A solution is at rest if the time added would change it by less than this, in units of the weights.
 AT_REST = 0.03
 RESTING_INTERVALS = 8
@@ -193,9 +197,17 @@ def _guess_longer(w: Workspace, horizon: float) -> bool:
 
 
 @kernel
+def renew_end(w: Workspace, tolerance: float) -> bool:
+    """Choose free end values again, as the problem has changed since they were chosen."""
+    horizon = w.mesh.times[w.mesh.count]
+    _cut_at_typical_values(w, 0.5 * horizon)
+    return extend(w, horizon, w.system.forward) and settle(w, tolerance, PATIENCE)
+
+
+@kernel
 def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
     """Carry a solution to a later horizon, in as many steps as it takes."""
-    size, growth = w.system.size, 1.0
+    size, growth, relaxing = w.system.size, 1.0, True
     while w.mesh.times[w.mesh.count] < horizon:
         reached = w.mesh.times[w.mesh.count]
         aim = min(horizon, reached * (1.0 + growth))
@@ -206,10 +218,16 @@ def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
             continue
         copy_mesh(w.saved, w.mesh, size)
         growth = 0.35 * (aim / reached - 1.0)
+        if growth < SLOW_GROWTH and relaxing:
+            if _guess_longer(w, min(horizon, reached * (1.0 + RELAXED_GROWTH))) and relax(w, tolerance):
+                growth = RELAXED_GROWTH
+                continue
+            copy_mesh(w.saved, w.mesh, size)
+            relaxing = False
         if growth < LEAST_GROWTH:
             if not _leap(w, tolerance):
                 return False
-            growth = 0.1
+            growth, relaxing = 0.1, True
         if w.work > w.work_limit:
             return False
     return True
@@ -220,4 +238,6 @@ def next_horizon(w: Workspace, error: float, wanted: float) -> float:
     """Where the horizon's error should reach `wanted`, if it has been falling exponentially from 1."""
     window, horizon = w.setting.span[0], w.mesh.times[w.mesh.count]
     needed = window + (horizon - window) * math.log(0.3 * wanted) / math.log(min(error, 0.5))
+    if ends_freely(w) and error < 1e-3:
+        needed = min(needed, horizon + 1.4 * math.log(error / (0.3 * wanted)) / w.setting.span[2])
     return min(max(needed, 1.15 * horizon), 2.0 * horizon)

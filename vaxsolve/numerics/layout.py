@@ -45,7 +45,8 @@ class Stage(IntEnum):
     STARTING = 0
     LENGTHENING = 1
     SHARPENING = 2
-    REFINING = 3
+    PROLONGING = 3
+    REFINING = 4
 
 
 class Measure(IntEnum):
@@ -106,6 +107,8 @@ class Setting(ctypes.Structure):
     boundary: Floats
     guess: Floats
     scale: Floats  # What a state's error is relative to; 0 stands for its largest magnitude.
+    # The least that a magnitude counts as: for a passive state always, and otherwise on the way to a problem.
+    floor: Floats
     breaks: Floats
     measure_time: Floats
     measure_scale: Floats
@@ -165,6 +168,7 @@ class Workspace(ctypes.Structure):
     spare: Mesh
     saved: Mesh
     before_leap: Mesh
+    before_revision: Mesh
     earlier: Mesh  # The solution one step of continuation ago, at the parameters `behind`.
     fine: Mesh
     progress: Progress
@@ -189,6 +193,7 @@ class Workspace(ctypes.Structure):
     hard_state: int
     hard_time: float
     tolerance: float
+    revision: float  # How far a step moves the backward states towards their equations: 1 but in `relax`.
     heed: float  # How much the passive states' errors count: little on the way to a problem, then fully.
     strictness: float  # The share of the tolerance allowed to the errors that an interval passes on.
     loosest: float  # The local tolerance that is never exceeded, however little an interval matters.

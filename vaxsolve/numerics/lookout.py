@@ -61,7 +61,7 @@ def look_ahead(w: Workspace, mesh: Mesh) -> None:
         y[i] = mesh.values[i * STRIPS * mesh.stride + mesh.count]
     window, horizon = w.setting.span[0], mesh.times[mesh.count]
     # Where little has faded within the horizon, `w.fading` is only a convention.
-    far = horizon + FAR / w.fading if w.fading * (horizon - window) > 3.0 else math.inf
+    far = window + FAR / w.fading if w.fading * (horizon - window) > 3.0 else math.inf
     time, h, steps = horizon, horizon - mesh.times[mesh.count - 1], MOST_STEPS
     _take_stock(w, y, time, 0.0, integrals)
     while steps > 0 and time < LONGEST_HORIZON * window and time + h > time:

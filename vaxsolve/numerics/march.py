@@ -118,7 +118,7 @@ def extend(w: Workspace, horizon: float, moving: int) -> bool:
             phase += 1
         end = start + h if start + 1.3 * h < mesh.marks[phase] else mesh.marks[phase]
         w.work += 1
-        if 2 * (k + 1) > w.capacity or not end > start or w.work > w.work_limit:
+        if k + 1 >= w.capacity or not end > start or w.work > w.work_limit:
             return False
         copy(node, y, size)
         time, error = start, 0.0

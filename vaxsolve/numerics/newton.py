@@ -135,6 +135,22 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
 
 
 @kernel
+def take_whole_step(w: Workspace, mesh: Mesh) -> tuple[float, float]:
+    """Returns the size of the next step against this one, and the cosine between their backward parts."""
+    _factor(w, mesh)
+    size, peak = correction(w, mesh, mesh.values, w.step)
+    next_size, _ = _try_step(w, mesh, 1.0, plan_slide(w, mesh, w.step) if peak > LARGE_STEP else 0.0)
+    product = first = second = 0.0
+    for i in range(w.system.forward, w.system.active):
+        for at in range(i * STRIPS * mesh.stride, i * STRIPS * mesh.stride + mesh.count):
+            product += w.step[at] * w.next_step[at]
+            first += w.step[at] ** 2
+            second += w.next_step[at] ** 2
+    _accept_step(w, mesh)
+    return next_size / size, product / math.sqrt(first * second)
+
+
+@kernel
 def converge_unfactored(w: Workspace, mesh: Mesh, target: float) -> bool:
     """Two steps on a neighbour's factors, taken only if the second shows that they still serve."""
     size, _ = _chord_step(w, mesh, mesh.values, w.step)

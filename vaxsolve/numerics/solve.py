@@ -6,7 +6,7 @@ from vaxsolve.numerics.adapt import settle
 from vaxsolve.numerics.continuation import PATIENCE, distance, follow, solve_cold
 from vaxsolve.numerics.estimate import mesh_error
 from vaxsolve.numerics.growth import anything_grows, misses_growth, rounding_error
-from vaxsolve.numerics.horizon import horizon_error, lengthen, next_horizon
+from vaxsolve.numerics.horizon import STALLED, horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.layout import FIELDS, Floats, Outcome, Stage, Workspace
 from vaxsolve.numerics.lookout import LONGEST_HORIZON
@@ -48,7 +48,7 @@ def _settle_horizon(w: Workspace, error: float) -> float:
     allowed, before = HORIZON_SHARE * w.tolerance, math.inf
     while not error <= allowed:
         stalled, horizon = error > 0.5 * before, next_horizon(w, error, allowed)
-        if stalled and error < 0.02 and w.strictness > 1e-3:
+        if stalled and error < STALLED and w.strictness > 1e-3:
             # Intervals too long to damp the end's disturbance may be carrying it back.
             succeeded = _tighten(w, 0.03)
         elif horizon < LONGEST_HORIZON * w.setting.span[0]:
@@ -102,7 +102,7 @@ def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
         return False
     # Give up once it has cost as much as starting afresh did.
     w.work, w.work_limit = 0, w.cold_work + 20 * w.mesh.count
-    return follow(w, w.previous, parameters, 1.0, 0.02, w.tolerance) and _finish(w, found)
+    return follow(w, w.previous, parameters, 0.0, 1.0, 0.02, w.tolerance) == 1.0 and _finish(w, found)
 
 
 @kernel

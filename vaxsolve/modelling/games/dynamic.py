@@ -105,19 +105,26 @@ class DynamicGameModel(Model):
             return joined(list(pool.map(solve, range(len(values["epsilon"])))))
 
     def _solve_one(self, values: Columns, tolerance: float, paths: bool) -> Batch:
-        def attempt(first_price: float, paths: bool) -> Batch:
-            prices = {PRICE: np.ones(1), FIRST_PRICE: np.full(1, first_price)}
-            return self._equations._solve({**values, **prices}, tolerance=tolerance, paths=paths)
+        def attempt(first_prices: Sequence[float], paths: bool) -> Batch:
+            # These are too far apart for one to start from another, and they share the equilibrium.
+            rows = {name: np.repeat(column, len(first_prices)) for name, column in values.items()}
+            rows |= {PRICE: np.ones(len(first_prices)), FIRST_PRICE: np.array(first_prices, dtype=float)}
+            return self._equations._evaluation(paths)(rows, tolerance, 1, alternatives=True)
 
-        attempts = [attempt(price, False) for price in self._first_prices]
-        found = [k for k, batch in enumerate(attempts) if not batch.failures] or [0]
+        attempts = attempt(self._first_prices, paths)
+        found = [k for k in range(len(self._first_prices)) if k not in attempts.failures] or [0]
         best = found[0]
         for k in found[1:]:
-            cost, least = (attempts[j].outputs["optimal_cost"][0] for j in (k, best))
+            cost, least = attempts.outputs["optimal_cost"][[k, best]]
             if np.isnan(least) or cost < least - tolerance * abs(least):
                 best = k
-        batch = attempt(self._first_prices[best], True) if paths else attempts[best]
-        batch.seconds = np.sum([tried.seconds for tried in attempts], axis=0)
+        batch = Batch(
+            {name: column[[best]] for name, column in attempts.outputs.items()},
+            {0: attempts.failures[best]} if best in attempts.failures else {},
+            attempts.error_estimate[[best]],
+            attempts.seconds.sum(keepdims=True),
+            attempts.paths and [attempts.paths[best]],
+        )
         if batch.paths and batch.paths[0] and np.isnan(batch.outputs.get("optimal_cost", 0)):
             for name in (name for name in batch.paths[0] if name.startswith("optimal_")):
                 batch.paths[0][name][:] = np.nan

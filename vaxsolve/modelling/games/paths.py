@@ -73,7 +73,6 @@ class GamePath(Path):
         savings = [choice.level * gain for choice, gain in zip(choices, gains, strict=True)]
         rates = private.unknowns(equations.bellman(game, private.values, costs, savings), -1)
         end = private.unknowns(game._final_costs)
-        scales: dict[str, Expr] = {}
         self._costates: dict[str, str] = {}
         soft = {"epsilon": maximum(EPSILON, _stakes(game) / 5)}
         if outcome == "optimal":
@@ -93,7 +92,6 @@ class GamePath(Path):
             ]
             rates |= regret.unknowns(equations.bellman(game, regret.values, nothing, self._forgone), -1)
             end |= regret.unknowns(nothing)
-            scales = dict.fromkeys(regret.unknowns(nothing), _regret_scale(game))
 
         self._meanings = {VALUE + state: value for state, value in private.values.items()} | {
             CHOICE + choice.name: choice.limit * logistic(gain / EPSILON)
@@ -105,7 +103,6 @@ class GamePath(Path):
             end=end,
             horizon=game._horizon,
             window=game._window,
-            scales=scales,
             soft=soft,
         )
         columns = {state: people(state) for state in game._start} | {c.name: c.level for c in choices}
@@ -133,7 +130,8 @@ class GamePath(Path):
         return maximum(regret, 0)
 
     def _equations(self) -> Equations:
-        return replace(super()._equations(), costates=self._costates)
+        floors = dict.fromkeys(self._end, _regret_scale(self._game))
+        return replace(super()._equations(), floors=floors, costates=self._costates)
 
     def _discount(self) -> Expr:
         return self._game._discount_rate if self._game._horizon is None else ZERO
