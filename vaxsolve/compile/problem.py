@@ -1,7 +1,7 @@
 """A forward-backward problem as expressions, and its compilation into the engine's kernels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from vaxsolve._digest import text_digest
 from vaxsolve.compile.derivatives import derivatives
 from vaxsolve.compile.expression import ZERO, Expr, digest_of, in_order, rebuilt, symbol
+from vaxsolve.compile.functions import minimum
 from vaxsolve.compile.native import Library, object_code
 from vaxsolve.numerics.layout import Measure
 
@@ -64,6 +65,17 @@ class Problem:
         groups = [self.rates, [reading.formula for reading in self.readings], *self.setting.values()]
         kinds = [(reading.kind.value, reading.after) for reading in self.readings]
         return text_digest(repr((self.parameters, self.states, self.forward, kinds)), *map(digest_of, groups))
+
+    def ending_at(self, name: str) -> "Problem":
+        """The same, with one more parameter: a time at which all ends, if it has not before."""
+        end, count = symbol(name), len(self.parameters)
+        routes = [self.soft[k : k + count] for k in range(0, len(self.soft), count)] if count else [[]]
+        return replace(
+            self,
+            parameters=[*self.parameters, name],
+            span=[minimum(self.span[1], end), minimum(self.span[1], end), ZERO],
+            soft=[value for route in routes for value in (*route, end)],
+        )
 
     def compiled(self) -> Library:
         """The kernels. The library's facts are the Jacobian's pattern and the number of constants."""

@@ -50,8 +50,10 @@ class Setback:
     state: int  # −1 if none stood out.
     time: float
     parameters: Floats
+    window: float
     horizon: float
-    lowest: Floats  # Each state's least magnitude, as a share of its greatest.
+    highest: Floats  # Each state's greatest magnitude; its least, as a share of that; and when it is least.
+    lowest: Floats
     when_lowest: Floats
 
 
@@ -74,9 +76,9 @@ class Solver:
         self._idle: list[Memory] = []
 
     def solve(
-        self, parameters: Floats, *, tolerance: float, threads: int = 1, curves: bool = False
+        self, parameters: Floats, *, tolerance: float, threads: int = 1, curves: bool = False, effort: float = 1
     ) -> Solutions:
-        """`parameters` is [scenario, parameter]."""
+        """`parameters` is [scenario, parameter]. `effort` is the share of the usual work that each is allowed."""
         position = tour(parameters)
         count = int(position.max(initial=-1)) + 1
         ordered = np.empty((count, parameters.shape[1]))
@@ -93,6 +95,7 @@ class Solver:
             memory = self._take_memory()
             started = time.perf_counter()
             memory.workspace.warm, memory.workspace.tolerance = False, tolerance
+            memory.workspace.allowance = int(effort * memory.allowance)
             address = ctypes.addressof(memory.workspace)
             k = part.start
             while k < part.stop:
@@ -130,14 +133,16 @@ class Solver:
         times, sizes = np.zeros(1), np.ones((len(self._problem.states), 1))
         if progress.stage >= 0:
             stage, state, moment = Stage(int(progress.stage)), progress.state, progress.time
-            outcome = outcome if outcome == Outcome.OUT_OF_WORK else Outcome(progress.obstacle)
+            if outcome != Outcome.OUT_OF_WORK or progress.obstacle == Outcome.LOST_STATE:
+                outcome = Outcome(progress.obstacle)
             parameters = copied(progress.parameters, len(parameters))
             _, times, values = memory.copy_of(progress.mesh)
             sizes = abs(values[:, NODE])
-        if workspace.lost_state >= 0:
-            outcome, state, moment = Outcome.LOST_STATE, workspace.lost_state, workspace.lost_time
-        lowest = sizes.min(axis=1) / np.maximum(sizes.max(axis=1), 1e-300)
-        return Setback(outcome, stage, state, moment, parameters, times[-1], lowest, times[sizes.argmin(axis=1)])
+        highest = sizes.max(axis=1)
+        lowest, when = sizes.min(axis=1) / np.maximum(highest, 1e-300), times[sizes.argmin(axis=1)]
+        return Setback(
+            outcome, stage, state, moment, parameters, memory.window, times[-1], highest, lowest, when
+        )
 
     def _take_memory(self) -> Memory:
         try:

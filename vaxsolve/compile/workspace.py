@@ -85,6 +85,7 @@ class Memory:
             "dense": 4 * size * size * LANES,
             "vectors": max(height, size * LANES),
         }
+        self.allowance = WORK_LIMIT * min(1.0, SMALL_MODEL / size)
         self.progress = Progress(parameters=self._buffer(len(problem.parameters)), mesh=mesh())
         self.workspace = Workspace(
             system=self._address(self._system(problem, kernels, setting_count)),
@@ -100,8 +101,12 @@ class Memory:
             progress=self._address(self.progress),
             capacity=capacity,
             revision=1.0,
-            allowance=int(WORK_LIMIT * min(1.0, SMALL_MODEL / size)),
         )
+        self._setting = values
+
+    @property
+    def window(self) -> float:
+        return copied(self._setting, 1).item()
 
     def copy_of(self, address: Any) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
         """The marks, times and [state, strip, node] values of one of the workspace's meshes."""

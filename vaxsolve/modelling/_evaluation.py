@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from vaxsolve.compile.expression import Expr
 from vaxsolve.compile.function import ArrayFunction
 from vaxsolve.compile.problem import MIDDLE, TIME
-from vaxsolve.compile.solver import Curve, Solutions, Solver
-from vaxsolve.modelling._failures import explain
+from vaxsolve.compile.solver import Curve, Setback, Solutions, Solver
+from vaxsolve.modelling._failures import Change, explain
 from vaxsolve.modelling._model import Batch, Columns, Floats
 from vaxsolve.modelling._path import Form, Path
 from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.numerics.layout import Measure
 
+_UNDEFINED_READING = "a formula read off the path is undefined, or its time is outside it"
+# The shares of the usual work that are allowed to a path's later forms, and to a trial of advice.
+_LATER_EFFORT, _TRIAL_EFFORT = 0.2, 0.05
+_HORIZON = "trial horizon"
 # Recorded times are the mesh's nodes and middles, and are never further apart than the window over this.
 _LEAST_RECORDED = 200
 
@@ -24,11 +29,11 @@ class _Compiled:
 
     def __init__(self, form: Form, symbols: Sequence[str]) -> None:
         self.form, self._symbols = form, symbols
-        self._used = [symbols.index(name) for name in form.problem.parameters]
+        self._used = [[*symbols, _HORIZON].index(name) for name in form.problem.parameters]
         self._solver = Solver(form.problem)
 
-    def solve(self, parameters: Floats, tolerance: float, threads: int, curves: bool) -> Solutions:
-        return self._solver.solve(parameters[self._used].T, tolerance=tolerance, threads=threads, curves=curves)
+    def solve(self, parameters: Floats, **options: Any) -> Solutions:
+        return self._solver.solve(parameters[self._used].T, **options)
 
     @cached_property
     def recorder(self) -> ArrayFunction:
@@ -41,7 +46,7 @@ class Evaluation:
     ) -> None:
         self._parameters, self._paths = parameters, paths
         self._outputs, self._recorded = list(outputs), recorded
-        self._compiled: dict[tuple[int, int], _Compiled] = {}
+        self._compiled: dict[tuple[int, int, bool], _Compiled] = {}
         self._symbols = symbols = [PARAMETER + name for name in parameters]
         self._conditions = ArrayFunction(
             symbols, [e for path in paths for e in (path._when, path._recorded_window)]
@@ -60,32 +65,40 @@ class Evaluation:
         curves: list[dict[int, tuple[Curve, _Compiled]]] = [{} for _ in range(total if self._recorded else 0)]
         known = [parameters]
         for number, path in enumerate(self._paths):
+            needed = conditions[2 * number] != 0
+            needed[list(batch.failures)] = False
             read = np.full((1 + 2 * len(path._readings), total), np.nan)
             known.append(read)
             # Only a crossing may be undefined: that says that it never happens.
             definite = [reading.kind != Measure.RISE for reading in path._readings]
-            wanted = rows = np.setdiff1d(np.flatnonzero(conditions[2 * number]), [*batch.failures]).astype(int)
-            reasons: dict[int, str] = {}
+            rows = np.flatnonzero(needed)
+            setbacks: dict[int, tuple[Setback, Form]] = {}
             for compiled in self._forms(number) if len(rows) else ():
-                solved = compiled.solve(parameters[:, rows], tolerance, threads, self._recorded)
+                effort = _LATER_EFFORT if setbacks else 1
+                solved = compiled.solve(
+                    parameters[:, rows], tolerance=tolerance, threads=threads, curves=self._recorded, effort=effort
+                )
                 read[0, rows] = solved.errors
                 read[1:, rows] = solved.readings[..., :2].reshape(len(rows), -1).T
                 batch.seconds[rows] += solved.seconds
-                for row in rows[np.isnan(solved.readings[:, definite, 0]).any(axis=1) & (solved.outcomes == 0)]:
-                    batch.failures.setdefault(
-                        int(row), "a formula read off the path is undefined, or its time is outside it"
-                    )
+                undefined = np.isnan(solved.readings[:, definite, 0]).any(axis=1) & (solved.outcomes == 0)
+                batch.failures |= dict.fromkeys(rows[undefined].tolist(), _UNDEFINED_READING)
                 for row, curve in zip(rows, solved.curves, strict=False):
                     if curve is not None:
                         curves[row][number] = curve, compiled
                 for k, setback in solved.setbacks.items():
-                    reasons.setdefault(int(rows[k]), explain(setback, compiled.form))
+                    setbacks.setdefault(int(rows[k]), (setback, compiled.form))
                 rows = rows[solved.outcomes != 0]
-                if not len(rows) or (alternatives and len(rows) < len(wanted)):
+                if not len(rows) or (alternatives and len(rows) < needed.sum()):
                     break
-            batch.error_estimate[wanted] = np.maximum(batch.error_estimate[wanted], read[0, wanted])
+            batch.error_estimate[needed] = np.maximum(batch.error_estimate[needed], read[0, needed])
             for row in rows.tolist():
-                batch.failures.setdefault(row, reasons[row])
+                if alternatives and (row > 0 or len(rows) < needed.sum()):
+                    batch.failures[row] = "an alternative was not solved"
+                    continue
+                asked = Change(dict(zip(self._parameters, parameters[:, row].tolist(), strict=True)), tolerance)
+                setback, form = setbacks[row]
+                batch.failures[row] = explain(setback, path, form, asked, self._works)
         batch.outputs = dict(zip(self._outputs, self._finish(np.concatenate(known)) + 0.0, strict=True))
         if self._recorded:
             batch.paths = [
@@ -96,14 +109,29 @@ class Evaluation:
             ]
         return batch
 
-    def _forms(self, number: int) -> Iterator[_Compiled]:
+    def _forms(self, number: int, *, cut_short: bool = False) -> Iterator[_Compiled]:
         """Each is compiled only once a scenario has failed in those before it."""
         path = self._paths[number]
         for way, sets in enumerate(path._ways()):
-            if (number, way) not in self._compiled:
+            if (number, way, cut_short) not in self._compiled:
                 form = path._form(self._parameters, sets, recorded=self._recorded)
-                self._compiled[number, way] = _Compiled(form, self._symbols)
-            yield self._compiled[number, way]
+                if cut_short:
+                    form = form._replace(problem=form.problem.ending_at(_HORIZON))
+                self._compiled[number, way, cut_short] = _Compiled(form, self._symbols)
+            yield self._compiled[number, way, cut_short]
+
+    def _works(self, change: Change) -> bool:
+        values = [change.parameters[name] for name in self._parameters]
+        needed = self._conditions(np.c_[values])[::2, 0]
+        return all(
+            any(
+                not compiled.solve(
+                    np.c_[[*values, change.horizon]], tolerance=change.tolerance, effort=_TRIAL_EFFORT
+                ).setbacks
+                for compiled in self._forms(number, cut_short=change.horizon < np.inf)
+            )
+            for number in np.flatnonzero(needed).tolist()
+        )
 
     def _record(
         self, parameters: Floats, curves: Mapping[int, tuple[Curve, _Compiled]], windows: Floats

@@ -1,3 +1,108 @@
-def explain(s, form):
-    soft={n.split()[1]:float("%.3g"%v) for n,v in zip(form.problem.parameters,s.parameters) if n.split()[1] in("epsilon","_price")}
-    return f"{s.outcome.name} {s.stage.name} {form.problem.states[s.state]} t={s.time:.4g} T={s.horizon:.4g} {soft}"
+"""Says how far the solver got with a scenario that failed, and what to change.
+
+A number is advised only once the scenario has been solved with it.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from vaxsolve.compile.expression import ZERO, in_order, substitute
+from vaxsolve.compile.solver import Setback
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE
+from vaxsolve.modelling._path import Form, Path
+from vaxsolve.modelling._symbols import PARAMETER
+from vaxsolve.numerics.layout import Outcome, Stage
+
+_CAUSES = {
+    Outcome.UNDEFINED_SETTING: "a steady state, a start or end value, or the time span is undefined",
+    Outcome.UNDEFINED_RATES: "the equations are undefined or blow up",
+    Outcome.NO_CONVERGENCE: "no solution was found",
+    Outcome.MESH_FULL: "the solution needs a finer mesh than the solver allows",
+    Outcome.OUT_OF_WORK: "the solver reached its limit on work for one scenario",
+    Outcome.INACCURATE: "the error could not be brought within the tolerance",
+    Outcome.LOST_STATE: "the solution is too sensitive to small errors",
+    Outcome.HORIZON_MATTERS: "the result kept changing as the horizon grew: the path does not settle",
+}
+# Shares of a state's peak: below the first it counts as emptying, and the second is a floor that helps.
+_EMPTIED, _FLOOR = 0.1, 0.02
+
+
+class Change(NamedTuple):
+    parameters: Mapping[str, float]
+    tolerance: float
+    horizon: float = math.inf
+
+
+def explain(setback: Setback, path: Path, form: Form, asked: Change, works: Callable[[Change], bool]) -> str:
+    """`works` tries a change to the scenario that was `asked` for."""
+    if setback.outcome == Outcome.UNDEFINED_SETTING:
+        return _CAUSES[setback.outcome]
+    if emptied := _emptied_divisor(setback, form):
+        return path._subject + emptied
+    name = form.labels[setback.state]
+    if setback.outcome == Outcome.LOST_STATE and (remedy := path._remedy_for_losing(name)):
+        return (
+            f'{path._subject}"{name}" gets too close to 0, or to another bound, to be followed, and grows away '
+            f"from it near time {setback.time:.3g}. {remedy}"
+        )
+    names = [name.removeprefix(PARAMETER) for name in form.problem.parameters]
+    softened = {
+        name: value
+        for name, value in zip(names, setback.parameters.tolist(), strict=True)
+        if value != asked.parameters[name] and not name.startswith("_")
+    }
+    text = f"{path._subject}{_CAUSES[setback.outcome]}{_progress(setback, form, softened)}"
+    changes = _changes(setback, path, asked, softened)
+    remedies = [next((words for words, change in changes if works(change)), ""), path._last_resort]
+    return ". ".join([text, *filter(None, remedies)])
+
+
+def _progress(setback: Setback, form: Form, softened: Mapping[str, float]) -> str:
+    hardest = f'"{form.labels[setback.state]}" near ' if setback.state >= 0 else ""
+    hardest += f"time {setback.time:.3g}"
+    if setback.stage == Stage.STARTING:
+        return f", at {hardest}"
+    easier = " and ".join(f"{name} = {value:.3g}" for name, value in softened.items())
+    reached = f". It was solved roughly up to time {setback.horizon:.3g}" + (easier and f" with {easier}")
+    return reached if setback.outcome == Outcome.HORIZON_MATTERS else f"{reached}, and stuck at {hardest}"
+
+
+def _changes(
+    setback: Setback, path: Path, asked: Change, softened: Mapping[str, float]
+) -> Iterator[tuple[str, Change]]:
+    """Those that alter the question least come first."""
+    if setback.stage == Stage.REFINING and asked.tolerance < DEFAULT_TOLERANCE:
+        yield f"It solves at a tolerance of {DEFAULT_TOLERANCE:g}", asked._replace(tolerance=DEFAULT_TOLERANCE)
+    if setback.stage == Stage.SHARPENING and softened:
+        for further in (1.5, 4.0):
+            values = {
+                name: _rounded(value * further ** math.copysign(1, value - asked.parameters[name]))
+                for name, value in softened.items()
+            }
+            words = " and ".join(f"{name} = {value:g}" for name, value in values.items())
+            yield f"It solves with {words}", asked._replace(parameters={**asked.parameters, **values})
+    reached = setback.time if setback.stage == Stage.STARTING else setback.horizon
+    if setback.outcome == Outcome.HORIZON_MATTERS:
+        reached = 20 * setback.window
+    instead = " in place of `window`" if path._endless else ""
+    for share in (0.7, 0.25, 0.08, 0.02) if 0 < reached < math.inf else ():
+        horizon = _rounded(share * reached)
+        yield f"It solves with a `horizon` of {horizon:g}{instead}", asked._replace(horizon=horizon)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def _emptied_divisor(setback: Setback, form: Form) -> str:
+    problem = form.problem
+    divisors = [e.args[1] for e in in_order(problem.rates) if e.op == "divide"]
+    for k, state in enumerate(problem.states[: problem.forward]):
+        if setback.lowest[k] < _EMPTIED and ZERO in set(substitute(divisors, {state: ZERO})):
+            name = form.labels[k]
+            return (
+                f'"{name}" empties near time {setback.when_lowest[k]:.3g}, and a formula divides by it. '
+                f"Put a floor under that divisor: maximum(x.{name}, {_rounded(_FLOOR * setback.highest[k]):g})"
+            )
+    return ""

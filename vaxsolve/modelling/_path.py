@@ -59,6 +59,9 @@ class Path:
     `when`: the scenarios that need this path. Elsewhere all that is read off it is undefined.
     """
 
+    # For the message of a failure: how it begins, and advice that always holds.
+    _subject = _last_resort = ""
+
     def __init__(
         self,
         rates: Mapping[str, Value],
@@ -97,6 +100,7 @@ class Path:
         if (horizon is None) == (window is None):
             raise ModelError("Give a Path either `horizon` (when time ends) or `window` (if it does not).")
         self._horizon = fixed(math.inf if horizon is None else horizon, "`horizon`")
+        self._endless = horizon is None
         self._window = self._horizon if window is None else fixed(window, "`window`")
         routes = [soft] if isinstance(soft, Mapping) else soft or [{}]
         self._soft = [{name: fixed(value, "`soft`") for name, value in route.items()} for route in routes]
@@ -195,6 +199,13 @@ class Path:
     def _discount(self) -> Expr:
         """If positive, the solver may choose the end values: the long run is discounted at this rate."""
         return ZERO
+
+    def _remedy_for_losing(self, name: str) -> str:
+        """Empty if there is none."""
+        return (
+            f"Write the equations for the logarithm of that distance, such as log({name}) or "
+            f"log({name} / (1 − {name})), with 1 as its entry in `scales`"
+        )
 
     def _ways(self) -> Iterator[Sets]:
         """Which states to hold by logarithms, in each attempt at a scenario. First, all are as written."""

@@ -239,5 +239,5 @@ def next_horizon(w: Workspace, error: float, wanted: float) -> float:
     window, horizon = w.setting.span[0], w.mesh.times[w.mesh.count]
     needed = window + (horizon - window) * math.log(0.3 * wanted) / math.log(min(error, 0.5))
     if ends_freely(w) and error < 1e-3:
-        needed = min(needed, horizon + 1.4 * math.log(error / (0.3 * wanted)) / w.setting.span[2])
-    return min(max(needed, 1.15 * horizon), 2.0 * horizon)
+        needed = min(needed, horizon + math.log(error / (0.3 * wanted)) / w.setting.span[2])
+    return min(max(needed, (1.05 if ends_freely(w) else 1.15) * horizon), 2.0 * horizon)

@@ -187,7 +187,7 @@ class Workspace(ctypes.Structure):
     reuses: int  # How many more times the halved mesh's factors may serve.
     coasting: int  # Whether the last step was so easy that a tangent would cost more than it saves.
     wary: int  # Whether the mesh must follow growing modes, as well as the solution.
-    # Where a growing mode was last found unfollowed, or −1, and where the last step that failed was hardest.
+    # Where a growing mode was last found unfollowed, and where the last step that failed was hardest.
     lost_state: int
     lost_time: float
     hard_state: int

@@ -124,9 +124,14 @@ def _rise(w: Workspace, mesh: Mesh, measure: int, count: int, after: float) -> f
 
 @kernel
 def _integral(w: Workspace, mesh: Mesh, measure: int) -> tuple[float, float, float]:
-    """The integral; that of the magnitude; and the latter over the last quarter past the window."""
-    late = 0.25 * w.setting.span[0] + 0.75 * mesh.times[mesh.count]
-    signed, absolute, tail = 0.0, 0.0, 0.0
+    """The integral; that of the magnitude; and a bound on the latter past the horizon, if it goes on falling.
+
+    The bound is the integral over the last quarter of the time past the window, or, where the rate of
+    discounting is known, a few times what should follow from that.
+    """
+    quarter = 0.25 * (mesh.times[mesh.count] - w.setting.span[0])
+    late = mesh.times[mesh.count] - quarter
+    signed, absolute, tail, longer_tail = 0.0, 0.0, 0.0, 0.0
     for k in range(mesh.count):
         ends = _sample(w, measure, k, 0) + _sample(w, measure, k, 3)
         inner = _sample(w, measure, k, 1) + _sample(w, measure, k, 2)
@@ -134,8 +139,11 @@ def _integral(w: Workspace, mesh: Mesh, measure: int) -> tuple[float, float, flo
         part = width * (ends + 5.0 * inner) / 12.0
         signed += part
         absolute += abs(part)
-        if mesh.times[k + 1] > late:
-            tail += abs(part) * min(1.0, (mesh.times[k + 1] - late) / width)
+        if mesh.times[k + 1] > late - quarter:
+            longer_tail += abs(part) * min(1.0, (mesh.times[k + 1] - late + quarter) / width)
+            tail += abs(part) * min(1.0, max(mesh.times[k + 1] - late, 0.0) / width)
+    if tail > 0.0:
+        tail *= min(1.0, 3.0 * max(tail / (longer_tail - tail), math.exp(-w.setting.span[2] * quarter)))
     return signed, absolute, tail
 
 

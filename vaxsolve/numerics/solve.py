@@ -108,7 +108,7 @@ def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
 @kernel
 def _solve_afresh(w: Workspace, parameters: Floats, found: Floats) -> int:
     """Its allowance is its own, so that a neighbour cannot make a scenario fail."""
-    w.work, w.progress.stage, w.lost_state, w.hard_state = 0, -1.0, -1, -1
+    w.work, w.progress.stage, w.hard_state, w.hard_time = 0, -1.0, -1, 0.0
     if not prepare(w, parameters):
         return Outcome.UNDEFINED_SETTING.value
     for turn in range(TURNS):
@@ -119,7 +119,9 @@ def _solve_afresh(w: Workspace, parameters: Floats, found: Floats) -> int:
                 if settle(w, w.tolerance, 2 * PATIENCE) and _finish(w, found):
                     w.cold_work = w.work
                     return Outcome.SOLVED.value
-                note_progress(w, Stage.REFINING.value + 0.5 * w.wary, parameters)
+                if w.wary or w.obstacle == Outcome.LOST_STATE.value:
+                    w.obstacle, w.hard_state, w.hard_time = Outcome.LOST_STATE.value, w.lost_state, w.lost_time
+                note_progress(w, Stage.REFINING.value + 0.5 * (w.obstacle == Outcome.LOST_STATE.value), parameters)
             if w.work > w.allowance:
                 return Outcome.OUT_OF_WORK.value
     return w.obstacle

@@ -82,6 +82,8 @@ class GamePath(Path):
             rates |= social.unknowns(drift, -1)
             end |= social.unknowns(game._final_costs)
             self._costates = social.names
+            self._subject = "for the optimum, "
+            self._last_resort = "The equilibrium was found, and optimum=False gives it alone"
         else:
             # The unknown is the excess over a best response's cost, which subtracting two costs would lose.
             regret = _Backward(game, "regret", equations.leading_to(choosers, links))
@@ -135,6 +137,10 @@ class GamePath(Path):
 
     def _discount(self) -> Expr:
         return self._game._discount_rate if self._game._horizon is None else ZERO
+
+    def _remedy_for_losing(self, name: str) -> str:
+        held = {state for members in self._sets[0] for state in members}
+        return f'Give the Game logarithms=["{name}"]' if name in self._game._start.keys() - held else ""
 
     def _ways(self) -> Iterator[Sets]:
         """Each chain of infection as a whole; then state by state; then only what the author asked for."""
