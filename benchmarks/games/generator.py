@@ -138,7 +138,7 @@ def structures() -> tuple[Structure, ...]:
         features = {name: column[row] for name, column in columns.items()}
         features |= {"chooses_rate": choice != "share", "chooses_share": choice != "rate"}
         features["births"] |= features["chooses_share"]
-        seedings = ["any", "infectious"] + ["latent"] * features["latent"]
+        seedings: list[Any] = ["any", "infectious"] + ["latent"] * features["latent"]
         seedings += ["first group"] * (features["groups"] > 1) + ["nobody"] * features["importation"]
         catalogue.append(Structure(**features, seeding=seedings[random.integers(len(seedings))]))
     return tuple(catalogue)

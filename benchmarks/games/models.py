@@ -71,7 +71,8 @@ def _define(structure: Structure, p: Any, x: Any, t: Any) -> Game:
 
 
 def _start(structure: Structure, p: Any) -> dict[str, Any]:
-    seeds, start = _seed_names(structure), {}
+    seeds = _seed_names(structure)
+    start: dict[str, Any] = {}
     for g in range(structure.groups):
         shares = {"S": getattr(p, f"susceptible{g}")}
         for state, name in [("E", f"exposed{g}")] * structure.latent + [("I", f"infectious{g}")]:

@@ -1,4 +1,4 @@
-"""Solves generated games through the public API, has each answer checked, and adds up the verdicts."""
+"""Solves generated games, has each answer checked, and adds up the verdicts."""
 
 import math
 import time
@@ -15,7 +15,7 @@ from benchmarks.games.generator import STRUCTURE_COUNT, Spec, draw
 from benchmarks.games.models import model_of, parameters_of
 from benchmarks.measuring import duration, print_table
 from vaxsolve.errors import InputError
-from vaxsolve.study.solution import Solution
+from vaxsolve.study.solution import Solution, solve_one
 
 GAMES = 1000
 SOLVED_TARGET = 0.98
@@ -24,6 +24,8 @@ QUICK_STRUCTURES = (1, 2, 4, 5, 11, 17, 21, 24)
 QUICK_SEEDS = [first + k * STRUCTURE_COUNT for first in QUICK_STRUCTURES for k in range(5)]
 # A prevalence far below its peak is promised no relative accuracy. This shows how much it has anyway.
 PURELY_RELATIVE = 1e-3
+# A path that serves only as a guess need not be exact.
+_GUESS_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -135,4 +137,5 @@ def _paths(solution: Solution) -> Paths | None:
 
 
 def _longer_paths(spec: Spec, window: float) -> Paths | None:
-    return _paths(_solve(replace(spec, span=window)))
+    parameters = parameters_of(replace(spec, span=window))
+    return _paths(solve_one(model_of(spec.structure), parameters, _GUESS_TOLERANCE, paths=True))

@@ -11,6 +11,7 @@ import pytest
 from scipy.optimize import brentq
 
 from benchmarks.games.checker import check, verdicts
+from benchmarks.games.checker.solver import Effort
 from benchmarks.games.generator import Spec, Structure
 
 COMEBACK = Spec(
@@ -124,7 +125,7 @@ def test_an_optimum_that_is_not_given_is_not_judged():
 
 
 def test_a_checker_that_runs_out_of_work_does_not_guess(monkeypatch):
-    monkeypatch.setattr(verdicts, "_THOROUGH", 0)
+    monkeypatch.setattr(verdicts, "_THOROUGH", Effort(work=0, setbacks=0))
     verdict = check(LATE_OUTBREAK, {"equilibrium_cost": 0.28343547})
     assert verdict.kind == "cannot judge"
     assert "work" in verdict.reason

@@ -27,7 +27,8 @@ _BUTCHER = (polynomial.polyvander(GAUSS_POINTS, STAGES)[:, 1:] / np.arange(1, ST
 
 def basis(shares: Floats, derivative: int = 0) -> Floats:
     """The weights on an interval's values that give its polynomial at each of `shares`."""
-    return polynomial.polyvander(shares, STAGES - derivative) @ polynomial.polyder(_TO_POWERS, derivative)
+    powers = polynomial.polyvander(shares, STAGES - derivative)
+    return np.asarray(powers @ polynomial.polyder(_TO_POWERS, derivative), dtype=float)
 
 
 _AT_END = basis(np.ones(1))[0]

@@ -29,6 +29,9 @@ class Game(NamedTuple):
     """The unknowns are ln Z; S, I and perhaps E by group; and then the values, at `values[block, state]`."""
 
     planner: bool
+    endless: bool
+    # Whether the disease returns sooner or later, however far it has faded.
+    recurs: bool
     groups: int
     forward: int
     size: int
@@ -63,8 +66,11 @@ def game_of(spec: Spec, planner: bool) -> Game:
     forward = 1 + groups * (2 + latent)
     values = np.full(needed.shape, ABSENT)
     values[needed] = forward + np.arange(needed.sum())
+    numbers = [name for name in vars(spec) if Game.__annotations__.get(name) is float]
     game = Game(
         planner=planner,
+        endless=spec.structure.endless,
+        recurs=bool(spec.r0 > 1 and spec.waning + spec.turnover > 0),
         groups=groups,
         forward=forward,
         size=forward + int(needed.sum()),
@@ -74,7 +80,7 @@ def game_of(spec: Spec, planner: bool) -> Game:
         illness_costs=np.array(spec.illness_costs, dtype=float),
         contacts=np.array(spec.contacts, dtype=float),
         offered_at_birth=float(spec.turnover * spec.structure.chooses_share),
-        **{name: float(getattr(spec, name)) for name in Game._fields[9:] if hasattr(spec, name)},
+        **{name: float(getattr(spec, name)) for name in numbers},
     )
     game.start[:] = forward_states(game, *map(np.array, (spec.susceptible, spec.infectious, spec.exposed)))
     return game

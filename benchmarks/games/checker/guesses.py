@@ -53,7 +53,6 @@ def repeated(game: Game, curve: Curve, horizon: float) -> Curve | None:
     end = curve.mesh[-1]
     years = np.arange(np.ceil(end / 5), end)
     y = curve(years)
-    # Less than its usual size, the scale of a value would make any return look distant.
     scales = np.r_[np.ones(game.forward), np.abs(y[:, game.forward :]).mean(axis=0) + 1e-3 * game.epsilon]
     scales[1 : 1 + game.groups] = game.recovery / game.transmission / 10
     y /= scales

@@ -15,36 +15,49 @@ _SHARES = ((np.arange(_PANELS)[:, None] + GAUSS_POINTS) / _PANELS).ravel()
 _WEIGHTS = np.tile(GAUSS_WEIGHTS, _PANELS) / _PANELS
 # Doubles lose their digits not far below this.
 _UNDERFLOW = 1e-280
+_FADED = 1e-30
+# Integrals stop this long before an artificial horizon, in units of 1 / discount rate: doses that are given
+# only because time runs out can outweigh all others, however far they are discounted.
+UNCOUNTED = 1.0
 
 
 class Reading(NamedTuple):
     value: float
     # What an error is relative to: the value, or its floor in docs/method.md.
     scale: float
+    # What may lie past the horizon, where a later horizon would not show it either.
+    unseen: float = 0.0
 
 
 def read(game: Game, curve: Curve) -> dict[str, Reading]:
     times, y = spread(curve.mesh, _SHARES), basis(_SHARES) @ curve.values
     weights = np.diff(curve.mesh)[:, None] * _WEIGHTS * np.exp(-game.discount_rate * times)
+    until = curve.mesh[-1] - UNCOUNTED / game.discount_rate if game.endless else np.inf
+    weights[times > until] = 0
     susceptible, uptake = y[..., 1 : 1 + game.groups], expit(equations.logits(game, y))
     doses = np.sum(weights * ((uptake * (game.access * susceptible + game.offered_at_birth)) @ game.sizes))
     infections = equations.force(game, times, y) * susceptible
     cost = np.sum(weights * (infections @ (game.sizes * game.illness_costs))) + game.price * doses
 
+    unseen = 0.0
+    if game.endless and game.recurs and equations.prevalence(game, y)[times > until / 2].max() < _FADED:
+        unseen = np.exp(-game.discount_rate * until) * (game.access + game.turnover) / game.discount_rate
+
     window = np.r_[0, times[times < game.span], game.span]
     y = curve(window)
     prevalence, value = equations.prevalence(game, y), y[:, game.values[-1 if game.planner else 0, S]]
     peak = _peak(game, curve, window, prevalence)
-    found = {
-        "cost": (cost, 0),
-        "first_value": (value[0], np.abs(value).max() / 100),
-        "peak": (peak, 0),
-        "last_prevalence": (prevalence[-1], peak / 100),
-        "doses": (doses, 0),
-    }
     return {
-        name: Reading(float(x), float(max(abs(x), floor, _UNDERFLOW))) for name, (x, floor) in found.items()
+        "cost": _reading(cost),
+        "first_value": _reading(value[0], floor=np.abs(value).max() / 100),
+        "peak": _reading(peak),
+        "last_prevalence": _reading(prevalence[-1], floor=peak / 100),
+        "doses": _reading(doses, unseen=unseen),
     }
+
+
+def _reading(value: float, floor: float = 0, unseen: float = 0) -> Reading:
+    return Reading(float(value), float(max(abs(value), floor, _UNDERFLOW)), float(unseen))
 
 
 def _peak(game: Game, curve: Curve, times: np.ndarray, sampled: np.ndarray) -> float:

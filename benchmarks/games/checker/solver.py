@@ -1,5 +1,7 @@
 """Solves a game up to a horizon, from a guess: damped Newton, mesh refinement and proximal steps."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from benchmarks.games.checker import equations
@@ -19,6 +21,8 @@ from benchmarks.games.checker.sweeps import SATURATED, Uptake
 ROUGH = 3e-3
 # Intervals × unknowns², which keeps the factors within about 1 GB.
 _LARGEST_SYSTEM = 5e6
+# Steps that are smaller than a cautious one by this much get nowhere.
+_LEAST_FREEDOM = 1e-5
 _EDGES = np.array([0.0, 1.0])
 
 
@@ -26,22 +30,31 @@ class Unsolved(Exception):
     """The checker found no solution. The message says why."""
 
 
-class Solver:
-    """`allowance` counts work, so that a verdict does not depend on the machine. A unit is about a second."""
+class Effort(NamedTuple):
+    """When to give up. Work is counted, so that a verdict does not depend on the machine."""
 
-    def __init__(self, game: Game, allowance: float) -> None:
-        self.game, self._allowance = game, allowance
+    # In units of about a second.
+    work: float
+    # The failures of Newton's method that one solve may work round.
+    setbacks: int
+
+
+class Solver:
+    def __init__(self, game: Game, effort: Effort) -> None:
+        self.game, self._allowance, self._setbacks = game, effort.work, effort.setbacks
 
     def solve(self, guess: Curve, uptake: Uptake, tolerance: float) -> Curve:
         """Where Newton's method fails, uptake is tied to its last path, and let go by degrees.
 
         Each step is an implicit one of logit dynamics, so unlike continuation it does not stop at a fold.
         """
-        curve, freedom = guess, 1.0
+        curve, freedom, setbacks = guess, 1.0, 0
+        # With this freedom, a gain as large as the price moves the logit by 1.
         cautious = min(0.1, self.game.epsilon / self.game.price)
-        while freedom > cautious * 1e-5:
+        while freedom > cautious * _LEAST_FREEDOM and setbacks <= self._setbacks:
             found, iterations = self._adapted(curve, uptake, freedom, tolerance if freedom == 1 else ROUGH)
             if found is None:
+                setbacks += 1
                 freedom = cautious if freedom == 1 and curve is guess else freedom / 4
             elif freedom == 1:
                 return found
@@ -118,6 +131,7 @@ class Solver:
         return None, iteration
 
     def _spend(self, intervals: int) -> None:
+        """Pays for one factorisation, at a price fitted to timings."""
         self._allowance -= 1e-3 + intervals * (1e-5 + 5e-7 * self.game.size**2)
         if self._allowance < 0:
             raise Unsolved("the allowance of work ran out")
@@ -156,6 +170,7 @@ class Solver:
         if game.planner:
             fast = np.setdiff1d(fast, game.values[: game.groups])
         defects[:, :, fast[fast != ABSENT]] /= 1 + widths * game.recovery / 20
+        # The polynomial's error within the interval is less than a tenth of that.
         return (defects / self._scales(curve)).max(axis=(1, 2)) / 10
 
 

@@ -137,5 +137,5 @@ def _integrate(
 
 @compiled
 def _locate(knots: Floats, t: float) -> tuple[int, float]:
-    k = min(max(np.searchsorted(knots, t) - 1, 0), len(knots) - 2)
+    k = min(max(int(np.searchsorted(knots, t)) - 1, 0), len(knots) - 2)
     return k, min(max((t - knots[k]) / (knots[k + 1] - knots[k]), 0.0), 1.0)

@@ -12,16 +12,18 @@ from benchmarks.games.checker import guesses
 from benchmarks.games.checker.collocation import Curve, spread
 from benchmarks.games.checker.equations import Game, game_of
 from benchmarks.games.checker.guesses import Paths
-from benchmarks.games.checker.outputs import Reading, read
-from benchmarks.games.checker.solver import Solver, Unsolved
+from benchmarks.games.checker.outputs import UNCOUNTED, Reading, read
+from benchmarks.games.checker.solver import Effort, Solver, Unsolved
 from benchmarks.games.generator import Spec
 
 THRESHOLD = 1e-4
-# The work allowed for a first try, and for each of those that follow it.
-_BRIEF, _THOROUGH = 3.0, 30.0
+_BRIEF, _THOROUGH = Effort(work=15, setbacks=3), Effort(work=40, setbacks=1000)
+# The defects allowed in successive solutions: each takes about twice the intervals.
 _TOLERANCES = (1e-4, 5e-6, 2e-7, 1e-8)
 # Horizons are counted past the window, in units of 1 / discount rate.
-_FIRST_HORIZON, _LONGER_WINDOW, _HORIZON_STEP = 4, 6, 2.5
+_FIRST_HORIZON, _HORIZON_STEP = 4, 2.5
+# The shorter is for a game that the engine cannot solve over the longer.
+_LONGER_WINDOWS = (6, 2)
 
 Kind = Literal["right", "wrong", "cannot judge"]
 
@@ -71,17 +73,19 @@ def _judge(
     longer_paths: Callable[[float], Paths | None],
 ) -> Verdict:
     """Outputs are right if any start leads to them, since every solution that is found is one of the game."""
-    game, endless = game_of(spec, planner=outcome == "optimal"), spec.structure.endless
-    horizon = game.span + _FIRST_HORIZON / game.discount_rate if endless else game.span
+    game = game_of(spec, planner=outcome == "optimal")
+    horizon = game.span + _FIRST_HORIZON / game.discount_rate if game.endless else game.span
 
-    def tried(paths: Paths | None, horizon: float, pinned: bool, allowance: float) -> Verdict:
-        return _first_clear(outcome, outputs, _solutions(game, endless, paths, horizon, pinned, allowance))
+    def tried(paths: Paths | None, horizon: float, pinned: bool, effort: Effort) -> Verdict:
+        return _first_clear(outcome, outputs, _solutions(game, paths, horizon, pinned, effort))
 
-    verdicts = [tried(paths, horizon, True, _BRIEF if endless else _THOROUGH)]
-    if endless and verdicts[0].kind != "right":
-        window = game.span + _LONGER_WINDOW / game.discount_rate
+    verdicts = [tried(paths, horizon, True, _BRIEF if game.endless else _THOROUGH)]
+    for length in _LONGER_WINDOWS if game.endless and verdicts[0].kind != "right" else ():
+        window = game.span + length / game.discount_rate
         if (longer := longer_paths(window)) is not None:
-            verdicts.append(tried(longer, window, True, _THOROUGH))
+            verdicts.append(tried(longer, max(window, horizon), True, _THOROUGH))
+            if verdicts[-1].kind != "cannot judge":
+                break
     if all(verdict.kind == "cannot judge" for verdict in verdicts):
         verdicts.append(tried(paths, horizon, False, _THOROUGH))
     order = ["right", "wrong", "cannot judge"]
@@ -110,10 +114,10 @@ def _first_clear(
 def _compare(outputs: Mapping[str, float], found: dict[str, Reading], before: dict[str, Reading]) -> Verdict:
     """The change from the solution before stands for the error of this one, which is far smaller."""
     errors, doubts = {}, {}
-    for name, (value, scale) in found.items():
+    for name, (value, scale, unseen) in found.items():
         if name in outputs:
             errors[name] = abs(outputs[name] - value) / scale if math.isfinite(outputs[name]) else math.inf
-            doubts[name] = abs(before[name].value - value) / scale
+            doubts[name] = (abs(before[name].value - value) + unseen) / scale
     kind: Kind
     if wrong := [name for name in errors if errors[name] - 3 * doubts[name] > THRESHOLD]:
         kind, worst = "wrong", max(wrong, key=errors.__getitem__)
@@ -126,17 +130,17 @@ def _compare(outputs: Mapping[str, float], found: dict[str, Reading], before: di
 
 
 def _solutions(
-    game: Game, endless: bool, paths: Paths | None, horizon: float, pinned: bool, allowance: float
+    game: Game, paths: Paths | None, horizon: float, pinned: bool, effort: Effort
 ) -> Iterator[dict[str, Reading]]:
     """Each has a finer mesh than the last and, if time does not end, a later horizon."""
-    solver = Solver(game, allowance)
+    solver = Solver(game, effort)
     curve = solver.solve(*guesses.first_guess(game, paths, horizon, pinned), _TOLERANCES[0])
     for number, tolerance in enumerate(_TOLERANCES):
         if number:
             middles = spread(curve.mesh, np.array([0.5]))
             curve = Curve.through(curve, np.union1d(curve.mesh, middles[middles < game.span]))
         uptake = solver.uptake_of(curve)
-        if endless:
+        if game.endless:
             horizon = max(
                 curve.mesh[-1] + _HORIZON_STEP / game.discount_rate, _safe_horizon(game, read(game, curve))
             )
@@ -144,7 +148,7 @@ def _solutions(
                 curve, uptake = settled, solver.uptake_of(settled)
             else:
                 curve, uptake = guesses.extended(game, curve, uptake, horizon)
-        if endless or number:
+        if game.endless or number:
             curve = solver.solve(curve, uptake, tolerance)
         yield read(game, curve)
 
@@ -157,4 +161,4 @@ def _safe_horizon(game: Game, readings: dict[str, Reading]) -> float:
     for_value = math.log(stake / (allowed * readings["first_value"].scale)) / (
         game.discount_rate + game.turnover
     )
-    return max(for_cost, for_value)
+    return max(for_cost + UNCOUNTED / game.discount_rate, for_value)
