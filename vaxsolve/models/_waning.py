@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from vaxsolve.modelling import derivative, logistic, maximum, minimum, ramp, root, where
+from vaxsolve.modelling import logistic, maximum, minimum, ramp, root, where
 from vaxsolve.models import _transmission as transmission
 
 # A steady state must reproduce its own force of infection this closely.
@@ -13,6 +14,34 @@ BALANCE = 1e-8
 
 def illness_cost(p: Any) -> Any:
     return (p.healthy_utility - p.sick_utility) / (p.discount_rate + p.death_rate + p.recovery_rate)
+
+
+@dataclass(frozen=True)
+class Band:
+    """The lasting forces of infection, from `least` to `most`, that each suit three advantages.
+
+    The force that suits an advantage rises with it up to `top`, falls until `bottom`, and rises again.
+    """
+
+    top: Any
+    bottom: Any
+    least: Any
+    most: Any
+    exists: Any
+
+    @property
+    def crossable(self) -> Any:
+        """Whether a force can be below the band."""
+        return self.exists & (self.least > 0)
+
+    @property
+    def passage(self) -> tuple[Any, Any]:
+        """The ends of its middle half."""
+        quarter = (self.most - self.least) / 4
+        return self.least + quarter, self.most - quarter
+
+    def meets(self, weakest: Any, strongest: Any) -> Any:
+        return self.exists & (weakest < self.most) & (strongest > self.least)
 
 
 @dataclass(frozen=True)
@@ -46,13 +75,32 @@ class Group:
         """The lasting force of infection that gives this advantage."""
         return self._steady_cost(advantage) / (illness_cost(self.p) - self.steady_risk(advantage))
 
+    def force_slope(self, advantage: Any) -> Any:
+        """The derivative of `force_for`."""
+        p, uptake = self.p, self.uptake(advantage)
+        option = p.access_rate * uptake * (1 + (1 - uptake) * (advantage - self.cost) / p.epsilon)
+        holding = p.discount_rate + p.death_rate + p.waning_rate + self.steady_risk(self.force_for(advantage))
+        return (holding + option) / (illness_cost(p) - self.steady_risk(advantage))
+
     @property
     def ceiling(self) -> Any:
         """The advantage under an infinite force of infection."""
         return illness_cost(self.p) / self.steady_risk(1)
 
-    def steady_advantage(self, force: Any, low: Any = 0, high: Any = None) -> Any:
-        p = self.p
+    @cached_property
+    def band(self) -> Band:
+        # The option value falls fastest 2.4 ε short of indifference.
+        steepest = self.cost - 2.4 * self.p.epsilon
+        top = root(self.force_slope, maximum(0, steepest - 40 * self.p.epsilon), steepest)
+        bottom = root(self.force_slope, steepest, self.cost)
+        least, most = self.force_for(bottom), self.force_for(top)
+        return Band(top, bottom, least, most, (most > least) & (most > 0) & (self.cost < self.ceiling))
+
+    def steady_advantage(self, force: Any, low: Any = None, high: Any = None) -> Any:
+        """Any of several, except that it is the highest if the band reaches down to no force at all."""
+        p, band = self.p, self.band
+        if low is None:
+            low = where(band.exists & ~band.crossable, band.bottom, 0)
         if high is None:
             # The option value is never below −0.28 ε × access_rate, which bounds the root.
             high = self.ceiling + p.epsilon * p.access_rate / (p.discount_rate + p.death_rate)
@@ -63,28 +111,17 @@ class Group:
     def adaptive(self, force: Any) -> tuple[Any, Any]:
         """The mean advantage and uptake of people who take `force` to last.
 
-        Within a narrow band of forces their equation can have three solutions. Over the middle half of that
-        band, people pass at an even pace from the lowest solution to the highest.
+        Over the middle half of the band, they pass at an even pace from the lowest solution to the highest.
+        If it has no lower edge they all keep to the highest, which then exists at every force.
         """
-
-        def slope(advantage: Any) -> Any:
-            return derivative(self.force_for(advantage), advantage)
-
-        # The option value falls fastest 2.4 ε short of indifference.
-        steepest = self.cost - 2.4 * self.p.epsilon
-        top, bottom = (
-            root(slope, maximum(0, steepest - 40 * self.p.epsilon), steepest),
-            root(slope, steepest, self.cost),
-        )
-        band = self.force_for(top) - self.force_for(bottom)
-        folded = (band > 0) & (self.force_for(bottom) > 0) & (self.cost < self.ceiling)
-        middle = self.force_for(bottom) + band / 2
-        share = where(folded, ramp(2 * (force - middle) / band), 1)
-        low = self.steady_advantage(minimum(force, middle + band / 4), 0, where(folded, top, 0))
+        band = self.band
+        first, last = band.passage
+        share = where(band.crossable, ramp((force - first) / (last - first) - 0.5), 1)
+        low = self.steady_advantage(minimum(force, last), 0, where(band.crossable, band.top, 0))
         high = self.steady_advantage(
-            where(folded, maximum(force, middle - band / 4), force), where(folded, bottom, 0)
+            where(band.crossable, maximum(force, first), force), where(band.exists, band.bottom, 0)
         )
-        low = where(folded, low, high)
+        low = where(band.crossable, low, high)
         return low + share * (high - low), self.uptake(low) + share * (self.uptake(high) - self.uptake(low))
 
 

@@ -1,6 +1,8 @@
 """Waves of vaccination when protection wanes (Flaig, Houy & Michel 2018)."""
 
 import math
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from vaxsolve.modelling import (
@@ -17,10 +19,12 @@ from vaxsolve.modelling import (
     where,
 )
 from vaxsolve.models import _transmission as transmission
+from vaxsolve.models._flicker import Flicker
 from vaxsolve.models._transmission import YEAR
 from vaxsolve.models._waning import Group, Steady, illness_cost, steady_state
 
 UTILS = "utility × days"
+RECORDED = 50 * YEAR
 
 
 def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
@@ -31,15 +35,17 @@ def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
     for count, populated in ((1, p.reluctant_share == 0), (2, p.reluctant_share > 0)):
         for foresight in ("full", "adaptive"):
             applies = populated & (p.foresight == foresight)
-            for name, value in _epidemic(p, x, groups[:count], steady, foresight, applies).items():
+            for name, value in _epidemic(p, x, t, groups[:count], steady, foresight, applies).items():
                 outputs[name] = where(applies, value, outputs.get(name, math.nan))
     return outputs
 
 
-def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresight: str, when: Any) -> Any:
+def _epidemic(
+    p: Any, x: Any, t: Any, groups: tuple[Group, ...], steady: Steady, foresight: str, when: Any
+) -> Any:
     """A group's `susceptible` and `vaccinated` are shares of that group."""
     prevalence = exp(x.log_prevalence)
-    force = p.contact_rate * prevalence + p.imported_risk
+    force = _force(p, x.log_prevalence)
     discount, immune_value = (
         p.discount_rate + p.death_rate,
         p.healthy_utility / (p.discount_rate + p.death_rate),
@@ -68,7 +74,8 @@ def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresig
             end[d] = steady.advantage[group.name]
             end[w] = group.steady_risk(end[d])
         else:
-            advantage, uptake = group.adaptive(force)
+            lead = _flicker(group, groups).lead(t, rates["log_prevalence"], vaccinated)
+            advantage, uptake = group.adaptive(_force(p, x.log_prevalence + lead))
             risk = group.steady_risk(advantage)
         vaccinating = p.access_rate * uptake * x[s]
         rates[s] = p.birth_rate + p.waning_rate * x[v] - vaccinating - (force + p.birth_rate) * x[s]
@@ -109,19 +116,43 @@ def _epidemic(p: Any, x: Any, groups: tuple[Group, ...], steady: Steady, foresig
         ],
         when=when,
     )
-    path.record(columns, until=50 * YEAR)
-    eagerness = advantages["eager"] - p.eager_cost
-    first_wave_end = path.first_fall(eagerness)
-    trough = path.minimum(x.log_prevalence, scale=1).value
+    path.record(columns, until=RECORDED)
+    return _outputs(p, x, t, path, groups, steady, advantages["eager"])
+
+
+def _outputs(
+    p: Any, x: Any, t: Any, path: Path, groups: tuple[Group, ...], steady: Steady, advantage: Any
+) -> dict[str, Any]:
+    """All are sought within the window, though a recorded path goes on beyond it."""
+    window = _window(p)
+    # A free vaccine is always worth having, even when its advantage is too small to tell from rounding.
+    eagerness = where(p.eager_cost > 0, advantage - p.eager_cost, 1)
+    fall = path.first_fall(eagerness)
+    rise = path.first_rise(eagerness, after=fall)
+    peak = path.maximum(where(t < window, exp(x.log_prevalence), 0)).value
+    trough = path.minimum(where(t < window, x.log_prevalence, 0), scale=1).value
+    forces = minimum(_force(p, trough), steady.force), maximum(_force(p, log(peak)), steady.force)
+    adaptive = p.foresight == "adaptive"
     return {
-        "peak_prevalence": path.maximum(prevalence).value,
+        "peak_prevalence": peak,
         # Where the disease dies out for good, ln i has no least value.
         "trough_log_prevalence": where(steady.force > 0, trough, math.nan),
-        "initial_advantage": path.at(advantages["eager"], 0),
-        "first_wave_end": first_wave_end,
-        "second_wave_start": path.first_rise(eagerness, after=first_wave_end),
+        "initial_advantage": path.at(advantage, 0),
+        "first_wave_end": where(fall <= window, fall, math.nan),
+        "second_wave_start": where(rise <= window, rise, math.nan),
         "below_one_case": (trough + log(p.population) < 0) & (steady.prevalence * p.population >= 1),
+        "several_solutions": adaptive & reduce(or_, (g.band.meets(*forces) for g in groups)),
+        "flicker_damped": adaptive & reduce(or_, (_flicker(g, groups).damped for g in groups)),
     }
+
+
+def _force(p: Any, log_prevalence: Any) -> Any:
+    return p.contact_rate * exp(log_prevalence) + p.imported_risk
+
+
+def _flicker(group: Group, groups: tuple[Group, ...]) -> Flicker:
+    """Judged over the recorded time even if no path is wanted, so that outputs do not depend on that."""
+    return Flicker(group, groups, maximum(RECORDED, _window(group.p)))
 
 
 def _window(p: Any) -> Any:
@@ -171,6 +202,8 @@ model = DynamicModel(
         Output("first_wave_end", "End of the first wave of vaccination", kind="duration"),
         Output("second_wave_start", "Start of the second wave of vaccination", kind="duration"),
         transmission.BELOW_ONE_CASE,
+        Output("several_solutions", "The adaptive rule has several solutions", kind="flag"),
+        Output("flicker_damped", "The quickest swings of adaptive uptake are damped", kind="flag"),
     ],
     path_columns=[
         *(
