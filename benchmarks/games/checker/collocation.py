@@ -60,12 +60,12 @@ def spread(mesh: Floats, shares: Floats) -> Floats:
     return mesh[:-1, None] + np.diff(mesh)[:, None] * shares
 
 
-def residuals(curve: Curve, stage_rates: Floats, start: Floats) -> tuple[Floats, Floats]:
-    """Of the stages; and of the start, the joins, and the backward unknowns, which end at 0."""
+def residuals(curve: Curve, stage_rates: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Of the stages; and of the forward unknowns at the start, the joins, and the rest at the end."""
     y, ends = curve.values, curve.ends
     stages = y[:, 1:] - y[:, :1] - np.diff(curve.mesh)[:, None, None] * (_BUTCHER @ stage_rates)
     joins = (ends[:-1] - y[1:, 0]).ravel()
-    return stages, np.r_[y[0, 0, : len(start)] - start, joins, ends[-1, len(start) :]]
+    return stages, np.r_[y[0, 0, : len(start)] - start, joins, ends[-1, len(start) :] - end]
 
 
 class Linearisation:

@@ -37,6 +37,7 @@ class Game(NamedTuple):
     size: int
     values: NDArray[np.int64]
     start: Floats
+    end: Floats
     sizes: Floats
     illness_costs: Floats
     contacts: Floats
@@ -76,6 +77,7 @@ def game_of(spec: Spec, planner: bool) -> Game:
         size=forward + int(needed.sum()),
         values=values,
         start=np.empty(forward),
+        end=np.zeros(needed.sum()),
         sizes=np.array(spec.sizes, dtype=float),
         illness_costs=np.array(spec.illness_costs, dtype=float),
         contacts=np.array(spec.contacts, dtype=float),
@@ -84,6 +86,22 @@ def game_of(spec: Spec, planner: bool) -> Game:
     )
     game.start[:] = forward_states(game, *map(np.array, (spec.susceptible, spec.infectious, spec.exposed)))
     return game
+
+
+def vaccinating_on(game: Game, uptake: Floats) -> Game:
+    """The game in which the horizon ends the disease, but people keep to each group's `uptake` for ever.
+
+    Smoothing makes people take a vaccine that is not worth its price, and the prospect of that is a reason to
+    take it now. So an endless game can have a solution that no horizon with values of 0 leads to.
+    """
+    rate, fading = game.access * np.r_[uptake, uptake[0]], game.discount_rate + game.turnover
+    end = np.zeros(game.size)
+    for block, taken in zip(game.values, rate, strict=False):
+        excess = taken * game.price / (taken + fading + game.waning)
+        end[block[S]] = excess * (1 + game.waning / fading)
+        if game.waning:
+            end[block[R]] = excess * game.waning / fading
+    return game._replace(end=end[game.forward :])
 
 
 def forward_states(game: Game, susceptible: Floats, infectious: Floats, exposed: Floats) -> Floats:

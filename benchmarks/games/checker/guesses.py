@@ -22,22 +22,20 @@ def first_guess(game: Game, paths: Paths | None, horizon: float, pinned: bool) -
     if paths is None:
         uptake = Uptake(np.array([0, horizon]), np.full((2, game.groups), -SATURATED / 2))
         return swept(game, uptake, 0, game.start, horizon), uptake
-    outcome = "optimal" if game.planner else "equilibrium"
-    times, rows = np.unique(paths["time"], return_index=True)
-
-    def by_group(name: str) -> Floats:
-        return np.stack([paths[f"{outcome}_{name}{g}"][rows] for g in range(game.groups)], axis=1)
-
-    uptake = Uptake(times, _logit(by_group("rate") / game.access if game.access else by_group("share")))
-    susceptible, infectious = by_group("S") / game.sizes, by_group("I") / game.sizes
-    pins = forward_states(
-        game, susceptible, infectious, by_group("E") / game.sizes if game.onset else infectious
-    )
+    uptake = _reported_uptake(game, paths)
+    susceptible, infectious = (_by_group(game, paths, state) / game.sizes for state in "SI")
+    exposed = _by_group(game, paths, "E") / game.sizes if game.onset else np.zeros_like(infectious)
+    pins = forward_states(game, susceptible, infectious, exposed)
     # A path has no digits left of a prevalence near underflow.
     lost = ~(pins[:, 0] > np.log(1e-290))
     pins[lost, 0] = pins[lost, 1 + game.groups :] = np.nan
-    uptake = _continued(uptake, times[-1])
+    uptake = _continued(uptake, uptake.times[-1])
     return swept(game, uptake, 0, game.start, horizon, pins if pinned else None), uptake
+
+
+def late_uptake(game: Game, paths: Paths) -> Floats:
+    uptake = _reported_uptake(game, paths)
+    return _late_average(uptake, uptake.times[-1])
 
 
 def extended(game: Game, curve: Curve, uptake: Uptake, horizon: float) -> tuple[Curve, Uptake]:
@@ -69,9 +67,25 @@ def repeated(game: Game, curve: Curve, horizon: float) -> Curve | None:
     return Curve.through(lambda t: curve(t - lag * np.clip((t - begin) // lag, 0, copies)), mesh)
 
 
+def _reported_uptake(game: Game, paths: Paths) -> Uptake:
+    shares = _by_group(game, paths, "rate") / game.access if game.access else _by_group(game, paths, "share")
+    return Uptake(np.unique(paths["time"]), _logit(shares))
+
+
+def _by_group(game: Game, paths: Paths, name: str) -> Floats:
+    """A row for each distinct time."""
+    outcome = "optimal" if game.planner else "equilibrium"
+    rows = np.unique(paths["time"], return_index=True)[1]
+    return np.stack([paths[f"{outcome}_{name}{g}"][rows] for g in range(game.groups)], axis=1)
+
+
+def _late_average(uptake: Uptake, until: float) -> Floats:
+    return expit(uptake(np.linspace(until / 2, until, 2000))).mean(axis=0)
+
+
 def _continued(uptake: Uptake, known_until: float) -> Uptake:
     """From `known_until` on, uptake is its average over the half of the time before."""
-    late = expit(uptake(np.linspace(known_until / 2, known_until, 2000))).mean(axis=0)
+    late = _late_average(uptake, known_until)
     kept = uptake.times < known_until
     times = np.r_[uptake.times[kept], known_until, known_until + 0.1]
     return Uptake(times, np.vstack([uptake.logits[kept], uptake(np.array([known_until])), _logit(late)]))

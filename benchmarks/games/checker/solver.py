@@ -100,7 +100,7 @@ class Solver:
 
         def residual(y: Floats) -> tuple[Floats, Floats]:
             rates = equations.rates(game, times, stages(y), anchors, freedom)
-            return residuals(Curve(mesh, y), rates.reshape(len(y), STAGES, -1), game.start)
+            return residuals(Curve(mesh, y), rates.reshape(len(y), STAGES, -1), game.start, game.end)
 
         damping, allowed = 1.0, self._allowed(mesh[:-1], tolerance)[:, None, None]
         for iteration in range(1, 16):

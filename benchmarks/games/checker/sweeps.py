@@ -42,7 +42,8 @@ def swept(
     free = np.empty((0, game.forward))
     pins = free if pins is None else np.ascontiguousarray(pins)
     forwards = _integrate(game, *table, pins, *nothing, state, float(begin), float(end))
-    backwards = _integrate(game, *table, free, *forwards, forwards[1][-1].copy(), float(end), float(begin))
+    state = np.r_[forwards[1][-1, : game.forward], game.end]
+    backwards = _integrate(game, *table, free, *forwards, state, float(end), float(begin))
     population = CubicHermiteSpline(forwards[0], *(part[:, : game.forward] for part in forwards[1:]))
     values = CubicHermiteSpline(backwards[0][::-1], *(part[::-1, game.forward :] for part in backwards[1:]))
 

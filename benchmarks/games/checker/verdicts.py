@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.games.checker import guesses
 from benchmarks.games.checker.collocation import Curve, spread
-from benchmarks.games.checker.equations import Game, game_of
+from benchmarks.games.checker.equations import Game, game_of, vaccinating_on
 from benchmarks.games.checker.guesses import Paths
 from benchmarks.games.checker.outputs import UNCOUNTED, Reading, read
 from benchmarks.games.checker.solver import Effort, Solver, Unsolved
@@ -76,18 +76,19 @@ def _judge(
     game = game_of(spec, planner=outcome == "optimal")
     horizon = game.span + _FIRST_HORIZON / game.discount_rate if game.endless else game.span
 
-    def tried(paths: Paths | None, horizon: float, pinned: bool, effort: Effort) -> Verdict:
+    def tried(game: Game, paths: Paths | None, horizon: float, pinned: bool, effort: Effort) -> Verdict:
         return _first_clear(outcome, outputs, _solutions(game, paths, horizon, pinned, effort))
 
-    verdicts = [tried(paths, horizon, True, _BRIEF if game.endless else _THOROUGH)]
+    verdicts = [tried(game, paths, horizon, True, _BRIEF if game.endless else _THOROUGH)]
     for length in _LONGER_WINDOWS if game.endless and verdicts[0].kind != "right" else ():
         window = game.span + length / game.discount_rate
         if (longer := longer_paths(window)) is not None:
-            verdicts.append(tried(longer, max(window, horizon), True, _THOROUGH))
+            going_on = vaccinating_on(game, guesses.late_uptake(game, longer))
+            verdicts.append(tried(going_on, longer, max(window, horizon), True, _THOROUGH))
             if verdicts[-1].kind != "cannot judge":
                 break
     if all(verdict.kind == "cannot judge" for verdict in verdicts):
-        verdicts.append(tried(paths, horizon, False, _THOROUGH))
+        verdicts.append(tried(game, paths, horizon, False, _THOROUGH))
     order = ["right", "wrong", "cannot judge"]
     return min(
         verdicts, key=lambda verdict: (order.index(verdict.kind), math.isnan(verdict.error), verdict.error)
