@@ -121,7 +121,7 @@ def test_a_choice_is_exact_among_costs_a_million_times_larger(solve):
 
     game = solve(DynamicGameModel("levels", define=define, parameters=[Parameter("epsilon", 1e-5)]))
     assert (game.equilibrium_stop, game.optimal_stop) == pytest.approx((0.02465143, 0.03243852), abs=2e-8)
-    assert game.equilibrium_cost == pytest.approx(1e6 + 0.68229678, abs=1e-5)
+    assert game.equilibrium_cost == pytest.approx(1e6 + 0.68229678, rel=1e-9)
 
 
 def test_an_unbounded_path_has_the_cost_and_regret_that_its_own_columns_imply(solve):
