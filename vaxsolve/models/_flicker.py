@@ -50,7 +50,7 @@ class Flicker:
         p, force = self.group.p, self._indifference
         unvaccinated, per_uptake = 1 + force / p.birth_rate, p.access_rate / (p.waning_rate + p.birth_rate)
         room = (p.recovery_rate + p.birth_rate) / p.contact_rate * (1 - p.imported_risk / force)
-        share = 0
+        share: Any = 0
         for other in self.groups:
             gap = (other.cost - self.group.cost) / p.epsilon
             share += where(abs(gap) < ALIKE, other.share, 0)
