@@ -121,6 +121,9 @@ def run(quick: bool) -> None:
         "The games of `benchmarks/games/generator.py`, with no hints, against an independent checker. The "
         f"targets are none wrongly solved, and {SOLVED_TARGET:.0%} solved.",
     )
+    for kind in "unsolved", "cannot judge":
+        if seeds := [str(trial.seed) for trial in tried if trial.kind == kind]:
+            print(f"Seeds, {kind}: {', '.join(seeds)}.\n")
     if wrong := [trial for trial in tried if trial.kind == "wrong"]:
         raise SystemExit("\n".join(["These games were wrongly solved:", *map(str, wrong)]))
 
