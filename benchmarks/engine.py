@@ -21,6 +21,7 @@ from benchmarks.measuring import (
 from benchmarks.samples import Columns, columns, mandate_grid, size_of, take
 from vaxsolve.compile.solver import Solutions, Solver
 from vaxsolve.modelling import Model
+from vaxsolve.modelling._coordinates import Way
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE
 from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.models._registry import find_model
@@ -136,5 +137,5 @@ def _cost_by_mesh(seconds: float, solved: Solutions) -> list[str]:
 
 def _bare_solver(model: Model, values: Columns) -> tuple[Solver, np.ndarray]:
     """The solver of a model's first path, which counts its work, and its [scenario, parameter] array."""
-    problem = model._traced[0][0]._form(list(values), (), recorded=False).problem
+    problem = model._traced[0][0]._form(list(values), Way(), recorded=False).problem
     return Solver(problem), np.array([values[name.removeprefix(PARAMETER)] for name in problem.parameters]).T

@@ -20,6 +20,8 @@ Floats = NDArray[np.float64]
 # the same to the last bit on any number of threads.
 # Runs are equal, and a multiple of _RUNS in number, so that threads share them evenly.
 _SHORTEST_RUN, _LONGEST_RUN, _RUNS = 50, 250, 4
+# Memory that has served for this much work may have grown large, and is given back.
+_HEAVY_WORK = 1e5
 
 
 @dataclass(frozen=True)
@@ -76,9 +78,15 @@ class Solver:
         self._idle: list[Memory] = []
 
     def solve(
-        self, parameters: Floats, *, tolerance: float, threads: int = 1, curves: bool = False, effort: float = 1
+        self,
+        parameters: Floats,
+        *,
+        tolerance: float,
+        threads: int = 1,
+        curves: bool = False,
+        effort: float = 1,
     ) -> Solutions:
-        """`parameters` is [scenario, parameter]. `effort` is the share of the usual work that each is allowed."""
+        """`parameters` is [scenario, parameter]. `effort` is the share of the usual work allowed to each."""
         position = tour(parameters)
         count = int(position.max(initial=-1)) + 1
         ordered = np.empty((count, parameters.shape[1]))
@@ -99,7 +107,9 @@ class Solver:
             address = ctypes.addressof(memory.workspace)
             k = part.start
             while k < part.stop:
-                self._engine(address, ordered[k:].ctypes.data, 1 if curves else part.stop - k, rows[k:].ctypes.data)
+                self._engine(
+                    address, ordered[k:].ctypes.data, 1 if curves else part.stop - k, rows[k:].ctypes.data
+                )
                 k += memory.workspace.finished
                 if rows[k - 1, 0] != Outcome.SOLVED:
                     setbacks[k - 1] = self._setback(memory, Outcome(rows[k - 1, 0]), ordered[k - 1])
@@ -107,7 +117,8 @@ class Solver:
                     found[k - 1] = Curve(*memory.copy_of(memory.workspace.fine))
             work = rows[part, 2] + 1
             seconds[part] = (time.perf_counter() - started) * work / work.sum()
-            self._idle.append(memory)
+            if work.max() < _HEAVY_WORK:
+                self._idle.append(memory)
 
         starts = range(0, count, length)
         if threads > 1 and len(starts) > 1:

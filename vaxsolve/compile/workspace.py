@@ -23,7 +23,7 @@ from vaxsolve.numerics.layout import (
 )
 
 MOST_INTERVALS = 40_000
-MOST_BYTES = 400e6
+MOST_BYTES = 900e6
 # Intervals factored for one scenario, in a model of up to SMALL_MODEL states: about five seconds.
 WORK_LIMIT = 3_000_000
 SMALL_MODEL = 10

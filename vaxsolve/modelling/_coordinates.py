@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import or_
+from typing import NamedTuple
 
 from vaxsolve.compile.derivatives import derivatives
 from vaxsolve.compile.differences import split
@@ -24,10 +25,23 @@ _SIZE = "size"
 Sets = tuple[tuple[str, ...], ...]
 
 
+class Way(NamedTuple):
+    """One attempt at a scenario: the sets held by logarithms, and its share of the usual work.
+
+    A `last_ditch` is not worth its time where the scenario has been solved from another first guess.
+    """
+
+    sets: Sets = ()
+    effort: float = 1.0
+    from_importation: bool = False
+    last_ditch: bool = False
+
+
 @dataclass(frozen=True)
 class Equations:
     """`meanings` gives the symbol of each state that is no longer an unknown, and `labels` the reverse: what
-    the model's author calls an unknown. `costates` names the backward state that prices a forward one."""
+    the model's author calls an unknown. `costates` names the backward state that prices a forward one.
+    `trickle` is the logarithm of a flow to add to each set that is held by its logarithm."""
 
     rates: Mapping[str, Expr]
     start: Mapping[str, Expr]
@@ -35,7 +49,9 @@ class Equations:
     scales: Mapping[str, Expr]
     guess: Mapping[str, Expr]
     breaks: Sequence[Expr]
+    soft: Sequence[Mapping[str, Expr]]
     floors: Mapping[str, Expr] = field(default_factory=dict)
+    trickle: Expr | None = None
     costates: Mapping[str, str] = field(default_factory=dict)
     meanings: Mapping[str, Expr] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -68,6 +84,9 @@ def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr) -> Equa
 
     rates = dict(zip(old.rates, substitute(old.rates.values(), sized), strict=True))
     changes = dict(zip(members, over_size([rates.pop(name) for name in members]), strict=True))
+    if old.trickle is not None:
+        inflow = alive * exp(minimum(old.trickle - _unknown(logarithm), _LARGEST_EXPONENT)) / len(members)
+        changes = {name: change + inflow for name, change in changes.items()}
     # Any growth of L gives the same states. This one keeps Σ s² + (floor / size)² as it began.
     growth = sum((shares[name] * changes[name] for name in members), ZERO)
     if names:

@@ -99,7 +99,11 @@ class DynamicModel(Model):
         parts = [*formulas, digest_of(formulas.values())]
         for path in paths:
             ways = list(path._ways())
-            parts += [path._form(parameters, ways[0], recorded=True).problem.digest, repr(ways), *path._columns]
+            parts += [
+                path._form(parameters, ways[0], recorded=True).problem.digest,
+                repr(ways),
+                *path._columns,
+            ]
             parts.append(digest_of([path._when, path._window, *path._columns.values()]))
         code = [
             *PACKAGE.glob("numerics/*.py"),

@@ -1,6 +1,6 @@
 """Solves a traced model's paths for a batch of scenarios, and works out its outputs from them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ from vaxsolve.compile.expression import Expr
 from vaxsolve.compile.function import ArrayFunction
 from vaxsolve.compile.problem import MIDDLE, TIME
 from vaxsolve.compile.solver import Curve, Setback, Solutions, Solver
+from vaxsolve.modelling._coordinates import Way
 from vaxsolve.modelling._failures import Change, explain
 from vaxsolve.modelling._model import Batch, Columns, Floats
 from vaxsolve.modelling._path import Form, Path
@@ -17,8 +18,8 @@ from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.numerics.layout import Measure
 
 _UNDEFINED_READING = "a formula read off the path is undefined, or its time is outside it"
-# The shares of the usual work that are allowed to a path's later forms, and to a trial of advice.
-_LATER_EFFORT, _TRIAL_EFFORT = 0.2, 0.05
+# Advice is tried with this share of the usual work, and with a horizon that is a parameter of this name.
+_TRIAL_EFFORT = 0.05
 _HORIZON = "trial horizon"
 # Recorded times are the mesh's nodes and middles, and are never further apart than the window over this.
 _LEAST_RECORDED = 200
@@ -32,8 +33,8 @@ class _Compiled:
         self._used = [[*symbols, _HORIZON].index(name) for name in form.problem.parameters]
         self._solver = Solver(form.problem)
 
-    def solve(self, parameters: Floats, **options: Any) -> Solutions:
-        return self._solver.solve(parameters[self._used].T, **options)
+    def solve(self, parameters: Floats, effort: float = 1, **options: Any) -> Solutions:
+        return self._solver.solve(parameters[self._used].T, effort=effort * self.form.way.effort, **options)
 
     @cached_property
     def recorder(self) -> ArrayFunction:
@@ -46,7 +47,7 @@ class Evaluation:
     ) -> None:
         self._parameters, self._paths = parameters, paths
         self._outputs, self._recorded = list(outputs), recorded
-        self._compiled: dict[tuple[int, int, bool], _Compiled] = {}
+        self._compiled: dict[tuple[int, Way, bool], _Compiled] = {}
         self._symbols = symbols = [PARAMETER + name for name in parameters]
         self._conditions = ArrayFunction(
             symbols, [e for path in paths for e in (path._when, path._recorded_window)]
@@ -56,7 +57,9 @@ class Evaluation:
         ]
         self._finish = ArrayFunction(symbols + [e.value for e in read], list(outputs.values()))
 
-    def __call__(self, values: Columns, tolerance: float, threads: int, *, alternatives: bool = False) -> Batch:
+    def __call__(
+        self, values: Columns, tolerance: float, threads: int, *, alternatives: bool = False
+    ) -> Batch:
         """If the rows are `alternatives` for one scenario, a path is done once any of them solves it."""
         parameters = np.array([values[name] for name in self._parameters], dtype=float)
         total = parameters.shape[1]
@@ -71,34 +74,38 @@ class Evaluation:
             known.append(read)
             # Only a crossing may be undefined: that says that it never happens.
             definite = [reading.kind != Measure.RISE for reading in path._readings]
-            rows = np.flatnonzero(needed)
+            rows, spared = np.flatnonzero(needed), False
             setbacks: dict[int, tuple[Setback, Form]] = {}
-            for compiled in self._forms(number) if len(rows) else ():
-                effort = _LATER_EFFORT if setbacks else 1
+            for way in path._ways() if len(rows) else ():
+                if spared and way.last_ditch:
+                    break
+                compiled = self._compile(number, way)
                 solved = compiled.solve(
-                    parameters[:, rows], tolerance=tolerance, threads=threads, curves=self._recorded, effort=effort
+                    parameters[:, rows], tolerance=tolerance, threads=threads, curves=self._recorded
                 )
                 read[0, rows] = solved.errors
                 read[1:, rows] = solved.readings[..., :2].reshape(len(rows), -1).T
                 batch.seconds[rows] += solved.seconds
                 undefined = np.isnan(solved.readings[:, definite, 0]).any(axis=1) & (solved.outcomes == 0)
                 batch.failures |= dict.fromkeys(rows[undefined].tolist(), _UNDEFINED_READING)
-                for row, curve in zip(rows, solved.curves, strict=False):
+                for k, curve in enumerate(solved.curves):
                     if curve is not None:
-                        curves[row][number] = curve, compiled
+                        curves[rows[k]][number] = curve, compiled
                 for k, setback in solved.setbacks.items():
-                    setbacks.setdefault(int(rows[k]), (setback, compiled.form))
+                    row = int(rows[k])
+                    if row not in setbacks or way.effort > setbacks[row][1].way.effort:
+                        setbacks[row] = setback, compiled.form
                 rows = rows[solved.outcomes != 0]
-                if not len(rows) or (alternatives and len(rows) < needed.sum()):
+                spared = alternatives and len(rows) < int(needed.sum())
+                if not len(rows):
                     break
             batch.error_estimate[needed] = np.maximum(batch.error_estimate[needed], read[0, needed])
             for row in rows.tolist():
-                if alternatives and (row > 0 or len(rows) < needed.sum()):
-                    batch.failures[row] = "an alternative was not solved"
+                if spared or (alternatives and row > 0):
+                    batch.failures[row] = "another alternative tells"
                     continue
-                asked = Change(dict(zip(self._parameters, parameters[:, row].tolist(), strict=True)), tolerance)
-                setback, form = setbacks[row]
-                batch.failures[row] = explain(setback, path, form, asked, self._works)
+                asked = dict(zip(self._parameters, parameters[:, row].tolist(), strict=True))
+                batch.failures[row] = explain(*setbacks[row], path, Change(asked, tolerance), self._works)
         batch.outputs = dict(zip(self._outputs, self._finish(np.concatenate(known)) + 0.0, strict=True))
         if self._recorded:
             batch.paths = [
@@ -109,28 +116,25 @@ class Evaluation:
             ]
         return batch
 
-    def _forms(self, number: int, *, cut_short: bool = False) -> Iterator[_Compiled]:
-        """Each is compiled only once a scenario has failed in those before it."""
-        path = self._paths[number]
-        for way, sets in enumerate(path._ways()):
-            if (number, way, cut_short) not in self._compiled:
-                form = path._form(self._parameters, sets, recorded=self._recorded)
-                if cut_short:
-                    form = form._replace(problem=form.problem.ending_at(_HORIZON))
-                self._compiled[number, way, cut_short] = _Compiled(form, self._symbols)
-            yield self._compiled[number, way, cut_short]
+    def _compile(self, number: int, way: Way, *, cut_short: bool = False) -> _Compiled:
+        """Only once it is needed: most scenarios are solved in a path's first way."""
+        if (number, way, cut_short) not in self._compiled:
+            form = self._paths[number]._form(self._parameters, way, recorded=self._recorded)
+            if cut_short:
+                form = form._replace(problem=form.problem.ending_at(_HORIZON))
+            self._compiled[number, way, cut_short] = _Compiled(form, self._symbols)
+        return self._compiled[number, way, cut_short]
 
     def _works(self, change: Change) -> bool:
-        values = [change.parameters[name] for name in self._parameters]
-        needed = self._conditions(np.c_[values])[::2, 0]
+        values = np.c_[[*(change.parameters[name] for name in self._parameters), change.horizon]]
+
+        def solves(number: int, way: Way) -> bool:
+            compiled = self._compile(number, way, cut_short=change.horizon < np.inf)
+            return not compiled.solve(values, tolerance=change.tolerance, effort=_TRIAL_EFFORT).setbacks
+
         return all(
-            any(
-                not compiled.solve(
-                    np.c_[[*values, change.horizon]], tolerance=change.tolerance, effort=_TRIAL_EFFORT
-                ).setbacks
-                for compiled in self._forms(number, cut_short=change.horizon < np.inf)
-            )
-            for number in np.flatnonzero(needed).tolist()
+            any(solves(number, way) for way in self._paths[number]._ways() if way.effort == 1)
+            for number in np.flatnonzero(self._conditions(values[:-1])[::2, 0]).tolist()
         )
 
     def _record(

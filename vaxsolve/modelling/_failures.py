@@ -26,6 +26,7 @@ _CAUSES = {
 }
 # Shares of a state's peak: below the first it counts as emptying, and the second is a floor that helps.
 _EMPTIED, _FLOOR = 0.1, 0.02
+_VANISHED = 1e-4
 
 
 class Change(NamedTuple):
@@ -34,18 +35,19 @@ class Change(NamedTuple):
     horizon: float = math.inf
 
 
-def explain(setback: Setback, path: Path, form: Form, asked: Change, works: Callable[[Change], bool]) -> str:
+def explain(setback: Setback, form: Form, path: Path, asked: Change, works: Callable[[Change], bool]) -> str:
     """`works` tries a change to the scenario that was `asked` for."""
     if setback.outcome == Outcome.UNDEFINED_SETTING:
         return _CAUSES[setback.outcome]
     if emptied := _emptied_divisor(setback, form):
         return path._subject + emptied
-    name = form.labels[setback.state]
-    if setback.outcome == Outcome.LOST_STATE and (remedy := path._remedy_for_losing(name)):
-        return (
-            f'{path._subject}"{name}" gets too close to 0, or to another bound, to be followed, and grows away '
-            f"from it near time {setback.time:.3g}. {remedy}"
-        )
+    if setback.outcome == Outcome.LOST_STATE:
+        name = form.labels[setback.state]
+        if remedy := path._remedy_for_losing(name, bool(setback.lowest[setback.state] < _VANISHED)):
+            return (
+                f'{path._subject}"{name}" gets too close to 0, or to another bound, to be followed, '
+                f"and grows away from it near time {setback.time:.3g}. {remedy}"
+            )
     names = [name.removeprefix(PARAMETER) for name in form.problem.parameters]
     softened = {
         name: value
@@ -73,7 +75,10 @@ def _changes(
 ) -> Iterator[tuple[str, Change]]:
     """Those that alter the question least come first."""
     if setback.stage == Stage.REFINING and asked.tolerance < DEFAULT_TOLERANCE:
-        yield f"It solves at a tolerance of {DEFAULT_TOLERANCE:g}", asked._replace(tolerance=DEFAULT_TOLERANCE)
+        yield (
+            f"It solves at a tolerance of {DEFAULT_TOLERANCE:g}",
+            asked._replace(tolerance=DEFAULT_TOLERANCE),
+        )
     if setback.stage == Stage.SHARPENING and softened:
         for further in (1.5, 4.0):
             values = {
@@ -100,9 +105,9 @@ def _emptied_divisor(setback: Setback, form: Form) -> str:
     divisors = [e.args[1] for e in in_order(problem.rates) if e.op == "divide"]
     for k, state in enumerate(problem.states[: problem.forward]):
         if setback.lowest[k] < _EMPTIED and ZERO in set(substitute(divisors, {state: ZERO})):
-            name = form.labels[k]
+            name, floor = form.labels[k], _rounded(_FLOOR * setback.highest[k])
             return (
                 f'"{name}" empties near time {setback.when_lowest[k]:.3g}, and a formula divides by it. '
-                f"Put a floor under that divisor: maximum(x.{name}, {_rounded(_FLOOR * setback.highest[k]):g})"
+                f"Put a floor under that divisor: maximum(x.{name}, {floor:g})"
             )
     return ""

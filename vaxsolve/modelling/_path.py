@@ -21,7 +21,7 @@ from vaxsolve.compile.expression import (
 from vaxsolve.compile.functions import maximum, minimum
 from vaxsolve.compile.problem import MIDDLE, TIME, Problem, Reading
 from vaxsolve.errors import ModelError, suggestion
-from vaxsolve.modelling._coordinates import Equations, Sets, with_logarithms
+from vaxsolve.modelling._coordinates import Equations, Way, with_logarithms
 from vaxsolve.modelling._fading import fading_sets
 from vaxsolve.modelling._symbols import PARAMETER, READING, STATE, names_in
 from vaxsolve.numerics.layout import Measure
@@ -43,6 +43,7 @@ class Form(NamedTuple):
     problem: Problem
     columns: Sequence[Expr]
     labels: Sequence[str]
+    way: Way
 
 
 class Path:
@@ -193,30 +194,31 @@ class Path:
                 done[current] = rebuilt(current, [done[argument] for argument in current.args])
         return done[formula]
 
-    def _equations(self) -> Equations:
-        return Equations(self._rates, self._start, self._end, self._scales, self._guess, list(self._breaks))
+    def _equations(self, way: Way) -> Equations:
+        return Equations(
+            self._rates, self._start, self._end, self._scales, self._guess, list(self._breaks), self._soft
+        )
 
     def _discount(self) -> Expr:
         """If positive, the solver may choose the end values: the long run is discounted at this rate."""
         return ZERO
 
-    def _remedy_for_losing(self, name: str) -> str:
-        """Empty if there is none."""
+    def _remedy_for_losing(self, name: str, vanishes: bool) -> str:
+        """Empty if there is none. The state `vanishes` if the bound that it came near is 0."""
         return (
-            f"Write the equations for the logarithm of that distance, such as log({name}) or "
-            f"log({name} / (1 − {name})), with 1 as its entry in `scales`"
+            f"Make the logarithm of that distance the state, such as log({name}) or log(1 − {name}), "
+            "and give it 1 in `scales`"
         )
 
-    def _ways(self) -> Iterator[Sets]:
-        """Which states to hold by logarithms, in each attempt at a scenario. First, all are as written."""
-        yield ()
-        forward = {name: rate for name, rate in self._rates.items() if name in self._start}
-        if sets := fading_sets(forward):
-            yield sets
+    def _ways(self) -> Iterator[Way]:
+        """The states as they are written; failing that, with logarithms of those that can fade."""
+        yield Way()
+        if sets := fading_sets({name: rate for name, rate in self._rates.items() if name in self._start}):
+            yield Way(sets)
 
-    def _form(self, parameters: Sequence[str], sets: Sets, *, recorded: bool) -> Form:
+    def _form(self, parameters: Sequence[str], way: Way, *, recorded: bool) -> Form:
         """For the engine. States that nothing asked for depends on are left out."""
-        equations = with_logarithms(self._equations(), sets)
+        equations = with_logarithms(self._equations(way), way.sets)
         rates = equations.rates
         observed = substitute([reading.formula for reading in self._readings], equations.meanings)
         columns = substitute(self._columns.values() if recorded else [], equations.meanings)
@@ -238,7 +240,7 @@ class Path:
             "breaks": list(self._breaks),
         }
         used = [formula for part in parts.values() for formula in part]
-        used += [formula for route in self._soft for formula in route.values()]
+        used += [formula for route in equations.soft for formula in route.values()]
         used += [*observed, *(formula for r in self._readings for formula in (r.time, r.scale))]
         relevant = [name for name in parameters if name in names_in(used, PARAMETER)]
         problem = Problem(
@@ -246,11 +248,13 @@ class Path:
             states=[STATE + name for name in states],
             forward=len(forward),
             active=len(active),
-            readings=[replace(r, formula=formula) for r, formula in zip(self._readings, observed, strict=True)],
-            soft=[route.get(name, symbol(PARAMETER + name)) for route in self._soft for name in relevant],
+            readings=[
+                replace(r, formula=formula) for r, formula in zip(self._readings, observed, strict=True)
+            ],
+            soft=[route.get(name, symbol(PARAMETER + name)) for route in equations.soft for name in relevant],
             **parts,
         )
-        return Form(problem, columns, [equations.labels.get(name, name) for name in states])
+        return Form(problem, columns, [equations.labels.get(name, name) for name in states], way)
 
 
 def _with_their_causes(states: set[str], rates: Mapping[str, Expr]) -> set[str]:

@@ -10,7 +10,7 @@ from vaxsolve.numerics.layout import BULGE, EARLY, LANES, LATE, STRIPS, Mesh, Ou
 from vaxsolve.numerics.mesh import basis, basis_slopes, block_count, note_new_nodes, shape, transfer
 from vaxsolve.numerics.newton import converge
 from vaxsolve.numerics.progress import note_hardest
-from vaxsolve.numerics.setting import ends_freely, longest_at
+from vaxsolve.numerics.setting import is_discounted, longest_at
 
 # Where the defect of a smooth solution peaks: at τ = 0 and ± this.
 DEFECT_PEAK = math.sqrt(0.6)
@@ -95,7 +95,7 @@ def _measure_defects(w: Workspace, mesh: Mesh) -> float:
 
 @kernel
 def _count_length_as_defect(w: Workspace, mesh: Mesh, tolerance: float) -> float:
-    """Raise `w.defect` where an interval is longer than a free end allows. Returns the largest set."""
+    """Raise `w.defect` where an interval is longer than `longest_at` allows. Returns the largest set."""
     last, quickest, worst = mesh.count - 1, 0.0, 0.0
     slopes = shifted(slopes_of(w, last // LANES, MEAN), last % LANES)
     for i in range(w.system.forward, w.system.size):
@@ -183,7 +183,7 @@ def settle(w: Workspace, tolerance: float, patience: int) -> bool:
             continue
         mesh = w.mesh
         worst = _measure_defects(w, mesh) / tolerance
-        if ends_freely(w):
+        if is_discounted(w):
             worst = max(worst, _count_length_as_defect(w, mesh, tolerance) / tolerance)
         if w.wary:
             worst = max(worst, count_growth_as_defect(w, mesh, tolerance) / tolerance)

@@ -3,6 +3,7 @@
 import math
 
 from vaxsolve.numerics.adapt import settle, weigh
+from vaxsolve.numerics.growth import misses_growth, rounding_error
 from vaxsolve.numerics.horizon import STALLED, horizon_error, lengthen, next_horizon, renew_end
 from vaxsolve.numerics.initial_value import solve_by_stretches
 from vaxsolve.numerics.jit import kernel
@@ -11,11 +12,11 @@ from vaxsolve.numerics.layout import LANES, LITTLE_HEED, STRIPS, Floats, Outcome
 from vaxsolve.numerics.lookout import LONGEST_HORIZON
 from vaxsolve.numerics.march import begin
 from vaxsolve.numerics.measures import take_measures
-from vaxsolve.numerics.mesh import copy, copy_mesh
-from vaxsolve.numerics.newton import begin_tangent, end_tangent, follow_tangent
-from vaxsolve.numerics.progress import note_progress
+from vaxsolve.numerics.mesh import copy, copy_mesh, intervals_before, seal
+from vaxsolve.numerics.newton import begin_tangent, end_tangent, factor, follow_tangent
+from vaxsolve.numerics.progress import note_lost, note_progress
 from vaxsolve.numerics.relax import relax
-from vaxsolve.numerics.setting import ends_freely, last_mark, prepare, stretch
+from vaxsolve.numerics.setting import ends_freely, is_discounted, last_mark, prepare, stretch
 
 # The local tolerance on the way to a problem.
 ROUGH = 3e-4
@@ -132,7 +133,9 @@ def follow(
 def _sharpen(w: Workspace, parameters: Floats, tolerance: float) -> bool:
     """From the easy problem to the one wanted. Where steps become short, other means are tried first."""
     size, way = w.system.size, distance(w, w.easy, parameters)
-    done = 1.0 if way == 0.0 else follow(w, w.easy, parameters, 0.0, min(1.0, 2.5 / way), SHORT / way, tolerance)
+    done = (
+        1.0 if way == 0.0 else follow(w, w.easy, parameters, 0.0, min(1.0, 2.5 / way), SHORT / way, tolerance)
+    )
     while done < 1.0 and w.work < w.work_limit:
         before = done
         copy_mesh(w.mesh, w.saved, size)
@@ -159,7 +162,7 @@ def _lengthen_roughly(w: Workspace, tolerance: float, wanted: float) -> bool:
     before = math.inf
     while w.mesh.times[w.mesh.count] < LONGEST_HORIZON * w.setting.span[0]:
         error = horizon_error(w, w.mesh)
-        if ends_freely(w):
+        if is_discounted(w):
             error = max(error, take_measures(w, w.mesh, w.coarse_measures))
         # Once the error is down to the mesh's own and has stopped falling, the mesh is its cause.
         if not error > wanted or 0.5 * before < error < STALLED or 0.2 * before < error < 3.0 * tolerance:
@@ -180,7 +183,7 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
             return False
     if not lengthen(w, horizon, tolerance):
         return False
-    # Lengthening is cheaper now than once the problem is sharp, but its obstacles may be the easy problem's own.
+    # Lengthening is cheaper now than once the problem is sharp, but may meet obstacles that will vanish.
     return _lengthen_roughly(w, tolerance, 0.1 * w.tolerance) or settle(w, tolerance, PATIENCE)
 
 
@@ -202,6 +205,20 @@ def _choose_easy(w: Workspace, parameters: Floats, route: int, turn: int) -> Non
 
 
 @kernel
+def _lost_a_state(w: Workspace) -> bool:
+    """Whether rounding led up to the end of a solution that could not go on."""
+    mesh = w.mesh
+    if mesh.count < 2:
+        return False
+    # Any blow-up magnifies rounding at the very last.
+    mesh.count = max(1, intervals_before(mesh, 0.97 * mesh.times[mesh.count]) - 1)
+    seal(mesh, w.system.size)
+    weigh(w, mesh, w.tolerance)
+    factor(w, mesh)
+    return misses_growth(w, mesh) or rounding_error(w, mesh) > w.tolerance
+
+
+@kernel
 def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
     """A rough solution from nothing. Later turns start on a short horizon, and keep a finer mesh."""
     careful = turn > 0
@@ -214,7 +231,13 @@ def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
         # Its errors add up over the whole time, and are dear to mend afterwards.
         w.strictness *= 0.05 ** (turn + 1)
         beyond = 1.0 if w.setting.span[1] < math.inf else 1.001
-        return route == 0 and solve_by_stretches(w, beyond * last_mark(w)) and prepare(w, parameters)
+        if route > 0:
+            return False
+        solved = solve_by_stretches(w, beyond * last_mark(w))
+        prepare(w, parameters)
+        if not solved and _lost_a_state(w):
+            note_lost(w, parameters)
+        return solved
     _choose_easy(w, parameters, route, turn)
     horizon = w.setting.span[1] if w.setting.span[1] < math.inf else 1.5 * last_mark(w)
     if not _solve_easy(w, horizon, horizon / 1000.0 if careful else horizon, tolerance):
@@ -225,7 +248,7 @@ def solve_cold(w: Workspace, parameters: Floats, route: int, turn: int) -> bool:
     if not _sharpen(w, parameters, tolerance):
         note_progress(w, Stage.SHARPENING.value + 1.0 / (1.0 + distance(w, w.here, parameters)), w.here)
         return False
-    if ends_freely(w) and not _lengthen_roughly(w, tolerance, 0.2 * w.tolerance):
+    if is_discounted(w) and not _lengthen_roughly(w, tolerance, 0.2 * w.tolerance):
         note_progress(w, Stage.PROLONGING.value, parameters)
         return False
     return True

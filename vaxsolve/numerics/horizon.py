@@ -3,12 +3,13 @@
 import math
 
 from vaxsolve.numerics.adapt import settle
+from vaxsolve.numerics.free_end import cut_at_typical_values
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.layout import EARLY, LANES, STRIPS, Mesh, Workspace
 from vaxsolve.numerics.lookout import look_ahead
 from vaxsolve.numerics.march import extend
-from vaxsolve.numerics.mesh import copy, copy_mesh, intervals_before, note_new_nodes, seal, shape, transfer
+from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes, shape, transfer
 from vaxsolve.numerics.relax import relax
 from vaxsolve.numerics.setting import ends_freely, last_mark
 from vaxsolve.numerics.staircase import sweep_back, sweep_forward
@@ -162,35 +163,10 @@ def _prolong_rest(w: Workspace, horizon: float) -> bool:
 
 
 @kernel
-def _cut_at_typical_values(w: Workspace, earliest: float) -> None:
-    """End the mesh at the node, after `earliest`, whose backward states are nearest their late means.
-
-    An end value that is far from typical makes people act as if time were about to end. That final stretch
-    is a poor guess for a longer horizon, and brings folds of its own.
-    """
-    mesh, distances = w.mesh, w.defect
-    horizon = mesh.times[mesh.count]
-    first, last = intervals_before(mesh, 0.25 * horizon) - 1, intervals_before(mesh, 0.75 * horizon)
-    for k in range(mesh.count + 1):
-        distances[k] = 0.0
-    for i in range(w.system.forward, w.system.size):
-        y, mean = shifted(mesh.values, i * STRIPS * mesh.stride), 0.0
-        for k in range(first, last):
-            mean += 0.5 * (y[k] + y[k + 1]) * (mesh.times[k + 1] - mesh.times[k])
-        mean /= mesh.times[last] - mesh.times[first]
-        for k in range(mesh.count + 1):
-            distances[k] += ((y[k] - mean) / w.weight[i]) ** 2
-    for k in range(mesh.count - 1, intervals_before(mesh, earliest) - 1, -1):
-        if distances[k] < distances[mesh.count]:
-            mesh.count = k
-    seal(mesh, w.system.size)
-
-
-@kernel
 def _guess_longer(w: Workspace, horizon: float) -> bool:
     if ends_freely(w):
         reached = w.mesh.times[w.mesh.count]
-        _cut_at_typical_values(w, reached - 0.6 * (horizon - reached))
+        cut_at_typical_values(w, reached - 0.6 * (horizon - reached))
     elif _prolong_rest(w, horizon):
         return True
     return extend(w, horizon, w.system.forward)
@@ -200,7 +176,7 @@ def _guess_longer(w: Workspace, horizon: float) -> bool:
 def renew_end(w: Workspace, tolerance: float) -> bool:
     """Choose free end values again, as the problem has changed since they were chosen."""
     horizon = w.mesh.times[w.mesh.count]
-    _cut_at_typical_values(w, 0.5 * horizon)
+    cut_at_typical_values(w, 0.5 * horizon)
     return extend(w, horizon, w.system.forward) and settle(w, tolerance, PATIENCE)
 
 

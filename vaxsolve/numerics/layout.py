@@ -186,6 +186,7 @@ class Workspace(ctypes.Structure):
     standing: int  # Steps of continuation since the mesh last gained or lost a node.
     reuses: int  # How many more times the halved mesh's factors may serve.
     coasting: int  # Whether the last step was so easy that a tangent would cost more than it saves.
+    pinned: int  # Whether end values are the setting's, even where they might be chosen freely.
     wary: int  # Whether the mesh must follow growing modes, as well as the solution.
     # Where a growing mode was last found unfollowed, and where the last step that failed was hardest.
     lost_state: int

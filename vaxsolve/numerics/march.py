@@ -10,7 +10,7 @@ from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.layout import INNER, LANES, STRIPS, Floats, Workspace
 from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, note_new_nodes, shape
-from vaxsolve.numerics.setting import ends_freely, longest_at, set_marks
+from vaxsolve.numerics.setting import is_discounted, longest_at, set_marks
 
 GAMMA = 1.0 - math.sqrt(0.5)
 # For an interval, relative to the states' sizes. Newton's method does the rest.
@@ -18,7 +18,7 @@ TOLERANCE = 0.09
 
 
 @kernel
-def _solve_dense(matrix: Floats, size: int, side: Floats) -> None:
+def solve_dense(matrix: Floats, size: int, side: Floats) -> None:
     """Gaussian elimination in place. Rows are not exchanged: a small pivot only costs a rejected step."""
     for i in range(1, size):
         for j in range(i):
@@ -30,7 +30,7 @@ def _solve_dense(matrix: Floats, size: int, side: Floats) -> None:
 
 
 @kernel
-def _factor_dense(matrix: Floats, size: int) -> None:
+def factor_dense(matrix: Floats, size: int) -> None:
     for c in range(size):
         for i in range(c + 1, size):
             matrix[i * size + c] /= matrix[c * size + c]
@@ -60,15 +60,15 @@ def advance(w: Workspace, moving: int, y: Floats, time: float, h: float) -> floa
         for e in range(system.row_start[i], system.row_start[i + 1]):
             if system.column[e] < moving:
                 matrix[i * moving + system.column[e]] -= GAMMA * h * results[(size + e) * LANES]
-    _factor_dense(matrix, moving)
-    _solve_dense(matrix, moving, first)
+    factor_dense(matrix, moving)
+    solve_dense(matrix, moving, first)
     store(points, 0, spread(time + h))
     for i in range(moving):
         store(points, (i + 2) * LANES, spread(y[i] + h * first[i]))
     evaluate(system.rates, points, w.setting.constants, results, 1)
     for i in range(moving):
         second[i] = results[i * LANES] - 2.0 * first[i]
-    _solve_dense(matrix, moving, second)
+    solve_dense(matrix, moving, second)
     greatest, error = 0.0, 0.0
     for i in range(moving):
         y[i] += h * (1.5 * first[i] + 0.5 * second[i])
@@ -134,7 +134,7 @@ def extend(w: Workspace, horizon: float, moving: int) -> bool:
             mesh.times[k] = end
             copy(y, node, size)
         h = min(longest, next_step(end - start, error))
-        if ends_freely(w):
+        if is_discounted(w):
             h = min(h, longest_at(w, horizon - mesh.times[k], _quickest_backward(w, node, mesh.times[k])))
     mesh.count = k
     copy_mesh(mesh, w.mesh, size)

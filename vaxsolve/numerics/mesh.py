@@ -126,7 +126,7 @@ def basis_slopes(tau: float) -> tuple[float, float, float, float, float]:
 
 
 @kernel
-def _read(mesh: Mesh, size: int, k: int, tau: float, target: Floats, step: int) -> None:
+def read(mesh: Mesh, size: int, k: int, tau: float, target: Floats, step: int) -> None:
     """Every state at τ in interval k, into target[0], target[step], …"""
     first, early, late, last, bulge = basis(tau)
     stride, values = mesh.stride, mesh.values
@@ -153,7 +153,7 @@ def transfer(source: Mesh, target: Mesh, size: int) -> None:
             while k + 1 < source.count and times[k + 1] <= t:
                 k += 1
             tau = 2.0 * (t - times[k]) / (times[k + 1] - times[k]) - 1.0
-            _read(source, size, k, tau, shifted(target.values, strip * stride + j), STRIPS * stride)
+            read(source, size, k, tau, shifted(target.values, strip * stride + j), STRIPS * stride)
     for i in range(size):
         target.values[i * STRIPS * stride + target.count] = source.values[
             i * STRIPS * source.stride + source.count

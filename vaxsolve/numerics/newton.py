@@ -21,7 +21,7 @@ CHORD_CONTRACTION = 0.1
 
 
 @kernel
-def _factor(w: Workspace, mesh: Mesh) -> None:
+def factor(w: Workspace, mesh: Mesh) -> None:
     w.work += mesh.count
     w.iterations += 1
     for block in range(block_count(mesh.count)):
@@ -76,9 +76,9 @@ def _chord_step(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple
 def _advance(w: Workspace, mesh: Mesh, step: Floats, damping: float, target: Floats) -> None:
     stride, values = mesh.stride, mesh.values
     for i in range(w.system.size):
-        factor = damping * w.weight[i]
+        scale = damping * w.weight[i]
         for at in range(i * STRIPS * stride, (i * STRIPS + BULGE) * stride, LANES):
-            store(target, at, load(values, at) + factor * load(step, at))
+            store(target, at, load(values, at) + scale * load(step, at))
 
 
 @kernel
@@ -102,7 +102,7 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
     for _ in range(patience):
         if w.work > w.work_limit:
             return False
-        _factor(w, mesh)
+        factor(w, mesh)
         size, peak = correction(w, mesh, mesh.values, w.step)
         if not size < math.inf:
             return False
@@ -137,7 +137,7 @@ def converge(w: Workspace, mesh: Mesh, target: float, patience: int) -> bool:
 @kernel
 def take_whole_step(w: Workspace, mesh: Mesh) -> tuple[float, float]:
     """Returns the size of the next step against this one, and the cosine between their backward parts."""
-    _factor(w, mesh)
+    factor(w, mesh)
     size, peak = correction(w, mesh, mesh.values, w.step)
     next_size, _ = _try_step(w, mesh, 1.0, plan_slide(w, mesh, w.step) if peak > LARGE_STEP else 0.0)
     product = first = second = 0.0
@@ -181,7 +181,7 @@ def scrambled_step(w: Workspace, mesh: Mesh, values: Floats, first: int) -> None
 @kernel
 def begin_tangent(w: Workspace, mesh: Mesh) -> None:
     """Call on a solution; then nudge the setting, and call `end_tangent`."""
-    _factor(w, mesh)
+    factor(w, mesh)
     correction(w, mesh, mesh.values, w.next_step)
 
 

@@ -1,7 +1,7 @@
 """Keeps how far the best attempt at a scenario got, for the message if all fail."""
 
 from vaxsolve.numerics.jit import kernel
-from vaxsolve.numerics.layout import STRIPS, Floats, Mesh, Workspace
+from vaxsolve.numerics.layout import STRIPS, Floats, Mesh, Outcome, Stage, Workspace
 from vaxsolve.numerics.mesh import copy, copy_mesh
 
 
@@ -25,3 +25,10 @@ def note_progress(w: Workspace, stage: float, parameters: Floats) -> None:
         best.state, best.time = w.hard_state, w.hard_time
         copy(parameters, best.parameters, w.system.parameter_count)
         copy_mesh(w.mesh, best.mesh, w.system.size)
+
+
+@kernel
+def note_lost(w: Workspace, parameters: Floats) -> None:
+    """A lost state explains more than anything else that went wrong."""
+    w.obstacle, w.hard_state, w.hard_time = Outcome.LOST_STATE.value, w.lost_state, w.lost_time
+    note_progress(w, Stage.REFINING.value + 0.5, parameters)

@@ -24,14 +24,19 @@ def prepare(w: Workspace, parameters: Floats) -> bool:
 
 
 @kernel
-def ends_freely(w: Workspace) -> bool:
-    """Whether the backward states end on whatever values the mesh gives them."""
+def is_discounted(w: Workspace) -> bool:
     return w.setting.span[2] > 0.0
 
 
 @kernel
+def ends_freely(w: Workspace) -> bool:
+    """Whether the backward states end on whatever values the mesh gives them."""
+    return is_discounted(w) and not w.pinned
+
+
+@kernel
 def longest_at(w: Workspace, time_left: float, quickest: float) -> float:
-    """The longest interval that may start so long before a free end.
+    """The longest interval that may start so long before the horizon of a discounted problem.
 
     A solution at rest asks for no nodes, but long intervals would carry an error in the end values back
     undamped. So they shrink towards the end, down to the time scale of the quickest backward state.

@@ -5,6 +5,7 @@ import math
 from vaxsolve.numerics.adapt import settle
 from vaxsolve.numerics.continuation import PATIENCE, distance, follow, solve_cold
 from vaxsolve.numerics.estimate import mesh_error
+from vaxsolve.numerics.free_end import is_self_sustaining
 from vaxsolve.numerics.growth import anything_grows, misses_growth, rounding_error
 from vaxsolve.numerics.horizon import STALLED, horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.jit import kernel, shifted
@@ -12,8 +13,8 @@ from vaxsolve.numerics.layout import FIELDS, Floats, Outcome, Stage, Workspace
 from vaxsolve.numerics.lookout import LONGEST_HORIZON
 from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes
 from vaxsolve.numerics.newton import converge
-from vaxsolve.numerics.progress import note_progress
-from vaxsolve.numerics.setting import prepare
+from vaxsolve.numerics.progress import note_lost, note_progress
+from vaxsolve.numerics.setting import ends_freely, is_discounted, prepare
 
 # The shares of the tolerance that the horizon and rounding may take.
 HORIZON_SHARE, ROUNDING_SHARE = 0.2, 0.5
@@ -106,22 +107,43 @@ def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
 
 
 @kernel
+def _attempt(w: Workspace, parameters: Floats, route: int, turn: int, found: Floats) -> bool:
+    w.work_limit = min(w.allowance, w.work + w.allowance // TURNS)
+    solved = solve_cold(w, parameters, route, turn)
+    if solved and ends_freely(w) and is_self_sustaining(w, w.mesh):
+        w.pinned = True
+        w.work_limit = min(w.allowance, w.work + w.allowance // TURNS)
+        solved = solve_cold(w, parameters, route, turn)
+    if not solved:
+        return False
+    # The stretches of a problem with no backward state leave no factors of the whole.
+    w.heed, suspect = 1.0, w.system.forward < w.system.size and misses_growth(w, w.mesh)
+    if settle(w, w.tolerance, 2 * PATIENCE) and _finish(w, found):
+        return True
+    if (
+        w.wary
+        or w.obstacle == Outcome.LOST_STATE.value
+        or (suspect and w.obstacle != Outcome.MESH_FULL.value)
+    ):
+        note_lost(w, parameters)
+    else:
+        note_progress(w, Stage.REFINING.value, parameters)
+    return False
+
+
+@kernel
 def _solve_afresh(w: Workspace, parameters: Floats, found: Floats) -> int:
     """Its allowance is its own, so that a neighbour cannot make a scenario fail."""
     w.work, w.progress.stage, w.hard_state, w.hard_time = 0, -1.0, -1, 0.0
     if not prepare(w, parameters):
         return Outcome.UNDEFINED_SETTING.value
-    for turn in range(TURNS):
+    # Where end values are free, what work is left goes to a first turn without that freedom.
+    for turn in range(TURNS + is_discounted(w)):
         for route in range(w.system.routes):
-            w.work_limit = min(w.allowance, w.work + w.allowance // 3)
-            if solve_cold(w, parameters, route, turn):
-                w.heed = 1.0
-                if settle(w, w.tolerance, 2 * PATIENCE) and _finish(w, found):
-                    w.cold_work = w.work
-                    return Outcome.SOLVED.value
-                if w.wary or w.obstacle == Outcome.LOST_STATE.value:
-                    w.obstacle, w.hard_state, w.hard_time = Outcome.LOST_STATE.value, w.lost_state, w.lost_time
-                note_progress(w, Stage.REFINING.value + 0.5 * (w.obstacle == Outcome.LOST_STATE.value), parameters)
+            w.pinned = turn == TURNS
+            if _attempt(w, parameters, route, turn % TURNS, found):
+                w.cold_work = w.work
+                return Outcome.SOLVED.value
             if w.work > w.allowance:
                 return Outcome.OUT_OF_WORK.value
     return w.obstacle

@@ -13,8 +13,9 @@ from benchmarks.games.checker.equations import Game, S
 _PANELS = 4
 _SHARES = ((np.arange(_PANELS)[:, None] + GAUSS_POINTS) / _PANELS).ravel()
 _WEIGHTS = np.tile(GAUSS_WEIGHTS, _PANELS) / _PANELS
-# Doubles lose their digits not far below this.
-_UNDERFLOW = 1e-280
+# The floors of docs/method.md. Doses that come only once discounting has left nothing of them may be missed,
+# so they are judged to a billionth of a dose a head.
+_NEGLIGIBLE, _FEW_DOSES = 1e-18, 1e-5
 _FADED = 1e-30
 # Integrals stop this long before an artificial horizon, in units of 1 / discount rate: doses that are given
 # only because time runs out can outweigh all others, however far they are discounted.
@@ -52,12 +53,12 @@ def read(game: Game, curve: Curve) -> dict[str, Reading]:
         "first_value": _reading(value[0], floor=np.abs(value).max() / 100),
         "peak": _reading(peak),
         "last_prevalence": _reading(prevalence[-1], floor=peak / 100),
-        "doses": _reading(doses, unseen=unseen),
+        "doses": _reading(doses, floor=_FEW_DOSES if game.endless else 0, unseen=unseen),
     }
 
 
 def _reading(value: float, floor: float = 0, unseen: float = 0) -> Reading:
-    return Reading(float(value), float(max(abs(value), floor, _UNDERFLOW)), float(unseen))
+    return Reading(float(value), float(max(abs(value), floor, _NEGLIGIBLE)), float(unseen))
 
 
 def _peak(game: Game, curve: Curve, times: np.ndarray, sampled: np.ndarray) -> float:

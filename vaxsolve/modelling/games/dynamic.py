@@ -25,7 +25,7 @@ from vaxsolve.modelling.games.definition import (
     read_game,
 )
 from vaxsolve.modelling.games.game import Game
-from vaxsolve.modelling.games.paths import FIRST_PRICE, PRICE, GamePath
+from vaxsolve.modelling.games.paths import DEPTH, FIRST_PRICE, LAST_DEPTH, PRICE, GamePath
 from vaxsolve.modelling.games.validity import Validity
 
 COST = Output("cost", "Discounted cost of all alive and yet to be born")
@@ -65,7 +65,7 @@ class DynamicGameModel(Model):
         self._equations = DynamicModel(
             name,
             define=partial(_outputs, game, optimum),
-            parameters=[*parameters, Parameter(PRICE, 1), Parameter(FIRST_PRICE, 1)],
+            parameters=[*parameters, *(Parameter(name, 1) for name in (PRICE, FIRST_PRICE, DEPTH))],
             outputs=outputs,
             path_columns=[output_at(outcome, column) for column in columns for outcome in outcomes],
         )
@@ -80,7 +80,7 @@ class DynamicGameModel(Model):
         return self._seconds
 
     def _fingerprint(self) -> str:
-        code = [PACKAGE / "modelling/games" / name for name in ("dynamic.py", "validity.py")]
+        code = [PACKAGE / "modelling/games" / name for name in ("dynamic.py", "paths.py", "validity.py")]
         return text_digest(self._equations._fingerprint(), code_digest(code))
 
     @cached_property
@@ -108,7 +108,8 @@ class DynamicGameModel(Model):
         def attempt(first_prices: Sequence[float], paths: bool) -> Batch:
             # These are too far apart for one to start from another, and they share the equilibrium.
             rows = {name: np.repeat(column, len(first_prices)) for name, column in values.items()}
-            rows |= {PRICE: np.ones(len(first_prices)), FIRST_PRICE: np.array(first_prices, dtype=float)}
+            ones = np.ones(len(first_prices))
+            rows |= {PRICE: ones, FIRST_PRICE: ones * first_prices, DEPTH: ones * LAST_DEPTH}
             return self._equations._evaluation(paths)(rows, tolerance, 1, alternatives=True)
 
         attempts = attempt(self._first_prices, paths)

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from vaxsolve.compile.derivatives import derivative
 from vaxsolve.compile.expression import ZERO, Expr, Value, expression, substitute, symbol
-from vaxsolve.compile.functions import exp, logistic, maximum
+from vaxsolve.compile.functions import exp, log, logistic, maximum, where
 from vaxsolve.compile.problem import TIME
-from vaxsolve.modelling._coordinates import Equations, Sets
+from vaxsolve.modelling._coordinates import Equations, Way
 from vaxsolve.modelling._dynamic import one_number
 from vaxsolve.modelling._mistakes import located_at
 from vaxsolve.modelling._path import Path
@@ -23,6 +22,10 @@ EPSILON = symbol(PARAMETER + "epsilon")
 # Parameters of our own: a factor on the cost of every choice, which is 1, and its value where the search
 # for the optimum begins.
 PRICE, FIRST_PRICE = "_price", "_first_price"
+# A third: an importation that eases the search is exp(−depth) times the first, which brings in this share of
+# the population in the time that matters. The search begins at each first depth, and ends where none is left.
+DEPTH, _FIRST_TRICKLE = "_depth", 0.01
+_FIRST_DEPTHS, LAST_DEPTH = (1e-40, 1.0), 1e7
 
 
 class _Backward:
@@ -131,28 +134,44 @@ class GamePath(Path):
             regret += self.integral(self._discounted(unborn), scale=scale)
         return maximum(regret, 0)
 
-    def _equations(self) -> Equations:
-        floors = dict.fromkeys(self._end, _regret_scale(self._game))
-        return replace(super()._equations(), floors=floors, costates=self._costates)
+    def _equations(self, way: Way) -> Equations:
+        game, floors = self._game, dict.fromkeys(self._end, _regret_scale(self._game))
+        found = replace(super()._equations(way), floors=floors, costates=self._costates)
+        if not way.from_importation:
+            return found
+        rate = where(self._discount() > 0, self._discount(), 1 / self._window)
+        trickle = log(_FIRST_TRICKLE * rate * equations.total(game._start.values())) - symbol(
+            PARAMETER + DEPTH
+        )
+        soft = [{**found.soft[0], DEPTH: expression(depth)} for depth in _FIRST_DEPTHS]
+        return replace(found, trickle=trickle, soft=soft)
 
     def _discount(self) -> Expr:
-        return self._game._discount_rate if self._game._horizon is None else ZERO
+        return self._game._discount_rate if self._endless else ZERO
 
-    def _remedy_for_losing(self, name: str) -> str:
-        held = {state for members in self._sets[0] for state in members}
-        return f'Give the Game logarithms=["{name}"]' if name in self._game._start.keys() - held else ""
+    def _remedy_for_losing(self, name: str, vanishes: bool) -> str:
+        held = {state for members in next(self._ways()).sets for state in members}
+        return (
+            f'Give the Game logarithms=["{name}"]'
+            if vanishes and name in self._game._start.keys() - held
+            else ""
+        )
 
-    def _ways(self) -> Iterator[Sets]:
-        """Each chain of infection as a whole; then state by state; then only what the author asked for."""
-        return iter(self._sets)
-
-    @cached_property
-    def _sets(self) -> list[Sets]:
+    def _ways(self) -> Iterator[Way]:
+        """Each chain of infection as a whole; failing that, state by state, or only as the author asked."""
         chains = infected_sets(self._game)
         infected = [state for chain in chains for state in chain]
         hinted = tuple((state,) for state in dict.fromkeys(self._game._logarithms))
         others = tuple(hint for hint in hinted if hint[0] not in infected)
-        return list(dict.fromkeys([chains + others, tuple((state,) for state in infected) + others, hinted]))
+        first, *later = dict.fromkeys(
+            [chains + others, tuple((state,) for state in infected) + others, hinted]
+        )
+        # Importation keeps outbreaks frequent and mild, so the way from it often has fewer folds. It is not
+        # known which way is the easy one, so both are tried briefly before either is tried at length.
+        for effort in (0.1, 1.0):
+            for from_importation in (False, True) if chains else (False,):
+                yield Way(first, effort, from_importation, last_ditch=effort == 1)
+        yield from (Way(sets, 0.2, last_ditch=True) for sets in later)
 
     def _discounted(self, formula: Expr) -> Expr:
         return exp(-self._game._discount_rate * symbol(TIME)) * formula

@@ -1,0 +1,101 @@
+"""The end values of a discounted problem that never ends, which the solver may choose for itself.
+
+End values far from typical make people act as if time were about to end. That final stretch is a poor guess
+for a longer horizon, and brings folds of its own.
+"""
+
+import math
+
+from vaxsolve.numerics.jit import kernel, shifted
+from vaxsolve.numerics.layout import LANES, STRIPS, Floats, Mesh, Workspace
+from vaxsolve.numerics.march import factor_dense, linearise_at, solve_dense
+from vaxsolve.numerics.mesh import copy, intervals_before, read, seal
+
+# The most that a value moves in a step of the sweep, in units of its weight.
+LONGEST_MOVE = 0.02
+MOST_STEPS = 200_000
+
+
+@kernel
+def cut_at_typical_values(w: Workspace, earliest: float) -> None:
+    """End the mesh at the node, after `earliest`, whose backward states are nearest their late means."""
+    mesh, distances = w.mesh, w.defect
+    horizon = mesh.times[mesh.count]
+    first, last = intervals_before(mesh, 0.25 * horizon) - 1, intervals_before(mesh, 0.75 * horizon)
+    for k in range(mesh.count + 1):
+        distances[k] = 0.0
+    for i in range(w.system.forward, w.system.size):
+        y, mean = shifted(mesh.values, i * STRIPS * mesh.stride), 0.0
+        for k in range(first, last):
+            mean += 0.5 * (y[k] + y[k + 1]) * (mesh.times[k + 1] - mesh.times[k])
+        mean /= mesh.times[last] - mesh.times[first]
+        for k in range(mesh.count + 1):
+            distances[k] += ((y[k] - mean) / w.weight[i]) ** 2
+    for k in range(mesh.count - 1, intervals_before(mesh, earliest) - 1, -1):
+        if distances[k] < distances[mesh.count]:
+            mesh.count = k
+    seal(mesh, w.system.size)
+
+
+@kernel
+def _step_back(w: Workspace, y: Floats, time: float, h: float) -> float:
+    """Take the active backward states back by a linearly implicit Euler step, unless it moves them too far.
+
+    Returns the move as a multiple of the longest allowed.
+    """
+    system, matrix, forward = w.system, w.dense, w.system.forward
+    count, change = system.active - forward, shifted(y, system.size)
+    linearise_at(w, y, time, time)
+    for i in range(count):
+        change[i] = -h * w.results[(forward + i) * LANES]
+        for j in range(count):
+            matrix[i * count + j] = 1.0 if i == j else 0.0
+        for e in range(system.row_start[forward + i], system.row_start[forward + i + 1]):
+            if system.column[e] >= forward:
+                matrix[i * count + system.column[e] - forward] += h * w.results[(system.size + e) * LANES]
+    factor_dense(matrix, count)
+    solve_dense(matrix, count, change)
+    move = 0.0
+    for i in range(count):
+        damps_growth = not matrix[i * count + i] > 0.5
+        move = max(move, 4.0 if damps_growth else abs(change[i]) / (LONGEST_MOVE * w.weight[forward + i]))
+    if move <= 1.0:
+        for i in range(count):
+            y[forward + i] += change[i]
+    return move
+
+
+@kernel
+def is_self_sustaining(w: Workspace, mesh: Mesh) -> bool:
+    """Whether late values are high only because the end values are, and so are no limit of finite horizons.
+
+    With a smoothed choice, whoever expects to pay for it later has little to lose by paying now, even when
+    there is nothing left to fear. So the values are swept back along the same path from the model's own end
+    values, and should recover at least half their size.
+    """
+    size, forward, y = w.system.size, w.system.forward, w.vectors
+    kept, excess = shifted(y, 2 * size), shifted(y, 3 * size)
+    window, horizon = w.setting.span[0], mesh.times[mesh.count]
+    first = intervals_before(mesh, 0.75 * window + 0.25 * horizon) - 1
+    last = intervals_before(mesh, 0.5 * (window + horizon))
+    copy(w.setting.boundary, kept, size)
+    for i in range(size):
+        excess[i] = 0.0
+    h, steps = math.inf, 0
+    for k in range(mesh.count - 1, first - 1, -1):
+        left = width = mesh.times[k + 1] - mesh.times[k]
+        while left > 0.0 and steps < MOST_STEPS:
+            steps, step = steps + 1, min(h, 0.34 * width, left)
+            read(mesh, size, k, (2.0 * left - step) / width - 1.0, y, 1)
+            copy(shifted(kept, forward), shifted(y, forward), w.system.active - forward)
+            move = _step_back(w, y, mesh.times[k] + left - 0.5 * step, step)
+            copy(y, kept, size)
+            left -= step if move <= 1.0 else 0.0
+            h = max(h, step) if move < 0.3 and step < h else step * min(3.0, max(0.7 / move, 0.2))
+        for i in range(forward, w.system.active if k < last else forward):
+            own = abs(mesh.values[i * STRIPS * mesh.stride + k])
+            excess[i] += width * (0.5 * own - abs(kept[i]) - 1e-3 * w.weight[i])
+    greatest = 0.0
+    for i in range(forward, w.system.active):
+        greatest = max(greatest, excess[i])
+    return greatest > 0.0
