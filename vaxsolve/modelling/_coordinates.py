@@ -14,11 +14,12 @@ from vaxsolve.compile.derivatives import derivatives
 from vaxsolve.compile.differences import split
 from vaxsolve.compile.expression import ONE, ZERO, Expr, in_order, substitute, symbol
 from vaxsolve.compile.functions import exp, log, maximum, minimum, where
-from vaxsolve.compile.problem import MIDDLE
+from vaxsolve.compile.problem import MIDDLE, TIME
 from vaxsolve.modelling._symbols import PARAMETER, STATE
 
-# A set that starts empty has no logarithm, so its size is counted from this share of all that is there.
-FLOOR = 1e-9
+# A set that starts empty has no logarithm, so its size is counted from a share of all that is there or, if
+# that is less, from what its first inflow would bring in a share of the window.
+_SHARE_OF_ALL, _SHARE_OF_WINDOW = 1e-9, 1e-5
 _LARGEST_EXPONENT = 700
 _SIZE = "size"
 
@@ -57,14 +58,14 @@ class Equations:
     labels: Mapping[str, str] = field(default_factory=dict)
 
 
-def with_logarithms(equations: Equations, sets: Sets) -> Equations:
-    floor = FLOOR * sum(map(abs, equations.start.values()), ZERO)
+def with_logarithms(equations: Equations, sets: Sets, window: Expr) -> Equations:
+    total = sum(map(abs, equations.start.values()), ZERO)
     for members in sets:
-        equations = _with_logarithm(equations, members, where(floor > 0, floor, FLOOR))
+        equations = _with_logarithm(equations, members, _SHARE_OF_ALL * where(total > 0, total, 1), window)
     return equations
 
 
-def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr) -> Equations:
+def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr, window: Expr) -> Equations:
     logarithm, size = f"logarithm of {members[0]}", symbol(_SIZE)
     inverse = exp(minimum(-_unknown(logarithm), _LARGEST_EXPONENT))
     first_size = sum((abs(old.start[name]) for name in members), ZERO)
@@ -87,11 +88,13 @@ def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr) -> Equa
     if old.trickle is not None:
         inflow = alive * exp(minimum(old.trickle - _unknown(logarithm), _LARGEST_EXPONENT)) / len(members)
         changes = {name: change + inflow for name, change in changes.items()}
-    # Any growth of L gives the same states. This one keeps Σ s² + (floor / size)² as it began.
+    # Any growth of L gives the same states. This one keeps Σ s² as it began or, in a set that starts empty,
+    # takes it to 1 as the set fills, and holds it there when the set fades again.
     growth = sum((shares[name] * changes[name] for name in members), ZERO)
     if names:
-        unfilled = empty if closed else empty * floor * inverse
-        growth /= sum((share * share for share in shares.values()), unfilled * unfilled)
+        filled = sum((share * share for share in shares.values()), ZERO)
+        holding = ZERO if closed else 2 * empty * minimum(growth, 0) * (1 - filled)
+        growth = growth / where(empty, 1, filled) + holding
 
     # One more case matters the more, the fewer there are, so a costate is held times the size.
     prices = [old.costates[name] for name in members if name in old.costates]
@@ -108,7 +111,8 @@ def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr) -> Equa
 
     rates[logarithm] = growth
     rates |= {unknown: changes[name] - shares[name] * growth for name, unknown in names.items()}
-    first_size = where(empty, floor, first_size)
+    first_inflow = _at_start(sum(map(abs, inflows), ZERO), old) * window * _SHARE_OF_WINDOW
+    first_size = where(empty, where(first_inflow > 0, minimum(first_inflow, floor), floor), first_size)
     start = {name: value for name, value in old.start.items() if name not in members}
     start[logarithm] = log(first_size)
     start |= {unknown: old.start[name] / first_size for name, unknown in names.items()}
@@ -126,6 +130,11 @@ def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr) -> Equa
 
 def _unknown(name: str) -> Expr:
     return symbol(STATE + name)
+
+
+def _at_start(formula: Expr, equations: Equations) -> Expr:
+    known = {STATE + name: value for name, value in {**equations.start, **equations.end}.items()}
+    return substitute([formula], known | {TIME: ZERO, MIDDLE: ZERO})[0]
 
 
 def _entered(inflows: Sequence[Expr], breaks: Sequence[Expr]) -> Expr:

@@ -183,16 +183,9 @@ class Path:
             raise ModelError(
                 f"{where} uses something read off a path, which is not known until that is solved."
             )
-        done: dict[Expr, Expr] = {}
-        for current in in_order([formula], lambda e: e.args if TIME in e.free else ()):
-            if TIME not in current.free or not current.args:
-                done[current] = current
-            elif (moment := _moment_of(current)) is not None:
-                self._breaks[moment] = None
-                done[current] = substitute([current], {TIME: symbol(MIDDLE)})[0]
-            else:
-                done[current] = rebuilt(current, [done[argument] for argument in current.args])
-        return done[formula]
+        formula, moments = _in_phases(formula)
+        self._breaks |= dict.fromkeys(moments)
+        return formula
 
     def _equations(self, way: Way) -> Equations:
         return Equations(
@@ -218,7 +211,7 @@ class Path:
 
     def _form(self, parameters: Sequence[str], way: Way, *, recorded: bool) -> Form:
         """For the engine. States that nothing asked for depends on are left out."""
-        equations = with_logarithms(self._equations(way), way.sets)
+        equations = with_logarithms(self._equations(way), way.sets, self._window)
         rates = equations.rates
         observed = substitute([reading.formula for reading in self._readings], equations.meanings)
         columns = substitute(self._columns.values() if recorded else [], equations.meanings)
@@ -282,10 +275,24 @@ def _moment_of(comparison: Expr) -> Expr | None:
     return 0 - at_zero if slope is ONE else -at_zero / slope
 
 
+def _in_phases(formula: Expr) -> tuple[Expr, list[Expr]]:
+    """The formula with each comparison of time decided for a whole interval, and when those turn."""
+    done: dict[Expr, Expr] = {}
+    moments = []
+    for current in in_order([formula], lambda e: e.args if TIME in e.free else ()):
+        if TIME not in current.free or not current.args:
+            done[current] = current
+        elif (moment := _moment_of(current)) is not None:
+            moments.append(moment)
+            done[current] = substitute([current], {TIME: symbol(MIDDLE)})[0]
+        else:
+            done[current] = rebuilt(current, [done[argument] for argument in current.args])
+    return done[formula], moments
+
+
 def refuse_jumps(what: str, formula: Expr) -> None:
-    for part in in_order([formula]):
-        varies = TIME in part.free or names_in([part], STATE)
-        if part.op in CONDITIONS and varies and _moment_of(part) is None:
+    for part in in_order([_in_phases(formula)[0]]):
+        if part.op in CONDITIONS and (TIME in part.free or names_in([part], STATE)):
             raise ModelError(
                 f"{what} jumps on a condition, so it cannot be differentiated. Smooth the jump with "
                 "logistic or ramp, or use minimum or maximum. Only t may be compared, with a fixed time."
