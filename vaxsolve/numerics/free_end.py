@@ -14,6 +14,8 @@ from vaxsolve.numerics.mesh import copy, intervals_before, read, seal
 # The most that a value moves in a step of the sweep, in units of its weight.
 LONGEST_MOVE = 0.02
 MOST_STEPS = 200_000
+# A free end value may be stale, or from a peak, but not this many times the greatest true value.
+BUBBLE = 10.0
 
 
 @kernel
@@ -66,21 +68,22 @@ def _step_back(w: Workspace, y: Floats, time: float, h: float) -> float:
 
 
 @kernel
-def is_self_sustaining(w: Workspace, mesh: Mesh) -> bool:
-    """Whether late values are high only because the end values are, and so are no limit of finite horizons.
+def _sweep_back(w: Workspace, mesh: Mesh) -> tuple[Floats, Floats]:
+    """Take the values back along the same path, from the model's own end values, over the later part of it.
 
-    With a smoothed choice, whoever expects to pay for it later has little to lose by paying now, even when
-    there is nothing left to fear. So the values are swept back along the same path from the model's own end
-    values, and should recover at least half their size.
+    For each state, returns by how much they fall short of half the solution's in the middle of that part, and
+    the greatest that they get, or that the solution's get before it.
     """
     size, forward, y = w.system.size, w.system.forward, w.vectors
-    kept, excess = shifted(y, 2 * size), shifted(y, 3 * size)
+    kept, excess, peak = shifted(y, 2 * size), shifted(y, 3 * size), shifted(y, 4 * size)
     window, horizon = w.setting.span[0], mesh.times[mesh.count]
     first = intervals_before(mesh, 0.75 * window + 0.25 * horizon) - 1
     last = intervals_before(mesh, 0.5 * (window + horizon))
     copy(w.setting.boundary, kept, size)
     for i in range(size):
-        excess[i] = 0.0
+        excess[i], peak[i] = 0.0, w.setting.floor[i]
+        for k in range(first + 1):
+            peak[i] = max(peak[i], abs(mesh.values[i * STRIPS * mesh.stride + k]))
     h, steps = math.inf, 0
     for k in range(mesh.count - 1, first - 1, -1):
         left = width = mesh.times[k + 1] - mesh.times[k]
@@ -92,10 +95,35 @@ def is_self_sustaining(w: Workspace, mesh: Mesh) -> bool:
             copy(y, kept, size)
             left -= step if move <= 1.0 else 0.0
             h = max(h, step) if move < 0.3 and step < h else step * min(3.0, max(0.7 / move, 0.2))
-        for i in range(forward, w.system.active if k < last else forward):
+        for i in range(forward, w.system.active):
             own = abs(mesh.values[i * STRIPS * mesh.stride + k])
-            excess[i] += width * (0.5 * own - abs(kept[i]) - 1e-3 * w.weight[i])
-    greatest = 0.0
-    for i in range(forward, w.system.active):
+            excess[i] += width * (0.5 * own - abs(kept[i]) - 1e-3 * w.weight[i]) * (k < last)
+            peak[i] = max(peak[i], abs(kept[i]))
+    return excess, peak
+
+
+@kernel
+def is_self_sustaining(w: Workspace, mesh: Mesh) -> bool:
+    """Whether late values are high only because the end values are, and so are no limit of finite horizons.
+
+    With a smoothed choice, whoever expects to pay for it later has little to lose by paying now, even when
+    there is nothing left to fear.
+    """
+    excess, greatest = _sweep_back(w, mesh)[0], 0.0
+    for i in range(w.system.forward, w.system.active):
         greatest = max(greatest, excess[i])
     return greatest > 0.0
+
+
+@kernel
+def is_bubble(w: Workspace, mesh: Mesh) -> bool:
+    """Whether values run away towards the end, far past any that the path's own costs give.
+
+    That solves the equations, but not the game. And errors are relative to the peak, so it hides them all.
+    """
+    peak = _sweep_back(w, mesh)[1]
+    for i in range(w.system.forward, w.system.active):
+        for k in range(mesh.count + 1):
+            if abs(mesh.values[i * STRIPS * mesh.stride + k]) > BUBBLE * peak[i]:
+                return True
+    return False

@@ -18,6 +18,7 @@ from vaxsolve.numerics.staircase import sweep_back, sweep_forward
 LEAST_GROWTH = 5e-3
 SLOW_GROWTH, RELAXED_GROWTH = 0.05, 0.15
 LEAST_END_STEP = 1e-4
+OVERSHOOT = 1.5
 PATIENCE = 12
 FADED = 1e3
 # Below this, a horizon error that has stopped falling is the mesh's doing.
@@ -89,17 +90,23 @@ def horizon_error(w: Workspace, mesh: Mesh) -> float:
 
 
 @kernel
+def _end_value(mesh: Mesh, state: int) -> float:
+    return mesh.values[state * STRIPS * mesh.stride + mesh.count]
+
+
+@kernel
 def _move_end_values(w: Workspace, tolerance: float) -> bool:
-    """Carry a solution from whatever values it ends on to those of the setting."""
-    size, forward, boundary, wanted = w.system.size, w.system.forward, w.setting.boundary, w.end_values
-    copy(boundary, wanted, size)
-    left, step = 1.0, 0.0
+    """Carry a solution from the values that it ends on to the setting's or, if free, those before the leap."""
+    size, forward, boundary, own = w.system.size, w.system.forward, w.setting.boundary, w.end_values
+    free, pinned, left, step = ends_freely(w), w.pinned, 1.0, 0.0
+    copy(boundary, own, size)
+    w.pinned = True
     while left > 0.0:
         step = min(step, left)
         copy_mesh(w.mesh, w.saved, size)
         for i in range(forward, size):
-            last = w.mesh.values[i * STRIPS * w.mesh.stride + w.mesh.count]
-            boundary[i] = last + (wanted[i] - last) * step / left
+            last, wanted = _end_value(w.mesh, i), _end_value(w.before_leap, i) if free else own[i]
+            boundary[i] = last + (wanted - last) * step / left
         if settle(w, tolerance, PATIENCE):
             left, step = left - step, max(1.6 * step, 0.1 * (step == 0.0))
             continue
@@ -107,8 +114,22 @@ def _move_end_values(w: Workspace, tolerance: float) -> bool:
         step *= 0.35
         if step < LEAST_END_STEP or w.work > w.work_limit:
             break
-    copy(wanted, boundary, size)
+    copy(own, boundary, size)
+    w.pinned = pinned
     return left == 0.0
+
+
+@kernel
+def _overshot(w: Workspace) -> bool:
+    """Whether a leap took an end value well past all that its state had been. Values run away in time."""
+    before = w.before_leap
+    for i in range(w.system.forward, w.system.active):
+        peak = 0.0
+        for k in range(before.count + 1):
+            peak = max(peak, abs(before.values[i * STRIPS * before.stride + k]))
+        if abs(_end_value(w.mesh, i)) > OVERSHOOT * peak:
+            return True
+    return False
 
 
 @kernel
@@ -124,7 +145,12 @@ def _leap(w: Workspace, tolerance: float) -> bool:
     for growth in (0.1, 0.2, 0.04, 0.35, 0.015):
         aim = min(reached * (1.0 + growth), w.setting.span[1])
         if ends_freely(w):
-            if extend(w, aim, size) and settle(w, tolerance, PATIENCE):
+            # Free end values need not be mended all the way.
+            if (
+                extend(w, aim, w.system.active)
+                and settle(w, tolerance, PATIENCE)
+                and (not _overshot(w) or _move_end_values(w, tolerance) or settle(w, tolerance, PATIENCE))
+            ):
                 return True
         elif extend(w, aim, size) and _move_end_values(w, tolerance):
             return True

@@ -5,7 +5,7 @@ import math
 from vaxsolve.numerics.adapt import settle
 from vaxsolve.numerics.continuation import PATIENCE, distance, follow, solve_cold
 from vaxsolve.numerics.estimate import mesh_error
-from vaxsolve.numerics.free_end import is_self_sustaining
+from vaxsolve.numerics.free_end import is_bubble, is_self_sustaining
 from vaxsolve.numerics.growth import anything_grows, misses_growth, rounding_error
 from vaxsolve.numerics.horizon import STALLED, horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.jit import kernel, shifted
@@ -85,6 +85,9 @@ def _finish(w: Workspace, found: Floats) -> bool:
         w.error = from_mesh + max(from_horizon, beyond) + from_rounding
         if beyond > HORIZON_SHARE * w.tolerance:
             continue
+        if w.error <= w.tolerance and ends_freely(w) and is_bubble(w, w.mesh):
+            w.obstacle = Outcome.NO_CONVERGENCE.value
+            return False
         if w.error <= w.tolerance:
             if from_mesh < 0.3 * w.tolerance:
                 w.strictness = min(1.0, 1.3 * w.strictness)
