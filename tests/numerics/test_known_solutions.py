@@ -170,7 +170,7 @@ def test_a_problem_with_no_backward_state_is_solved():
 @pytest.mark.parametrize(
     ("rates", "span", "reason"),
     [
-        (lambda x: {"y": x.y**2, "w": x.w - x.y}, {"horizon": 2}, "converge|limit|mesh|blow up"),
+        (lambda x: {"y": x.y**2, "w": x.w - x.y}, {"horizon": 2}, "no solution|limit|mesh|blow up"),
         (lambda x: {"y": sqrt(-x.y), "w": x.y}, {"horizon": 2}, "undefined"),
         (lambda x: {"y": 0, "w": -x.y}, {"window": 1}, "does not settle"),
         (lambda x: {"y": 0, "w": -x.y}, {"horizon": -1}, "time span"),

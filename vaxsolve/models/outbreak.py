@@ -7,7 +7,7 @@ from vaxsolve.modelling import Constraint, DynamicGameModel, Game, Output, Param
 
 def define(p: Any, x: Any, t: Any) -> Game:
     start = {"susceptible": p.initial_susceptible, "infected": p.initial_prevalence}
-    game = Game(start | {"immune": 1 - sum(start.values())}, horizon=p.horizon, logarithms=["infected"])
+    game = Game(start | {"immune": 1 - sum(start.values())}, horizon=p.horizon)
     game.transition("susceptible", "infected", p.contact_rate * x.infected)
     game.transition("infected", "immune", p.recovery_rate)
     game.cost("infected", p.sickness_cost_rate)

@@ -65,7 +65,8 @@ class Game:
     Rates and costs may depend on the population and on time. A benefit is a negative cost.
 
     A DynamicGameModel also needs `horizon` (when time ends) or `window` (the span of interest if it does
-    not), and holds the states in `logarithms` to a relative error however small they become.
+    not). It holds the infected, and any other states in `logarithms`, to a relative error however small they
+    become.
     """
 
     def __init__(
