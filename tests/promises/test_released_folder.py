@@ -1,4 +1,4 @@
-"""A folder as `vaxsolve init` and `snakemake` left it at 7a61dec, less its pictures and logs. Never edit it."""
+"""A folder as `vaxsolve init` and `snakemake` left it at 7a61dec, less pictures and logs. Never edit it."""
 
 import shutil
 from pathlib import Path
