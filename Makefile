@@ -19,6 +19,7 @@ check: $(INSTALLED)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(WITHOUT_SLURM) $(BIN)/snakemake --lint
 
 bench: $(INSTALLED)

@@ -2,14 +2,11 @@
 
 from snakemake.utils import min_version
 
-from vaxsolve.study.runs.workflow import Run, shorten_reason, with_exit
+from vaxsolve.workflow import load
 
 min_version("9.27")
 
-RUN = with_exit(Run, workflow)
-STUDIES = RUN.studies
-CONFIG_FILE = RUN.config_file
-ENVIRONMENT = f"{workflow.basedir}/workflow/envs/python.yaml"
+RUN = load(workflow, config)
 
 
 rule all:
@@ -26,12 +23,3 @@ if not RUN.is_solver_job:
     include: "workflow/rules/analysis.smk"
     include: "workflow/rules/figures.smk"
     include: "workflow/rules/report.smk"
-
-
-logger.addFilter(shorten_reason)
-for line in RUN.warnings:
-    logger.warning(line)
-
-
-onstart:
-    RUN.begin()

@@ -19,12 +19,12 @@ from benchmarks.measuring import (
     warm_up,
 )
 from benchmarks.samples import Columns, columns, mandate_grid, size_of, take
-from vaxsolve.compile.solver import Solutions, Solver
+from vaxsolve.compile.solver import BvpSolver, Solutions
 from vaxsolve.modelling import Model
 from vaxsolve.modelling._coordinates import Way
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE
 from vaxsolve.modelling._symbols import PARAMETER
-from vaxsolve.models._registry import find_model
+from vaxsolve.modelling.backend import DEFAULT_TOLERANCE
+from vaxsolve.models import find_model
 
 # Seconds that a bare block elimination in numba took for a node and a Newton step of `mandate`, and what that
 # comes to for a scenario on a fourth-order mesh. They are from a prototype, and are not measured again here.
@@ -135,7 +135,9 @@ def _cost_by_mesh(seconds: float, solved: Solutions) -> list[str]:
     ]
 
 
-def _bare_solver(model: Model, values: Columns) -> tuple[Solver, np.ndarray]:
+def _bare_solver(model: Model, values: Columns) -> tuple[BvpSolver, np.ndarray]:
     """The solver of a model's first path, which counts its work, and its [scenario, parameter] array."""
     problem = model._traced[0][0]._form(list(values), Way(), recorded=False).problem
-    return Solver(problem), np.array([values[name.removeprefix(PARAMETER)] for name in problem.parameters]).T
+    return BvpSolver(problem), np.array(
+        [values[name.removeprefix(PARAMETER)] for name in problem.parameters]
+    ).T

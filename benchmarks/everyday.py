@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.measuring import at_most, duration, in_turns, print_table, timed, warm_up
 from benchmarks.samples import columns, grid, scenario, size_of
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 STEADY_AXES = {
     "sirs": ("contact_rate", "vaccination_cost"),

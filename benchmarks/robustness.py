@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from benchmarks.measuring import at_most, duration, print_table
 from benchmarks.samples import SIZES, sample
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 ALLOWED_FAILURES = {"mandate": 0, "coalition": 1, "recurrence": 1}
 

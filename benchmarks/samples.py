@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vaxsolve.modelling import Model
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 Columns = dict[str, NDArray[np.float64]]
 

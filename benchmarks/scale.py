@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-
 from vaxsolve._files import WORKFLOW_ROOT
+
+from vaxsolve.runs.progress import progress
+from vaxsolve.store.layout import store_folder
 from vaxsolve.study.config import read_config
-from vaxsolve.study.runs.layout import store_folder
-from vaxsolve.study.runs.progress import progress
 
 SIZES = (100_000, 1_000_000)
 SHARES = 1000

@@ -24,8 +24,8 @@ from benchmarks.measuring import (
     warm_up,
 )
 from benchmarks.samples import Columns, columns, mandate_grid, other_grids, scenario, size_of, take
-from vaxsolve.modelling._model import Batch
-from vaxsolve.models._registry import find_model
+from vaxsolve.modelling.backend import BatchResult
+from vaxsolve.models import find_model
 
 Baseline = Callable[[SimpleNamespace], dict[str, float]]
 PATIENCE = 4  # processor seconds after which a baseline's continuation gives up
@@ -40,7 +40,7 @@ class Trial:
     failed: list[int] = field(default_factory=list)
     differences: list[float] = field(default_factory=list)
 
-    def attempt(self, values: Columns, row: int, ours: Batch, unit: float = 0) -> None:
+    def attempt(self, values: Columns, row: int, ours: BatchResult, unit: float = 0) -> None:
         """Differences are relative to our value, or to `unit` if that is larger."""
         try:
             self.seconds[row], theirs = timed(partial(self.baseline, scenario(values, row)))

@@ -14,6 +14,8 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 
+pytest_plugins = ["tests.fixtures.labels", "tests.fixtures.settings"]
+
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
 
@@ -32,7 +34,7 @@ class WorkflowFolder:
         for name in "Snakefile", "workflow", "profiles":
             (path / name).symlink_to(ROOT / name)
         shutil.copy(ROOT / "slurm", path / "slurm", follow_symlinks=False)
-        shutil.copy(ROOT / "tests" / "workflow" / "toy.py", path / "toy.py")
+        shutil.copy(ROOT / "tests" / "runs" / "toy.py", path / "toy.py")
 
     def configure(self, settings=None, file="config/config.yaml", **studies):
         """Each study is a list of values of x for the toy model, or else its settings."""

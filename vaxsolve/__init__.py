@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from vaxsolve._version import __version__
 from vaxsolve.errors import InputError, ModelError
+from vaxsolve.version import __version__
 
 if TYPE_CHECKING:
-    from vaxsolve.study.api import Solution, load, solve, sweep
+    from vaxsolve.api import Solution, load, solve, sweep
 
 __all__ = ["InputError", "ModelError", "Solution", "__version__", "load", "solve", "sweep"]
 
@@ -15,7 +15,7 @@ def __getattr__(name: str) -> Any:
     # On demand, because every layer imports this package, and none may pull in a later one.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from vaxsolve.study import api
+    from vaxsolve import api
 
     return getattr(api, name)
 

@@ -1,7 +1,7 @@
 # For `snakemake --profile slurm`. docs/clusters.md says more.
 __use_yte__: true
 __definitions__:
-  - from vaxsolve.study.runs.cluster import status_command
+  - from vaxsolve.workflow import status_command
 
 default-resources:
   # Your account and partition go here, if the cluster asks for them.

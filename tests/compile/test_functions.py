@@ -5,8 +5,8 @@ import pytest
 from scipy import special
 
 from vaxsolve import modelling as m
+from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.compile.expression import symbol
-from vaxsolve.compile.function import ArrayFunction
 from vaxsolve.compile.solver import tour
 
 x, y = symbol("x"), symbol("y")

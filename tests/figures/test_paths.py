@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from vaxsolve.figures.paths import draw_paths
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 
 def test_each_defined_path_gets_a_panel_in_readable_units():

@@ -8,8 +8,8 @@ from PIL import Image
 from vaxsolve.errors import InputError
 from vaxsolve.figures.drawing import draw_figure, write_figure
 from vaxsolve.figures.plan import plan_figures
-from vaxsolve.figures.sirs import waning
 from vaxsolve.figures.style import new_figure
+from vaxsolve.published.sirs.figures import waning
 
 MAP = "waning_rate: [0.1, 0.2], vaccine_waning_rate: [0.1, 0.2]"
 

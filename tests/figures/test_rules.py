@@ -2,7 +2,7 @@
 
 import shutil
 
-from vaxsolve._digest import PACKAGE
+from vaxsolve.disk.digests import PACKAGE
 
 
 def test_editing_a_figure_redraws_that_figure_and_the_report_only(folder, tmp_path):

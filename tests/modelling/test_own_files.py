@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from vaxsolve.cli import main
 from vaxsolve.errors import InputError
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 from vaxsolve.study.config import read_config
 
 GAME = """\

@@ -11,7 +11,7 @@ import pytest
 
 import vaxsolve
 from benchmarks.samples import columns, grid, sample, size_of, take
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 REFERENCE = json.loads(Path(__file__).with_name("dynamic_reference.json").read_text())
 FLOORS = {"gain": 1e-7, "margin": 2e-5, "uptake": 1e-5, "wave": 0.1}

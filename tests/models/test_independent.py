@@ -12,7 +12,7 @@ from scipy.special import expit
 from benchmarks.baselines import measles
 from benchmarks.precise import coalition, mandate, recurrence
 from benchmarks.samples import sample, scenario
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 # Each case is the seed of a draw from the robustness sample, and what is then changed.
 MANDATES = {

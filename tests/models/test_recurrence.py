@@ -10,7 +10,7 @@ from scipy.special import expit
 import vaxsolve
 from benchmarks.baselines.recurrence import groups, illness_cost
 from benchmarks.samples import columns, sample, scenario
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 YEAR = 365.0
 DATES = ("first_wave_end", "second_wave_start")

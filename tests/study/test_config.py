@@ -8,8 +8,8 @@ from vaxsolve import InputError
 from vaxsolve.study.config import read_config
 
 
-def test_a_grid_is_every_combination_with_the_last_axis_fastest(toy_study, all_rows):
-    study = toy_study("""
+def test_a_grid_is_every_combination_with_the_last_axis_fastest(read_toy_study, all_rows):
+    study = read_toy_study("""
         set: {cost: 3}
         cases: [{label: low, share: 1%}, {label: usual}]
         grid: {delay: [0, 1 year], population: {from: 10, to: 1000, count: 3, scale: log}, ceiling: 50}
@@ -32,70 +32,75 @@ def test_a_grid_is_every_combination_with_the_last_axis_fastest(toy_study, all_r
         ("cost: {from: 0.3, to: -0.3, count: 7}", "cost: [0.3, 0.2, 0.1, 0, -0.1, -0.2, -0.3]"),
     ],
 )
-def test_a_ranges_points_are_the_numbers_that_one_would_type(toy_study, all_rows, spaced, listed):
-    first, second = toy_study(f"grid: {{{spaced}}}"), toy_study(f"grid: {{{listed}}}")
+def test_a_ranges_points_are_the_numbers_that_one_would_type(read_toy_study, all_rows, spaced, listed):
+    first, second = read_toy_study(f"grid: {{{spaced}}}"), read_toy_study(f"grid: {{{listed}}}")
     np.testing.assert_equal(all_rows(first).values, all_rows(second).values)
     assert first.digest == second.digest
 
 
-def test_a_repeated_scenario_counts_once_unless_its_label_differs(toy_study):
-    assert toy_study("grid: {delay: [365, 365.0, 1 year, 0]}").size == 2
-    assert toy_study("cases: [{share: 4%}, {}, {share: 5%}]").size == 2
-    assert toy_study("cases: [{label: a}, {label: b}, {label: a}]").size == 2
+def test_a_repeated_scenario_counts_once_unless_its_label_differs(read_toy_study):
+    assert read_toy_study("grid: {delay: [365, 365.0, 1 year, 0]}").size == 2
+    assert read_toy_study("cases: [{share: 4%}, {}, {share: 5%}]").size == 2
+    assert read_toy_study("cases: [{label: a}, {label: b}, {label: a}]").size == 2
 
 
-def test_the_digest_changes_exactly_when_the_rows_can(toy_study):
+def test_the_digest_changes_exactly_when_the_rows_can(read_toy_study):
     base = "grid: {cost: [1, 2]}\n"
     same = ["", "question: Why?", "set: {share: 4%}", "tolerance: 0.000001", "# note"]
-    assert len({toy_study(base + extra).digest for extra in same}) == 1
+    assert len({read_toy_study(base + extra).digest for extra in same}) == 1
     different = [
         base + extra for extra in ("", "set: {share: 5%}", "tolerance: 1e-7", "set: {second_cost: 1}")
     ]
     different += [base + "cases: [{label: a}]", base + "cases: [{label: b}]", "grid: {cost: [2, 1]}"]
     different += ["grid: {cost: [1, 3], second_cost: [1]}", "grid: {cost: [1, 3]}"]
-    assert len({toy_study(settings).digest for settings in different}) == len(different)
+    assert len({read_toy_study(settings).digest for settings in different}) == len(different)
 
 
-def test_rows_are_shared_only_under_the_same_method(toy_study, all_rows):
-    assert toy_study("grid: {cost: [1, 2]}").method_digest == toy_study("set: {share: 0}").method_digest
-    first, second = (toy_study(f"calibrate: {{share: {{cases: {cases}}}}}") for cases in (1, 2))
-    assert first.method_digest == second.method_digest != toy_study("").method_digest
+def test_rows_are_shared_only_under_the_same_method(read_toy_study, all_rows):
+    assert (
+        read_toy_study("grid: {cost: [1, 2]}").method_digest
+        == read_toy_study("set: {share: 0}").method_digest
+    )
+    first, second = (read_toy_study(f"calibrate: {{share: {{cases: {cases}}}}}") for cases in (1, 2))
+    assert first.method_digest == second.method_digest != read_toy_study("").method_digest
     assert first.keys(all_rows(first)) != second.keys(all_rows(second))
 
 
-def test_editing_the_model_changes_the_method(toy_study, toy_file):
-    before = toy_study("").method_digest
+def test_editing_the_model_changes_the_method(read_toy_study, toy_file):
+    before = read_toy_study("").method_digest
     toy_file.write_text(toy_file.read_text().replace("> 365", "> 366"))
-    assert toy_study("").method_digest != before
+    assert read_toy_study("").method_digest != before
 
 
-def test_a_shared_row_is_reported_with_the_value_that_was_asked_for(toy_study, all_rows):
+def test_a_shared_row_is_reported_with_the_value_that_was_asked_for(read_toy_study, all_rows):
     stored, asking = (
-        toy_study("set: {share: 0.30000000000000004}"),
-        toy_study("cases: [{label: a, share: 0.3}]"),
+        read_toy_study("set: {share: 0.30000000000000004}"),
+        read_toy_study("cases: [{label: a, share: 0.3}]"),
     )
     assert stored.keys(all_rows(stored)) == asking.keys(all_rows(asking))
     (row,) = asking.as_asked(stored.solve(all_rows(stored))[0], all_rows(asking)).to_pylist()
     assert (row["label"], row["share"]) == ("a", 0.3)
 
 
-def test_any_row_of_a_huge_study_is_at_hand(toy_study):
+def test_any_row_of_a_huge_study_is_at_hand(read_toy_study):
     settings = (
         "grid: {delay: {from: 0, to: 999999, count: 1e6}, cost: {from: -999999, to: 0, count: 1000000}}"
     )
     with pytest.raises(InputError, match=r"1,000,000,000,000 scenarios.*100,000,000.*max_scenarios"):
-        toy_study(settings)
-    values = toy_study(settings, top="max_scenarios: 1e12").rows([123_456_000_009]).values
+        read_toy_study(settings)
+    values = read_toy_study(settings, top="max_scenarios: 1e12").rows([123_456_000_009]).values
     assert (values["delay"][0], values["cost"][0]) == (123_456, -999_990)
 
 
-def test_a_constraint_broken_in_one_corner_of_a_huge_grid_is_caught_on_reading(toy_study):
+def test_a_constraint_broken_in_one_corner_of_a_huge_grid_is_caught_on_reading(read_toy_study):
     with pytest.raises(InputError, match="second_cost is 50, ceiling is 50"):
-        toy_study("grid: {cost: {from: 0, to: 50, count: 9000}, ceiling: {from: 99, to: 50, count: 9000}}")
+        read_toy_study(
+            "grid: {cost: {from: 0, to: 50, count: 9000}, ceiling: {from: 99, to: 50, count: 9000}}"
+        )
 
 
-def test_a_scenario_that_breaks_a_constraint_unnoticed_is_a_failed_row(toy_study, all_rows):
-    study = dataclasses.replace(toy_study("grid: {cost: [1, 50]}"), fixed={"ceiling": 10})
+def test_a_scenario_that_breaks_a_constraint_unnoticed_is_a_failed_row(read_toy_study, all_rows):
+    study = dataclasses.replace(read_toy_study("grid: {cost: [1, 50]}"), fixed={"ceiling": 10})
     good, bad = study.solve(all_rows(study))[0].to_pylist()
     assert (good["status"], good["total"], good["dates"]) == ("solved", 2, [182.5])
     assert (bad["status"], bad["total"], bad["dates"], bad["error_estimate"]) == ("failed", None, None, None)
@@ -140,16 +145,16 @@ def test_a_scenario_that_breaks_a_constraint_unnoticed_is_a_failed_row(toy_study
     ],
     ids=lambda value: value[:40],
 )
-def test_a_bad_study_is_refused_in_one_line_that_says_where_and_why(toy_study, settings, message):
+def test_a_bad_study_is_refused_in_one_line_that_says_where_and_why(read_toy_study, settings, message):
     with pytest.raises(InputError, match=message) as error:
-        toy_study(settings)
+        read_toy_study(settings)
     assert "\n" not in str(error.value)
 
 
-def test_aliases_that_multiply_are_refused_before_they_expand(toy_study):
+def test_aliases_that_multiply_are_refused_before_they_expand(read_toy_study):
     lines = ["a0: &a0 [1, 1]"] + [f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]" for n in range(1, 12)]
     with pytest.raises(InputError, match="more than 200,000 values"):
-        toy_study("", top="\n".join(lines))
+        read_toy_study("", top="\n".join(lines))
 
 
 def test_yaml_means_what_it_seems_to(toy_file):
@@ -204,8 +209,8 @@ def test_relative_paths_are_found_from_the_study_file_the_project_or_the_working
         read_config(file)
 
 
-def test_the_command_line_overrides_run_wide_keys(toy_study, tmp_path):
-    toy_study("", top="job_minutes: 2\nmax_jobs: 5")
+def test_the_command_line_overrides_run_wide_keys(read_toy_study, tmp_path):
+    read_toy_study("", top="job_minutes: 2\nmax_jobs: 5")
     assert read_config(tmp_path / "study.yaml", {"max_jobs": "7"}).settings == {
         "job_minutes": 2,
         "max_jobs": 7,
@@ -221,15 +226,17 @@ def test_the_command_line_overrides_run_wide_keys(toy_study, tmp_path):
         "uncertainty: {samples: 4, vary: {cost: {distribution: normal, mean: 0, sd: 1}}}",
     ],
 )
-def test_a_study_can_be_sent_to_a_job(toy_study, all_rows, settings):
-    study = toy_study(settings)
+def test_a_study_can_be_sent_to_a_job(read_toy_study, all_rows, settings):
+    study = read_toy_study(settings)
     sent = pickle.loads(pickle.dumps(dataclasses.replace(study, model=None)))
     np.testing.assert_equal(
         all_rows(dataclasses.replace(sent, model=study.model)).values, all_rows(study).values
     )
 
 
-def test_editing_a_model_file_that_only_configures_imported_formulas_changes_the_method(toy_study, toy_file):
+def test_editing_a_model_file_that_only_configures_imported_formulas_changes_the_method(
+    read_toy_study, toy_file
+):
     toy_file.with_name("formulas.py").write_text('def times(k):\n    return lambda p: {"y": k * p.x}\n')
 
     def method(factor):
@@ -239,6 +246,6 @@ def test_editing_a_model_file_that_only_configures_imported_formulas_changes_the
             "columns = dict(parameters=[Parameter('x', 1)], outputs=[Output('y')])\n"
             f"model = ClosedFormModel('toy', compute=times({factor}), **columns)\n"
         )
-        return toy_study("").method_digest
+        return read_toy_study("").method_digest
 
     assert method(2) == method(2) != method(3)

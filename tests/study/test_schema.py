@@ -3,10 +3,14 @@
 import pytest
 import yaml
 from jsonschema import Draft202012Validator
+from vaxsolve._files import WORKFLOW_ROOT
 
 from vaxsolve import InputError
-from vaxsolve._files import WORKFLOW_ROOT
-from vaxsolve.study import config, designs, distributions, factors, study_settings, threshold
+from vaxsolve.designs import distributions, factors
+from vaxsolve.designs import sensitivity as designs
+from vaxsolve.search import threshold
+from vaxsolve.study import config
+from vaxsolve.study import settings as study_settings
 
 SCHEMA = yaml.safe_load((WORKFLOW_ROOT / "workflow/schemas/config.schema.yaml").read_text())
 VALIDATOR = Draft202012Validator(SCHEMA)
@@ -64,9 +68,9 @@ def test_shipped_study_files_satisfy_both(file):
         ("calibrate: {share: {}}", False),
     ],
 )
-def test_the_schema_and_the_reader_agree(toy_study, tmp_path, settings, good):
+def test_the_schema_and_the_reader_agree(read_toy_study, tmp_path, settings, good):
     try:
-        read = bool(toy_study(settings))
+        read = bool(read_toy_study(settings))
     except InputError:
         read = False
     assert read == good == VALIDATOR.is_valid(yaml.safe_load((tmp_path / "study.yaml").read_text()))

@@ -1,1 +1,1 @@
-"""From a study's rows to sensitivity tables and verdicts on published claims. Private."""
+"""From a study's rows to sensitivity tables, and what a claim is. Private."""

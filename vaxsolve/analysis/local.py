@@ -8,8 +8,8 @@ import pandas as pd
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sensitivity import missing_notes
 from vaxsolve.analysis.table import Table
-from vaxsolve.study.designs import OneAtATime
-from vaxsolve.study.threshold import COLUMNS, Threshold
+from vaxsolve.designs.sensitivity import OneAtATime
+from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold
 
 _OUTCOMES = {
     "none": "no crossing, so the value is empty",
@@ -36,7 +36,7 @@ def threshold_notes(results: Results) -> list[str]:
 def threshold(results: Results, design: Threshold) -> Table:
     columns = [*results.study.axes, design.vary]
     quantities = {name: results.quantity(name) for name in columns}
-    frame = results.scenarios[[*columns, *COLUMNS]]
+    frame = results.scenarios[[*columns, *THRESHOLD_COLUMNS]]
     return Table(threshold_title(results, design), frame, threshold_notes(results), quantities, most_rows=250)
 
 

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from vaxsolve._digest import code_digest, text_digest, with_imports
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
+from vaxsolve.modelling.backend import path_columns
+from vaxsolve.store.layout import RESULTS, tables
 from vaxsolve.study.definition import Study
-from vaxsolve.study.runs.layout import RESULTS, tables
 
-ANALYSIS = Path(__file__).parent
+ANALYSIS, PUBLISHED = PACKAGE / "analysis", PACKAGE / "published"
 # What the report shows of a study's tables and failures, so that it need not read every row again.
 FOR_REPORT = "for_report.json"
 _BY_KIND = {"one_at_a_time": "tornado"}
@@ -59,7 +60,7 @@ def builtin_name(study: Study) -> str | None:
 
 
 def claims_file(study: Study) -> Path | None:
-    file = ANALYSIS / "claims" / f"{builtin_name(study)}.py"
+    file = PUBLISHED / str(builtin_name(study)) / "claims.py"
     return file if builtin_name(study) and file.is_file() else None
 
 
@@ -68,15 +69,15 @@ def claims_inputs(studies: Iterable[Study]) -> list[str]:
 
 
 def claims_digest(studies: Iterable[Study]) -> str:
-    files = {file for study in studies if (file := claims_file(study))} | set(ANALYSIS.glob("claims/_*.py"))
-    used = {used for file in files for used in with_imports(file, ANALYSIS / "claims")}
+    files = {file for study in studies if (file := claims_file(study))}
+    used = {PUBLISHED / "verdicts.py", *(used for file in files for used in with_imports(file, PUBLISHED))}
     return text_digest(_own_code(), code_digest(used))
 
 
 def tables_digest(study: Study) -> str:
     """The code of this layer, and what labels are made of, which a model's fingerprint leaves out."""
     model = study.model
-    columns = (*model.parameters, *model.outputs, *model._path_columns)
+    columns = (*model.parameters, *model.outputs, *path_columns(model))
     return text_digest(_own_code(), repr(columns), repr(model.time_unit), repr(study.axes))
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+from vaxsolve.inputs.units import unit_of
 from vaxsolve.modelling import Model, Output, Parameter
-from vaxsolve.study.units import unit_of
+from vaxsolve.modelling.backend import path_columns
 
 DAYS_A_YEAR = 365
 
@@ -45,7 +46,7 @@ class Quantity:
 
 def declaration(model: Model, name: str, *, of_path: bool = False) -> Parameter | Output | None:
     """A path column may share its name with an output, which wins unless `of_path`."""
-    paths = {column.name: column for column in (Output("time", kind="duration"), *model._path_columns)}
+    paths = {column.name: column for column in (Output("time", kind="duration"), *path_columns(model))}
     targets = {f"target_{output.name}": output for output in model.outputs}
     declared: tuple[Parameter | Output, ...] = () if of_path else (*model.parameters, *model.outputs)
     return {**targets, **paths, **{column.name: column for column in declared}}.get(name)

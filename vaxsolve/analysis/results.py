@@ -13,12 +13,12 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from vaxsolve.analysis.quantities import Quantity, declaration, readable_quantity
+from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Output, Parameter
-from vaxsolve.modelling._declarations import LIST_KINDS
-from vaxsolve.modelling._model import Floats
+from vaxsolve.modelling.backend import LIST_KINDS
+from vaxsolve.results.rows import check_format
 from vaxsolve.study.definition import Study
-from vaxsolve.study.result_rows import check_format
 
 Dimension = tuple[str, ...]
 

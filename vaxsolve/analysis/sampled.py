@@ -9,7 +9,7 @@ import pandas as pd
 from vaxsolve.analysis.results import Floats, Results
 from vaxsolve.analysis.sensitivity import missing_notes
 from vaxsolve.analysis.table import Table
-from vaxsolve.study.designs import BoxSample, Morris, Sobol, Uncertainty
+from vaxsolve.designs.sensitivity import BoxSample, Morris, Sobol, Uncertainty
 
 CONSTANT = "constant"
 # Fixed, so that a table is the same on every run. SALib takes 0 for no seed.

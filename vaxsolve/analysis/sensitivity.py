@@ -7,8 +7,8 @@ import pandas as pd
 
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.analysis.table import Table
-from vaxsolve.study.factors import Labelled
-from vaxsolve.study.units import unit_of
+from vaxsolve.designs.factors import Labelled
+from vaxsolve.inputs.units import unit_of
 
 MOST_CASES = 12
 MOST_VERDICT_VALUES = 1000

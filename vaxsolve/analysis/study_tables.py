@@ -12,8 +12,8 @@ from vaxsolve.analysis.plan import FOR_REPORT, axis_tables, kind_name, table_nam
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sensitivity import by_axis, summary, verdicts
 from vaxsolve.analysis.table import Table
+from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.study.definition import Study
-from vaxsolve.study.runs.disk import write_bytes
 
 _BY_NAME: dict[str, Callable[[Results, Any], Table]] = {
     "threshold": local.threshold,

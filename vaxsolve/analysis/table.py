@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow as pa
 
 from vaxsolve.analysis.quantities import Quantity
-from vaxsolve.study.factors import spread
-from vaxsolve.study.runs.disk import write_bytes
-from vaxsolve.study.tables.writing import write_parts
+from vaxsolve.designs.factors import spread
+from vaxsolve.disk.atomic import write_bytes
+from vaxsolve.results.writing import write_parts
 
 _ROWS_AT_ONCE = 50_000
 # Underscores inside a word and a lone "<" mean nothing in Markdown, and escaping them would hurt to read.

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from vaxsolve._version import __version__
 from vaxsolve.errors import InputError
+from vaxsolve.version import __version__
 
 SOME_FAILED, BAD_INPUT = 1, 2
 

@@ -6,9 +6,11 @@ import click
 from click.shell_completion import CompletionItem
 
 from vaxsolve.errors import InputError
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE
-from vaxsolve.models._registry import builtin_names, find_model
-from vaxsolve.study.checks import quoted
+from vaxsolve.inputs.checks import quoted
+from vaxsolve.modelling.backend import (
+    DEFAULT_TOLERANCE,
+)
+from vaxsolve.models import builtin_names, find_model
 
 
 def complete_model(context: click.Context, option: click.Parameter, typed: str) -> list[CompletionItem]:

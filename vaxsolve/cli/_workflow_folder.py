@@ -31,8 +31,8 @@ def studies_in(
     directory: Path, configfiles: Sequence[Path], *, every: bool = False
 ) -> Iterator[list["Study"]]:
     """Work from inside `directory`, as Snakemake does, so that the paths in a study mean the same."""
-    from vaxsolve.study.runs.configs import DEFAULT_CONFIG, read_configs
-    from vaxsolve.study.runs.layout import RESULTS
+    from vaxsolve.runs.study_files import DEFAULT_CONFIG, read_configs
+    from vaxsolve.store.layout import RESULTS
 
     given, fallback = [file.absolute() for file in configfiles], DEFAULT_CONFIG.absolute()
     with contextlib.chdir(directory):

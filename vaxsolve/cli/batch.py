@@ -10,9 +10,9 @@ import click
 from vaxsolve.cli import SOME_FAILED
 from vaxsolve.cli._options import model_argument, set_option, tolerance_option
 from vaxsolve.errors import InputError
-from vaxsolve.models._registry import find_model
-from vaxsolve.study.checks import quoted
-from vaxsolve.study.study_settings import table_study
+from vaxsolve.inputs.checks import quoted
+from vaxsolve.models import find_model
+from vaxsolve.study.settings import table_study
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -55,8 +55,8 @@ def command(
     """
     from tqdm import tqdm
 
-    from vaxsolve.study.batch import available_threads, solve_in_parts
-    from vaxsolve.study.tables.writing import check_destination, write_parts
+    from vaxsolve.results.writing import check_destination, write_parts
+    from vaxsolve.study.in_process import available_threads, solve_in_parts
 
     check_destination(out)
     if out.exists() and table.exists() and out.samefile(table):

@@ -5,8 +5,8 @@ import click
 @click.argument("study")
 def command(study: str) -> None:
     """Write a study's tables from the store."""
-    from vaxsolve.study.runs import running_study
-    from vaxsolve.study.runs.collect import collect
-    from vaxsolve.study.runs.layout import RESULTS
+    from vaxsolve.runs.collect import collect
+    from vaxsolve.runs.snapshot import running_study
+    from vaxsolve.store.layout import RESULTS
 
     collect(running_study(study), RESULTS)

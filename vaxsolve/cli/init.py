@@ -11,7 +11,7 @@ import click
 )
 def command(folder: Path, update: bool) -> None:
     """Make a folder in which snakemake runs studies."""
-    from vaxsolve.study.runs.scaffold import make_workflow_folder
+    from vaxsolve.runs.scaffold import make_workflow_folder
 
     make_workflow_folder(folder, update=update)
     click.echo(

@@ -3,10 +3,11 @@
 import click
 
 from vaxsolve.cli._options import complete_model, print_aligned
+from vaxsolve.inputs.parameters import range_text
+from vaxsolve.inputs.units import unit_of
 from vaxsolve.modelling import Model, Parameter
-from vaxsolve.models._registry import builtin_names, find_model
-from vaxsolve.study.parameters import range_text
-from vaxsolve.study.units import unit_of
+from vaxsolve.modelling.backend import path_columns
+from vaxsolve.models import builtin_names, find_model
 
 
 @click.command("models")
@@ -30,7 +31,7 @@ def _describe(model: Model) -> None:
     _section("Parameters", [("name", "default", "unit", "range", "meaning"), *parameters])
     if model.constraints:
         _section("Constraints", [(constraint.message,) for constraint in model.constraints])
-    for title, columns in (("Outputs", model.outputs), ("Paths", model._path_columns)):
+    for title, columns in (("Outputs", model.outputs), ("Paths", path_columns(model))):
         rows = [(c.name, unit_of(c, model.time_unit) or _form(c.kind), c.meaning) for c in columns]
         if rows:
             _section(title, [("name", "unit", "meaning"), *rows])

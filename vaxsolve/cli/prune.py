@@ -12,8 +12,8 @@ from vaxsolve.cli._workflow_folder import configfile_option, directory_option, s
 @click.option("--yes", is_flag=True, help="Remove them without asking.")
 def command(configfiles: tuple[Path, ...], directory: Path, yes: bool) -> None:
     """Show the stored rows that no study uses, and then remove them if you agree."""
-    from vaxsolve.study.runs.layout import RESULTS
-    from vaxsolve.study.runs.removal import unused_rows
+    from vaxsolve.store.layout import RESULTS
+    from vaxsolve.store.removal import unused_rows
 
     with studies_in(directory, configfiles, every=True) as studies:
         removal = unused_rows(studies, RESULTS)

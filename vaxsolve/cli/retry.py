@@ -12,8 +12,8 @@ from vaxsolve.errors import InputError, suggestion
 @directory_option
 def command(names: tuple[str, ...], configfiles: tuple[Path, ...], directory: Path) -> None:
     """Forget failed scenarios, so that the next run tries them again."""
-    from vaxsolve.study.runs.layout import RESULTS
-    from vaxsolve.study.runs.removal import failed_rows
+    from vaxsolve.store.layout import RESULTS
+    from vaxsolve.store.removal import failed_rows
 
     with studies_in(directory, configfiles) as studies:
         known = [study.name for study in studies]

@@ -7,10 +7,10 @@ import click
 
 from vaxsolve.cli import SOME_FAILED
 from vaxsolve.cli._options import model_argument, print_aligned, set_option, tolerance_option
+from vaxsolve.inputs.units import unit_of
 from vaxsolve.modelling import Model
-from vaxsolve.models._registry import find_model
-from vaxsolve.study.solution import Solution, solve_one
-from vaxsolve.study.units import unit_of
+from vaxsolve.models import find_model
+from vaxsolve.study.solution import Solution, paths_as_columns, paths_as_table, solve_one
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -36,7 +36,7 @@ def command(
     """
     model = find_model(model_name)
     if paths:
-        from vaxsolve.study.tables.writing import check_destination, write_table
+        from vaxsolve.results.writing import check_destination, write_table
 
         check_destination(paths)
     if plot:
@@ -47,9 +47,9 @@ def command(
     solution = solve_one(model, settings, tolerance, paths=bool(paths or plot))
     solved = solution.status == "solved"
     if solved and paths:
-        write_table(solution._path_table(), paths)
+        write_table(paths_as_table(solution), paths)
     if solved and plot:
-        save_figure(draw_paths(model, dict(solution._path_columns())), plot)
+        save_figure(draw_paths(model, dict(paths_as_columns(solution))), plot)
     if as_json:
         click.echo(json.dumps(solution.to_dict(), allow_nan=False))
     elif solved:

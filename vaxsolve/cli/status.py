@@ -11,8 +11,8 @@ from vaxsolve.cli._workflow_folder import configfile_option, directory_option, s
 @directory_option
 def command(configfiles: tuple[Path, ...], directory: Path) -> None:
     """Count each study's scenarios: solved, failed and still to do."""
-    from vaxsolve.study.runs.layout import RESULTS
-    from vaxsolve.study.runs.progress import progress
+    from vaxsolve.runs.progress import progress
+    from vaxsolve.store.layout import RESULTS
 
     with studies_in(directory, configfiles) as studies:
         found = [(study.name, progress(study, RESULTS)) for study in studies]

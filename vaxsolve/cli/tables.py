@@ -1,8 +1,8 @@
 import click
 
 from vaxsolve.cli._short_job import short_job
-from vaxsolve.study.runs import running_study
-from vaxsolve.study.runs.layout import RESULTS
+from vaxsolve.runs.snapshot import running_study
+from vaxsolve.store.layout import RESULTS
 
 
 @click.command(hidden=True)

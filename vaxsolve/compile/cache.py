@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from vaxsolve.disk.atomic import write_bytes
+from vaxsolve.errors import InputError
+
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -20,7 +23,9 @@ def cached(name: str, build: Callable[[], bytes]) -> bytes:
             with _locked(folder / f"{name}.lock"):
                 if (content := _read(folder / name)) is None:
                     content = build()
-                    _write(folder / name, content)
+                    # A full disk costs the next run its compile time, and this one nothing.
+                    with suppress(InputError):
+                        write_bytes(folder / name, hashlib.sha256(content).digest() + content)
                 return content
     return build()
 
@@ -71,13 +76,3 @@ def _read(file: Path) -> bytes | None:
         return None
     checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
     return content if hashlib.sha256(content).digest() == checksum else None
-
-
-def _write(file: Path, content: bytes) -> None:
-    partial = file.with_name(f"{file.name}.{os.urandom(8).hex()}.partial")
-    try:
-        partial.write_bytes(hashlib.sha256(content).digest() + content)
-        partial.replace(file)
-    except OSError:
-        # A full disk costs the next run its compile time, and this one nothing.
-        partial.unlink(missing_ok=True)

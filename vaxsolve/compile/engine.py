@@ -7,8 +7,8 @@ import sys
 from collections.abc import Callable
 from functools import cache
 
-from vaxsolve._digest import PACKAGE
 from vaxsolve.compile.native import Library, object_code
+from vaxsolve.disk.digests import PACKAGE
 
 _ENTRY = "solve_scenarios"
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)

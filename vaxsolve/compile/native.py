@@ -12,8 +12,8 @@ from typing import Any
 import llvmlite
 from llvmlite import binding as llvm
 
-from vaxsolve._digest import PACKAGE, text_digest
 from vaxsolve.compile.cache import cached
+from vaxsolve.disk.digests import PACKAGE, text_digest
 
 # LLVM's global context is not thread-safe.
 _llvm_lock = threading.RLock()

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from vaxsolve._digest import text_digest
 from vaxsolve.compile.derivatives import derivatives
 from vaxsolve.compile.expression import ZERO, Expr, digest_of, in_order, rebuilt, symbol
 from vaxsolve.compile.functions import minimum
 from vaxsolve.compile.native import Library, object_code
+from vaxsolve.disk.digests import text_digest
 from vaxsolve.numerics.layout import Measure
 
 TIME = "time"

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from vaxsolve.arrays import Floats
 from vaxsolve.compile.engine import load_engine
 from vaxsolve.compile.problem import Problem
 from vaxsolve.compile.workspace import Memory, copied
 from vaxsolve.numerics.layout import BULGE, EARLY, FIELDS, INNER, LATE, NODE, Outcome, Stage
-
-Floats = NDArray[np.float64]
 
 # A run of scenarios starts cold and goes on warm. Its length depends on the batch alone, so that results are
 # the same to the last bit on any number of threads.
@@ -70,7 +69,7 @@ class Solutions:
     setbacks: dict[int, Setback]
 
 
-class Solver:
+class BvpSolver:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._engine = load_engine()

@@ -1,1 +1,1 @@
-"""From tables to pictures and the report; nothing here solves. Private."""
+"""From tables to pictures, for any model; nothing here solves. Private."""

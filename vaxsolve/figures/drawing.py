@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import NotCovered, Results
-from vaxsolve.figures.plan import Plan, automatic_figure
+from vaxsolve.figures.plan import FigurePlan, automatic_figure
 from vaxsolve.figures.saving import save_figure
 from vaxsolve.figures.style import publication_style
 
@@ -18,7 +18,7 @@ class Drawing:
     notes: list[str]
 
 
-def draw_figure(plan: Plan, results: Results) -> Drawing:
+def draw_figure(plan: FigurePlan, results: Results) -> Drawing:
     notes = []
     if not plan.is_generic and results.study.kind in ("grid", "threshold"):
         results, held = results.along(plan.axes + plan.also)
@@ -32,7 +32,7 @@ def draw_figure(plan: Plan, results: Results) -> Drawing:
     return Drawing(figure, [*dict.fromkeys(results.notes), *notes])
 
 
-def write_figure(plan: Plan, results: Results) -> str:
+def write_figure(plan: FigurePlan, results: Results) -> str:
     """Writes the PNG and the PDF, and returns what went wrong, if anything.
 
     A model's figure is made for its default study. If an edited study defeats it, the automatic figure

@@ -10,8 +10,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize
 
 from vaxsolve.analysis.results import Results
+from vaxsolve.designs.factors import spread
 from vaxsolve.figures.style import COLOURS, FAILED_MARK, PALE_GREY, is_logarithmic, wrapped
-from vaxsolve.study.factors import spread
 
 Scale = Literal["auto", "linear", "log", "diverging"]
 

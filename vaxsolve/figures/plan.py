@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from vaxsolve._digest import PACKAGE, code_digest, text_digest, with_imports
-from vaxsolve._version import __version__
-from vaxsolve.analysis.plan import builtin_name, kind_name, tables_digest
+from vaxsolve.analysis.plan import PUBLISHED, builtin_name, kind_name, tables_digest
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
 from vaxsolve.errors import InputError, suggestion
-from vaxsolve.modelling._declarations import LIST_KINDS
-from vaxsolve.study.checks import within
+from vaxsolve.inputs.checks import within
+from vaxsolve.modelling.backend import LIST_KINDS
 from vaxsolve.study.definition import Study
 
 FIGURES = Path(__file__).parent
@@ -19,7 +18,7 @@ _GENERIC = FIGURES / "generic"
 
 
 @dataclass(frozen=True)
-class Plan:
+class FigurePlan:
     """A figure's module, and what its constants of the same names in capitals ask of a study."""
 
     file: Path
@@ -49,11 +48,11 @@ class Plan:
         return text_digest(_code_digest(self.file), tables_digest(study))
 
 
-def automatic_figure(study: Study) -> Plan:
+def automatic_figure(study: Study) -> FigurePlan:
     return _read(_GENERIC / f"{'overview' if study.kind == 'grid' else kind_name(study)}.py")
 
 
-def available_figures(study: Study) -> dict[str, Plan]:
+def available_figures(study: Study) -> dict[str, FigurePlan]:
     automatic = automatic_figure(study)
     plans = []
     for output in study.model.outputs if study.kind != "threshold" else ():
@@ -63,26 +62,11 @@ def available_figures(study: Study) -> dict[str, Plan]:
             plans.append(replace(automatic, output=output.name, caption=caption))
     plans += [automatic, _read(_GENERIC / "verdicts.py")] if study.kind == "grid" else [automatic]
     if folder := builtin_name(study):
-        plans += map(_read, sorted((FIGURES / folder).glob("[!_]*.py")))
+        plans += map(_read, sorted((PUBLISHED / folder / "figures").glob("[!_]*.py")))
     return {plan.name: plan for plan in plans}
 
 
-def has_slider(study: Study) -> bool:
-    return builtin_name(study) == "mandate" and study.kind == "grid" and study.paths and "delay" in study.axes
-
-
-def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, Plan]]) -> str:
-    """Changes with anything that the report shows but does not read from its input files."""
-    folder = FIGURES / "report"
-    parts = [__version__, code_digest(folder.glob("*.py"))]
-    parts += [file.read_text("utf-8") for file in sorted(folder.glob("*.*")) if file.suffix != ".py"]
-    for study in studies:
-        parts += [study.name, study.model.question, repr(study.settings)]
-        parts += [plan.caption for plan in figures[study.name].values()]
-    return text_digest(*parts)
-
-
-def plan_all_figures(studies: Mapping[str, Study], config_file: Path) -> dict[str, dict[str, Plan]]:
+def plan_all_figures(studies: Mapping[str, Study], config_file: Path) -> dict[str, dict[str, FigurePlan]]:
     shown = config_file.relative_to(Path.cwd()) if config_file.is_relative_to(Path.cwd()) else config_file
     plans = {}
     for name, study in studies.items():
@@ -91,7 +75,14 @@ def plan_all_figures(studies: Mapping[str, Study], config_file: Path) -> dict[st
     return plans
 
 
-def plan_figures(study: Study) -> dict[str, Plan]:
+def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, FigurePlan]]) -> str:
+    """For the rules of the first release, which import it from here."""
+    from vaxsolve.report import plan
+
+    return plan.report_digest(studies, figures)
+
+
+def plan_figures(study: Study) -> dict[str, FigurePlan]:
     """The figures that a study names, or else the automatic one. Refuses any that it cannot supply."""
     if not study.figures:
         plan = automatic_figure(study)
@@ -107,7 +98,7 @@ def plan_figures(study: Study) -> dict[str, Plan]:
     return plans
 
 
-def _remedy(plan: Plan, study: Study) -> str:
+def _remedy(plan: FigurePlan, study: Study) -> str:
     if plan.is_generic:
         return ""
     if plan.kind != study.kind:
@@ -120,7 +111,7 @@ def _remedy(plan: Plan, study: Study) -> str:
 
 
 @cache
-def _read(file: Path) -> Plan:
+def _read(file: Path) -> FigurePlan:
     tree = ast.parse(file.read_bytes())
     constants = {
         target.id.lower(): ast.literal_eval(node.value)
@@ -129,10 +120,11 @@ def _read(file: Path) -> Plan:
         for target in node.targets
         if isinstance(target, ast.Name) and target.id in ("AXES", "ALSO", "PATHS", "KIND")
     }
-    return Plan(file, " ".join((ast.get_docstring(tree) or "").split()), **constants)
+    return FigurePlan(file, " ".join((ast.get_docstring(tree) or "").split()), **constants)
 
 
 @cache
 def _code_digest(file: Path) -> str:
+    """The figure's module and what it imports of these two packages. `tables_digest` has the analysis."""
     shared = (FIGURES / name for name in ("drawing.py", "saving.py", "style.py"))
-    return code_digest({*with_imports(file, FIGURES), *shared})
+    return code_digest({*with_imports(file, FIGURES, PUBLISHED), *shared})

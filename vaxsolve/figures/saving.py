@@ -20,9 +20,9 @@ from matplotlib.ticker import (
 )
 from matplotlib.transforms import Bbox
 
+from vaxsolve.disk.atomic import replacing
 from vaxsolve.errors import InputError
 from vaxsolve.figures.style import GREY, publication_style
-from vaxsolve.study.files import replacing
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Without a date, drawing again gives the same bytes.

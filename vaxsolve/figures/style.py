@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from vaxsolve.study.factors import spread
+from vaxsolve.designs.factors import spread
 
 if TYPE_CHECKING:
     from vaxsolve.analysis.results import Results

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from vaxsolve._digest import code_digest, with_imports
+from vaxsolve.arrays import Columns, Floats
+from vaxsolve.disk.digests import code_digest, with_imports
 from vaxsolve.errors import ModelError
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._mistakes import located_in, unwrapped
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Floats, Model
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model
 
 
 class ClosedFormModel(Model):
@@ -47,7 +48,7 @@ class ClosedFormModel(Model):
 
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
-    ) -> Batch:
+    ) -> BatchResult:
         started = time.perf_counter()
         count = len(next(iter(values.values())))
         # Both sides of an np.where are evaluated, and the unused one may divide by zero.
@@ -62,7 +63,7 @@ class ClosedFormModel(Model):
             for reason, rows in computed.get("failures", {}).items()
             for row in np.flatnonzero(rows)
         }
-        return Batch(outputs, failures, np.zeros(count), np.full(count, seconds))
+        return BatchResult(outputs, failures, np.zeros(count), np.full(count, seconds))
 
 
 def _column(output: Output, computed: Mapping[str, Any], count: int) -> Floats:

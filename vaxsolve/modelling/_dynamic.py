@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from vaxsolve._digest import PACKAGE, code_digest, text_digest
+from vaxsolve.arrays import Columns
 from vaxsolve.compile.expression import Expr, Value, digest_of, expression, symbol
 from vaxsolve.compile.problem import TIME
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import ModelError, suggestion
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._mistakes import located_in
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model
 from vaxsolve.modelling._path import Path, traced_paths
 from vaxsolve.modelling._symbols import PARAMETER, READING, Parameters, States
 
@@ -114,7 +115,7 @@ class DynamicModel(Model):
 
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
-    ) -> Batch:
+    ) -> BatchResult:
         return self._evaluation(paths)(values, tolerance, threads)
 
     def _evaluation(self, paths: bool) -> "Evaluation":

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from vaxsolve.arrays import Columns, Floats
+from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.compile.expression import Expr
-from vaxsolve.compile.function import ArrayFunction
 from vaxsolve.compile.problem import MIDDLE, TIME
-from vaxsolve.compile.solver import Curve, Setback, Solutions, Solver
+from vaxsolve.compile.solver import BvpSolver, Curve, Setback, Solutions
 from vaxsolve.modelling._coordinates import Way
 from vaxsolve.modelling._failures import Change, explain
-from vaxsolve.modelling._model import Batch, Columns, Floats
-from vaxsolve.modelling._path import Form, Path
+from vaxsolve.modelling._model import BatchResult
+from vaxsolve.modelling._path import Formulation, Path
 from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.numerics.layout import Measure
 
@@ -28,10 +29,10 @@ _LEAST_RECORDED = 200
 class _Compiled:
     """One form of a path, as machine code."""
 
-    def __init__(self, form: Form, symbols: Sequence[str]) -> None:
+    def __init__(self, form: Formulation, symbols: Sequence[str]) -> None:
         self.form, self._symbols = form, symbols
         self._used = [[*symbols, _HORIZON].index(name) for name in form.problem.parameters]
-        self._solver = Solver(form.problem)
+        self._solver = BvpSolver(form.problem)
 
     def solve(self, parameters: Floats, effort: float = 1, **options: Any) -> Solutions:
         return self._solver.solve(parameters[self._used].T, effort=effort * self.form.way.effort, **options)
@@ -59,12 +60,12 @@ class Evaluation:
 
     def __call__(
         self, values: Columns, tolerance: float, threads: int, *, alternatives: bool = False
-    ) -> Batch:
+    ) -> BatchResult:
         """If the rows are `alternatives` for one scenario, a path is done once any of them solves it."""
         parameters = np.array([values[name] for name in self._parameters], dtype=float)
         total = parameters.shape[1]
         conditions = self._conditions(parameters)
-        batch = Batch({}, {}, np.zeros(total), np.zeros(total))
+        batch = BatchResult({}, {}, np.zeros(total), np.zeros(total))
         curves: list[dict[int, tuple[Curve, _Compiled]]] = [{} for _ in range(total if self._recorded else 0)]
         known = [parameters]
         for number, path in enumerate(self._paths):
@@ -75,7 +76,7 @@ class Evaluation:
             # Only a crossing may be undefined: that says that it never happens.
             definite = [reading.kind != Measure.RISE for reading in path._readings]
             rows, spared = np.flatnonzero(needed), False
-            setbacks: dict[int, tuple[Setback, Form]] = {}
+            setbacks: dict[int, tuple[Setback, Formulation]] = {}
             for way in path._ways() if len(rows) else ():
                 if spared and way.last_ditch:
                     break

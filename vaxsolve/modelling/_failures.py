@@ -10,7 +10,7 @@ from typing import NamedTuple
 from vaxsolve.compile.expression import ZERO, in_order, substitute
 from vaxsolve.compile.solver import Setback
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE
-from vaxsolve.modelling._path import Form, Path
+from vaxsolve.modelling._path import Formulation, Path
 from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.numerics.layout import Outcome, Stage
 
@@ -35,7 +35,9 @@ class Change(NamedTuple):
     horizon: float = math.inf
 
 
-def explain(setback: Setback, form: Form, path: Path, asked: Change, works: Callable[[Change], bool]) -> str:
+def explain(
+    setback: Setback, form: Formulation, path: Path, asked: Change, works: Callable[[Change], bool]
+) -> str:
     """`works` tries a change to the scenario that was `asked` for."""
     if setback.outcome == Outcome.UNDEFINED_SETTING:
         return _CAUSES[setback.outcome]
@@ -60,7 +62,7 @@ def explain(setback: Setback, form: Form, path: Path, asked: Change, works: Call
     return ". ".join([text, *filter(None, remedies)])
 
 
-def _progress(setback: Setback, form: Form, softened: Mapping[str, float]) -> str:
+def _progress(setback: Setback, form: Formulation, softened: Mapping[str, float]) -> str:
     hardest = f'"{form.labels[setback.state]}" near ' if setback.state >= 0 else ""
     hardest += f"time {setback.time:.3g}"
     if setback.stage == Stage.STARTING:
@@ -100,7 +102,7 @@ def _rounded(value: float) -> float:
     return float(f"{value:.2g}")
 
 
-def _emptied_divisor(setback: Setback, form: Form) -> str:
+def _emptied_divisor(setback: Setback, form: Formulation) -> str:
     problem = form.problem
     divisors = [e.args[1] for e in in_order(problem.rates) if e.op == "divide"]
     for k, state in enumerate(problem.states[: problem.forward]):

@@ -1,14 +1,14 @@
 """The one interface through which studies and commands use any model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vaxsolve.arrays import Columns, Floats
 from vaxsolve.errors import ModelError
 from vaxsolve.modelling._declarations import Constraint, Output, Parameter, checked_parameters, listed
 from vaxsolve.modelling._mistakes import located_in
@@ -24,13 +24,11 @@ RESERVED_NAMES = (
     "failures",
 )
 
-Floats = NDArray[np.float64]
-Columns = Mapping[str, Floats]
 TimeUnit = Literal["day", "year"] | None
 
 
 @dataclass
-class Batch:
+class BatchResult:
     """The results of many scenarios, in the order in which they were given."""
 
     # NaN or infinity stands for null. A list output has a row per scenario, padded on the right with NaN.
@@ -97,9 +95,28 @@ class Model(ABC):
     @abstractmethod
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
-    ) -> Batch:
+    ) -> BatchResult:
         """Solve a scenario per row of `values`, in any order.
 
         `values` has every parameter, already checked, in base units: a choice as its position in `choices`,
         and an unset value as NaN. A scenario that cannot be solved is a failure in the batch, not an error.
         """
+
+
+def joined(parts: Sequence[BatchResult]) -> BatchResult:
+    """The results of consecutive scenarios, put together."""
+    starts = np.cumsum([0, *(len(part.seconds) for part in parts)]).tolist()
+    return BatchResult(
+        {name: _stacked([part.outputs[name] for part in parts]) for name in parts[0].outputs},
+        {starts[k] + row: reason for k, part in enumerate(parts) for row, reason in part.failures.items()},
+        np.concatenate([part.error_estimate for part in parts]),
+        np.concatenate([part.seconds for part in parts]),
+        [path for part in parts for path in part.paths or []] or None,
+    )
+
+
+def _stacked(parts: Sequence[Floats]) -> Floats:
+    if parts[0].ndim == 1:
+        return np.concatenate(parts)
+    width = max(part.shape[1] for part in parts)
+    return np.vstack([np.pad(p, [(0, 0), (0, width - p.shape[1])], constant_values=np.nan) for p in parts])

@@ -37,7 +37,7 @@ class Extreme(NamedTuple):
     time: Expr
 
 
-class Form(NamedTuple):
+class Formulation(NamedTuple):
     """A path in one choice of unknowns, with what the author calls each of them."""
 
     problem: Problem
@@ -169,7 +169,7 @@ class Path:
     def _check_states(self, names: Iterable[str], where: str) -> None:
         for name in sorted(names):
             if name not in self._names:
-                raise ModelError(f'{where} uses the unknown state "{name}". {suggestion(name, self._names)}')
+                raise unknown_state(where, name, self._names)
 
     def _by_state(self, values: Mapping[str, Value] | None, argument: str) -> dict[str, Expr]:
         self._check_states(values or {}, f"`{argument}`")
@@ -209,7 +209,7 @@ class Path:
         if sets := fading_sets({name: rate for name, rate in self._rates.items() if name in self._start}):
             yield Way(sets)
 
-    def _form(self, parameters: Sequence[str], way: Way, *, recorded: bool) -> Form:
+    def _form(self, parameters: Sequence[str], way: Way, *, recorded: bool) -> Formulation:
         """For the engine. States that nothing asked for depends on are left out."""
         equations = with_logarithms(self._equations(way), way.sets, self._window)
         rates = equations.rates
@@ -247,13 +247,17 @@ class Path:
             soft=[route.get(name, symbol(PARAMETER + name)) for route in equations.soft for name in relevant],
             **parts,
         )
-        return Form(problem, columns, [equations.labels.get(name, name) for name in states], way)
+        return Formulation(problem, columns, [equations.labels.get(name, name) for name in states], way)
 
 
 def _with_their_causes(states: set[str], rates: Mapping[str, Expr]) -> set[str]:
     while more := names_in([rates[name] for name in states], STATE) - states:
         states = states | more
     return states
+
+
+def unknown_state(where: str, name: str, known: Iterable[str]) -> ModelError:
+    return ModelError(f'{where} uses the unknown state "{name}". {suggestion(name, known)}')
 
 
 def fixed(value: Value, what: str) -> Expr:

@@ -50,7 +50,7 @@ def _effort(relative_shift: Floats) -> Floats:
     return relative_shift * (1 + relative_shift / 2)
 
 
-class Outcome(NamedTuple):
+class PolicyOutcome(NamedTuple):
     uptake: Floats
     infection_risk: Floats
     prevalence: Floats
@@ -76,7 +76,7 @@ class Society:
 
     def outcome(
         self, campaign: Floats | float = 0.0, restriction: Floats | float = 0.0, payment: Floats | float = 0.0
-    ) -> Outcome:
+    ) -> PolicyOutcome:
         p, threshold = self._p, self.herd_threshold
         gap = self.closing_payment(campaign, restriction) - payment
         gap = np.where(np.abs(gap) <= INDIFFERENCE * p.vaccination_cost, 0.0, gap)
@@ -92,7 +92,7 @@ class Society:
         vaccinating = p.unvaccinated_cost + self.closing_payment(campaign) + (1 - p.efficacy) * illness
         refusing = p.unvaccinated_cost + self.restriction.shift(restriction) + illness
         before_transfers = uptake * vaccinating + refusal * refusing
-        return Outcome(
+        return PolicyOutcome(
             uptake=uptake,
             infection_risk=risk,
             prevalence=risk * refusal * p.turnover_ratio / (1 + p.turnover_ratio),

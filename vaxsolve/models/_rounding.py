@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxsolve.modelling._model import Floats
+from vaxsolve.arrays import Floats
 
 Mask = NDArray[np.bool_]
 

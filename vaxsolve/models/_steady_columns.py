@@ -6,7 +6,7 @@ import numpy as np
 
 from vaxsolve.modelling import Output, Parameter
 from vaxsolve.models._rounding import Floats, Mask
-from vaxsolve.models._steady_game import Equilibria, WaningGame
+from vaxsolve.models._steady_game import EquilibriumRates, WaningGame
 
 Columns = tuple[dict[str, Any], dict[str, Mask]]  # The outputs, and where each is null.
 
@@ -57,7 +57,13 @@ RATE_OUTPUTS = (
 
 
 def common_columns(
-    game: WaningGame, found: Equilibria, *, force: Floats, resident: Floats, individual: Floats, unset: Mask
+    game: WaningGame,
+    found: EquilibriumRates,
+    *,
+    force: Floats,
+    resident: Floats,
+    individual: Floats,
+    unset: Mask,
 ) -> Columns:
     """OUTPUTS but the optimum. `force` is what the `resident` rate brings about, unless that is `unset`."""
     nash = {
@@ -77,7 +83,7 @@ def common_columns(
     return nash | given | others, dict.fromkeys(nash, ~found.exists[:, 0]) | dict.fromkeys(given, unset)
 
 
-def rate_columns(p: Any, game: WaningGame, found: Equilibria) -> Columns:
+def rate_columns(p: Any, game: WaningGame, found: EquilibriumRates) -> Columns:
     """OUTPUTS and RATE_OUTPUTS, for the models in which a strategy is a rate."""
     outputs, nulls = common_columns(
         game,

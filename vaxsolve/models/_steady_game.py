@@ -14,7 +14,7 @@ import numpy as np
 from vaxsolve.models._rounding import Floats, Mask, excess
 
 
-class Equilibria(NamedTuple):
+class EquilibriumRates(NamedTuple):
     """A row per scenario and a column per candidate. Those that exist come first, by ascending rate."""
 
     exists: Mask
@@ -153,7 +153,7 @@ class WaningGame:
 
     # The game
 
-    def equilibria(self) -> Equilibria:
+    def equilibria(self) -> EquilibriumRates:
         cost, top = self.vaccination_cost / self.illness_cost, self.unvaccinated_force
         bottom = np.maximum(self.instant_force, self.fold_force)
         peak = np.clip(self.peak_force, bottom, top)
@@ -174,7 +174,7 @@ class WaningGame:
         kind = np.argsort(~exists, axis=1, kind="stable")[:, :3]
         exists = np.take_along_axis(exists, kind, axis=1)
         rate, force = (np.take_along_axis(np.column_stack(each), kind, axis=1) for each in (rates, forces))
-        return Equilibria(exists, instant=exists & (kind == 3), ess=kind != 1, rate=rate, force=force)
+        return EquilibriumRates(exists, instant=exists & (kind == 3), ess=kind != 1, rate=rate, force=force)
 
     def _break_even_forces(self, cost: Floats) -> tuple[Floats, Floats]:
         leak, loss = self.vaccine_susceptibility, self._protection_loss(0.0)

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.modelling import ClosedFormModel, Constraint, Output, Parameter
-from vaxsolve.models._policy import Outcome, Society
+from vaxsolve.models._policy import PolicyOutcome, Society
 from vaxsolve.models._rounding import Floats, checked, excess
 
 COST = "per head"
 
 
-def _best_alone(society: Society, name: str, worth: Floats, baseline: Outcome) -> dict[str, Any]:
+def _best_alone(society: Society, name: str, worth: Floats, baseline: PolicyOutcome) -> dict[str, Any]:
     """The optimum with only the instrument `name`. A unit off the gap saves `worth` once some vaccinate."""
     instrument = getattr(society, name)
     level = instrument.best_effort(worth)

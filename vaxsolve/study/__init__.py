@@ -1,1 +1,1 @@
-"""From users' values, tables and study files to result rows. Private: use the functions of `vaxsolve`."""
+"""A study's definition, and solving it in this process. Private."""

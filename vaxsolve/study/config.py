@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vaxsolve.errors import InputError, suggestion
-from vaxsolve.study.checks import filled_mapping, mapping, quoted, whole_number, within
+from vaxsolve.errors import InputError
+from vaxsolve.inputs.checks import filled_mapping, mapping, quoted, whole_number, within
+from vaxsolve.inputs.strict_yaml import read_yaml
+from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.study.definition import Study
-from vaxsolve.study.strict_yaml import read_yaml
-from vaxsolve.study.study_settings import DEFAULT_MAX_SCENARIOS, read_study
-from vaxsolve.study.units import exact_quantity
+from vaxsolve.study.settings import DEFAULT_MAX_SCENARIOS, read_study
 
 RUN_KEYS = ("max_scenarios", "job_minutes", "max_jobs")
 KEYS = ("studies", *RUN_KEYS)
@@ -26,28 +26,34 @@ class Config:
     settings: dict[str, Any]  # The run-wide keys that the file gives.
 
 
-def read_config(
-    path: str | Path, overrides: Mapping[str, Any] | None = None, *, only: str | None = None
-) -> Config:
-    """`overrides` replace run-wide keys. `only` names one study to read, so that a job skips the others."""
+def read_config(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Config:
+    """`overrides` replace run-wide keys."""
     path = Path(path)
+    with within(path):
+        document = read_yaml(path)
+    folder = path.absolute().parent
+    return config_from(
+        document, path, [folder, *([folder.parent] if folder.name == "config" else []), Path()], overrides
+    )
+
+
+def config_from(
+    document: Any, place: object, folders: list[Path], overrides: Mapping[str, Any] | None = None
+) -> Config:
+    """Errors name `place`. A file that a study names is looked for in each of `folders`."""
     with within("--config"):
         overridden = _read_run_settings(mapping(overrides or {}, RUN_KEYS))
-    with within(path):
-        document = mapping(read_yaml(path), KEYS, required=["studies"])
-        settings = _read_run_settings(document) | overridden
+    with within(place):
+        settings = _read_run_settings(mapping(document, KEYS, required=["studies"])) | overridden
         with within("studies"):
             entries = filled_mapping(document["studies"])
             _check_names(list(entries))
-        if only is not None and only not in entries:
-            raise InputError(f"there is no study {quoted(only)}. {suggestion(only, entries)}")
-    folder = path.absolute().parent
-    folders = [folder, *([folder.parent] if folder.name == "config" else []), Path()]
     studies = {}
-    for name in entries if only is None else [only]:
-        with within(f'{path}, study "{name}"'):
-            limit = settings.get("max_scenarios", DEFAULT_MAX_SCENARIOS)
-            studies[name] = read_study(name, entries[name], folders, limit)
+    for name, entry in entries.items():
+        with within(f'{place}, study "{name}"'):
+            studies[name] = read_study(
+                name, entry, folders, settings.get("max_scenarios", DEFAULT_MAX_SCENARIOS)
+            )
     return Config(studies, settings)
 
 

@@ -10,18 +10,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vaxsolve._digest import code_digest, text_digest, with_imports
+from vaxsolve.arrays import Columns, Indices
+from vaxsolve.designs.factors import Factor, spread
+from vaxsolve.designs.sensitivity import Morris, OneAtATime, Sobol, Uncertainty
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
 from vaxsolve.errors import InputError
+from vaxsolve.inputs.parameters import breaches, complete, names_read, row_count, take, with_leaders
 from vaxsolve.modelling import ClosedFormModel, Model
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Columns
-from vaxsolve.study import search
-from vaxsolve.study.calibration import Calibration
-from vaxsolve.study.designs import Morris, OneAtATime, Sobol, Uncertainty
-from vaxsolve.study.factors import Factor, spread
-from vaxsolve.study.identity import Keys, scenario_keys
-from vaxsolve.study.parameters import Indices, breaches, complete, names_read, row_count, take, with_leaders
-from vaxsolve.study.solving import Solved, Solver
-from vaxsolve.study.threshold import Threshold
+from vaxsolve.modelling.backend import (
+    DEFAULT_TOLERANCE,
+    expected_seconds,
+    fingerprint,
+)
+from vaxsolve.results.identity import Keys, scenario_keys
+from vaxsolve.search.calibration import Calibration
+from vaxsolve.search.direct import ModelSolver, Solved
+from vaxsolve.search.threshold import Threshold
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -81,19 +85,19 @@ class Study:
     @property
     def expected_seconds(self) -> float:
         """The rough cost of one row, with all the solves that a search takes."""
-        return self.model._expected_seconds * (self.search.solves_per_scenario if self.search else 1)
+        return expected_seconds(self.model) * (self.search.solves_per_scenario if self.search else 1)
 
     @cached_property
     def method_digest(self) -> str:
         model = self.model
-        parts = [model.name, model._fingerprint(), repr(self.tolerance)]
+        parts = [model.name, fingerprint(model), repr(self.tolerance)]
         parts += [f"{output.name}:{output.kind}" for output in model.outputs]
         if isinstance(model, ClosedFormModel) and (file := Path(self.model_source)).suffix == ".py":
             # Its fingerprint starts from `compute`, which may be in a module that this file only configures.
             parts.append(code_digest(with_imports(file, file.parent)))
         if self.search:
-            own = Path(__file__).with_name("threshold.py" if self.kind == "threshold" else "calibration.py")
-            parts += [repr(self.search), code_digest([Path(search.__file__), own])]
+            code = ["crossings.py", "threshold.py" if self.kind == "threshold" else "calibration.py"]
+            parts += [repr(self.search), code_digest(PACKAGE / "search" / file for file in code)]
         return text_digest(*parts)
 
     @cached_property
@@ -120,9 +124,9 @@ class Study:
     def solve(self, rows: Rows, threads: int = 1) -> tuple["pa.Table", "pa.Table | None"]:
         import pyarrow as pa
 
-        from vaxsolve.study.result_rows import result_tables
+        from vaxsolve.results.rows import result_tables
 
-        solver = Solver(self.model, self.tolerance, threads, self.paths)
+        solver = ModelSolver(self.model, self.tolerance, threads, self.paths)
         if not self.search:
             return result_tables(solver, Solved(rows.values, solver.solve(rows.values)))
         starts = range(0, max(len(rows), 1), SEARCHED_AT_ONCE)
@@ -137,7 +141,7 @@ class Study:
 
         A stored row may come from a study that spelled a value differently beyond the digits that count.
         """
-        from vaxsolve.study.result_rows import parameter_column, with_labels
+        from vaxsolve.results.rows import parameter_column, with_labels
 
         for parameter in self.model.parameters:
             if not np.isnan(values := rows.values[parameter.name]).any():

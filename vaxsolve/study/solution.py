@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vaxsolve.arrays import Columns
 from vaxsolve.errors import InputError
+from vaxsolve.inputs.parameters import WHOLE_KINDS, read_settings
 from vaxsolve.modelling import Model, Output
-from vaxsolve.modelling._declarations import LIST_KINDS
-from vaxsolve.modelling._model import Columns
+from vaxsolve.modelling.backend import LIST_KINDS
+from vaxsolve.results.identity import scenario_keys
+from vaxsolve.search.direct import ModelSolver, Solved, read_tolerance
 from vaxsolve.study.definition import Study
-from vaxsolve.study.identity import scenario_keys
-from vaxsolve.study.parameters import WHOLE_KINDS, read_settings
-from vaxsolve.study.solving import Solved, Solver, read_tolerance
-from vaxsolve.study.study_settings import check_has_paths
+from vaxsolve.study.settings import check_has_paths
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +30,7 @@ class Solution:
     in which case `message` says why and every output is None. `paths` is computed when it is first read.
     """
 
-    def __init__(self, solver: Solver, values: Columns) -> None:
+    def __init__(self, solver: ModelSolver, values: Columns) -> None:
         self._solver = solver
         self._solved = Solved(values, solver.solve(values))
         model, batch = solver.model, self._solved.batch
@@ -71,23 +71,30 @@ class Solution:
     @cached_property
     def paths(self) -> "pd.DataFrame":
         """A row for each time on the solver's own mesh, which is unevenly spaced."""
-        from vaxsolve.study.result_rows import to_frame
+        from vaxsolve.results.rows import to_frame
 
-        return to_frame(self._path_table())
+        return to_frame(paths_as_table(self))
 
     def _path_columns(self) -> Columns:
         check_has_paths(self._solver.model)
         batch = self._solved.batch
         if not batch.paths and not batch.failures:
-            batch = Solver(self._solver.model, self._solver.tolerance, paths=True).solve(self._solved.values)
+            batch = ModelSolver(self._solver.model, self._solver.tolerance, paths=True).solve(
+                self._solved.values
+            )
         if batch.failures or not batch.paths or not batch.paths[0]:
             raise InputError(f"This scenario has no paths. {batch.failures.get(0, '')}".strip())
         return batch.paths[0]
 
-    def _path_table(self) -> "pa.Table":
-        from vaxsolve.study.result_rows import path_table
 
-        return path_table(self._solver, [self._path_columns()])
+def paths_as_columns(solution: Solution) -> Columns:
+    return solution._path_columns()
+
+
+def paths_as_table(solution: Solution) -> "pa.Table":
+    from vaxsolve.results.rows import path_table
+
+    return path_table(solution._solver, [solution._path_columns()])
 
 
 def solve_one(
@@ -98,7 +105,7 @@ def solve_one(
         check_has_paths(model)
     study = Study(model.name, model, read_settings(model, settings))
     study.check_constraints()
-    return Solution(Solver(model, read_tolerance(tolerance), paths=paths), study.rows([0]).values)
+    return Solution(ModelSolver(model, read_tolerance(tolerance), paths=paths), study.rows([0]).values)
 
 
 def _plain(value: float, whole: bool = False) -> Any:

@@ -2,7 +2,6 @@
 # On a machine with conda but no recent Python, create this environment and run `make` inside it.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11,<3.14
   - pip

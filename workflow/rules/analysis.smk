@@ -1,23 +1,25 @@
-from vaxsolve.analysis import plan as analysis
-
-
 # Which tables there are depends on a study's axes, so each study has a rule of its own.
-for study in STUDIES.values():
+for study in RUN.studies:
 
     rule:
         name:
-            f"tables_{study.name}"
+            f"tables_{study}"
         input:
-            f"results/{study.name}/scenarios.parquet",
+            f"results/{study}/scenarios.parquet",
         output:
-            analysis.table_files(study),
+            [
+                report(file, category=study, subcategory="Tables", labels={"table": Path(file).stem})
+                for file in RUN.table_files(study, ".csv")
+            ],
+            RUN.table_files(study, ".md"),
+            RUN.table_files(study, ".json"),
         log:
-            f"results/{study.name}/logs/tables.log",
+            f"results/{study}/logs/tables.log",
         conda:
-            ENVIRONMENT
+            RUN.environment
         params:
-            study=study.name,
-            digest=analysis.tables_digest(study),
+            study=study,
+            digest=RUN.tables_digest(study),
         localrule: True
         shell:
             "vaxsolve tables {params.study} 2>&1 | tee {log:q}"
@@ -25,16 +27,16 @@ for study in STUDIES.values():
 
 rule claims:
     input:
-        analysis.claims_inputs(STUDIES.values()),
+        RUN.claims_inputs(),
     output:
-        "results/claims.csv",
+        report("results/claims.csv", category="Published claims"),
         "results/claims.md",
     log:
         "results/_logs/claims.log",
     conda:
-        ENVIRONMENT
+        RUN.environment
     params:
-        digest=analysis.claims_digest(STUDIES.values()),
+        digest=RUN.claims_digest(),
     localrule: True
     shell:
         "vaxsolve claims 2>&1 | tee {log:q}"

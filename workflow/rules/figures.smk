@@ -1,20 +1,22 @@
-from vaxsolve.analysis.plan import read_files
-from vaxsolve.figures.plan import plan_all_figures
-
-FIGURES = with_exit(plan_all_figures, STUDIES, CONFIG_FILE)
-
-
 rule figure:
     input:
-        lambda wildcards: read_files(STUDIES[wildcards.study]),
+        RUN.figure_inputs,
     output:
-        multiext("results/{study}/figures/{figure}", ".png", ".pdf"),
+        report(
+            "results/{study}/figures/{figure}.png",
+            caption="../report/figure.rst",
+            category="{study}",
+            subcategory="Figures",
+            labels={"figure": "{figure}"},
+        ),
+        "results/{study}/figures/{figure}.pdf",
     log:
         "results/{study}/logs/figure_{figure}.log",
     conda:
-        ENVIRONMENT
+        RUN.environment
     params:
-        digest=lambda wildcards: FIGURES[wildcards.study][wildcards.figure].digest(STUDIES[wildcards.study]),
+        digest=RUN.figure_digest,
+        caption=RUN.figure_caption,
     localrule: True
     shell:
         "vaxsolve figure {wildcards.study} {wildcards.figure} 2>&1 | tee {log:q}"

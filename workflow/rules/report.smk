@@ -1,23 +1,15 @@
-from vaxsolve.analysis.plan import read_files, table_files
-from vaxsolve.figures.plan import report_digest
-
-
 rule report:
     input:
         rules.claims.output,
-        [file for study in STUDIES.values() for file in (*read_files(study), *table_files(study))],
-        [
-            expand(rules.figure.output, study=name, figure=list(figures))
-            for name, figures in FIGURES.items()
-        ],
+        RUN.report_inputs(),
     output:
         "results/report.html",
     log:
         "results/_logs/report.log",
     conda:
-        ENVIRONMENT
+        RUN.environment
     params:
-        digest=report_digest(STUDIES.values(), FIGURES),
+        digest=RUN.report_digest(),
     localrule: True
     message:
         "Gathering the tables and figures into {output}"

@@ -5,7 +5,7 @@ rule solve:
     log:
         "results/{study}/logs/solve/{batch}.log",
     conda:
-        ENVIRONMENT
+        RUN.environment
     threads: RUN.threads
     resources:
         mem_mb=lambda wildcards, attempt: 2000 * attempt,
@@ -36,7 +36,7 @@ rule collect:
     wildcard_constraints:
         study=RUN.named(paths=False),
     conda:
-        ENVIRONMENT
+        RUN.environment
     localrule: True
     shell:
         "vaxsolve collect {wildcards.study} 2>&1 | tee {log:q}"

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from vaxsolve.models._registry import find_model
-from vaxsolve.study.parameters import complete
+from vaxsolve.inputs.parameters import complete
+from vaxsolve.models import find_model
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq, minimize_scalar
 
 from vaxsolve.modelling import DynamicGameModel, Game, Output, Parameter
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 DEFAULTS = {parameter.name: parameter.default for parameter in find_model("outbreak").parameters}
 

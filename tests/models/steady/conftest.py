@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 
 def _solve_many(name, **settings):

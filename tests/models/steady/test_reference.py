@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from vaxsolve.models._registry import find_model
+from vaxsolve.models import find_model
 
 CASES = json.loads(Path(__file__).with_name("reference.json").read_text())["cases"]
 

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.quantities import is_flag
 from vaxsolve.analysis.results import Dimension, Results
+from vaxsolve.designs.factors import spread
 from vaxsolve.figures.generic._panels import (
     MOST_PANELS,
     Ruler,
@@ -31,7 +32,6 @@ from vaxsolve.figures.style import (
     panel_grid,
     wrapped,
 )
-from vaxsolve.study.factors import spread
 
 MOST_MAPS = 12
 MOST_FACETS = 4

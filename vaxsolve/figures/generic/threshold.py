@@ -8,7 +8,7 @@ from vaxsolve.analysis.results import Results
 from vaxsolve.figures.generic._panels import message
 from vaxsolve.figures.generic._sweep import draw_sweep
 from vaxsolve.figures.style import wrapped
-from vaxsolve.study.threshold import Threshold
+from vaxsolve.search.threshold import Threshold
 
 
 def draw(results: Results) -> Figure:

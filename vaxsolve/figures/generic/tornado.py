@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
+from vaxsolve.designs.sensitivity import OneAtATime
 from vaxsolve.figures.generic._bars import bar_panels, name_bars
 from vaxsolve.figures.generic._panels import first_few, message, varying_outputs
 from vaxsolve.figures.style import BLACK, BLUE, ORANGE, mark_failed, shared_legend, wrapped
-from vaxsolve.study.designs import OneAtATime
 
 MOST_BARS = 8
 

@@ -11,17 +11,17 @@ from vaxsolve.compile.expression import ONE, ZERO, Expr, expression, substitute,
 from vaxsolve.compile.functions import exp, log, maximum, where
 from vaxsolve.modelling._symbols import STATE
 from vaxsolve.modelling.games import equations
+from vaxsolve.modelling.games.description import VALUE, GameDescription
 from vaxsolve.modelling.games.equations import flow, people, total
-from vaxsolve.modelling.games.game import VALUE, Game
 
 # A typical rate of the game, against which others are large or small.
 PACE = symbol("pace")
 
 
 class Balance:
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: GameDescription) -> None:
         self.game, self.groups = game, equations.groups(game)
-        states, choices = list(game._start), game._choices
+        states, choices = list(game.start), game.choices
         self.closed = [symbol(f"closed {group[0]}") for group in self.groups]
         self.people = [people(state) for state in states]
         self.levels = [choice.level for choice in choices]
@@ -44,7 +44,7 @@ class Balance:
             self.taking.append(where(mixed, gain, finite * self.takers[k] - multiple * pool))
             self.saving.append(where(mixed, self.savings[k], finite * self.savings[k] - multiple * gain))
 
-        moving = self._at([ONE] * len(states), [move.rate for move in game._moves if move.source])
+        moving = self._at([ONE] * len(states), [move.rate for move in game.moves if move.source])
         count = total(rate > 0 for rate in moving)
         self.constants = [
             where(count > 0, exp(total(where(rate > 0, log(rate), 0) for rate in moving) / count), 1),
@@ -55,30 +55,30 @@ class Balance:
     @property
     def formulas(self) -> list[Expr]:
         """All that results depend on."""
-        given = [*self.game._start.values(), *(choice.limit for choice in self.game._choices)]
+        given = [*self.game.start.values(), *(choice.limit for choice in self.game.choices)]
         return [*given, *self.population, *self.bellman, *self.taking, self.cost, *self.own_outputs]
 
     def _size(self, group: Sequence[str]) -> Expr:
-        return total(self.game._start[state] for state in group)
+        return total(self.game.start[state] for state in group)
 
     def _births(self, group: Sequence[str]) -> Expr:
-        born = [move for move in self.game._moves if move.source is None]
+        born = [move for move in self.game.moves if move.source is None]
         return total(
             move.rate * move.targets[state] for move in born for state in group if state in move.targets
         )
 
     def _death_rate(self, state: str) -> Expr:
-        return total(move.rate for move in self.game._moves if move.source == state and not move.targets)
+        return total(move.rate for move in self.game.moves if move.source == state and not move.targets)
 
     def _read_values(self) -> None:
-        game, discount = self.game, self.game._discount_rate
-        unknown = dict(zip(game._start, self.values, strict=True))
+        game, discount = self.game, self.game.discount_rate
+        unknown = dict(zip(game.start, self.values, strict=True))
         relative = unknown | {group[0]: ZERO for group in self.groups}
         costs = equations.own_costs(game)
         drift = equations.bellman(game, relative, costs, self.savings)
         # Newborns, and a share of the start at the rate of discount: at a rate of 0, what everyone pays.
         self.cost = equations.newborn_cost(game, relative, self.savings)
-        self.cost += discount * equations.weighted(game._start, relative)
+        self.cost += discount * equations.weighted(game.start, relative)
         absolute = {}
         for group in self.groups:
             level, size = unknown[group[0]], self._size(group)
@@ -88,13 +88,13 @@ class Balance:
                 drift[state] -= where(loss > 0, (discount + self._death_rate(state)) / loss, 1) * level
                 absolute[VALUE + state] = level / loss + relative[state]
         self.bellman = list(drift.values())
-        self.gains = [equations.gain(choice, relative) for choice in game._choices]
+        self.gains = [equations.gain(choice, relative) for choice in game.choices]
         largest = maximum(*map(abs, relative.values()), *(abs(cost) / PACE for cost in costs.values()))
         self.stakes = [
             abs(choice.cost) + abs(equations.advantage(choice, relative)) + 1e-4 * largest
-            for choice in game._choices
+            for choice in game.choices
         ]
-        self.own_outputs = substitute([formula for _, formula, _ in game._outputs], absolute)
+        self.own_outputs = substitute([formula for _, formula, _ in game.outputs], absolute)
 
     def _population(self, takers: Sequence[Expr]) -> list[Expr]:
         """A group whose size cannot change is drawn to its starting size, which leaves the rest as it is."""
@@ -115,7 +115,7 @@ class Balance:
 
     def _at(self, weights: Sequence[Expr], formulas: Sequence[Expr]) -> list[Expr]:
         """The formulas where each state holds its weight times an equal part of everyone."""
-        part = self._size(list(self.game._start)) / len(weights)
+        part = self._size(list(self.game.start)) / len(weights)
         return substitute(
-            formulas, {STATE + state: w * part for state, w in zip(self.game._start, weights, strict=True)}
+            formulas, {STATE + state: w * part for state, w in zip(self.game.start, weights, strict=True)}
         )

@@ -2,17 +2,17 @@
 
 from vaxsolve.modelling._coordinates import Sets
 from vaxsolve.modelling._fading import raising
+from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.equations import leading_to, pool
-from vaxsolve.modelling.games.game import Game
 
 
-def infected_sets(game: Game) -> Sets:
+def infected_sets(game: GameDescription) -> Sets:
     """The cycles in which people in one state add to the next, of which at least one step is a contagion.
 
     A contagion is a transition whose rate rises with the number in some state.
     """
     contagions, steps, susceptible = [], [], set()
-    for move in game._moves:
+    for move in game.moves:
         for target, chance in move.targets.items():
             causes = raising(move.rate * chance)
             steps += [(cause, target) for cause in causes]
@@ -20,8 +20,8 @@ def infected_sets(game: Game) -> Sets:
                 contagions += [(cause, target) for cause in causes]
                 susceptible.add(move.source)
     susceptible -= {cause for cause, _ in contagions}
-    steps += [(move.source, target) for move in game._moves if move.source for target in move.targets]
-    for choice in game._choices:
+    steps += [(move.source, target) for move in game.moves if move.source for target in move.targets]
+    for choice in game.choices:
         causes = raising(pool(choice))
         steps += [(cause, target) for cause in causes for target in choice.targets]
     # Whoever is susceptible again has left the chain.
@@ -32,5 +32,5 @@ def infected_sets(game: Game) -> Sets:
         if not any(cause in members for members in found):
             cycle = leading_to([cause], steps) & leading_to([cause], backwards)
             if target in cycle:
-                found[tuple(state for state in game._start if state in cycle)] = None
+                found[tuple(state for state in game.start if state in cycle)] = None
     return tuple(found)

@@ -10,6 +10,7 @@ from vaxsolve.errors import ModelError
 from vaxsolve.modelling._declarations import Output, Parameter, checked_parameters
 from vaxsolve.modelling._mistakes import located_in
 from vaxsolve.modelling._symbols import Parameters, States
+from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.game import Game
 
 GameDefinition = Callable[[Any, Any, Any], Game]
@@ -18,15 +19,16 @@ PRICE_OF_ANARCHY = Output("price_of_anarchy", "Cost at equilibrium over cost at 
 _OUTCOMES = {"equilibrium": "at equilibrium", "optimal": "at the optimum", "all": "at each equilibrium"}
 
 
-def read_game(define: GameDefinition, parameters: Sequence[Parameter]) -> Game:
+def read_game(define: GameDefinition, parameters: Sequence[Parameter]) -> GameDescription:
     symbols = Parameters(checked_parameters(parameters))
     with located_in(define):
         game = define(symbols, States(), symbol(TIME))
         if not isinstance(game, Game):
             raise ModelError("`define` must return its Game.")
-        if not game._choices:
+        description = game._description()
+        if not description.choices:
             raise ModelError("A game needs a choice: add game.choose_rate or game.choose_share.")
-    return game
+    return description
 
 
 def output_at(outcome: str, output: Output) -> Output:

@@ -8,23 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from vaxsolve._digest import PACKAGE, code_digest, text_digest
+from vaxsolve.arrays import Columns
 from vaxsolve.compile.expression import ZERO, Expr
 from vaxsolve.compile.functions import where
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import ModelError
 from vaxsolve.modelling._declarations import Output, Parameter
 from vaxsolve.modelling._dynamic import DynamicModel
 from vaxsolve.modelling._mistakes import LocatedError, located_at
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, Batch, Columns, Model
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model, joined
 from vaxsolve.modelling._path import refuse_jumps
-from vaxsolve.modelling.games.batches import joined
 from vaxsolve.modelling.games.definition import (
     PRICE_OF_ANARCHY,
     GameDefinition,
     output_at,
     read_game,
 )
-from vaxsolve.modelling.games.game import Game
+from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.paths import DEPTH, FIRST_PRICE, LAST_DEPTH, PRICE, GamePath
 from vaxsolve.modelling.games.validity import Validity
 
@@ -57,11 +57,11 @@ class DynamicGameModel(Model):
         _check(game, parameters)
         outcomes = ["equilibrium", "optimal"] if optimum else ["equilibrium"]
         outputs = [output_at(outcome, COST) for outcome in outcomes] + [PRICE_OF_ANARCHY] * optimum + [REGRET]
-        outputs += [output_at(outcome, own) for own, _, _ in game._outputs for outcome in outcomes]
+        outputs += [output_at(outcome, own) for own, _, _ in game.outputs for outcome in outcomes]
         super().__init__(name, parameters=parameters, outputs=outputs, **description)
-        columns = [*map(Output, game._start), *(choice.described() for choice in game._choices)]
+        columns = [*map(Output, game.start), *(choice.described() for choice in game.choices)]
         self._first_prices = FIRST_PRICES if optimum else FIRST_PRICES[:1]
-        self._seconds = expected_seconds or 1e-3 * len(game._start) ** 2
+        self._seconds = expected_seconds or 1e-3 * len(game.start) ** 2
         self._equations = DynamicModel(
             name,
             define=partial(_outputs, game, optimum),
@@ -89,14 +89,16 @@ class DynamicGameModel(Model):
 
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
-    ) -> Batch:
+    ) -> BatchResult:
         invalid = self._validity.failures(values)
 
         # Each scenario is solved alone: where there are several solutions, a warm start would choose one.
-        def solve(row: int) -> Batch:
+        def solve(row: int) -> BatchResult:
             if row in invalid:
                 outputs = {output.name: np.full(1, np.nan) for output in self.outputs}
-                return Batch(outputs, {0: invalid[row]}, np.zeros(1), np.zeros(1), [None] if paths else None)
+                return BatchResult(
+                    outputs, {0: invalid[row]}, np.zeros(1), np.zeros(1), [None] if paths else None
+                )
             return self._solve_one(
                 {name: column[row : row + 1] for name, column in values.items()}, tolerance, paths
             )
@@ -104,8 +106,8 @@ class DynamicGameModel(Model):
         with ThreadPoolExecutor(threads) as pool:
             return joined(list(pool.map(solve, range(len(values["epsilon"])))))
 
-    def _solve_one(self, values: Columns, tolerance: float, paths: bool) -> Batch:
-        def attempt(first_prices: Sequence[float], paths: bool) -> Batch:
+    def _solve_one(self, values: Columns, tolerance: float, paths: bool) -> BatchResult:
+        def attempt(first_prices: Sequence[float], paths: bool) -> BatchResult:
             # These are too far apart for one to start from another, and they share the equilibrium.
             rows = {name: np.repeat(column, len(first_prices)) for name, column in values.items()}
             ones = np.ones(len(first_prices))
@@ -119,7 +121,7 @@ class DynamicGameModel(Model):
             cost, least = attempts.outputs["optimal_cost"][[k, best]]
             if np.isnan(least) or cost < least - tolerance * abs(least):
                 best = k
-        batch = Batch(
+        batch = BatchResult(
             {name: column[[best]] for name, column in attempts.outputs.items()},
             {0: attempts.failures[best]} if best in attempts.failures else {},
             attempts.error_estimate[[best]],
@@ -132,27 +134,27 @@ class DynamicGameModel(Model):
         return batch
 
 
-def _check(game: Game, parameters: Sequence[Parameter]) -> None:
-    if (game._horizon is None) == (game._window is None):
+def _check(game: GameDescription, parameters: Sequence[Parameter]) -> None:
+    if (game.horizon is None) == (game.window is None):
         raise LocatedError(
-            f"{game._place}: Give the Game either `horizon` (when time ends) or `window` (if it does not)."
+            f"{game.place}: Give the Game either `horizon` (when time ends) or `window` (if it does not)."
         )
     if not any(parameter.name == "epsilon" for parameter in parameters):
         raise ModelError(
             'A game over time needs Parameter("epsilon", ..., above=0): the width of its smoothed choices, '
             "in units of cost. Try a ten-thousandth of what a choice costs."
         )
-    if game._horizon is None and any(cost is not ZERO for cost in game._final_costs.values()):
-        raise LocatedError(f"{game._place}: A cost is paid `at_horizon`, but the Game has no `horizon`.")
-    for choice in game._choices:
+    if game.horizon is None and any(cost is not ZERO for cost in game.final_costs.values()):
+        raise LocatedError(f"{game.place}: A cost is paid `at_horizon`, but the Game has no `horizon`.")
+    for choice in game.choices:
         if choice.unlimited:
             raise LocatedError(
                 f'{choice.place}: Over time "{choice.name}" needs a finite limit: give `up_to`.'
             )
-    for formula, place in game._formulas:
+    for formula, place in game.formulas:
         with located_at(place):
             refuse_jumps("This formula", formula)
-    for output, formula, place in game._outputs:
+    for output, formula, place in game.outputs:
         if not callable(formula):
             raise LocatedError(
                 f'{place}: Over time the output "{output.name}" is read off a path, '
@@ -160,7 +162,7 @@ def _check(game: Game, parameters: Sequence[Parameter]) -> None:
             )
 
 
-def _outputs(game: Game, optimum: bool, *_symbols: Any) -> dict[str, Expr]:
+def _outputs(game: GameDescription, optimum: bool, *_symbols: Any) -> dict[str, Expr]:
     path = GamePath(game, "equilibrium")
     outputs = path.outputs() | {"regret": path.regret()}
     if optimum:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from vaxsolve.compile.expression import ZERO, Expr, substitute, symbol
 from vaxsolve.compile.problem import TIME
 from vaxsolve.modelling._symbols import STATE
-from vaxsolve.modelling.games.game import Choice, Game
+from vaxsolve.modelling.games.description import Choice, GameDescription
 
 ByState = Mapping[str, Expr]
 
@@ -22,8 +22,8 @@ def people(state: str) -> Expr:
     return symbol(STATE + state)
 
 
-def at_start(game: Game, formulas: Iterable[Expr]) -> list[Expr]:
-    return substitute(formulas, {STATE + state: size for state, size in game._start.items()} | {TIME: ZERO})
+def at_start(game: GameDescription, formulas: Iterable[Expr]) -> list[Expr]:
+    return substitute(formulas, {STATE + state: size for state, size in game.start.items()} | {TIME: ZERO})
 
 
 def flow(source: str | None, rate: Expr) -> Expr:
@@ -48,63 +48,65 @@ def gain(choice: Choice, values: ByState) -> Expr:
     return advantage(choice, values) - choice.cost
 
 
-def population_rates(game: Game, takers: Sequence[Expr]) -> dict[str, Expr]:
-    rates = dict.fromkeys(game._start, ZERO)
-    for move in game._moves:
+def population_rates(game: GameDescription, takers: Sequence[Expr]) -> dict[str, Expr]:
+    rates = dict.fromkeys(game.start, ZERO)
+    for move in game.moves:
         moving = flow(move.source, move.rate)
         if move.source is not None:
             rates[move.source] -= moving
         for state, chance in move.targets.items():
             rates[state] += chance * moving
-    for choice, taking in zip(game._choices, takers, strict=True):
+    for choice, taking in zip(game.choices, takers, strict=True):
         for state in {**choice.targets, **choice.otherwise}:
             rates[state] += (choice.targets.get(state, ZERO) - choice.otherwise.get(state, ZERO)) * taking
     return rates
 
 
-def running_cost(game: Game, takers: Sequence[Expr]) -> Expr:
+def running_cost(game: GameDescription, takers: Sequence[Expr]) -> Expr:
     """What the whole population pays per unit time."""
     return (
-        total(cost * people(state) for state, cost in game._costs.items())
-        + total(move.cost * flow(move.source, move.rate) for move in game._moves)
-        + total(choice.cost * taking for choice, taking in zip(game._choices, takers, strict=True))
+        total(cost * people(state) for state, cost in game.costs.items())
+        + total(move.cost * flow(move.source, move.rate) for move in game.moves)
+        + total(choice.cost * taking for choice, taking in zip(game.choices, takers, strict=True))
     )
 
 
-def own_costs(game: Game) -> dict[str, Expr]:
+def own_costs(game: GameDescription) -> dict[str, Expr]:
     """What a person in each state pays per unit time, choices aside."""
     return {
-        state: cost + total(move.cost * move.rate for move in game._moves if move.source == state)
-        for state, cost in game._costs.items()
+        state: cost + total(move.cost * move.rate for move in game.moves if move.source == state)
+        for state, cost in game.costs.items()
     }
 
 
-def bellman(game: Game, values: ByState, costs: ByState, savings: Sequence[Expr]) -> dict[str, Expr]:
+def bellman(
+    game: GameDescription, values: ByState, costs: ByState, savings: Sequence[Expr]
+) -> dict[str, Expr]:
     """−dv/dt, where v is the expected cost of a person in each state."""
-    drift = {state: costs[state] - game._discount_rate * values[state] for state in game._start}
-    for move in game._moves:
+    drift = {state: costs[state] - game.discount_rate * values[state] for state in game.start}
+    for move in game.moves:
         if move.source is not None:
             drift[move.source] += move.rate * (weighted(move.targets, values) - values[move.source])
-    for choice, saving in zip(game._choices, savings, strict=True):
+    for choice, saving in zip(game.choices, savings, strict=True):
         if choice.source is not None:
             drift[choice.source] -= choice.exposure * saving
     return drift
 
 
-def newborn_cost(game: Game, values: ByState, savings: Sequence[Expr]) -> Expr:
+def newborn_cost(game: GameDescription, values: ByState, savings: Sequence[Expr]) -> Expr:
     """The expected cost of those born in a unit of time."""
-    born = total(move.rate * weighted(move.targets, values) for move in game._moves if move.source is None)
+    born = total(move.rate * weighted(move.targets, values) for move in game.moves if move.source is None)
     return born - total(
         choice.exposure * saving
-        for choice, saving in zip(game._choices, savings, strict=True)
+        for choice, saving in zip(game.choices, savings, strict=True)
         if choice.source is None
     )
 
 
-def links(game: Game) -> list[tuple[str, str]]:
+def links(game: GameDescription) -> list[tuple[str, str]]:
     """Each pair of states such that a person's prospects in the first depend on those in the second."""
-    found = [(move.source, state) for move in game._moves if move.source for state in move.targets]
-    for choice in game._choices:
+    found = [(move.source, state) for move in game.moves if move.source for state in move.targets]
+    for choice in game.choices:
         sources = [choice.source] if choice.source else choice.otherwise
         found += [(source, state) for source in sources for state in choice.targets]
     return found
@@ -117,12 +119,12 @@ def leading_to(goals: Iterable[str], pairs: Sequence[tuple[str, str]]) -> set[st
     return found
 
 
-def groups(game: Game) -> list[list[str]]:
+def groups(game: GameDescription) -> list[list[str]]:
     pairs = links(game)
     pairs += [(second, first) for first, second in pairs]
     found: list[list[str]] = []
-    for state in game._start:
+    for state in game.start:
         if not any(state in group for group in found):
             joined = leading_to([state], pairs)
-            found.append([name for name in game._start if name in joined])
+            found.append([name for name in game.start if name in joined])
     return found

@@ -5,15 +5,14 @@ from itertools import product
 
 import numpy as np
 
-from vaxsolve.modelling._model import Floats
+from vaxsolve.arrays import Floats, Indices
 from vaxsolve.modelling.games.system import (
     NEUTRAL,
     STIFFEST,
-    Indices,
+    ArrayRecord,
     Mask,
-    Rows,
     Scenarios,
-    System,
+    SteadySystem,
     distinct,
     eigenvalues,
     solve,
@@ -32,7 +31,7 @@ INCOMPLETE = "the search may have missed an equilibrium: the indices of those th
 
 
 @dataclass(frozen=True)
-class Points(Rows):
+class Points(ArrayRecord):
     """Steady states with their strategies, by ascending scenario."""
 
     scenario: Indices
@@ -47,7 +46,9 @@ class Equilibria(Points):
     error: Floats
 
 
-def equilibria(system: System, scenarios: Scenarios, seeds: Points) -> tuple[Equilibria, dict[int, str]]:
+def equilibria(
+    system: SteadySystem, scenarios: Scenarios, seeds: Points
+) -> tuple[Equilibria, dict[int, str]]:
     """Those whose population is stable, by ascending strategy, and the scenarios whose answer is in doubt."""
     points, mixed, error = _solutions(system, scenarios, seeds)
     at, count = scenarios[points.scenario], len(scenarios.pace)
@@ -82,7 +83,7 @@ def _among(chosen: Mask, matrices: Floats) -> Floats:
     return np.where(chosen[:, :, None] & chosen[:, None, :], matrices, -np.eye(chosen.shape[1]))
 
 
-def _resists(system: System, at: Scenarios, points: Points, undecided: Mask, slopes: Floats) -> Mask:
+def _resists(system: SteadySystem, at: Scenarios, points: Points, undecided: Mask, slopes: Floats) -> Mask:
     """Reluga & Galvani's local test, U₁₁ + 2U₁₂ < 0. U₁₁ is 0, since a person who mixes is indifferent."""
     _, _, stakes = system.choices(at, points.unknowns)
     exposures = system.exposures(at, points.unknowns[:, system.people], points.levels)
@@ -93,7 +94,7 @@ def _resists(system: System, at: Scenarios, points: Points, undecided: Mask, slo
     return eigenvalues(curvature + curvature.transpose(0, 2, 1)).real.max(axis=1) < -_FLAT
 
 
-def _solutions(system: System, scenarios: Scenarios, seeds: Points) -> tuple[Points, Mask, Floats]:
+def _solutions(system: SteadySystem, scenarios: Scenarios, seeds: Points) -> tuple[Points, Mask, Floats]:
     """From each seed, try every way of mixing some choices and leaving the others on their bounds."""
     bound = (seeds.levels == 0) | (seeds.levels == scenarios.limits[seeds.scenario])
     # Fewest mixed first, so that a solution on the edge of two regimes is kept as the purer.
@@ -120,7 +121,7 @@ def _solutions(system: System, scenarios: Scenarios, seeds: Points) -> tuple[Poi
     return points[kept], mixed[kept], error[kept]
 
 
-def _newton(system: System, at: Scenarios, seeds: Points, mixed: Mask) -> tuple[Floats, Floats]:
+def _newton(system: SteadySystem, at: Scenarios, seeds: Points, mixed: Mask) -> tuple[Floats, Floats]:
     """The solutions, or NaN, and the relative size of the last step."""
     found, errors = np.full_like(seeds.unknowns, np.nan), np.full(len(mixed), np.nan)
     unknowns, levels, rows = seeds.unknowns, seeds.levels, np.arange(len(mixed))
@@ -147,19 +148,19 @@ def _newton(system: System, at: Scenarios, seeds: Points, mixed: Mask) -> tuple[
     return found, errors
 
 
-def _gains(system: System, at: Scenarios, points: Points) -> Floats:
+def _gains(system: SteadySystem, at: Scenarios, points: Points) -> Floats:
     """Relative. At an infinite rate the gain vanishes, and the savings keep its sign."""
     _, gains, stakes = system.choices(at, points.unknowns)
     hurried = points.unknowns[:, system.savings] / at.pace
     return np.where(np.isinf(points.levels), hurried, gains) / (stakes + 1e-200)
 
 
-def _spans(system: System, at: Scenarios, levels: Floats) -> Floats:
+def _spans(system: SteadySystem, at: Scenarios, levels: Floats) -> Floats:
     """A sizeable change in each level."""
     return np.where(np.isinf(levels), at.pace, levels + system.typical(at))
 
 
-def _slopes(system: System, at: Scenarios, points: Points) -> Floats:
+def _slopes(system: SteadySystem, at: Scenarios, points: Points) -> Floats:
     """[point, choice, other]: how a relative gain changes as all take a span more of the other."""
     unknowns, levels = points.unknowns, points.levels
     pure = np.zeros(levels.shape, dtype=bool)

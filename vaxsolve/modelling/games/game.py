@@ -2,59 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 from vaxsolve.compile.expression import ONE, ZERO, Expr, Value, expression, symbol
 from vaxsolve.errors import ModelError, suggestion
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._mistakes import caller
-from vaxsolve.modelling._path import Path, fixed
+from vaxsolve.modelling._path import Path, fixed, unknown_state
 from vaxsolve.modelling._symbols import STATE, names_in
-
-# A symbol's name starts with its kind.
-CHOICE, VALUE = "choice ", "value "
+from vaxsolve.modelling.games.description import CHOICE, VALUE, Choice, GameDescription, GameOutput, Move
 
 Target = str | Mapping[str, Value]
-
-
-@dataclass(frozen=True, eq=False)
-class Move:
-    """A birth has no source, and its rate is a flow of people. A death has no targets."""
-
-    source: str | None
-    targets: Mapping[str, Expr]
-    rate: Expr
-    cost: Expr
-    place: str
-
-
-@dataclass(frozen=True, eq=False)
-class Choice:
-    """At level u, people in `source` go at rate u × `exposure` to `targets`, instead of `otherwise`."""
-
-    name: str
-    source: str | None
-    targets: Mapping[str, Expr]
-    otherwise: Mapping[str, Expr]
-    exposure: Expr
-    limit: Expr
-    cost: Expr
-    event: Move | None
-    place: str
-
-    @property
-    def level(self) -> Expr:
-        return symbol(CHOICE + self.name)
-
-    @property
-    def unlimited(self) -> bool:
-        return self.limit is expression(math.inf)
-
-    def described(self) -> Output:
-        if self.event:
-            return Output(self.name, f"Share who choose {self.name}", kind="share")
-        return Output(self.name, f"Rate of {self.name}", kind="rate")
 
 
 class Game:
@@ -91,7 +50,7 @@ class Game:
         self._final_costs = dict.fromkeys(start, ZERO)
         self._moves: list[Move] = []
         self._choices: list[Choice] = []
-        self._outputs: list[tuple[Output, Any, str]] = []
+        self._outputs: list[GameOutput] = []
         self._formulas: list[tuple[Expr, str]] = []
 
     def cost(self, state: str, per_time: Value = 0, *, at_horizon: Value = 0) -> None:
@@ -144,7 +103,23 @@ class Game:
         self._claim(output.name)
         if not callable(formula):
             formula = self._known(formula, f'The output "{output.name}"')
-        self._outputs.append((output, formula, caller()))
+        self._outputs.append(GameOutput(output, formula, caller()))
+
+    def _description(self) -> GameDescription:
+        return GameDescription(
+            start=MappingProxyType(dict(self._start)),
+            discount_rate=self._discount_rate,
+            horizon=self._horizon,
+            window=self._window,
+            logarithms=tuple(self._logarithms),
+            costs=MappingProxyType(dict(self._costs)),
+            final_costs=MappingProxyType(dict(self._final_costs)),
+            moves=tuple(self._moves),
+            choices=tuple(self._choices),
+            outputs=tuple(self._outputs),
+            formulas=tuple(self._formulas),
+            place=self._place,
+        )
 
     def _move(self, source: str | None, targets: Mapping[str, Expr], rate: Value, cost: Value) -> Move:
         move = Move(source, targets, self._formula(rate, "A rate"), self._formula(cost, "A cost"), caller())
@@ -191,7 +166,7 @@ class Game:
     def _known(self, value: Value, what: str) -> Expr:
         formula = expression(value)
         for name in sorted(names_in([formula], STATE) - set(self._start)):
-            raise ModelError(f'{what} uses the unknown state "{name}". {suggestion(name, self._start)}')
+            raise unknown_state(what, name, self._start)
         return formula
 
     def _formula(self, value: Value, what: str) -> Expr:

@@ -7,10 +7,10 @@ its covariance (the rank-μ update of Hansen's CMA-ES), and draws the same sampl
 
 import numpy as np
 
-from vaxsolve.modelling._model import Floats
+from vaxsolve.arrays import Floats, Indices
 from vaxsolve.modelling.games.equilibria import Points
 from vaxsolve.modelling.games.residents import costliest, origins, residents
-from vaxsolve.modelling.games.system import Indices, Scenarios, System
+from vaxsolve.modelling.games.system import Scenarios, SteadySystem
 
 _STARTS, _RESTARTS, _MOST_GENERATIONS = 3, 4, 300
 _FEW_ORIGINS = 2
@@ -20,7 +20,7 @@ _AGREEMENT = 1e-5
 
 
 def optimum(
-    system: System, at: Scenarios, positions: Floats, costs: Floats, known: Floats, tolerance: float
+    system: SteadySystem, at: Scenarios, positions: Floats, costs: Floats, known: Floats, tolerance: float
 ) -> tuple[Points, Floats]:
     """The optimum of each scenario, and its cost's relative error, which is NaN if it could not be confirmed.
 
@@ -40,7 +40,7 @@ class _Planner:
     """Seeks steady states from the first `origin_count` of each scenario's origins, or from all."""
 
     def __init__(
-        self, system: System, at: Scenarios, costs: Floats, tolerance: float, origin_count: int | None
+        self, system: SteadySystem, at: Scenarios, costs: Floats, tolerance: float, origin_count: int | None
     ) -> None:
         self._system, self._at, self._lattice, self._tolerance = system, at, costs, tolerance
         self._origins = origins(system, at)[:, :origin_count]
@@ -130,7 +130,7 @@ def _valleys(costs: Floats) -> tuple[Indices, Indices]:
     return np.nonzero(wanted)[0], best[wanted]
 
 
-def _thorough_cost(system: System, at: Scenarios, place: Floats, known: Floats) -> Floats:
+def _thorough_cost(system: SteadySystem, at: Scenarios, place: Floats, known: Floats) -> Floats:
     """The least cost at or right beside `place`, once stable states have been sought in every way."""
     nudges = 1e-9 * np.vstack([np.zeros(place.shape[1]), np.eye(place.shape[1]), -np.eye(place.shape[1])])
     rows = np.repeat(np.arange(len(place)), len(nudges))

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vaxsolve.modelling._model import Floats
+from vaxsolve.arrays import Floats, Indices
 from vaxsolve.modelling.games.system import (
     NEUTRAL,
     STIFFEST,
-    Indices,
+    ArrayRecord,
     Mask,
-    Rows,
     Scenarios,
-    System,
+    SteadySystem,
     distinct,
     eigenvalues,
     solve,
@@ -24,7 +23,7 @@ _NO_INFLOW = 1e-16
 
 
 @dataclass(frozen=True)
-class Residents(Rows):
+class Residents(ArrayRecord):
     strategy: Indices  # Its position among the strategies asked about, ascending.
     unknowns: Floats
     cost: Floats
@@ -32,7 +31,7 @@ class Residents(Rows):
     cycling: Mask
 
 
-def origins(system: System, at: Scenarios) -> Floats:
+def origins(system: SteadySystem, at: Scenarios) -> Floats:
     """[point, origin, state]: each group spread evenly, and then wholly in each of its states in turn."""
     count = max(map(len, system.groups))
     found = np.zeros((len(at.start), 1 + count, at.start.shape[1]))
@@ -45,7 +44,7 @@ def origins(system: System, at: Scenarios) -> Floats:
 
 
 def residents(
-    system: System, at: Scenarios, levels: Floats, starts: Floats, *, near: bool = False
+    system: SteadySystem, at: Scenarios, levels: Floats, starts: Floats, *, near: bool = False
 ) -> Residents:
     """The distinct states reached from `starts`, [strategy, start, state], which may be `near` them."""
     strategy = np.repeat(np.arange(len(levels)), starts.shape[1])
@@ -74,7 +73,7 @@ def costliest(found: Residents, count: int) -> tuple[Floats, Floats]:
     return cost, unknowns
 
 
-def _settle(system: System, at: Scenarios, levels: Floats, origin: Floats, near: bool) -> Floats:
+def _settle(system: SteadySystem, at: Scenarios, levels: Floats, origin: Floats, near: bool) -> Floats:
     """Follow the steady state as immigration from `origin` dwindles; NaN where none is reached.
 
     Immigration keeps every state occupied, so that this ends where no absent infection could invade, while

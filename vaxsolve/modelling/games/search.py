@@ -7,15 +7,15 @@ from itertools import product
 
 import numpy as np
 
+from vaxsolve.arrays import Columns, Floats, Indices
 from vaxsolve.modelling._declarations import Parameter
-from vaxsolve.modelling._model import Batch, Columns, Floats
+from vaxsolve.modelling._model import BatchResult, joined
 from vaxsolve.modelling.games.balance import Balance
-from vaxsolve.modelling.games.batches import joined
+from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.equilibria import Equilibria, Points, equilibria
-from vaxsolve.modelling.games.game import Game
 from vaxsolve.modelling.games.optimum import optimum
 from vaxsolve.modelling.games.residents import Residents, costliest, origins, residents
-from vaxsolve.modelling.games.system import Indices, Mask, Scenarios, System
+from vaxsolve.modelling.games.system import Mask, Scenarios, SteadySystem
 from vaxsolve.modelling.games.validity import Validity
 
 # Scenarios are solved together up to about this many entries of Jacobians.
@@ -30,10 +30,10 @@ NO_OPTIMUM = (
 INACCURATE = "the error could not be brought within the tolerance; try a looser one"
 
 
-class Search:
+class SteadySearch:
     def __init__(
         self,
-        game: Game,
+        game: GameDescription,
         parameters: Sequence[Parameter],
         measured: Sequence[str],
         points: int,
@@ -41,13 +41,13 @@ class Search:
         optimum: bool,
     ) -> None:
         self._names, self._measured, self._optimum = [p.name for p in parameters], measured, optimum
-        self._system, self._validity = System(Balance(game), self._names), Validity(game, parameters)
-        states, choices = len(game._start), len(game._choices)
+        self._system, self._validity = SteadySystem(Balance(game), self._names), Validity(game, parameters)
+        states, choices = len(game.start), len(game.choices)
         self._shape = (points,) * choices
         self._positions = np.array(list(product(np.linspace(0, 1, points), repeat=choices)))
         self._together = max(1, int(_ENTRIES / (points + 2) ** choices / (2 * (states + choices)) ** 2))
 
-    def __call__(self, values: Columns, tolerance: float, threads: int) -> Batch:
+    def __call__(self, values: Columns, tolerance: float, threads: int) -> BatchResult:
         parameters = np.array([values[name] for name in self._names], dtype=float).T
         starts = range(0, len(parameters), self._together)
         with ThreadPoolExecutor(threads) as pool:
@@ -59,7 +59,7 @@ class Search:
         return batch
 
     @np.errstate(all="ignore")
-    def _part(self, parameters: Floats, tolerance: float) -> Batch:
+    def _part(self, parameters: Floats, tolerance: float) -> BatchResult:
         started, system, count = time.perf_counter(), self._system, len(parameters)
         scenarios = system.scenarios(parameters)
         owners = np.repeat(np.arange(count), len(self._positions))
@@ -98,7 +98,7 @@ class Search:
             failures = dict.fromkeys(np.flatnonzero(~(doubt <= tolerance)).tolist(), NO_OPTIMUM) | failures
             error = np.fmax(error, doubt)
         failures |= dict.fromkeys(owners[np.isnan(costs.ravel())].tolist(), UNSETTLED)
-        return Batch(outputs, failures, error, np.full(count, (time.perf_counter() - started) / count))
+        return BatchResult(outputs, failures, error, np.full(count, (time.perf_counter() - started) / count))
 
 
 def _seeds(lattice: Residents, owners: Indices, levels: Floats) -> Points:
@@ -109,7 +109,7 @@ def _seeds(lattice: Residents, owners: Indices, levels: Floats) -> Points:
     return Points(owners[strategy], unknowns, levels[strategy])
 
 
-def _invades(system: System, scenarios: Scenarios, found: Equilibria, others: Points) -> Mask:
+def _invades(system: SteadySystem, scenarios: Scenarios, found: Equilibria, others: Points) -> Mask:
     """Whether an equilibrium's strategy costs no more than that of each of `others`, among them."""
     own, other = np.nonzero(found.scenario[:, None] == others.scenario)
     at, people = scenarios[others.scenario[other]], others.unknowns[other, system.people]

@@ -7,14 +7,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from vaxsolve.arrays import Floats, Indices
+from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.compile.derivatives import derivatives
 from vaxsolve.compile.expression import ZERO, Expr, substitute, symbol
-from vaxsolve.compile.function import ArrayFunction
-from vaxsolve.modelling._model import Floats
 from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.modelling.games.balance import PACE, Balance
 
-Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 # In units of the pace: what stands for an infinite rate, and the most that leaves eigenvalues accurate.
@@ -23,7 +22,7 @@ INSTANT, STIFFEST = 1e12, 1e6
 NEUTRAL = 1e-9
 
 
-class Rows:
+class ArrayRecord:
     """A dataclass of equally long arrays."""
 
     def __getitem__(self, rows: Any) -> Self:
@@ -31,7 +30,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Scenarios(Rows):
+class Scenarios(ArrayRecord):
     setting: Floats  # The parameters, and the constants of Balance.
     pace: Floats
     fastest: Floats
@@ -91,7 +90,7 @@ def distinct(owners: Indices, points: Floats, apart: float) -> Indices:
     return np.sort(np.concatenate(kept))
 
 
-class System:
+class SteadySystem:
     """A point's `unknowns` are Balance's, in its order: slice them with `people`, `takers` and `private`."""
 
     def __init__(self, balance: Balance, parameters: Sequence[str]) -> None:
@@ -99,17 +98,17 @@ class System:
         states, choices = len(b.people), len(b.levels)
         self.people, self.takers = slice(states), slice(states, states + choices)
         self.private, self.savings = slice(states + choices, None), slice(-choices, None)
-        self.groups = [[list(game._start).index(state) for state in group] for group in b.groups]
-        self.is_share = np.array([choice.event is not None for choice in game._choices])
+        self.groups = [[list(game.start).index(state) for state in group] for group in b.groups]
+        self.is_share = np.array([choice.event is not None for choice in game.choices])
         self._sources = {
-            k: list(game._start).index(c.source)
-            for k, c in enumerate(game._choices)
+            k: list(game.start).index(c.source)
+            for k, c in enumerate(game.choices)
             if c.source and not c.event
         }
 
         given = [symbol(PARAMETER + name) for name in parameters]
-        limits = [choice.limit for choice in game._choices]
-        self._constants = _Function(given, b.constants, [b.fastest], list(game._start.values()), limits)
+        limits = [choice.limit for choice in game.choices]
+        self._constants = _Function(given, b.constants, [b.fastest], list(game.start.values()), limits)
         setting, private = [*given, PACE, *b.closed], [*b.values, *b.savings]
         unknowns, regime = [*b.people, *b.takers, *private], [*b.finite, *b.multiple]
         self._population = _Function(

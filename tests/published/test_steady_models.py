@@ -1,0 +1,91 @@
+"""The default studies of the steady-state models, through to their figures and claims."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from pytest import approx
+
+from vaxsolve.figures.drawing import draw_figure
+from vaxsolve.figures.plan import plan_figures
+from vaxsolve.published.verdicts import FAILS, HOLDS, claims_table
+
+CONFIG = Path(__file__).parents[2] / "config" / "config.yaml"
+STUDIES = [
+    "sirs_strategies",
+    "sirs_drivers",
+    "sirs_waning",
+    "imperfect_vaccine",
+    "fixed_wait",
+    "incentives_policies",
+    "incentives_regimes",
+]
+ERRATA = [
+    "Faster waning of both kinds",
+    "The longest wait that eradicates is 2/3",
+    "Proposition 5: a campaign alone",
+    "Proposition 5: otherwise",
+    "Proposition 6: a restriction alone",
+    "Proposition 6: otherwise",
+    "Proposition 8: otherwise",
+    "Campaigning past herd immunity",
+]
+
+
+@pytest.fixture(scope="module")
+def defaults(solved):
+    studies = yaml.safe_load(CONFIG.read_text(encoding="utf-8"))["studies"]
+    return solved(yaml.safe_dump({"studies": {name: studies[name] for name in STUDIES}}, sort_keys=False))
+
+
+def only_plan(results):
+    (plan,) = plan_figures(results.study).values()
+    return plan
+
+
+def panels(results):
+    return draw_figure(only_plan(results), results).figure.axes
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_no_label_is_clipped_or_overlaps(defaults, label_faults, study):
+    assert label_faults(only_plan(defaults[study]), defaults[study]) == []
+
+
+def test_the_known_errata_fail_and_every_other_claim_holds(defaults):
+    studies = {name: results.study for name, results in defaults.items()}
+    table = claims_table(studies, defaults["fixed_wait"].folder.parent).frame
+    is_erratum = table["claim"].str.startswith(tuple(ERRATA))
+    assert is_erratum.sum() == len(ERRATA)
+    assert table["verdict"].tolist() == np.where(is_erratum, FAILS, HOLDS).tolist()
+    assert table["reason"][is_erratum].all()
+
+
+def test_the_dashed_branch_joins_the_refusal_cost_to_the_fold(defaults):
+    (dashed,) = (line for line in panels(defaults["imperfect_vaccine"])[0].lines if line.is_dashed())
+    assert dashed.get_xdata()[[0, -1]] == approx([0.39351852, 0.42633755], abs=0.005)
+
+
+def test_each_isocost_touches_the_closing_payment_from_below(defaults):
+    lines = [line for line in panels(defaults["incentives_policies"])[2].lines if len(line.get_xdata()) > 1]
+    for closing, isocost, best in zip(lines[::2], lines[1::2], (1.7984547, 7.5), strict=True):
+        effort, payment = closing.get_data()
+        assert payment == approx(4 - np.sqrt(1 + 2 * effort))
+        room = payment - isocost.get_ydata()
+        assert room.min() == approx(0, abs=1e-3)
+        assert effort[room.argmin()] == approx(best, abs=0.07)
+
+
+def test_no_region_is_named_where_the_bifurcation_is_backward(solved):
+    results = solved("""
+        studies:
+          lasting:
+            model: imperfect-vaccine
+            set: {waning_rate: 0.5, vaccine_waning_rate: 0.01}
+            grid: {vaccine_susceptibility: [0.07, 0.08, 0.09], vaccination_cost: [1, 2, 10]}
+            figures: [equilibria]
+    """)["lasting"]
+    drawing = draw_figure(only_plan(results), results)
+    assert [region.get_paths() for region in drawing.figure.axes[1].collections] == [[]] * 5
+    assert "backward" in drawing.notes[0]

@@ -1,0 +1,92 @@
+"""The functions that `vaxsolve` exports."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vaxsolve.errors import InputError, suggestion
+from vaxsolve.inputs.checks import mapping, quoted, whole_number
+from vaxsolve.inputs.parameters import find_parameter
+from vaxsolve.modelling import Model
+from vaxsolve.modelling.backend import (
+    DEFAULT_TOLERANCE,
+)
+from vaxsolve.study.settings import CROSSED, KINDS, read_model, read_study
+from vaxsolve.study.solution import Solution, solve_one
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SWEEP_KEYS = ("set", *CROSSED, *KINDS, "calibrate", "tolerance")
+
+
+def solve(
+    model: str | Path | Model, /, *, tolerance: float = DEFAULT_TOLERANCE, **parameters: Any
+) -> Solution:
+    """Solve one scenario: `solve("mandate", delay="2 years")`.
+
+    `model` is a built-in model's name, the path of a .py file, or a Model. Bad input raises InputError; a
+    scenario that cannot be solved comes back with the status "failed".
+    """
+    return solve_one(read_model(model)[0], parameters, tolerance)
+
+
+def sweep(model: str | Path | Model, /, *, threads: int | None = None, **settings: Any) -> "pd.DataFrame":
+    """Solve many scenarios, and return a row for each: `sweep("mandate", delay=[0, "1 year"], efficacy=0.9)`.
+
+    A keyword is either a parameter, given one value, a list or a range, or one of these keys of a study:
+    set, grid, cases, table (a file or a DataFrame), calibrate, threshold, one_at_a_time, sobol, morris,
+    uncertainty, tolerance. Nothing is stored. `threads` defaults to every available core.
+    """
+    import pyarrow as pa
+
+    from vaxsolve.results.rows import to_frame
+    from vaxsolve.study.in_process import available_threads, solve_in_parts
+
+    found = read_model(model)[0]
+    parameters = {parameter.name for parameter in found.parameters}
+    keys = [key for key in settings if key in SWEEP_KEYS and key not in parameters]
+    written = {key: settings[key] if key == "table" else _as_yaml(settings[key]) for key in keys}
+    for name in (name for name in settings if name not in keys):
+        value = _as_yaml(settings[find_parameter(found, name).name])
+        section = "grid" if isinstance(value, list | dict) else "set"
+        if name in mapping(written.setdefault(section, {})):
+            raise InputError(f'{name} is given both as a keyword and in "{section}". Keep one.')
+        written[section][name] = value
+    study = read_study(found.name, {"model": found, **written})
+    threads = available_threads() if threads is None else whole_number("threads", threads, 1, 4096)
+    return to_frame(pa.concat_tables(solve_in_parts(study, threads)))
+
+
+def load(study: str, results: str | Path = "results", *, paths: bool = False) -> "pd.DataFrame":
+    """The stored rows of a study, or its `paths`. `attrs["units"]` has the unit of each column."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    from vaxsolve.results.rows import check_format, to_frame
+
+    file = Path(results, study, "paths.parquet" if paths else "scenarios.parquet")
+    if not file.is_file():
+        done = sorted(path.parent.name for path in Path(results).glob("*/scenarios.parquet"))
+        if study in done:
+            raise InputError(
+                f'The study {quoted(study)} has no paths. Give it "paths: true" and run it again.'
+            )
+        advice = suggestion(str(study), done) if done else "Run the workflow first."
+        raise InputError(f"There are no results of a study {quoted(study)} in {results}. {advice}")
+    try:
+        with pq.ParquetFile(file) as stored:
+            check_format(stored.schema_arrow, file)
+            return to_frame(stored.read())
+    except (pa.ArrowException, OSError):
+        raise InputError(f"{file} is damaged. Delete it and run the workflow again.") from None
+
+
+def _as_yaml(value: Any) -> Any:
+    """Arrays, tuples and ranges as lists, and NumPy's numbers as Python's."""
+    if isinstance(value, Mapping):
+        return {key: _as_yaml(item) for key, item in value.items()}
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [_as_yaml(item) for item in value]
+    return value

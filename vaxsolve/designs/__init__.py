@@ -1,0 +1,1 @@
+"""Which scenarios a study holds: grids, cases, tables and samples. Private."""

@@ -1,0 +1,141 @@
+"""Named probability distributions for a parameter, and seeded draws from them."""
+
+import math
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from vaxsolve.arrays import Floats
+from vaxsolve.designs.factors import read_interval
+from vaxsolve.errors import InputError
+from vaxsolve.inputs.checks import mapping, word
+from vaxsolve.inputs.parameters import in_range, range_text
+from vaxsolve.inputs.units import exact_quantity
+from vaxsolve.modelling import Model, Parameter
+
+MOST_REDRAWS = 100
+
+
+@dataclass(frozen=True)
+class Parametrisation:
+    """One way to specify a distribution. `valid` and `draw` take its arguments in order."""
+
+    name: str
+    arguments: tuple[str, ...]
+    requirement: str
+    valid: Callable[..., bool]
+    draw: Callable[..., Floats]
+
+
+def _lognormal(random: Generator, count: int, mean: float, sd: float) -> Floats:
+    variance = math.log1p((sd / mean) ** 2)
+    return random.lognormal(math.log(mean) - variance / 2, math.sqrt(variance), count)
+
+
+def _beta(random: Generator, count: int, mean: float, sd: float) -> Floats:
+    weight = mean * (1 - mean) / sd**2 - 1
+    return random.beta(mean * weight, (1 - mean) * weight, count)
+
+
+def _positive(*arguments: float) -> bool:
+    return min(arguments) > 0
+
+
+FORMS = (
+    Parametrisation(
+        "uniform", ("low", "high"), "low < high", lambda a, b: a < b, lambda r, n, a, b: r.uniform(a, b, n)
+    ),
+    Parametrisation(
+        "loguniform",
+        ("low", "high"),
+        "0 < low < high",
+        lambda a, b: 0 < a < b,
+        lambda r, n, a, b: a * (b / a) ** r.random(n),
+    ),
+    Parametrisation(
+        "triangular",
+        ("low", "mode", "high"),
+        "low ≤ mode ≤ high and low < high",
+        lambda a, m, b: a <= m <= b and a < b,
+        lambda r, n, a, m, b: r.triangular(a, m, b, n),
+    ),
+    Parametrisation(
+        "normal", ("mean", "sd"), "sd > 0", lambda m, s: s > 0, lambda r, n, m, s: r.normal(m, s, n)
+    ),
+    Parametrisation("lognormal", ("mean", "sd"), "mean and sd above 0", _positive, _lognormal),
+    Parametrisation(
+        "gamma",
+        ("mean", "sd"),
+        "mean and sd above 0",
+        _positive,
+        lambda r, n, m, s: r.gamma((m / s) ** 2, s**2 / m, n),
+    ),
+    Parametrisation(
+        "beta", ("mean", "sd"), "0 < sd² < mean (1 − mean)", lambda m, s: s > 0 < m * (1 - m) - s**2, _beta
+    ),
+    Parametrisation(
+        "beta", ("alpha", "beta"), "alpha and beta above 0", _positive, lambda r, n, a, b: r.beta(a, b, n)
+    ),
+)
+NAMES = tuple(dict.fromkeys(form.name for form in FORMS))
+
+
+def _form(name: str, given: Mapping[str, object]) -> Parametrisation:
+    forms = [form for form in FORMS if form.name == name]
+    return next((form for form in forms if form.arguments[0] in given), forms[0])
+
+
+@dataclass(frozen=True)
+class Distribution:
+    name: str
+    arguments: Mapping[str, float]
+    between: tuple[float, float] | None = None
+
+    def __str__(self) -> str:
+        arguments = ", ".join(f"{name} {value:g}" for name, value in self.arguments.items())
+        cut = f", cut to [{self.between[0]:g}, {self.between[1]:g}]" if self.between else ""
+        return f"{self.name}({arguments}){cut}"
+
+    def draws(self, parameter: Parameter, count: int, seed: int) -> Floats:
+        """Each parameter has its own stream, so more samples or parameters keep the earlier draws."""
+        random = np.random.default_rng([seed, zlib.crc32(parameter.name.encode())])
+        low, high = self.between or (-np.inf, np.inf)
+        kept = np.empty(0)
+        for _ in range(MOST_REDRAWS):
+            drawn = _form(self.name, self.arguments).draw(random, max(count, 1000), *self.arguments.values())
+            kept = np.concatenate([kept, drawn[(low <= drawn) & (drawn <= high)]])[:count]
+            if len(kept) == count:
+                break
+        else:
+            raise InputError('"between" leaves out almost all of the distribution. Widen it.')
+        if outside := np.count_nonzero(~in_range(parameter, kept)):
+            raise InputError(
+                f"{outside:,} of {count:,} draws are out of range: {parameter.name} must be "
+                f"{range_text(parameter)}. Choose a distribution that stays inside, or cut this one with "
+                "between: [low, high]."
+            )
+        return kept
+
+
+def read_distribution(model: Model, parameter: Parameter, setting: object) -> Distribution:
+    if not isinstance(setting, Mapping):
+        low, high = read_interval(model, parameter, setting)
+        return Distribution("uniform", {"low": float(low), "high": float(high)})
+    name = word("distribution", mapping(setting, required=["distribution"])["distribution"], NAMES)
+    form = _form(name, setting)
+    mapping(setting, ("distribution", *form.arguments, "between"), required=form.arguments)
+    arguments = {
+        key: float(exact_quantity(key, setting[key], parameter.kind, model.time_unit))
+        for key in form.arguments
+    }
+    if any(value and not 1e-70 < abs(value) < 1e70 for value in arguments.values()):
+        raise InputError("a distribution's arguments must be 0, or between 1e-70 and 1e70 in size.")
+    if not form.valid(*arguments.values()):
+        raise InputError(f"a {name} distribution needs {form.requirement}.")
+    if "between" not in setting:
+        return Distribution(name, arguments)
+    low, high = read_interval(model, parameter, setting["between"])
+    return Distribution(name, arguments, (float(low), float(high)))

@@ -1,0 +1,1 @@
+"""What people type: values and units, strict YAML, and spreadsheets. Private."""

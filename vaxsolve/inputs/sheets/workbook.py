@@ -1,0 +1,132 @@
+"""Reads XLSX files."""
+
+import datetime
+import re
+import warnings
+import zipfile
+from collections.abc import Collection, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openpyxl
+import pyarrow as pa
+from openpyxl.utils import get_column_letter, range_boundaries
+from openpyxl.utils.escape import unescape
+
+from vaxsolve.disk.arrow import from_texts
+from vaxsolve.errors import InputError
+from vaxsolve.inputs.checks import quoted, word
+from vaxsolve.inputs.sheets.cells import MOST_BYTES, Column, Sheet, check_size
+from vaxsolve.inputs.sheets.headers import HEADER_WITHIN, find_header, header_score
+
+LAST_ROW = 1_048_576
+NumberedRow = tuple[int, list[Any]]
+
+
+def read_workbook(path: Path, names: Collection[str], sheet_name: str | None) -> Sheet:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+                raise InputError(f"the workbook unpacks to more than {MOST_BYTES:,} bytes. Save it as CSV.")
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheet = _choose(book.worksheets, names, sheet_name)
+            rows = list(_rows(sheet))
+            header = find_header([(number, _texts(cells)) for number, cells in rows[:HEADER_WITHIN]], names)
+            # Read-only mode shows merged cells and unsaved formulas as empty, which would mean "default".
+            with sheet._get_source() as source:  # noqa: SLF001
+                markup = source.read()
+            if re.search(rb"<(\w+:)?f[ >/]", markup):
+                formulas = openpyxl.load_workbook(file, read_only=True)[sheet.title]
+                _check_formulas(formulas, sheet, rows[header][0])
+    except InputError:
+        raise
+    except Exception as error:  # A damaged file can fail in the zip, the XML or any part of openpyxl.
+        raise InputError(
+            f"this is not a readable XLSX file ({quoted(error)}). Save it again as XLSX or CSV."
+        ) from None
+    width = max(len(cells) for _, cells in rows[header:])
+    check_size(len(rows), width)
+    body = {number: cells + [None] * (width - len(cells)) for number, cells in rows[header:]}
+    titles = _texts(body.pop(rows[header][0]))
+    for merged in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', markup):
+        _fill_merged(body, merged.decode())
+    columns = [_column(title, [cells[at] for cells in body.values()]) for at, title in enumerate(titles)]
+    return Sheet(columns, np.fromiter(body, dtype=np.intp))
+
+
+def _choose(sheets: list[Any], names: Collection[str], wanted: str | None) -> Any:
+    if wanted is not None:
+        titles = [sheet.title for sheet in sheets]
+        return sheets[titles.index(word("sheet", wanted, titles))]
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    likely = [
+        sheet
+        for sheet in visible
+        if any(header_score(_texts(cells), names)[0] for _, cells in islice(_rows(sheet), HEADER_WITHIN))
+    ]
+    if len(likely) > 1:
+        titles = [quoted(sheet.title) for sheet in likely]
+        raise InputError(
+            f'the sheets {", ".join(titles)} all name parameters. Choose one with the option "sheet".'
+        )
+    return (likely or visible)[0]
+
+
+def _rows(sheet: Any) -> Iterator[NumberedRow]:
+    sheet.reset_dimensions()  # Some programs record them wrongly.
+    count = 0
+    for number, row in enumerate(islice(sheet.iter_rows(values_only=True), LAST_ROW), start=1):
+        cells = list(row)
+        while cells and (cells[-1] is None or not str(cells[-1]).strip()):
+            cells.pop()
+        if cells:
+            count += 1
+            check_size(count, len(cells))
+            yield number, cells
+
+
+def _check_formulas(formulas: Any, values: Any, header_row: int) -> None:
+    formulas.reset_dimensions()
+    rows = zip(formulas.iter_rows(min_row=header_row), values.iter_rows(min_row=header_row), strict=True)
+    for number, (written, saved) in enumerate(islice(rows, LAST_ROW), start=header_row):
+        for column, (formula, cell) in enumerate(zip(written, saved, strict=True), start=1):
+            if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
+                raise InputError(
+                    f"row {number}, column {get_column_letter(column)}: the formula has no saved value. "
+                    "Open the workbook in a spreadsheet program and save it."
+                )
+
+
+def _fill_merged(body: dict[int, list[Any]], cells: str) -> None:
+    """A merged cell's value holds for every cell that it covers."""
+    left, top, right, bottom = range_boundaries(cells)
+    if top not in body or left > len(body[top]):
+        return
+    for number in range(top, min(bottom, next(reversed(body))) + 1):
+        if row := body.get(number):
+            row[left - 1 : right] = [body[top][left - 1]] * len(row[left - 1 : right])
+
+
+def _column(header: str, cells: list[Any]) -> Column:
+    numbers = [cell if type(cell) in (int, float) else np.nan for cell in cells]
+    texts = from_texts([text or None for text in _texts(cells)])
+    return Column(header, pa.chunked_array([texts]), np.array(numbers, dtype=float))
+
+
+def _texts(cells: list[Any]) -> list[str]:
+    """Each cell as it would be in a CSV file."""
+
+    def text(cell: Any) -> str:
+        if isinstance(cell, bool):
+            return str(cell).upper()
+        if isinstance(cell, datetime.datetime):
+            return str(cell).removesuffix(" 00:00:00")
+        if isinstance(cell, str):
+            return unescape(cell)
+        return "" if cell is None else str(cell).removesuffix(".0")
+
+    return [text(cell) for cell in cells]

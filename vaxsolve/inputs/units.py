@@ -1,0 +1,90 @@
+"""Numbers as people write them: `6 months`, `0.03/year`, `4%`, `1/600`.
+
+The arithmetic is exact and rounded once, at the end, so that every spelling of a value gives the same float.
+"""
+
+import math
+import re
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+
+from vaxsolve.errors import InputError
+from vaxsolve.inputs.checks import quoted
+from vaxsolve.modelling import Output, Parameter
+from vaxsolve.modelling.backend import TimeUnit
+
+_DAYS = {
+    name: days
+    for names, days in [
+        ("h hr hrs hour hours", Fraction(1, 24)),
+        ("d day days", Fraction(1)),
+        ("w wk wks week weeks", Fraction(7)),
+        ("mo mos month months", Fraction(365, 12)),
+        ("y yr yrs year years", Fraction(365)),
+    ]
+    for name in names.split()
+}
+_NUMBER = r"(?:[0-9]{1,40}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:e[+-]?[0-9]{1,3})?"
+_QUANTITY = re.compile(
+    rf"(?P<number>[+-]?{_NUMBER})(?: ?/ ?(?P<divisor>{_NUMBER}))? ?(?P<percent>%)?"
+    r" ?(?:(?P<per>/ ?|per )?(?P<unit>[a-z]+))?"
+)
+_EXAMPLES = {
+    "duration": 'a duration such as "6 months" or "2y"',
+    "rate": 'a rate such as "0.03/year"',
+    "share": 'a share such as 0.04 or "4%"',
+}
+
+
+def exact_quantity(name: str, value: object, kind: str = "number", time_unit: TimeUnit = None) -> Fraction:
+    """`value` in base units. `name` is only for the error."""
+    timeless = time_unit is None and kind in ("duration", "rate")
+    number = _read(value, "number" if timeless else kind, time_unit)
+    if number is None or abs(number) > sys.float_info.max:
+        expected = _EXAMPLES.get(kind, "a finite number with no unit")
+        if timeless:
+            expected = "a finite number with no unit (this model has no fixed unit of time)"
+        raise InputError(f"{name} must be {expected}, not {quoted(value)}.")
+    return number
+
+
+def unit_of(column: Parameter | Output, time_unit: TimeUnit) -> str:
+    if column.unit:
+        return column.unit
+    if column.kind == "duration":
+        return f"{time_unit}s" if time_unit else "time units"
+    if column.kind == "rate":
+        return f"per {time_unit or 'time unit'}"
+    return "share" if column.kind == "share" else ""
+
+
+def column_units(time_unit: TimeUnit, *columns: Parameter | Output) -> dict[str, str]:
+    return {column.name: unit_of(column, time_unit) for column in columns}
+
+
+def _read(value: object, kind: str, time_unit: TimeUnit) -> Fraction | None:
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, Integral):
+        return Fraction(int(value))
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, Real | Decimal):
+        # The decimal that was typed, not its nearest binary fraction.
+        return Fraction(str(value)) if math.isfinite(value) else None
+    if not isinstance(value, str):
+        return None
+    parts = _QUANTITY.fullmatch(" ".join(value.replace("−", "-").lower().split()))
+    if not parts or not (divisor := Fraction(parts["divisor"] or 1)):
+        return None
+    number = Fraction(parts["number"]) / divisor / (100 if parts["percent"] else 1)
+    if not parts["unit"]:
+        return number if kind == "share" or not parts["percent"] else None
+    if parts["unit"] not in _DAYS or time_unit is None:
+        return None
+    length = _DAYS[parts["unit"]] / _DAYS[time_unit]
+    if parts["per"]:
+        return number / length if kind == "rate" else None
+    return number * length if kind == "duration" and not parts["percent"] else None

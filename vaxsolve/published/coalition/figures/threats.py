@@ -1,0 +1,41 @@
+"""Which coalitions hold, and the prevalence that results.
+
+(a) to (c): a member's smoothed response, which is above 50% where the coalition holds. (d) to (f): prevalence
+in the long run. With no threat the others keep vaccinating whatever one does, so (d) is the held state's.
+The dashed line is the outsiders' cost.
+"""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from vaxsolve.analysis.results import Results
+from vaxsolve.figures.maps import colour_bar, colour_scale
+from vaxsolve.figures.over_time import letter
+from vaxsolve.figures.style import REFERENCE_LINE, new_figure
+from vaxsolve.published.coalition.figures._panels import (
+    PREVALENCE_SCALE,
+    THREATS,
+    note_uncertain,
+    share_cost_map,
+)
+
+AXES = ("coalition_share", "coalition_cost")
+
+
+def draw(results: Results) -> Figure:
+    figure, axes = new_figure(2, 3, panel_height=2.0, sharex=True, sharey=True)
+    responses = [100 * results.numbers(f"response_{threat}") for threat in THREATS]
+    prevalences = [PREVALENCE_SCALE * results.numbers(f"long_run_prevalence_{threat}") for threat in THREATS]
+    rows = (
+        (responses, colour_scale([0, 100]), "A member's response (%)"),
+        (prevalences, colour_scale(np.append(prevalences, 0), "linear"), "Long-run prevalence (per 100,000)"),
+    )
+    for panels, (maps, colours, label) in zip(axes, rows, strict=True):
+        for panel, values, title in zip(panels, maps, THREATS.values(), strict=True):
+            share_cost_map(panel, results, values, colours)
+            panel.axhline(results.numbers("outsider_cost")[0], **REFERENCE_LINE | {"color": "#999999"})
+            panel.set_title(title)
+        colour_bar(panels, colours, label)
+    letter(axes.flat)
+    note_uncertain(results)
+    return figure

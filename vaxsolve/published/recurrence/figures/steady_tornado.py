@@ -1,0 +1,22 @@
+"""The steady state with one parameter at a time lowered or raised, the largest effect on top."""
+
+from matplotlib.figure import Figure
+
+from vaxsolve.analysis.results import Results
+from vaxsolve.figures.generic._bars import bar_panels
+from vaxsolve.figures.generic.tornado import tornado_panel
+from vaxsolve.figures.over_time import letter
+from vaxsolve.figures.style import shared_legend
+
+KIND = "one_at_a_time"
+OUTPUTS = ("steady_prevalence", "steady_vaccinated")
+
+
+def draw(results: Results) -> Figure:
+    table = results.table("tornado")
+    figure, panels = bar_panels(len(OUTPUTS), table["parameter"].nunique())
+    for panel, output in zip(panels, OUTPUTS, strict=True):
+        tornado_panel(panel, results, table[table["output"] == output])
+    letter(panels)
+    shared_legend(figure)
+    return figure

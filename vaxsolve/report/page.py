@@ -1,0 +1,130 @@
+"""Gathers every study's figures and tables, the claims and the versions into one page."""
+
+import base64
+import csv
+import io
+import json
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+from PIL import Image
+
+from vaxsolve.analysis.plan import FOR_REPORT, kind_name
+from vaxsolve.disk.atomic import write_bytes
+from vaxsolve.figures.plan import FigurePlan, automatic_figure, available_figures, plan_figures
+from vaxsolve.report.plan import has_slider
+from vaxsolve.study.definition import Study
+from vaxsolve.version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib", "SALib", "snakemake")
+# A figure has 200 pixels an inch. Shown at 0.6 of that, its text is as large as the page's small print.
+_DISPLAY_SCALE = 0.6
+_LARGEST_WEBP = 16383
+
+
+@dataclass(frozen=True)
+class _Picture:
+    name: str
+    caption: str
+    source: str
+    width: int
+    height: int
+    problem: str
+
+
+def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
+    """Writes report.html, and returns what went wrong with any figure."""
+    sections = [_section(study, results / name) for name, study in studies.items()]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters["thousands"] = "{:,}".format
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    versions = [("vaxsolve", __version__), ("Python", platform.python_version())]
+    versions += [(name, version(name)) for name in _LIBRARIES]
+    page = environment.get_template("report.html").render(
+        studies=sections, claims=_claims(results), versions=versions
+    )
+    write_bytes(results / "report.html", page.encode())
+    return [
+        f'Study "{s["name"]}": {picture.problem}'
+        for s in sections
+        for picture in s["figures"]
+        if picture.problem
+    ]
+
+
+def _section(study: Study, folder: Path) -> dict[str, Any]:
+    contents = json.loads((folder / "tables" / FOR_REPORT).read_bytes())
+    for table in contents["tables"]:
+        table["is_main"] = table["name"] == kind_name(study) and len(table["rows"]) <= 30
+    plans = plan_figures(study)
+    _remove_stale_figures(study, folder, plans)
+    figures = [_picture(study, plan, folder) for plan in plans.values()]
+    return contents | {
+        "name": study.name,
+        "model": study.model.name,
+        "question": study.question or study.model.question,
+        "size": study.size,
+        "settings": _settings(study),
+        "figures": figures,
+        "slider": _slider(study, folder),
+        "is_troubled": bool(contents["failed"]) or any(figure.problem for figure in figures),
+    }
+
+
+def _slider(study: Study, folder: Path) -> Any:
+    if not has_slider(study):
+        return None
+    # The report needs pandas for nothing else.
+    from vaxsolve.report.slider import slider_data
+
+    return slider_data(study, folder)
+
+
+def _settings(study: Study) -> str:
+    # By way of JSON, which leaves only the plain types that YAML can write without tags.
+    plain = json.loads(json.dumps({k: v for k, v in study.settings.items() if k != "question"}, default=str))
+    return yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100)
+
+
+def _remove_stale_figures(study: Study, folder: Path, plans: Mapping[str, FigurePlan]) -> None:
+    """A figure that the study no longer asks for would look current, but show older results."""
+    for name in available_figures(study).keys() - plans.keys():
+        if (file := folder / "figures" / f"{name}.png").is_file():
+            with Image.open(file) as image:
+                is_ours = image.info.get("Software") == "vaxsolve"
+            if is_ours:
+                file.unlink()
+                file.with_suffix(".pdf").unlink(missing_ok=True)
+
+
+def _picture(study: Study, plan: FigurePlan, folder: Path) -> _Picture:
+    with Image.open(folder / "figures" / f"{plan.name}.png") as image:
+        problem, (width, height) = image.info.get("Warning", ""), image.size
+        kind = "webp" if max(image.size) <= _LARGEST_WEBP else "png"
+        packed = io.BytesIO()
+        image.convert("RGB").save(packed, kind, quality=80, method=1)
+    source = f"data:image/{kind};base64,{base64.b64encode(packed.getvalue()).decode()}"
+    caption = automatic_figure(study).caption if problem else plan.caption
+    return _Picture(
+        plan.name, caption, source, round(width * _DISPLAY_SCALE), round(height * _DISPLAY_SCALE), problem
+    )
+
+
+def _claims(results: Path) -> dict[str, list[dict[str, str]]]:
+    by_model: dict[str, list[dict[str, str]]] = {}
+    with (results / "claims.csv").open(encoding="utf-8-sig", newline="") as file:
+        for row in csv.DictReader(file):
+            # The CSV puts an apostrophe before text that a spreadsheet would take for a formula.
+            by_model.setdefault(row["model"], []).append({k: v.removeprefix("'") for k, v in row.items()})
+    return by_model

@@ -1,0 +1,1 @@
+"""A scenario's identity, result rows, and writing tables out. Private."""

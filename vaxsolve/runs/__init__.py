@@ -1,0 +1,1 @@
+"""Runs of the workflow: plans, solver jobs and collecting. Private."""

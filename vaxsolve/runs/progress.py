@@ -1,0 +1,33 @@
+"""How far a study has got. It can be asked at any time, during a run too."""
+
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+from vaxsolve.store.contents import Store
+from vaxsolve.store.keys import keys_of
+from vaxsolve.store.layout import store_folder
+from vaxsolve.store.receipt import audit
+from vaxsolve.study.definition import Study
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    solved: int
+    failed: int
+    to_do: int
+    collected: bool  # Whether its tables are current.
+    first_failure: str
+    faults: list[str]
+
+
+def progress(study: Study, results: Path) -> StudyProgress:
+    receipt, faults = audit(study, results)
+    if receipt:
+        return StudyProgress(receipt.solved, receipt.failed, 0, True, receipt.first_failure, [])
+    store = Store(store_folder(results) / study.method_digest)
+    stored = store.locate(keys_of(study), study.paths)
+    stored = stored[stored >= 0]
+    failed, first_failure = store.failures(stored)
+    faults = list(dict.fromkeys(chain(faults, *store.damaged.values())))
+    return StudyProgress(len(stored) - failed, failed, study.size - len(stored), False, first_failure, faults)

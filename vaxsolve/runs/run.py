@@ -1,0 +1,128 @@
+"""One run of Snakemake: its studies, and each solver job's inputs and resources."""
+
+import atexit
+import gc
+import math
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from vaxsolve.errors import InputError
+from vaxsolve.runs.plan import RunPlan, make_plan
+from vaxsolve.runs.snakemake_internals import Snakemake
+from vaxsolve.runs.snapshot import running_studies
+from vaxsolve.runs.source import as_typed, find_study_source
+from vaxsolve.store.layout import RESULTS, batches_folder, solved_marker
+from vaxsolve.store.receipt import read_receipt
+
+# A local job gets a thread for each such stretch of work: short jobs do better side by side.
+SECONDS_PER_THREAD = 5
+# Run time allows for compiling a model, and for a node or a scenario that is slower than expected.
+START_MINUTES, SLOWNESS = 10, 4
+
+
+class Run:
+    """Only the Snakemake that the user started makes a plan. Those that it starts for its jobs read none."""
+
+    def __init__(self, workflow: Any, module_config: Mapping[str, Any] | None = None) -> None:
+        snakemake = self._snakemake = Snakemake(workflow)
+        _find_commands()
+        # Otherwise all that Snakemake has imported is searched for cycles while planning, and again at exit.
+        gc.freeze()
+        self.is_solver_job = snakemake.is_solver_job
+        if snakemake.moves(RESULTS / "report.html"):
+            raise InputError("vaxsolve writes to results/, so its module takes no `prefix`. Remove that.")
+        self._source = find_study_source(snakemake, module_config or {})
+        self.config_file = self._source.file
+        if snakemake.is_main_process:
+            config = self._source.read()
+            self._settings = config.settings
+            self._plan = make_plan(config, RESULTS)
+            atexit.register(self._close, RESULTS.absolute())
+        else:
+            self._plan = RunPlan({} if self.is_solver_job else running_studies())
+        self.studies = self._plan.studies
+        self._batches = self._plan.batches
+        self._requested: set[str] = set()
+
+    @property
+    def unfinished(self) -> str:
+        """A pattern for the names of the studies whose tables must be made again."""
+        return _any_of(self._plan.awaited)
+
+    def named(self, *, paths: bool) -> str:
+        """A pattern for the names of the studies that do, or do not, ask for paths."""
+        return _any_of(name for name, study in self.studies.items() if study.paths == paths)
+
+    def awaited_batches(self, wildcards: Any) -> list[str]:
+        self._requested.add(wildcards.study)
+        batches = self._plan.awaited[wildcards.study]
+        markers = [str(batches_folder(RESULTS, batch.study.name) / f"{batch.name}.done") for batch in batches]
+        # The plan has looked inside the files, so it overrules their dates and Snakemake's records.
+        self._snakemake.force([*markers, str(solved_marker(RESULTS, wildcards.study))])
+        return markers
+
+    def threads(self, wildcards: Any) -> int:
+        if not self._snakemake.runs_jobs_here:
+            return 1
+        return math.ceil(self._seconds(wildcards) / SECONDS_PER_THREAD)
+
+    def minutes(self, wildcards: Any, attempt: int) -> int:
+        return attempt * (START_MINUTES + math.ceil(SLOWNESS * self._seconds(wildcards) / 60))
+
+    def begin(self) -> None:
+        self._snakemake.prepare_for_jobs()
+        with_exit(self._plan.begin, self._requested, RESULTS)
+        with_exit(self._source.note, self._settings)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{fault}: what it held will be made again." for fault in self._plan.faults]
+
+    def _close(self, results: Path) -> None:
+        """The last lines of a run."""
+        if not self._snakemake.has_run:
+            return
+        reported = self._snakemake.has_made(RESULTS / "report.html")
+        lines = [f"When this run started, {fault}." for fault in self._plan.faults]
+        if reported and (log := results / "_logs" / "report.log").exists():
+            lines += log.read_text(encoding="utf-8", errors="replace").splitlines()
+        for name, study in self.studies.items():
+            receipt = read_receipt(results, name)
+            if receipt and receipt.digest == study.digest and receipt.failed:
+                lines.append(
+                    f'{receipt.failed:,} of {study.size:,} scenarios failed in "{name}". '
+                    f"The first says: {receipt.first_failure}"
+                )
+        for line in lines:
+            print(line, file=sys.stderr)
+        if reported:
+            print(f"The report: {as_typed(results / 'report.html')}")
+
+    def _seconds(self, wildcards: Any) -> float:
+        # A job that is already on a node has no plan, and no use for resources.
+        batch = self._batches.get((wildcards.study, wildcards.batch))
+        return batch.expected_seconds if batch else 1
+
+
+def with_exit(action: Callable[..., Any], *arguments: Any) -> Any:
+    """Refuse bad input as the command line does, where Snakemake would show a traceback."""
+    try:
+        return action(*arguments)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
+
+
+def _find_commands() -> None:
+    """Rules call `vaxsolve`, which is beside this Python even if its environment is not activated."""
+    os.environ["PATH"] = os.pathsep.join(
+        [str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)]
+    )
+
+
+def _any_of(names: Iterable[str]) -> str:
+    return "|".join(map(re.escape, names)) or "(?!)"

@@ -1,0 +1,1 @@
+"""Solves a scenario: directly, or by searching for a parameter. Private."""

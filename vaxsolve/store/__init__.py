@@ -1,0 +1,1 @@
+"""Solved rows that are kept between runs, and where files live. Private."""

@@ -1,0 +1,268 @@
+"""Turns the settings of one study, as a user wrote them, into a checked `Study`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vaxsolve.designs import sensitivity
+from vaxsolve.designs.factors import Factor, Labelled, read_axis
+from vaxsolve.errors import InputError
+from vaxsolve.inputs.checks import filled_list, filled_mapping, mapping, quoted, text, within
+from vaxsolve.inputs.parameters import (
+    check_names_free,
+    default_value,
+    find_parameter,
+    read_settings,
+)
+from vaxsolve.inputs.units import exact_quantity
+from vaxsolve.modelling import Model, Parameter
+from vaxsolve.modelling.backend import (
+    DEFAULT_TOLERANCE,
+    path_columns,
+)
+from vaxsolve.models import find_model
+from vaxsolve.search.calibration import Calibration, read_calibration
+from vaxsolve.search.direct import read_tolerance
+from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold, read_threshold
+from vaxsolve.study.definition import Design, Study
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+SAMPLERS: dict[str, Callable[[Model, object], Design]] = {
+    "sobol": sensitivity.read_sobol,
+    "morris": sensitivity.read_morris,
+    "uncertainty": sensitivity.read_uncertainty,
+}
+KINDS = ("threshold", "one_at_a_time", *SAMPLERS)
+CROSSED = ("cases", "table", "grid")
+KEYS = ("model", "question", "set", *CROSSED, *KINDS, "calibrate", "paths", "tolerance", "figures")
+TABLE_KEYS = ("file", "sheet", "encoding", "decimal", "labels")
+CASE_LABEL = "label"
+DEFAULT_MAX_SCENARIOS = 100_000_000
+
+
+def read_study(
+    name: str,
+    setting: object,
+    folders: Sequence[Path] = (Path(),),
+    max_scenarios: int = DEFAULT_MAX_SCENARIOS,
+) -> Study:
+    """`folders` are where files with relative paths may be."""
+    settings = mapping(setting, KEYS, required=["model"])
+    model, model_source = read_model(settings["model"], folders)
+    kinds = [kind for kind in KINDS if kind in settings]
+    _check_combination(settings, kinds)
+    kind = kinds[0] if kinds else "grid"
+
+    with within("set"):
+        fixed = read_settings(model, mapping(settings.get("set", {})))
+    sources = {"set": list(fixed)}
+    calibration, target = None, None
+    if "calibrate" in settings:
+        with within("calibrate"):
+            calibration, target = read_calibration(model, settings["calibrate"])
+        sources["calibrate"] = [calibration.vary]
+        if isinstance(target, float):
+            fixed[calibration.target_column] = target
+
+    crossed = _read_crossed(
+        model, settings, folders, calibration, target if isinstance(target, str) else None
+    )
+    sources |= {key: [name for factor in parts for name in factor.names] for key, parts in crossed.items()}
+    factors = [factor for parts in crossed.values() for factor in parts]
+    design: Design = None
+    with within(kind):
+        if kind == "threshold":
+            design = read_threshold(model, settings[kind])
+        elif kind == "one_at_a_time":
+            fitted = calibration.vary if calibration else None
+            design = sensitivity.read_one_at_a_time(model, settings[kind], fixed, fitted)
+        elif kind in SAMPLERS:
+            design = SAMPLERS[kind](model, settings[kind])
+    if isinstance(design, Threshold):
+        sources[kind] = [design.vary]
+    elif design is not None:
+        factors.append(design)
+        sources[kind] = [] if kind == "one_at_a_time" else list(design.names)
+    _check_set_once(sources, factors)
+
+    study = Study(
+        name=name,
+        model=model,
+        fixed=fixed,
+        factors=factors,
+        kind=kind,
+        design=design,
+        calibration=calibration,
+        tolerance=read_tolerance(settings.get("tolerance", DEFAULT_TOLERANCE)),
+        paths=_read_paths(model, settings.get("paths", False)),
+        question=text("question", settings.get("question", "")),
+        figures=_read_figures(settings.get("figures", [])),
+        settings=settings,
+        model_source=model_source,
+    )
+    if study.size > max_scenarios:
+        raise InputError(
+            f"this is {study.size:,} scenarios, and the limit is {max_scenarios:,}. "
+            'If you mean it, raise "max_scenarios" at the top of the study file.'
+        )
+    study.check_constraints()
+    return study
+
+
+def table_study(
+    model: Model, table: Path, settings: Mapping[str, object], tolerance: object, **options: Any
+) -> Study:
+    """A scenario for each row of a table, repeats included."""
+    from vaxsolve.designs.table import read_scenarios
+
+    fixed, rows = read_settings(model, settings), read_scenarios(model, table, **options)
+    _check_set_once({"--set": list(fixed), str(table): rows.names}, [rows])
+    study = Study(table.stem, model, fixed, [rows], tolerance=read_tolerance(tolerance))
+    study.check_constraints()
+    return study
+
+
+def read_model(model: object, folders: Sequence[Path] = (Path(),)) -> tuple[Model, str]:
+    """The model, and the name or full path by which it was found."""
+    if isinstance(model, Model):
+        return model, ""
+    name = str(model) if isinstance(model, Path) else text("model", model)
+    source = str(locate(name, folders)) if name.endswith(".py") else name
+    return find_model(source), source
+
+
+def locate(name: str, folders: Sequence[Path]) -> Path:
+    """The one file that `name` can mean."""
+    try:
+        candidates = list(dict.fromkeys((folder / Path(name).expanduser()).resolve() for folder in folders))
+        found = [path for path in candidates if path.is_file()]
+    except (OSError, RuntimeError, ValueError):
+        raise InputError(f"{quoted(name)} is not a path that can be opened.") from None
+    if not found:
+        raise InputError(f"there is no file {' or '.join(map(str, candidates))}.")
+    if any(path.read_bytes() != found[0].read_bytes() for path in found[1:]):
+        raise InputError(f"{quoted(name)} could be {' or '.join(map(str, found))}. Give its full path.")
+    return found[0]
+
+
+def check_has_paths(model: Model) -> None:
+    if not path_columns(model):
+        raise InputError(f"{model.name} has no paths over time.")
+
+
+def _check_combination(settings: Mapping[str, Any], kinds: list[str]) -> None:
+    if not kinds:
+        return
+    excluded = [*kinds[1:], *(["calibrate"] if kinds[0] == "threshold" else CROSSED)]
+    for key in excluded:
+        if key in settings:
+            raise InputError(f'"{kinds[0]}" and "{key}" cannot be in one study. Make a study for each.')
+
+
+def _check_set_once(sources: Mapping[str, Sequence[str]], factors: Sequence[Factor]) -> None:
+    seen: dict[str, str] = {}
+    for source, names in sources.items():
+        for name in names:
+            if seen.setdefault(name, source) != source:
+                raise InputError(f'{name} is in both "{seen[name]}" and "{source}". Keep it in one.')
+    if sum(CASE_LABEL in factor.label_columns for factor in factors if isinstance(factor, Labelled)) > 1:
+        raise InputError(f'both the cases and the table have a "{CASE_LABEL}". Rename the table\'s column.')
+
+
+def _read_crossed(
+    model: Model,
+    settings: Mapping[str, Any],
+    folders: Sequence[Path],
+    calibration: Calibration | None,
+    target_name: str | None,
+) -> dict[str, list[Factor]]:
+    crossed: dict[str, list[Factor]] = {}
+    target = (target_name, calibration.target(model)) if target_name and calibration else None
+    if target and "cases" not in settings and "table" not in settings:
+        raise InputError(
+            f"calibrate: the target {quoted(target_name)} is not a number, and there is no table."
+        )
+    if "cases" in settings:
+        with within("cases"):
+            cases = [mapping(case) for case in filled_list(settings["cases"])]
+        in_cases = "table" not in settings or any(target_name in case for case in cases)
+        crossed["cases"] = [_read_cases(model, cases, target if in_cases else None).without_repeats()]
+        target = None if in_cases else target
+    if "table" in settings:
+        from vaxsolve.designs.table import read_scenarios
+
+        entry = settings["table"]
+        with within("table"):
+            options = dict(
+                mapping(entry, TABLE_KEYS, ["file"]) if isinstance(entry, dict) else {"file": entry}
+            )
+            source = options.pop("file")
+            if isinstance(source, str | Path):
+                source = locate(str(source), folders)
+        crossed["table"] = [
+            read_scenarios(model, source, target=target, added=THRESHOLD_COLUMNS, **options).without_repeats()
+        ]
+    if "grid" in settings:
+        with within("grid"):
+            axes = filled_mapping(settings["grid"])
+        crossed["grid"] = []
+        for name, axis in axes.items():
+            find_parameter(model, name)
+            with within(f"grid, {name}"):
+                crossed["grid"].append(read_axis(model, name, axis))
+    return crossed
+
+
+def _read_cases(
+    model: Model, cases: list[Mapping[str, Any]], target: tuple[str, Parameter] | None
+) -> Labelled:
+    rows, labels = [], []
+    for number, case in enumerate(cases, start=1):
+        with within(f"case {number}"):
+            entries, extra = dict(case), {}
+            is_label = all(parameter.name != CASE_LABEL for parameter in model.parameters)
+            label = entries.pop(CASE_LABEL, None) if is_label else None
+            if isinstance(label, list | dict):
+                raise InputError(f"{CASE_LABEL} must be text, not {quoted(label)}.")
+            labels.append(None if label is None else str(label))
+            if target:
+                name, column = target
+                value = exact_quantity(
+                    f"the target {quoted(name)}", entries.pop(name, None), column.kind, model.time_unit
+                )
+                extra[column.name] = float(value)
+            rows.append(read_settings(model, entries) | extra)
+    defaults = {parameter.name: default_value(model, parameter) for parameter in model.parameters}
+    names = dict.fromkeys(name for row in rows for name in row)
+    columns = {name: np.array([(defaults | row)[name] for row in rows]) for name in names}
+    if any(labels):
+        check_names_free(model, [CASE_LABEL])
+    return Labelled(columns, "case", np.arange(1, len(rows) + 1), _label_column(labels))
+
+
+def _label_column(labels: list[str | None]) -> dict[str, "pa.Array"]:
+    if not any(labels):
+        return {}
+    from vaxsolve.disk.arrow import from_texts
+
+    return {CASE_LABEL: from_texts(labels)}
+
+
+def _read_paths(model: Model, setting: object) -> bool:
+    setting = {"yes": True, "no": False}.get(setting, setting) if isinstance(setting, str) else setting
+    if not isinstance(setting, bool):
+        raise InputError(f"paths must be true or false, not {quoted(setting)}.")
+    if setting:
+        check_has_paths(model)
+    return setting
+
+
+def _read_figures(setting: object) -> tuple[str, ...]:
+    """Whether each exists is checked where figures are planned, in a later layer."""
+    with within("figures"):
+        names = [] if setting == [] else filled_list(setting)
+        return tuple(dict.fromkeys(text("a figure's name", name) for name in names))
