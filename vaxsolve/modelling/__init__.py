@@ -22,20 +22,26 @@ from vaxsolve.modelling._declarations import Constraint, Output, Parameter
 from vaxsolve.modelling._dynamic import DynamicModel
 from vaxsolve.modelling._model import Model
 from vaxsolve.modelling._path import Path
+from vaxsolve.modelling._symbols import Condition, Formula, ParameterArrays, Parameters, States
 from vaxsolve.modelling.games.dynamic import DynamicGameModel
 from vaxsolve.modelling.games.game import Game
 from vaxsolve.modelling.games.steady import SteadyGameModel
 
 __all__ = [
     "ClosedFormModel",
+    "Condition",
     "Constraint",
     "DynamicGameModel",
     "DynamicModel",
+    "Formula",
     "Game",
     "Model",
     "Output",
     "Parameter",
+    "ParameterArrays",
+    "Parameters",
     "Path",
+    "States",
     "SteadyGameModel",
     "cos",
     "derivative",

@@ -18,7 +18,7 @@ from vaxsolve.modelling._symbols import PARAMETER, READING, Parameters, States
 if TYPE_CHECKING:
     from vaxsolve.modelling._evaluation import Evaluation
 
-Definition = Callable[[Any, Any, Any], Mapping[str, Value]]
+Definition = Callable[[Parameters, States, Expr], Mapping[str, Value]]
 
 
 class DynamicModel(Model):

@@ -1,11 +1,16 @@
 """The symbols that a model's definition is run on."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
+from vaxsolve.arrays import Floats
 from vaxsolve.compile.expression import Expr, symbol
 from vaxsolve.errors import ModelError, suggestion
 from vaxsolve.modelling._declarations import Parameter
+
+# What arithmetic on parameters, states, time and numbers gives, and what comparing those gives.
+Formula: TypeAlias = Expr | float
+Condition: TypeAlias = Expr | bool
 
 # A symbol's name starts with its kind.
 PARAMETER, STATE, READING = "parameter ", "state ", "reading "
@@ -31,17 +36,25 @@ class Parameters:
     """`p.name`, or `p["name"]`, is a parameter."""
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
-        self._known = {p.name: _Choice(p) if p.choices else symbol(PARAMETER + p.name) for p in parameters}
+        self._known: dict[str, Any] = {
+            p.name: _Choice(p) if p.choices else symbol(PARAMETER + p.name) for p in parameters
+        }
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> Expr:
         if name not in self._known:
             raise ModelError(f'There is no parameter "{name}". {suggestion(name, self._known)}')
         return self._known[name]
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Expr:
         if name.startswith("__"):
             raise AttributeError(name)
         return self[name]
+
+
+class ParameterArrays(Protocol):
+    """In a closed form or a constraint, `p.name` has a parameter's value in each scenario."""
+
+    def __getattr__(self, name: str) -> Floats: ...
 
 
 class States:

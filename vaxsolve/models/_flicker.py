@@ -8,9 +8,8 @@ level where it is.
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
-from vaxsolve.modelling import log, maximum, sqrt, where
+from vaxsolve.modelling import Condition, Formula, log, maximum, sqrt, where
 from vaxsolve.models._transmission import YEAR
 from vaxsolve.models._waning import Group
 
@@ -36,13 +35,13 @@ class Flicker:
 
     group: Group
     groups: tuple[Group, ...]
-    span: Any
+    span: Formula
 
     @property
-    def _indifference(self) -> Any:
+    def _indifference(self) -> Formula:
         return self.group.force_for(self.group.cost)
 
-    def _at_rest(self) -> tuple[Any, Any]:
+    def _at_rest(self) -> tuple[Formula, Formula]:
         """The susceptible share of all who are indifferent, and the uptake that keeps them so.
 
         That is at most 1/2: people who end up convinced swing about indifference on the way.
@@ -50,7 +49,7 @@ class Flicker:
         p, force = self.group.p, self._indifference
         unvaccinated, per_uptake = 1 + force / p.birth_rate, p.access_rate / (p.waning_rate + p.birth_rate)
         room = (p.recovery_rate + p.birth_rate) / p.contact_rate * (1 - p.imported_risk / force)
-        share: Any = 0
+        share: Formula = 0
         for other in self.groups:
             gap = (other.cost - self.group.cost) / p.epsilon
             share += where(abs(gap) < ALIKE, other.share, 0)
@@ -58,7 +57,7 @@ class Flicker:
         susceptible = maximum(room, share / (unvaccinated + per_uptake / 2))
         return susceptible, (share / susceptible - unvaccinated) / per_uptake
 
-    def _steepness(self, uptake: Any) -> Any:
+    def _steepness(self, uptake: Formula) -> Formula:
         """The slope of uptake against the force of infection."""
         group, band, epsilon = self.group, self.group.band, self.group.p.epsilon
         advantage = group.cost + epsilon * log(uptake / (1 - uptake))
@@ -70,14 +69,14 @@ class Flicker:
         )
 
     @property
-    def damped(self) -> Any:
+    def damped(self) -> Condition:
         """Judged by the frequency of small swings, which is the highest."""
         p, force, (susceptible, uptake) = self.group.p, self._indifference, self._at_rest()
         frequency = sqrt(p.contact_rate * p.access_rate * susceptible * self._steepness(uptake) * force)
         most = where(self.group.band.exists, MOST_SWINGS_IN_BAND, MOST_SWINGS)
         return (force > p.imported_risk) & (uptake > 0) & (frequency * self.span / (2 * math.pi) > most)
 
-    def lead(self, t: Any, growth: Any, vaccinated: Any) -> Any:
+    def lead(self, t: Formula, growth: Formula, vaccinated: Formula) -> Formula:
         """What people add to ln prevalence, given its rate of `growth`."""
         p = self.group.p
         # Uptake switches when growth is at its largest. Births and waning build that up over half a period.

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from vaxsolve.modelling import Parameter
+from vaxsolve.modelling import Formula, Parameter, Parameters, States
 from vaxsolve.models import _transmission as transmission
 
 QALD = "QALD"
@@ -21,56 +20,56 @@ PARAMETERS = (
 )
 
 
-def births(p: Any) -> Any:
+def births(p: Parameters) -> Formula:
     """Per head and day. Only the older die, and births replace them."""
     return p.birth_rate / (1 + p.birth_rate * p.vaccination_age)
 
 
-def steady_risk(p: Any, force: Any) -> Any:
+def steady_risk(p: Parameters, force: Formula) -> Formula:
     return force * p.illness_cost / (p.discount_rate + p.birth_rate + force)
 
 
 @dataclass(frozen=True)
-class Steady:
+class MeaslesAtRest:
     """The epidemic at rest under a force of infection and a share of infants who are vaccinated."""
 
-    p: Any
-    force: Any
-    uptake: Any
+    p: Parameters
+    force: Formula
+    uptake: Formula
 
     @property
-    def risk(self) -> Any:
+    def risk(self) -> Formula:
         return steady_risk(self.p, self.force)
 
     @property
-    def susceptible_infants(self) -> Any:
+    def susceptible_infants(self) -> Formula:
         return births(self.p) / (1 / self.p.vaccination_age + self.force)
 
     @property
-    def susceptible_older(self) -> Any:
+    def susceptible_older(self) -> Formula:
         unprotected = (1 - self.p.efficacy * self.uptake) * self.susceptible_infants / self.p.vaccination_age
         return unprotected / (self.p.birth_rate + self.force)
 
     @property
-    def infant_prevalence_per_force(self) -> Any:
+    def infant_prevalence_per_force(self) -> Formula:
         return self.susceptible_infants / (1 / self.p.vaccination_age + self.p.recovery_rate)
 
     @property
-    def prevalence_per_force(self) -> Any:
+    def prevalence_per_force(self) -> Formula:
         infants, p = self.infant_prevalence_per_force, self.p
         return infants + (self.susceptible_older + infants / p.vaccination_age) / (
             p.birth_rate + p.recovery_rate
         )
 
     @property
-    def prevalence(self) -> Any:
+    def prevalence(self) -> Formula:
         return self.force * self.prevalence_per_force
 
     @property
-    def incidence(self) -> Any:
+    def incidence(self) -> Formula:
         return self.force * (self.susceptible_infants + self.susceptible_older)
 
-    def start(self, log_prevalence: Any) -> dict[str, Any]:
+    def start(self, log_prevalence: Formula) -> dict[str, Formula]:
         return {
             "susceptible_infants": self.susceptible_infants,
             "susceptible_older": self.susceptible_older,
@@ -79,21 +78,20 @@ class Steady:
         }
 
 
-def steady_state(p: Any, uptake_at: Callable[[Any], Any]) -> Steady:
+def steady_state(p: Parameters, uptake_at: Callable[[Formula], Formula]) -> MeaslesAtRest:
     """The steady state when a risk W leads to the uptake `uptake_at(W)`."""
 
-    def under(force: Any) -> Steady:
-        return Steady(p, force, uptake_at(steady_risk(p, force)))
+    def under(force: Formula) -> MeaslesAtRest:
+        return MeaslesAtRest(p, force, uptake_at(steady_risk(p, force)))
 
     return under(transmission.steady_force(p, lambda force: under(force).prevalence_per_force))
 
 
-# Prevalence spans dozens of orders of magnitude, so the states are its logarithm and the infants' share of
-# it.
-SCALES = {"log_prevalence": 1, "infant_share": 1}
+# Prevalence spans dozens of orders of magnitude, so the states are its logarithm and the infants' share.
+SCALES: dict[str, Formula] = {"log_prevalence": 1, "infant_share": 1}
 
 
-def rates(p: Any, x: Any, force: Any, uptake: Any) -> dict[str, Any]:
+def rates(p: Parameters, x: States, force: Formula, uptake: Formula) -> dict[str, Formula]:
     """`risk` is W, what an older susceptible expects to lose to the disease. It runs backward."""
     ageing = 1 / p.vaccination_age
     exposure = transmission.force_per_prevalence(p, x.log_prevalence)

@@ -1,10 +1,11 @@
 """How people answer a campaign, restrictions and a payment, and what that costs, in `incentives`."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from vaxsolve.modelling import ParameterArrays
 from vaxsolve.models._rounding import Floats, excess
 
 INDIFFERENCE = 1e-12  # A gap within this share of vaccination_cost counts as closed.
@@ -59,7 +60,7 @@ class PolicyOutcome(NamedTuple):
 
 
 class Society:
-    def __init__(self, p: Any) -> None:
+    def __init__(self, p: ParameterArrays) -> None:
         self._p = p
         self.gap = p.vaccination_cost - p.unvaccinated_cost
         self.herd_threshold = (p.reproduction_number - 1) / p.reproduction_number

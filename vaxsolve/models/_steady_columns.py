@@ -1,14 +1,13 @@
 """The parameters and outputs that the three models of Reluga & Galvani (2011) have in common."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
-from vaxsolve.modelling import Output, Parameter
+from vaxsolve.modelling import Output, Parameter, ParameterArrays
 from vaxsolve.models._rounding import Floats, Mask
 from vaxsolve.models._steady_game import EquilibriumRates, WaningGame
 
-Columns = tuple[dict[str, Any], dict[str, Mask]]  # The outputs, and where each is null.
+Columns = tuple[dict[str, ArrayLike], dict[str, Mask]]  # The outputs, and where each is null.
 
 FLOW = "per time unit"
 COST_RATIO = "vaccination_cost/illness_cost"
@@ -83,7 +82,7 @@ def common_columns(
     return nash | given | others, dict.fromkeys(nash, ~found.exists[:, 0]) | dict.fromkeys(given, unset)
 
 
-def rate_columns(p: Any, game: WaningGame, found: EquilibriumRates) -> Columns:
+def rate_columns(p: ParameterArrays, game: WaningGame, found: EquilibriumRates) -> Columns:
     """OUTPUTS and RATE_OUTPUTS, for the models in which a strategy is a rate."""
     outputs, nulls = common_columns(
         game,

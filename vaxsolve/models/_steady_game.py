@@ -7,10 +7,11 @@ difference; docs/models/sirs.md and imperfect-vaccine.md give them in symbols.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from vaxsolve.modelling import ParameterArrays
 from vaxsolve.models._rounding import Floats, Mask, excess
 
 
@@ -43,7 +44,7 @@ class WaningGame:
     vaccine_susceptibility: Floats | float = 0.0
 
     @classmethod
-    def of(cls, p: Any, **others: Floats) -> "WaningGame":
+    def of(cls, p: ParameterArrays, **others: Floats) -> "WaningGame":
         """The game with those of the parameters `p` that belong to it."""
         own = {name: value for name, value in vars(p).items() if name in cls.__dataclass_fields__}
         return cls(**own, **others)

@@ -1,9 +1,17 @@
 """What the dynamic models share: infection from abroad, steady forces of infection, and whole people."""
 
 from collections.abc import Callable
-from typing import Any
 
-from vaxsolve.modelling import Output, Parameter, exp, log, root, where
+from vaxsolve.modelling import (
+    Formula,
+    Output,
+    Parameter,
+    Parameters,
+    exp,
+    log,
+    root,
+    where,
+)
 
 YEAR = 365.0
 # A steady force of infection below this, per day, counts as none.
@@ -17,17 +25,17 @@ IMPORTED_RISK = Parameter("imported_risk", 0.0, "Force of infection from abroad"
 BELOW_ONE_CASE = Output("below_one_case", "Prevalence falls below one person and comes back", kind="flag")
 
 
-def force_per_prevalence(p: Any, log_prevalence: Any) -> Any:
+def force_per_prevalence(p: Parameters, log_prevalence: Formula) -> Formula:
     """Written with logarithms, since 1 / prevalence overflows long after eradication."""
     return p.contact_rate + exp(log(p.imported_risk) - log_prevalence)
 
 
-def excess(p: Any, force: Any, prevalence_per_force: Any) -> Any:
+def excess(p: Parameters, force: Formula, prevalence_per_force: Formula) -> Formula:
     """By what share the force that results from holding `force` steady exceeds it."""
     return p.contact_rate * prevalence_per_force + p.imported_risk / force - 1
 
 
-def steady_force(p: Any, prevalence_per_force: Callable[[Any], Any]) -> Any:
+def steady_force(p: Parameters, prevalence_per_force: Callable[[Formula], Formula]) -> Formula:
     """The force of infection that reproduces itself, or 0 where the disease dies out."""
     least = where(p.imported_risk > 0, p.imported_risk / 2, LEAST_FORCE)
     found = root(

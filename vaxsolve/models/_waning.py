@@ -1,18 +1,28 @@
 """Choices and steady states in the `recurrence` model."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from vaxsolve.modelling import logistic, maximum, minimum, ramp, root, where
+from vaxsolve.modelling import (
+    Condition,
+    Formula,
+    Parameters,
+    logistic,
+    maximum,
+    minimum,
+    ramp,
+    root,
+    where,
+)
 from vaxsolve.models import _transmission as transmission
 
 # A steady state must reproduce its own force of infection this closely.
 BALANCE = 1e-8
 
 
-def illness_cost(p: Any) -> Any:
+def illness_cost(p: Parameters) -> Formula:
     return (p.healthy_utility - p.sick_utility) / (p.discount_rate + p.death_rate + p.recovery_rate)
 
 
@@ -23,24 +33,24 @@ class Band:
     The force that suits an advantage rises with it up to `top`, falls until `bottom`, and rises again.
     """
 
-    top: Any
-    bottom: Any
-    least: Any
-    most: Any
-    exists: Any
+    top: Formula
+    bottom: Formula
+    least: Formula
+    most: Formula
+    exists: Condition
 
     @property
-    def crossable(self) -> Any:
+    def crossable(self) -> Condition:
         """Whether a force can be below the band."""
         return self.exists & (self.least > 0)
 
     @property
-    def passage(self) -> tuple[Any, Any]:
+    def passage(self) -> tuple[Formula, Formula]:
         """The ends of its middle half."""
         quarter = (self.most - self.least) / 4
         return self.least + quarter, self.most - quarter
 
-    def meets(self, weakest: Any, strongest: Any) -> Any:
+    def meets(self, weakest: Formula, strongest: Formula) -> Condition:
         return self.exists & (weakest < self.most) & (strongest > self.least)
 
 
@@ -48,34 +58,34 @@ class Band:
 class Group:
     """`advantage` is D, the value of being vaccinated less that of being susceptible."""
 
-    p: Any
+    p: Parameters
     name: str
-    share: Any
+    share: Formula
 
     @property
-    def cost(self) -> Any:
+    def cost(self) -> Formula:
         return self.p[f"{self.name}_cost"]
 
-    def uptake(self, advantage: Any) -> Any:
+    def uptake(self, advantage: Formula) -> Formula:
         return logistic((advantage - self.cost) / self.p.epsilon)
 
-    def option_value(self, advantage: Any) -> Any:
+    def option_value(self, advantage: Formula) -> Formula:
         """What the chances to vaccinate are worth to a susceptible, per day."""
         return self.p.access_rate * self.uptake(advantage) * (advantage - self.cost)
 
-    def steady_risk(self, advantage: Any) -> Any:
+    def steady_risk(self, advantage: Formula) -> Formula:
         """W, the value of being recovered less that of being susceptible, when nothing changes."""
         return advantage * (1 + self.p.waning_rate / (self.p.discount_rate + self.p.death_rate))
 
-    def _steady_cost(self, advantage: Any) -> Any:
+    def _steady_cost(self, advantage: Formula) -> Formula:
         p = self.p
         return (p.discount_rate + p.death_rate + p.waning_rate) * advantage + self.option_value(advantage)
 
-    def force_for(self, advantage: Any) -> Any:
+    def force_for(self, advantage: Formula) -> Formula:
         """The lasting force of infection that gives this advantage."""
         return self._steady_cost(advantage) / (illness_cost(self.p) - self.steady_risk(advantage))
 
-    def force_slope(self, advantage: Any) -> Any:
+    def force_slope(self, advantage: Formula) -> Formula:
         """The derivative of `force_for`."""
         p, uptake = self.p, self.uptake(advantage)
         option = p.access_rate * uptake * (1 + (1 - uptake) * (advantage - self.cost) / p.epsilon)
@@ -83,7 +93,7 @@ class Group:
         return (holding + option) / (illness_cost(p) - self.steady_risk(advantage))
 
     @property
-    def ceiling(self) -> Any:
+    def ceiling(self) -> Formula:
         """The advantage under an infinite force of infection."""
         return illness_cost(self.p) / self.steady_risk(1)
 
@@ -96,8 +106,10 @@ class Group:
         least, most = self.force_for(bottom), self.force_for(top)
         return Band(top, bottom, least, most, (most > least) & (most > 0) & (self.cost < self.ceiling))
 
-    def steady_advantage(self, force: Any, low: Any = None, high: Any = None) -> Any:
-        """Any of several, except that it is the highest if the band reaches down to no force at all."""
+    def steady_advantage(
+        self, force: Formula, low: Formula | None = None, high: Formula | None = None
+    ) -> Formula:
+        """Formula of several, except that it is the highest if the band reaches down to no force at all."""
         p, band = self.p, self.band
         if low is None:
             low = where(band.exists & ~band.crossable, band.bottom, 0)
@@ -108,7 +120,7 @@ class Group:
             lambda d: self._steady_cost(d) - force * (illness_cost(p) - self.steady_risk(d)), low, high
         )
 
-    def adaptive(self, force: Any) -> tuple[Any, Any]:
+    def adaptive(self, force: Formula) -> tuple[Formula, Formula]:
         """The mean advantage and uptake of people who take `force` to last.
 
         Over the middle half of the band, they pass at an even pace from the lowest solution to the highest.
@@ -126,41 +138,41 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Steady:
-    p: Any
+class WaningAtRest:
+    p: Parameters
     groups: tuple[Group, ...]
-    force: Any
-    advantage: dict[str, Any]
+    force: Formula
+    advantage: Mapping[str, Formula]
 
-    def _vaccinated_per_susceptible(self, group: Group) -> Any:
+    def _vaccinated_per_susceptible(self, group: Group) -> Formula:
         p = self.p
         return p.access_rate * group.uptake(self.advantage[group.name]) / (p.waning_rate + p.birth_rate)
 
-    def _susceptible(self, group: Group) -> Any:
+    def _susceptible(self, group: Group) -> Formula:
         return group.share / (1 + self.force / self.p.birth_rate + self._vaccinated_per_susceptible(group))
 
     @property
-    def prevalence_per_force(self) -> Any:
+    def prevalence_per_force(self) -> Formula:
         return sum(map(self._susceptible, self.groups)) / (self.p.recovery_rate + self.p.birth_rate)
 
     @property
-    def prevalence(self) -> Any:
+    def prevalence(self) -> Formula:
         return self.force * self.prevalence_per_force
 
     @property
-    def vaccinated(self) -> Any:
+    def vaccinated(self) -> Formula:
         return sum(self._susceptible(g) * self._vaccinated_per_susceptible(g) for g in self.groups)
 
     @property
-    def excess(self) -> Any:
+    def excess(self) -> Formula:
         return transmission.excess(self.p, self.force, self.prevalence_per_force)
 
     @property
-    def balanced(self) -> Any:
-        return (self.force == 0) | (abs(self.excess) < BALANCE)
+    def balanced(self) -> Condition:
+        return (self.force == 0) | (maximum(self.excess, -self.excess) < BALANCE)
 
 
-def steady_state(p: Any, groups: tuple[Group, ...]) -> Steady:
+def steady_state(p: Parameters, groups: tuple[Group, ...]) -> WaningAtRest:
     """Undefined, so that the scenario fails, unless it balances.
 
     The smoothed option value dips below 0 just short of indifference, so one force of infection can suit
@@ -168,10 +180,10 @@ def steady_state(p: Any, groups: tuple[Group, ...]) -> Steady:
     group's advantage, of which the force is a smooth function.
     """
 
-    def under(force: Any) -> Steady:
-        return Steady(p, groups, force, {g.name: g.steady_advantage(force) for g in groups})
+    def under(force: Formula) -> WaningAtRest:
+        return WaningAtRest(p, groups, force, {g.name: g.steady_advantage(force) for g in groups})
 
-    def with_advantage(group: Group, advantage: Any) -> Steady:
+    def with_advantage(group: Group, advantage: Formula) -> WaningAtRest:
         force = maximum(group.force_for(advantage), transmission.LEAST_FORCE)
         advantages = {
             g.name: advantage
@@ -179,16 +191,16 @@ def steady_state(p: Any, groups: tuple[Group, ...]) -> Steady:
             else where(g.cost == group.cost, advantage, g.steady_advantage(force))
             for g in groups
         }
-        return Steady(p, groups, force, advantages)
+        return WaningAtRest(p, groups, force, advantages)
 
-    def by_advantage(group: Group, top: Any) -> Steady:
+    def by_advantage(group: Group, top: Formula) -> WaningAtRest:
         return with_advantage(group, root(lambda advantage: with_advantage(group, advantage).excess, 0, top))
 
-    def either(first: Steady, force: Any, advantage: dict[str, Any]) -> Steady:
+    def either(first: WaningAtRest, force: Formula, advantage: Mapping[str, Formula]) -> WaningAtRest:
         chosen = {
             name: where(first.balanced, first.advantage[name], other) for name, other in advantage.items()
         }
-        return Steady(p, groups, where(first.balanced, first.force, force), chosen)
+        return WaningAtRest(p, groups, where(first.balanced, first.force, force), chosen)
 
     found = under(transmission.steady_force(p, lambda force: under(force).prevalence_per_force))
     for group in groups:

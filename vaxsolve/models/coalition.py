@@ -1,74 +1,121 @@
 """Vaccinating as cooperation, held up by a threat (chapter 3 of Flaig's thesis, with Houy and Michel)."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from vaxsolve.modelling import DynamicModel, Output, Parameter, Path, exp, log, maximum, ramp, where
+from vaxsolve.modelling import (
+    Condition,
+    DynamicModel,
+    Formula,
+    Output,
+    Parameter,
+    Parameters,
+    Path,
+    States,
+    exp,
+    log,
+    maximum,
+    ramp,
+    where,
+)
 from vaxsolve.models import _measles as measles
-from vaxsolve.models._measles import QALD
+from vaxsolve.models._measles import QALD, MeaslesAtRest
 from vaxsolve.models._transmission import BELOW_ONE_CASE, YEAR
 
 RETALIATIONS = ("mild", "harsh")
 THREATS = ("none", *RETALIATIONS)
 
 
-def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
-    def outsiders(risk: Any) -> Any:
-        return ramp((p.efficacy * risk - p.outsider_cost) / p.epsilon)
+def outsiders_uptake(p: Parameters, risk: Formula) -> Formula:
+    return ramp((p.efficacy * risk - p.outsider_cost) / p.epsilon)
 
-    def members(threat: str, risk: Any) -> Any:
-        return {"none": 1, "mild": ramp((p.efficacy * risk - p.coalition_cost) / p.epsilon), "harsh": 0}[
-            threat
-        ]
 
-    def uptake(threat: str, risk: Any) -> Any:
-        return p.coalition_share * members(threat, risk) + (1 - p.coalition_share) * outsiders(risk)
+def members_uptake(p: Parameters, threat: str, risk: Formula) -> Formula:
+    """Once a threat is carried out, members vaccinate only if it pays them (mild), or not at all (harsh)."""
+    if threat == "mild":
+        return ramp((p.efficacy * risk - p.coalition_cost) / p.epsilon)
+    return 1 if threat == "none" else 0
 
-    steady = {threat: measles.steady_state(p, partial(uptake, threat)) for threat in THREATS}
-    held = steady["none"]
-    disease_free = held.force == 0
-    outputs = {
-        "held_prevalence": held.prevalence,
-        "outsider_uptake": outsiders(held.risk),
-        "disease_free": disease_free,
-        "below_one_case": False,
-    }
-    compliance = p.coalition_cost + (1 - p.efficacy) * held.risk
-    margins = {"none": held.risk - compliance}
+
+def uptake(p: Parameters, threat: str, risk: Formula) -> Formula:
+    members, outsiders = members_uptake(p, threat, risk), outsiders_uptake(p, risk)
+    return p.coalition_share * members + (1 - p.coalition_share) * outsiders
+
+
+def dynamics(p: Parameters, x: States, threat: str) -> dict[str, Formula]:
+    force = p.contact_rate * exp(x.log_prevalence) + p.imported_risk
+    return measles.rates(p, x, force, uptake(p, threat, x.risk))
+
+
+def define(p: Parameters, x: States, t: Formula) -> dict[str, Formula]:
+    steady = {threat: measles.steady_state(p, partial(uptake, p, threat)) for threat in THREATS}
+    held, paths = steady["none"], {}
     for threat in RETALIATIONS:
-        force = p.contact_rate * exp(x.log_prevalence) + p.imported_risk
-        path = Path(
-            measles.rates(p, x, force, uptake(threat, x.risk)),
+        paths[threat] = Path(
+            dynamics(p, x, threat),
             # With no disease to start from, one person brings it back.
-            start=held.start(log(where(disease_free, 1 / p.population, held.prevalence))),
+            start=held.start(log(where(held.force == 0, 1 / p.population, held.prevalence))),
             end={"risk": steady[threat].risk},
             window=YEAR,
             scales=measles.SCALES,
-            soft=[{"epsilon": maximum(p.epsilon, steady[threat].risk / parts)} for parts in (40, 1)],
+            soft=_easy_versions(p, steady[threat]),
         )
-        path.record(
-            {
-                f"{threat}_prevalence": exp(x.log_prevalence),
-                f"{threat}_coalition_uptake": members(threat, x.risk),
-                f"{threat}_outsider_uptake": outsiders(x.risk),
-                f"{threat}_risk": x.risk,
-                f"{threat}_susceptible": x.susceptible_infants + x.susceptible_older,
-            },
-            until=50 * YEAR,
-        )
-        defection = path.at(x.risk, 0)
-        margins[threat] = defection - compliance
-        outputs[f"uncertain_{threat}"] = abs(margins[threat]) < maximum(path.error, 1e-12) * defection
-        fewest = path.minimum(x.log_prevalence, beyond_window=True).value + log(p.population)
-        outputs["below_one_case"] |= (fewest < -1e-9) & (steady[threat].prevalence * p.population >= 1)
-    for threat, margin in margins.items():
+        paths[threat].record(_path_columns(p, x, threat), until=50 * YEAR)
+    return _incentives(p, x, paths, steady) | _epidemic_outputs(p, x, paths, steady)
+
+
+def _easy_versions(p: Parameters, final: MeaslesAtRest) -> list[dict[str, Formula]]:
+    return [{"epsilon": maximum(p.epsilon, final.risk / parts)} for parts in (40, 1)]
+
+
+def _incentives(
+    p: Parameters, x: States, paths: Mapping[str, Path], steady: Mapping[str, MeaslesAtRest]
+) -> dict[str, Formula]:
+    """A margin is what a member expects to lose by defecting, less the same by complying."""
+    held = steady["none"]
+    compliance = p.coalition_cost + (1 - p.efficacy) * held.risk
+    defection = {"none": held.risk} | {threat: path.at(x.risk, 0) for threat, path in paths.items()}
+    outputs: dict[str, Formula] = {}
+    for threat in THREATS:
+        margin = defection[threat] - compliance
         outputs[f"margin_{threat}"] = margin
         outputs[f"holds_{threat}"] = margin >= 0
         outputs[f"response_{threat}"] = ramp(margin / p.epsilon)
         outputs[f"long_run_prevalence_{threat}"] = where(
             margin >= 0, held.prevalence, steady[threat].prevalence
         )
+        if threat in paths:
+            outputs[f"uncertain_{threat}"] = (
+                abs(margin) < maximum(paths[threat].error, 1e-12) * defection[threat]
+            )
     return outputs
+
+
+def _epidemic_outputs(
+    p: Parameters, x: States, paths: Mapping[str, Path], steady: Mapping[str, MeaslesAtRest]
+) -> dict[str, Formula]:
+    held = steady["none"]
+    below_one_case: Condition = False
+    for threat, path in paths.items():
+        fewest = path.minimum(x.log_prevalence, beyond_window=True).value + log(p.population)
+        below_one_case |= (fewest < -1e-9) & (steady[threat].prevalence * p.population >= 1)
+    return {
+        "held_prevalence": held.prevalence,
+        "outsider_uptake": outsiders_uptake(p, held.risk),
+        "disease_free": held.force == 0,
+        "below_one_case": below_one_case,
+    }
+
+
+def _path_columns(p: Parameters, x: States, threat: str) -> dict[str, Formula]:
+    return {
+        f"{threat}_prevalence": exp(x.log_prevalence),
+        f"{threat}_coalition_uptake": members_uptake(p, threat, x.risk),
+        f"{threat}_outsider_uptake": outsiders_uptake(p, x.risk),
+        f"{threat}_risk": x.risk,
+        f"{threat}_susceptible": x.susceptible_infants + x.susceptible_older,
+    }
 
 
 def _per_threat(name: str, meaning: str, threats: tuple[str, ...] = THREATS, **details: Any) -> list[Output]:

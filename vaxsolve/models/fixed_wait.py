@@ -4,13 +4,11 @@ At a given force of infection a wait pays the same as some vaccination rate, so 
 with its strategies renamed.
 """
 
-from typing import Any
-
 import numpy as np
 
-from vaxsolve.modelling import ClosedFormModel, Output, Parameter
+from vaxsolve.modelling import ClosedFormModel, Output, Parameter, ParameterArrays
 from vaxsolve.models import _steady_columns as shared
-from vaxsolve.models._rounding import Floats, checked, excess
+from vaxsolve.models._rounding import Computed, Floats, checked, excess
 from vaxsolve.models._steady_game import WaningGame
 
 HALVINGS = 56  # A little past the precision of a double.
@@ -37,7 +35,7 @@ def _force_at(game: WaningGame, delay: Floats) -> Floats:
     return force
 
 
-def compute(p: Any) -> dict[str, Any]:
+def compute(p: ParameterArrays) -> Computed:
     game = WaningGame.of(p, vaccine_waning_rate=p.waning_rate)
     found, optimum = game.equilibria(), game.optimum()
     force = _force_at(game, p.resident_delay)

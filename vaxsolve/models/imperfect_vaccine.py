@@ -1,16 +1,14 @@
 """A vaccine that only lowers susceptibility: Reluga & Galvani (2011), Math. Biosci. 230, 67-78."""
 
-from typing import Any
-
 import numpy as np
 
-from vaxsolve.modelling import ClosedFormModel, Output, Parameter
+from vaxsolve.modelling import ClosedFormModel, Output, Parameter, ParameterArrays
 from vaxsolve.models import _steady_columns as shared
-from vaxsolve.models._rounding import checked
+from vaxsolve.models._rounding import Computed, checked
 from vaxsolve.models._steady_game import WaningGame
 
 
-def compute(p: Any) -> dict[str, Any]:
+def compute(p: ParameterArrays) -> Computed:
     game = WaningGame.of(p)
     found = game.equilibria()
     outputs, nulls = shared.rate_columns(p, game, found)

@@ -4,18 +4,17 @@ After Villota-Miranda & Rodríguez-Ibeas (2024), Int. J. Health Econ. Manag. 24(
 numerical example, so the defaults and the functional forms are not its own.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
-from vaxsolve.modelling import ClosedFormModel, Constraint, Output, Parameter
+from vaxsolve.modelling import ClosedFormModel, Constraint, Output, Parameter, ParameterArrays
 from vaxsolve.models._policy import PolicyOutcome, Society
-from vaxsolve.models._rounding import Floats, checked, excess
+from vaxsolve.models._rounding import Computed, Floats, checked, excess
 
 COST = "per head"
 
 
-def _best_alone(society: Society, name: str, worth: Floats, baseline: PolicyOutcome) -> dict[str, Any]:
+def _best_alone(society: Society, name: str, worth: Floats, baseline: PolicyOutcome) -> dict[str, NDArray]:
     """The optimum with only the instrument `name`. A unit off the gap saves `worth` once some vaccinate."""
     instrument = getattr(society, name)
     level = instrument.best_effort(worth)
@@ -33,7 +32,7 @@ def _best_alone(society: Society, name: str, worth: Floats, baseline: PolicyOutc
     }
 
 
-def compute(p: Any) -> dict[str, Any]:
+def compute(p: ParameterArrays) -> Computed:
     society = Society(p)
     baseline = society.outcome()
     top_up = np.maximum(society.closing_payment(p.campaign, p.restriction), 0)

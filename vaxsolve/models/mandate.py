@@ -1,14 +1,18 @@
 """Announcing compulsory measles vaccination ahead of time (Flaig, Houy & Michel 2019)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from vaxsolve.modelling import (
     DynamicModel,
+    Formula,
     Output,
     Parameter,
+    Parameters,
     Path,
+    States,
     exp,
     log,
     logistic,
@@ -17,7 +21,7 @@ from vaxsolve.modelling import (
     where,
 )
 from vaxsolve.models import _measles as measles
-from vaxsolve.models._measles import QALD, Steady
+from vaxsolve.models._measles import QALD, MeaslesAtRest
 from vaxsolve.models._transmission import BELOW_ONE_CASE, YEAR
 
 GROUPS = ("eager", "reluctant")
@@ -25,23 +29,35 @@ GROUPS = ("eager", "reluctant")
 AFTERMATH = 50 * YEAR
 # Closer than this, relatively, two values tie. The date of an extreme that ties would be decided by rounding.
 TIE = 1e-5
+# What rounding can do to a loss, relatively, in the search for a steady state and along a path.
+ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
-class Group:
-    p: Any
+class Parents:
+    """A group that differs from the other only in what vaccination costs it."""
+
+    p: Parameters
     name: str
-    share: Any
+    share: Formula
 
     @property
-    def cost(self) -> Any:
+    def cost(self) -> Formula:
         return self.p[f"{self.name}_cost"]
 
-    def choice(self, risk: Any) -> Any:
+    @property
+    def loss(self) -> str:
+        """The state U: what a susceptible infant of the group expects to lose."""
+        return f"{self.name}_loss"
+
+    def choice(self, risk: Formula) -> Formula:
         return logistic((self.p.efficacy * risk - self.cost) / self.p.epsilon)
 
-    def loss_terms(self, force: Any, risk: Any, uptake: Any) -> tuple[Any, Any]:
-        """(a, b) in U' = a U − b, where U is what a susceptible infant of the group expects to lose."""
+    def uptake(self, x: States, t: Formula) -> Formula:
+        return where(t < self.p.delay, self.choice(x.risk), 1)
+
+    def loss_terms(self, force: Formula, risk: Formula, uptake: Formula) -> tuple[Formula, Formula]:
+        """(a, b) in U' = a U − b."""
         p = self.p
         on_ageing = (1 - p.efficacy * uptake) * risk + uptake * self.cost
         return (
@@ -49,139 +65,100 @@ class Group:
             force * p.illness_cost + on_ageing / p.vaccination_age,
         )
 
-    def steady_loss(self, state: Steady, uptake: Any) -> Any:
-        decay, source = self.loss_terms(state.force, state.risk, uptake)
+    def loss_by_choice(self, baseline: MeaslesAtRest) -> Formula:
+        decay, source = self.loss_terms(baseline.force, baseline.risk, self.choice(baseline.risk))
+        return source / decay
+
+    def loss_under_mandate(self, final: MeaslesAtRest) -> Formula:
+        decay, source = self.loss_terms(final.force, final.risk, 1)
         return source / decay
 
 
-def _gain(before: Any, after: Any) -> Any:
-    """Exactly 0 where nothing changes: the sign of a rounding error would be read as a winner or a loser."""
-    return where(abs(before - after) <= 1e-11 * abs(before), 0, before - after)
+def groups(p: Parameters) -> tuple[Parents, Parents]:
+    return Parents(p, "eager", 1 - p.reluctant_share), Parents(p, "reluctant", p.reluctant_share)
 
 
-def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
-    groups = Group(p, "eager", 1 - p.reluctant_share), Group(p, "reluctant", p.reluctant_share)
-    baseline = measles.steady_state(p, lambda risk: sum(g.share * g.choice(risk) for g in groups))
+def mean(p: Parameters, of: Callable[[Parents], Formula]) -> Formula:
+    return sum(group.share * of(group) for group in groups(p))
+
+
+def prevalence(x: States, baseline: MeaslesAtRest) -> Formula:
+    return (baseline.force != 0) * exp(x.log_prevalence)
+
+
+def force_of_infection(p: Parameters, x: States, baseline: MeaslesAtRest) -> Formula:
+    return p.contact_rate * prevalence(x, baseline) + p.imported_risk
+
+
+def dynamics(p: Parameters, x: States, t: Formula, baseline: MeaslesAtRest) -> dict[str, Formula]:
+    force = force_of_infection(p, x, baseline)
+    rates = measles.rates(p, x, force, uptake=mean(p, lambda group: group.uptake(x, t)))
+    # With no disease to begin with, the logarithm stands still and means nothing.
+    rates["log_prevalence"] *= baseline.force != 0
+    for group in groups(p):
+        decay, source = group.loss_terms(force, x.risk, group.uptake(x, t))
+        rates[group.loss] = decay * x[group.loss] - source
+    return rates
+
+
+def define(p: Parameters, x: States, t: Formula) -> dict[str, Formula]:
+    baseline = measles.steady_state(p, lambda risk: mean(p, lambda group: group.choice(risk)))
     final = measles.steady_state(p, lambda risk: 1)
-    disease_free = baseline.force == 0
-
-    present = ~disease_free
-    prevalence = present * exp(x.log_prevalence)
-    force = p.contact_rate * prevalence + p.imported_risk
-    uptake = {g.name: where(t < p.delay, g.choice(x.risk), 1) for g in groups}
-    rates = measles.rates(p, x, force, sum(g.share * uptake[g.name] for g in groups))
-    rates["log_prevalence"] *= present
-    first_loss = {g.name: g.steady_loss(baseline, g.choice(baseline.risk)) for g in groups}
-    last_loss = {g.name: g.steady_loss(final, 1) for g in groups}
-    for group in groups:
-        decay, source = group.loss_terms(force, x.risk, uptake[group.name])
-        rates[group.name] = decay * x[group.name] - source
-    bystanders, bystanders_start = _bystanders(p, x, groups, baseline, force, prevalence, uptake)
+    bystanders, bystanders_start = _bystanders(p, x, t, baseline)
     path = Path(
-        rates | bystanders,
-        start=baseline.start(where(disease_free, 0, log(baseline.prevalence))) | bystanders_start,
-        end={"risk": final.risk, **last_loss},
+        dynamics(p, x, t, baseline) | bystanders,
+        start=baseline.start(where(baseline.force == 0, 0, log(baseline.prevalence))) | bystanders_start,
+        end={"risk": final.risk} | {group.loss: group.loss_under_mandate(final) for group in groups(p)},
         window=p.delay + AFTERMATH,
         scales=measles.SCALES | dict.fromkeys(bystanders, 1),
-        guess={"risk": baseline.risk, **first_loss},
-        soft={"epsilon": maximum(p.epsilon, baseline.risk / 100)},
+        guess=_early_values(p, baseline),
+        soft=_easy_version(p, baseline),
     )
-    path.record(
-        {
-            "prevalence": prevalence,
-            **{f"{name}_uptake": uptake[name] for name in GROUPS},
-            "risk": x.risk,
-            **{f"gain_{name}": _gain(first_loss[name], x[name]) for name in GROUPS},
-            "susceptible_infants": x.susceptible_infants,
-            "susceptible_older": x.susceptible_older,
-            "infectious_infants": prevalence * x.infant_share,
-            "infectious_older": prevalence * (1 - x.infant_share),
-            "recovered_infants": x.recovered_infants,
-            "recovered_older": x.recovered_older,
-            "vaccinated": sum(x[f"{name}_vaccinated"] for name in GROUPS),
-            **{name: x[name] for name in bystanders if name.startswith(GROUPS)},
-        }
-    )
+    path.record(_path_columns(p, x, t, baseline))
+    return _epidemic_outputs(p, x, t, path, baseline, final) | _welfare(p, x, t, path, baseline, final)
 
+
+def _early_values(p: Parameters, baseline: MeaslesAtRest) -> dict[str, Formula]:
+    return {"risk": baseline.risk} | {group.loss: group.loss_by_choice(baseline) for group in groups(p)}
+
+
+def _easy_version(p: Parameters, baseline: MeaslesAtRest) -> dict[str, Formula]:
+    return {"epsilon": maximum(p.epsilon, baseline.risk / 100)}
+
+
+def _gain(before: Formula, after: Formula) -> Formula:
+    """Exactly 0 where nothing changes: the sign of a rounding error would be read as a winner or a loser."""
+    gain = before - after
+    return where(maximum(gain, -gain) <= ROUNDING * maximum(before, -before), 0, gain)
+
+
+def _welfare(
+    p: Parameters, x: States, t: Formula, path: Path, baseline: MeaslesAtRest, final: MeaslesAtRest
+) -> dict[str, Formula]:
     risk = path.at(x.risk, 0)
-    outputs = {
-        "disease_free": disease_free,
-        "baseline_yearly_cases": baseline.incidence * YEAR * p.population,
-        "long_run_yearly_cases": final.incidence * YEAR * p.population,
-        "risk_at_announcement": risk,
-        "gain_older": _gain(baseline.risk, risk),
-        **_epidemic_outputs(p, x, t, path, baseline, final, force),
-    }
-    for group in groups:
-        name = group.name
-        outputs[f"baseline_{name}_uptake"] = group.choice(baseline.risk)
-        outputs |= _cohort_outputs(path, name, x[name], first_loss[name], last_loss[name])
-
-    def mean(losses: Any) -> Any:
-        return sum(g.share * losses[g.name] for g in groups)
-
+    outputs: dict[str, Formula] = {"risk_at_announcement": risk, "gain_older": _gain(baseline.risk, risk)}
+    for group in groups(p):
+        outputs |= _cohort_gains(
+            path, group.name, x[group.loss], group.loss_by_choice(baseline), group.loss_under_mandate(final)
+        )
     # Those who are ill or immune at the announcement are not affected by it.
-    alive = baseline.susceptible_older * outputs["gain_older"] + baseline.susceptible_infants * sum(
-        g.share * outputs[f"gain_{g.name}"] for g in groups
-    )
+    infants = mean(p, lambda group: outputs[f"gain_{group.name}"])
+    alive = baseline.susceptible_older * outputs["gain_older"] + baseline.susceptible_infants * infants
+
+    first = mean(p, lambda group: group.loss_by_choice(baseline))
+    last = mean(p, lambda group: group.loss_under_mandate(final))
+    steady_gain = measles.births(p) * _gain(first, last) / p.discount_rate
     transition = path.integral(
-        exp(-p.discount_rate * t) * _gain(mean(last_loss), mean(x)),
-        scale=(mean(first_loss) + mean(last_loss)) / (p.discount_rate + p.birth_rate),
+        exp(-p.discount_rate * t) * _gain(last, mean(p, lambda group: x[group.loss])),
+        scale=(first + last) / (p.discount_rate + p.birth_rate),
     )
-    steady_gain = measles.births(p) * _gain(mean(first_loss), mean(last_loss)) / p.discount_rate
-    outputs["steady_state_gain"] = p.population * steady_gain
-    outputs["total_gain"] = p.population * (alive + steady_gain + measles.births(p) * transition)
-    return outputs
-
-
-def _bystanders(
-    p: Any, x: Any, groups: tuple[Group, ...], baseline: Steady, force: Any, prevalence: Any, uptake: Any
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Rates and starting values of compartments that affect nothing, and are solved only for paths."""
-    ageing, death, recovery = 1 / p.vaccination_age, p.birth_rate, p.recovery_rate
-    infants = prevalence * x.infant_share
-    rates = {
-        "recovered_infants": recovery * infants - ageing * x.recovered_infants,
-        "recovered_older": ageing * x.recovered_infants
-        + recovery * (prevalence - infants)
-        - death * x.recovered_older,
-    }
-    infants = baseline.force * baseline.infant_prevalence_per_force
-    start = {
-        "recovered_infants": recovery * infants / ageing,
-        "recovered_older": recovery * baseline.prevalence / death,
-    }
-    for group in groups:
-        susceptible, vaccinated = f"{group.name}_susceptible_older", f"{group.name}_vaccinated"
-        offered, protected = group.share * ageing * x.susceptible_infants, p.efficacy * uptake[group.name]
-        rates[susceptible] = (1 - protected) * offered - (death + force) * x[susceptible]
-        rates[vaccinated] = protected * offered - death * x[vaccinated]
-        own = Steady(p, baseline.force, group.choice(baseline.risk))
-        start[susceptible] = group.share * own.susceptible_older
-        start[vaccinated] = group.share * p.efficacy * own.uptake * ageing * own.susceptible_infants / death
-    return rates, start
-
-
-def _epidemic_outputs(p: Any, x: Any, t: Any, path: Path, baseline: Steady, final: Steady, force: Any) -> Any:
-    present = baseline.force > 0
-    peak = path.maximum(exp(x.log_prevalence))
-    log_cases = x.log_prevalence + log(p.population)
-    incidence = force * (x.susceptible_infants + x.susceptible_older)
-    extra = path.integral(
-        where(t < p.delay, -_gain(baseline.incidence, incidence), 0), scale=baseline.incidence * p.delay
-    )
-    return_time = path.first_rise(log_cases, beyond_window=True)
-    fewest = path.minimum(log_cases, beyond_window=True).value
-    return {
-        "peak_prevalence": present * peak.value,
-        "peak_time": where(present & (peak.value > (1 + TIE) * baseline.prevalence), peak.time, 0),
-        "extra_cases_before_mandate": p.population * extra,
-        "elimination_time": where(baseline.prevalence * p.population < 1, 0, path.first_fall(log_cases)),
-        "below_one_case": (return_time >= 0) | ((fewest < 0) & (final.prevalence * p.population >= 1)),
+    return outputs | {
+        "steady_state_gain": p.population * steady_gain,
+        "total_gain": p.population * (alive + steady_gain + measles.births(p) * transition),
     }
 
 
-def _cohort_outputs(path: Path, group: str, loss: Any, first: Any, last: Any) -> dict[str, Any]:
+def _cohort_gains(path: Path, group: str, loss: Formula, first: Formula, last: Formula) -> dict[str, Formula]:
     at_announcement = path.at(loss, 0)
     outputs = {f"gain_{group}": _gain(first, at_announcement), f"long_run_gain_{group}": _gain(first, last)}
     highest, lowest = path.maximum(loss), path.minimum(loss)
@@ -195,6 +172,77 @@ def _cohort_outputs(path: Path, group: str, loss: Any, first: Any, last: Any) ->
         outputs[f"{label}_gain_{group}"] = _gain(first, overall)
         outputs[f"{label}_birth_{group}"] = where(ties_first, 0, where(ties_last, math.nan, extreme.time))
     return outputs
+
+
+def _epidemic_outputs(
+    p: Parameters, x: States, t: Formula, path: Path, baseline: MeaslesAtRest, final: MeaslesAtRest
+) -> dict[str, Formula]:
+    present = baseline.force > 0
+    peak = path.maximum(exp(x.log_prevalence))
+    log_cases = x.log_prevalence + log(p.population)
+    incidence = force_of_infection(p, x, baseline) * (x.susceptible_infants + x.susceptible_older)
+    extra = path.integral(
+        where(t < p.delay, -_gain(baseline.incidence, incidence), 0), scale=baseline.incidence * p.delay
+    )
+    return_time = path.first_rise(log_cases, beyond_window=True)
+    fewest = path.minimum(log_cases, beyond_window=True).value
+    return {
+        "disease_free": baseline.force == 0,
+        "baseline_yearly_cases": baseline.incidence * YEAR * p.population,
+        **{f"baseline_{group.name}_uptake": group.choice(baseline.risk) for group in groups(p)},
+        "long_run_yearly_cases": final.incidence * YEAR * p.population,
+        "peak_prevalence": present * peak.value,
+        "peak_time": where(present & (peak.value > (1 + TIE) * baseline.prevalence), peak.time, 0),
+        "extra_cases_before_mandate": p.population * extra,
+        "elimination_time": where(baseline.prevalence * p.population < 1, 0, path.first_fall(log_cases)),
+        "below_one_case": (return_time >= 0) | ((fewest < 0) & (final.prevalence * p.population >= 1)),
+    }
+
+
+def _bystanders(
+    p: Parameters, x: States, t: Formula, baseline: MeaslesAtRest
+) -> tuple[dict[str, Formula], dict[str, Formula]]:
+    """Rates and starting values of compartments that affect nothing, and are solved only for paths."""
+    ageing, death, recovery = 1 / p.vaccination_age, p.birth_rate, p.recovery_rate
+    force, infectious = force_of_infection(p, x, baseline), prevalence(x, baseline)
+    infants = infectious * x.infant_share
+    rates: dict[str, Formula] = {
+        "recovered_infants": recovery * infants - ageing * x.recovered_infants,
+        "recovered_older": ageing * x.recovered_infants
+        + recovery * (infectious - infants)
+        - death * x.recovered_older,
+    }
+    start: dict[str, Formula] = {
+        "recovered_infants": recovery * (baseline.force * baseline.infant_prevalence_per_force) / ageing,
+        "recovered_older": recovery * baseline.prevalence / death,
+    }
+    for group in groups(p):
+        susceptible, vaccinated = f"{group.name}_susceptible_older", f"{group.name}_vaccinated"
+        offered, protected = group.share * ageing * x.susceptible_infants, p.efficacy * group.uptake(x, t)
+        rates[susceptible] = (1 - protected) * offered - (death + force) * x[susceptible]
+        rates[vaccinated] = protected * offered - death * x[vaccinated]
+        own = MeaslesAtRest(p, baseline.force, group.choice(baseline.risk))
+        start[susceptible] = group.share * own.susceptible_older
+        start[vaccinated] = group.share * p.efficacy * own.uptake * ageing * own.susceptible_infants / death
+    return rates, start
+
+
+def _path_columns(p: Parameters, x: States, t: Formula, baseline: MeaslesAtRest) -> dict[str, Formula]:
+    by_group = [f"{name}_{state}" for name in GROUPS for state in ("susceptible_older", "vaccinated")]
+    return {
+        "prevalence": prevalence(x, baseline),
+        **{f"{group.name}_uptake": group.uptake(x, t) for group in groups(p)},
+        "risk": x.risk,
+        **{f"gain_{group.name}": _gain(group.loss_by_choice(baseline), x[group.loss]) for group in groups(p)},
+        "susceptible_infants": x.susceptible_infants,
+        "susceptible_older": x.susceptible_older,
+        "infectious_infants": prevalence(x, baseline) * x.infant_share,
+        "infectious_older": prevalence(x, baseline) * (1 - x.infant_share),
+        "recovered_infants": x.recovered_infants,
+        "recovered_older": x.recovered_older,
+        "vaccinated": sum(x[f"{name}_vaccinated"] for name in GROUPS),
+        **{name: x[name] for name in by_group},
+    }
 
 
 def _per_group(name: str, meaning: str, **details: Any) -> list[Output]:

@@ -1,11 +1,18 @@
 """Vaccinating during an epidemic: the SIR mean-field game of Doncel, Gast & Gaujal."""
 
-from typing import Any
+from vaxsolve.modelling import (
+    Constraint,
+    DynamicGameModel,
+    Formula,
+    Game,
+    Output,
+    Parameter,
+    Parameters,
+    States,
+)
 
-from vaxsolve.modelling import Constraint, DynamicGameModel, Game, Output, Parameter
 
-
-def define(p: Any, x: Any, t: Any) -> Game:
+def define(p: Parameters, x: States, t: Formula) -> Game:
     start = {"susceptible": p.initial_susceptible, "infected": p.initial_prevalence}
     game = Game(start | {"immune": 1 - sum(start.values())}, horizon=p.horizon)
     game.transition("susceptible", "infected", p.contact_rate * x.infected)

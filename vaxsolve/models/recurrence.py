@@ -1,16 +1,21 @@
 """Waves of vaccination when protection wanes (Flaig, Houy & Michel 2018)."""
 
 import math
+from collections.abc import Sequence
 from functools import reduce
 from operator import or_
-from typing import Any
+from typing import Any, NamedTuple
 
 from vaxsolve.modelling import (
+    Condition,
     Constraint,
     DynamicModel,
+    Formula,
     Output,
     Parameter,
+    Parameters,
     Path,
+    States,
     exp,
     log,
     log1p,
@@ -21,72 +26,151 @@ from vaxsolve.modelling import (
 from vaxsolve.models import _transmission as transmission
 from vaxsolve.models._flicker import Flicker
 from vaxsolve.models._transmission import YEAR
-from vaxsolve.models._waning import Group, Steady, illness_cost, steady_state
+from vaxsolve.models._waning import Group, WaningAtRest, illness_cost, steady_state
 
 UTILS = "utility × days"
 RECORDED = 50 * YEAR
 
 
-def define(p: Any, x: Any, t: Any) -> dict[str, Any]:
+Groups = tuple[Group, ...]
+
+
+class Outlook(NamedTuple):
+    """What a group expects, and does. `advantage` and `risk` are the values of being vaccinated and of being
+    recovered, each less that of being susceptible."""
+
+    advantage: Formula
+    risk: Formula
+    uptake: Formula
+
+
+def force_of_infection(p: Parameters, log_prevalence: Formula) -> Formula:
+    return p.contact_rate * exp(log_prevalence) + p.imported_risk
+
+
+def share_of_all(x: States, groups: Groups, state: str) -> Formula:
+    """A group's own `susceptible` and `vaccinated` are shares of that group."""
+    return sum(group.share * x[f"{group.name}_{state}"] for group in groups)
+
+
+def growth_of_prevalence(p: Parameters, x: States, groups: Groups) -> Formula:
+    exposure = transmission.force_per_prevalence(p, x.log_prevalence)
+    return exposure * share_of_all(x, groups, "susceptible") - p.recovery_rate - p.birth_rate
+
+
+def compartment_rates(p: Parameters, x: States, group: Group, uptake: Formula) -> dict[str, Formula]:
+    susceptible, vaccinated = x[f"{group.name}_susceptible"], x[f"{group.name}_vaccinated"]
+    force, vaccinating = force_of_infection(p, x.log_prevalence), p.access_rate * uptake * susceptible
+    waning = p.waning_rate * vaccinated
+    return {
+        f"{group.name}_susceptible": p.birth_rate
+        + waning
+        - vaccinating
+        - (force + p.birth_rate) * susceptible,
+        f"{group.name}_vaccinated": vaccinating - (p.waning_rate + p.birth_rate) * vaccinated,
+    }
+
+
+def value_rates(p: Parameters, x: States, group: Group) -> dict[str, Formula]:
+    """The Bellman equations of people with full foresight. They run backward."""
+    advantage, risk = x[f"{group.name}_advantage"], x[f"{group.name}_risk"]
+    force, discount = force_of_infection(p, x.log_prevalence), p.discount_rate + p.death_rate
+    exposure_cost = force * (illness_cost(p) - risk) - group.option_value(advantage)
+    return {
+        f"{group.name}_advantage": (discount + p.waning_rate) * advantage - exposure_cost,
+        f"{group.name}_risk": discount * risk - exposure_cost,
+    }
+
+
+def full_outlook(x: States, group: Group) -> Outlook:
+    advantage = x[f"{group.name}_advantage"]
+    return Outlook(advantage, x[f"{group.name}_risk"], group.uptake(advantage))
+
+
+def adaptive_outlook(p: Parameters, x: States, t: Formula, group: Group, groups: Groups) -> Outlook:
+    """People take the present force of infection to last."""
+    lead = _flicker(group, groups).lead(
+        t, growth_of_prevalence(p, x, groups), share_of_all(x, groups, "vaccinated")
+    )
+    advantage, uptake = group.adaptive(force_of_infection(p, x.log_prevalence + lead))
+    return Outlook(advantage, group.steady_risk(advantage), uptake)
+
+
+def define(p: Parameters, x: States, t: Formula) -> dict[str, Formula]:
     groups = Group(p, "eager", 1 - p.reluctant_share), Group(p, "reluctant", p.reluctant_share)
     steady = steady_state(p, groups)
     outputs = {"steady_prevalence": steady.prevalence, "steady_vaccinated": steady.vaccinated}
     # An empty reluctant group is left out: its choices would cost as much to follow as a full one's.
-    for count, populated in ((1, p.reluctant_share == 0), (2, p.reluctant_share > 0)):
+    for present, populated in ((groups[:1], p.reluctant_share == 0), (groups, p.reluctant_share > 0)):
         for foresight in ("full", "adaptive"):
             applies = populated & (p.foresight == foresight)
-            for name, value in _epidemic(p, x, t, groups[:count], steady, foresight, applies).items():
+            outlooks = [
+                full_outlook(x, group) if foresight == "full" else adaptive_outlook(p, x, t, group, present)
+                for group in present
+            ]
+            path = _path(p, x, present, outlooks, steady if foresight == "full" else None, applies)
+            path.record(_path_columns(p, x, present, outlooks), until=RECORDED)
+            for name, value in _outputs(p, x, t, path, present, steady, outlooks[0].advantage).items():
                 outputs[name] = where(applies, value, outputs.get(name, math.nan))
     return outputs
 
 
-def _epidemic(
-    p: Any, x: Any, t: Any, groups: tuple[Group, ...], steady: Steady, foresight: str, when: Any
-) -> Any:
-    """A group's `susceptible` and `vaccinated` are shares of that group."""
-    prevalence = exp(x.log_prevalence)
-    force = _force(p, x.log_prevalence)
-    discount, immune_value = (
-        p.discount_rate + p.death_rate,
-        p.healthy_utility / (p.discount_rate + p.death_rate),
+def _path(
+    p: Parameters,
+    x: States,
+    groups: Groups,
+    outlooks: Sequence[Outlook],
+    foreseen: WaningAtRest | None,
+    when: Condition,
+) -> Path:
+    """Only people who foresee the long run have backward equations."""
+    rates = {"log_prevalence": growth_of_prevalence(p, x, groups)}
+    start: dict[str, Formula] = {"log_prevalence": log(p.initial_prevalence)}
+    end: dict[str, Formula] = {}
+    for group, outlook in zip(groups, outlooks, strict=True):
+        if foreseen:
+            rates |= value_rates(p, x, group)
+            advantage = foreseen.advantage[group.name]
+            end |= {f"{group.name}_advantage": advantage, f"{group.name}_risk": group.steady_risk(advantage)}
+        rates |= compartment_rates(p, x, group, outlook.uptake)
+        start |= {f"{group.name}_susceptible": 1 - p.initial_prevalence, f"{group.name}_vaccinated": 0}
+    return Path(
+        rates,
+        start=start,
+        end=end,
+        window=_window(p),
+        scales=dict.fromkeys(start, 1),
+        soft=_easy_versions(p),
+        when=when,
     )
-    susceptible = sum(g.share * x[f"{g.name}_susceptible"] for g in groups)
-    vaccinated = sum(g.share * x[f"{g.name}_vaccinated"] for g in groups)
-    exposure = transmission.force_per_prevalence(p, x.log_prevalence)
-    rates = {"log_prevalence": exposure * susceptible - p.recovery_rate - p.birth_rate}
-    start: dict[str, Any] = {"log_prevalence": log(p.initial_prevalence)}
-    end = {}
-    scales = {"log_prevalence": 1}
-    columns = {
-        "prevalence": prevalence,
+
+
+def _easy_versions(p: Parameters) -> list[dict[str, Formula]]:
+    """Outbreaks depend less on what is expected if few can vaccinate, or if people look less far ahead."""
+    wide, wider = (maximum(p.epsilon, illness_cost(p) / parts) for parts in (200, 60))
+    return [
+        {"epsilon": wide},
+        {"epsilon": wider, "access_rate": p.access_rate / 10},
+        {"epsilon": wide, "discount_rate": p.discount_rate + 1 / YEAR},
+    ]
+
+
+def _path_columns(
+    p: Parameters, x: States, groups: Groups, outlooks: Sequence[Outlook]
+) -> dict[str, Formula]:
+    susceptible, vaccinated = (share_of_all(x, groups, state) for state in ("susceptible", "vaccinated"))
+    immune_value = p.healthy_utility / (p.discount_rate + p.death_rate)
+    columns: dict[str, Formula] = {
+        "prevalence": exp(x.log_prevalence),
         "susceptible": susceptible,
         "vaccinated": vaccinated,
-        "recovered": 1 - susceptible - vaccinated - prevalence,
+        "recovered": 1 - susceptible - vaccinated - exp(x.log_prevalence),
     }
-    advantages = {}
-    for group in groups:
-        s, v, d, w = (f"{group.name}_{state}" for state in ("susceptible", "vaccinated", "advantage", "risk"))
-        if foresight == "full":
-            advantage, risk, uptake = x[d], x[w], group.uptake(x[d])
-            exposure_cost = force * (illness_cost(p) - risk) - group.option_value(advantage)
-            rates[d] = (discount + p.waning_rate) * advantage - exposure_cost
-            rates[w] = discount * risk - exposure_cost
-            end[d] = steady.advantage[group.name]
-            end[w] = group.steady_risk(end[d])
-        else:
-            lead = _flicker(group, groups).lead(t, rates["log_prevalence"], vaccinated)
-            advantage, uptake = group.adaptive(_force(p, x.log_prevalence + lead))
-            risk = group.steady_risk(advantage)
-        vaccinating = p.access_rate * uptake * x[s]
-        rates[s] = p.birth_rate + p.waning_rate * x[v] - vaccinating - (force + p.birth_rate) * x[s]
-        rates[v] = vaccinating - (p.waning_rate + p.birth_rate) * x[v]
-        start |= {s: 1 - p.initial_prevalence, v: 0}
-        scales |= {s: 1, v: 1}
-        advantages[group.name] = advantage
+    for group, (advantage, risk, uptake) in zip(groups, outlooks, strict=True):
         own = {
             "uptake": uptake,
-            "susceptible": group.share * x[s],
-            "vaccinated": group.share * x[v],
+            "susceptible": share_of_all(x, (group,), "susceptible"),
+            "vaccinated": share_of_all(x, (group,), "vaccinated"),
             "susceptible_value": immune_value - risk,
             "vaccinated_value": immune_value - risk + advantage,
             "net_vaccination": advantage - group.cost,
@@ -94,35 +178,16 @@ def _epidemic(
             "net_waning": -advantage,
         }
         columns |= {f"{group.name}_{name}": formula for name, formula in own.items()}
-    columns |= {
+    return columns | {
         "infectious_value": immune_value - illness_cost(p),
         "recovered_value": immune_value,
         "net_recovery": illness_cost(p),
     }
-    path = Path(
-        rates,
-        start=start,
-        end=end,
-        window=_window(p),
-        scales=scales,
-        # Outbreaks depend less on what is expected if few can vaccinate, or if people look less far ahead.
-        soft=[
-            {"epsilon": maximum(p.epsilon, illness_cost(p) / 200)},
-            {"epsilon": maximum(p.epsilon, illness_cost(p) / 60), "access_rate": p.access_rate / 10},
-            {
-                "epsilon": maximum(p.epsilon, illness_cost(p) / 200),
-                "discount_rate": p.discount_rate + 1 / YEAR,
-            },
-        ],
-        when=when,
-    )
-    path.record(columns, until=RECORDED)
-    return _outputs(p, x, t, path, groups, steady, advantages["eager"])
 
 
 def _outputs(
-    p: Any, x: Any, t: Any, path: Path, groups: tuple[Group, ...], steady: Steady, advantage: Any
-) -> dict[str, Any]:
+    p: Parameters, x: States, t: Formula, path: Path, groups: Groups, steady: WaningAtRest, advantage: Formula
+) -> dict[str, Formula]:
     """All are sought within the window, though a recorded path goes on beyond it."""
     window = _window(p)
     # A free vaccine is always worth having, even when its advantage is too small to tell from rounding.
@@ -131,7 +196,10 @@ def _outputs(
     rise = path.first_rise(eagerness, after=fall)
     peak = path.maximum(where(t < window, exp(x.log_prevalence), 0)).value
     trough = path.minimum(where(t < window, x.log_prevalence, 0), scale=1).value
-    forces = minimum(_force(p, trough), steady.force), maximum(_force(p, log(peak)), steady.force)
+    forces = (
+        minimum(force_of_infection(p, trough), steady.force),
+        maximum(force_of_infection(p, log(peak)), steady.force),
+    )
     adaptive = p.foresight == "adaptive"
     return {
         "peak_prevalence": peak,
@@ -146,16 +214,12 @@ def _outputs(
     }
 
 
-def _force(p: Any, log_prevalence: Any) -> Any:
-    return p.contact_rate * exp(log_prevalence) + p.imported_risk
-
-
-def _flicker(group: Group, groups: tuple[Group, ...]) -> Flicker:
+def _flicker(group: Group, groups: Groups) -> Flicker:
     """Judged over the recorded time even if no path is wanted, so that outputs do not depend on that."""
     return Flicker(group, groups, maximum(RECORDED, _window(group.p)))
 
 
-def _window(p: Any) -> Any:
+def _window(p: Parameters) -> Formula:
     """Births take a time to rebuild the susceptibles, and the second outbreak comes at about twice that."""
     threshold = minimum((p.recovery_rate + p.birth_rate) / p.contact_rate, 0.9)
     return maximum(10 * YEAR, -5 * log1p(-threshold) / p.birth_rate)

@@ -1,14 +1,12 @@
 """Voluntary vaccination when immunity wanes: Reluga & Galvani (2011), Math. Biosci. 230, 67-78."""
 
-from typing import Any
-
-from vaxsolve.modelling import ClosedFormModel, Constraint, Parameter
+from vaxsolve.modelling import ClosedFormModel, Constraint, Parameter, ParameterArrays
 from vaxsolve.models import _steady_columns as shared
-from vaxsolve.models._rounding import checked
+from vaxsolve.models._rounding import Computed, checked
 from vaxsolve.models._steady_game import WaningGame
 
 
-def compute(p: Any) -> dict[str, Any]:
+def compute(p: ParameterArrays) -> Computed:
     game = WaningGame.of(p)
     return checked(p, *shared.rate_columns(p, game, game.equilibria()), any_size=shared.RATE_NAMES)
 

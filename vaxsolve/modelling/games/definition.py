@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
-from vaxsolve.compile.expression import symbol
+from vaxsolve.compile.expression import Expr, symbol
 from vaxsolve.compile.problem import TIME
 from vaxsolve.errors import ModelError
 from vaxsolve.modelling._declarations import Output, Parameter, checked_parameters
@@ -13,7 +12,7 @@ from vaxsolve.modelling._symbols import Parameters, States
 from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.game import Game
 
-GameDefinition = Callable[[Any, Any, Any], Game]
+GameDefinition = Callable[[Parameters, States, Expr], Game]
 
 PRICE_OF_ANARCHY = Output("price_of_anarchy", "Cost at equilibrium over cost at the optimum")
 _OUTCOMES = {"equilibrium": "at equilibrium", "optimal": "at the optimum", "all": "at each equilibrium"}
