@@ -1,7 +1,7 @@
 """How formulas leave their values at 0, without the cancellation of subtracting those.
 
-With 1 − exp(−x), say, nothing is left of an x below 1e-16. The slope arithmetic of Krawczyk and Neumaier
-carries (f(x) − f(0)) / x through each operation instead.
+With 1 − exp(−x), say, nothing is left of an x below 1e-16. The slope arithmetic of Krawczyk & Neumaier
+(1985) carries (f(x) − f(0)) / x through each operation instead.
 """
 
 from collections.abc import Sequence

@@ -14,7 +14,7 @@ from llvmlite import ir
 from vaxsolve.compile.derivatives import derivatives
 from vaxsolve.compile.expression import Expr, in_order, symbol
 from vaxsolve.compile.functions import where
-from vaxsolve.numerics.layout import LANES
+from vaxsolve.numerics.structures import LANES
 
 _DOUBLE, _INDEX, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 _VECTOR, _INTEGERS = ir.VectorType(_DOUBLE, LANES), ir.VectorType(_INDEX, LANES)

@@ -11,7 +11,7 @@ from vaxsolve.compile.expression import ZERO, Expr, digest_of, in_order, rebuilt
 from vaxsolve.compile.functions import minimum
 from vaxsolve.compile.native import Library, object_code
 from vaxsolve.disk.digests import text_digest
-from vaxsolve.numerics.layout import Measure
+from vaxsolve.numerics.structures import Functional
 
 TIME = "time"
 # The middle of the mesh interval, which tells the two sides of a break apart at the break itself.
@@ -21,7 +21,7 @@ KERNELS = ("prepare", "rates", "linearise", "observe")
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    kind: Measure
+    kind: Functional
     formula: Expr
     time: Expr
     scale: Expr
@@ -55,8 +55,8 @@ class Problem:
             "scale": self.scale,
             "floor": self.floor,
             "breaks": self.breaks,
-            "measure_time": [reading.time for reading in self.readings],
-            "measure_scale": [reading.scale for reading in self.readings],
+            "functional_time": [reading.time for reading in self.readings],
+            "functional_scale": [reading.scale for reading in self.readings],
             "soft": self.soft,
         }
 

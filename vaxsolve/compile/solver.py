@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from vaxsolve.arrays import Floats
 from vaxsolve.compile.engine import load_engine
+from vaxsolve.compile.memory import Memory, copied
 from vaxsolve.compile.problem import Problem
-from vaxsolve.compile.workspace import Memory, copied
-from vaxsolve.numerics.layout import BULGE, EARLY, FIELDS, INNER, LATE, NODE, Outcome, Stage
+from vaxsolve.numerics.structures import BUBBLE, FIELDS, INNER, LEFT, NODE, RIGHT, Outcome, Stage
 
 # A run of scenarios starts cold and goes on warm. Its length depends on the batch alone, so that results are
 # the same to the last bit on any number of threads.
@@ -27,7 +27,7 @@ _HEAVY_WORK = 1e5
 class Curve:
     """A solution as a function of time."""
 
-    marks: Floats
+    breakpoints: Floats
     times: Floats
     values: Floats
 
@@ -38,8 +38,8 @@ class Curve:
         outer = 1.25 * (tau**2 - 0.2)
         y = self.values
         ends = (1 - tau) * y[:, NODE, k] + (1 + tau) * y[:, NODE, k + 1]
-        inner = (1 - tau / INNER) * y[:, EARLY, k] + (1 + tau / INNER) * y[:, LATE, k]
-        return (outer * ends + (1 - outer) * inner) / 2 - 0.64 * outer * (1 - outer) * y[:, BULGE, k]
+        inner = (1 - tau / INNER) * y[:, LEFT, k] + (1 + tau / INNER) * y[:, RIGHT, k]
+        return (outer * ends + (1 - outer) * inner) / 2 - 0.64 * outer * (1 - outer) * y[:, BUBBLE, k]
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,8 @@ class BvpSolver:
             part = slice(first, min(first + length, count))
             memory = self._take_memory()
             started = time.perf_counter()
-            memory.workspace.warm, memory.workspace.tolerance = False, tolerance
-            memory.workspace.allowance = int(effort * memory.allowance)
+            memory.continuation.warm, memory.workspace.tolerance = False, tolerance
+            memory.budget.allowance = int(effort * memory.allowance)
             address = ctypes.addressof(memory.workspace)
             k = part.start
             while k < part.stop:
@@ -113,7 +113,7 @@ class BvpSolver:
                 if rows[k - 1, 0] != Outcome.SOLVED:
                     setbacks[k - 1] = self._setback(memory, Outcome(rows[k - 1, 0]), ordered[k - 1])
                 elif curves:
-                    found[k - 1] = Curve(*memory.copy_of(memory.workspace.fine))
+                    found[k - 1] = Curve(*memory.copy_of(memory.estimate.fine))
             work = rows[part, 2] + 1
             seconds[part] = (time.perf_counter() - started) * work / work.sum()
             if work.max() < _HEAVY_WORK:
@@ -138,8 +138,8 @@ class BvpSolver:
         )
 
     def _setback(self, memory: Memory, outcome: Outcome, parameters: Floats) -> Setback:
-        workspace, progress = memory.workspace, memory.progress
-        stage, state, moment = Stage.STARTING, workspace.hard_state, workspace.hard_time
+        progress = memory.furthest
+        stage, state, moment = Stage.STARTING, memory.failure.state, memory.failure.time
         times, sizes = np.zeros(1), np.ones((len(self._problem.states), 1))
         if progress.stage >= 0:
             stage, state, moment = Stage(int(progress.stage)), progress.state, progress.time

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vaxsolve.arrays import Columns, Floats
+from vaxsolve.arrays import Columns, Flags, Floats, Indices
 from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.compile.expression import Expr
 from vaxsolve.compile.problem import MIDDLE, TIME
@@ -16,7 +16,7 @@ from vaxsolve.modelling._failures import Change, explain
 from vaxsolve.modelling._model import BatchResult
 from vaxsolve.modelling._path import Formulation, Path
 from vaxsolve.modelling._symbols import PARAMETER
-from vaxsolve.numerics.layout import Measure
+from vaxsolve.numerics.structures import Functional
 
 _UNDEFINED_READING = "a formula read off the path is undefined, or its time is outside it"
 # Advice is tried with this share of the usual work, and with a horizon that is a parameter of this name.
@@ -40,6 +40,21 @@ class _Compiled:
     @cached_property
     def recorder(self) -> ArrayFunction:
         return ArrayFunction([*self._symbols, TIME, MIDDLE, *self.form.problem.states], self.form.columns)
+
+
+# One scenario's solutions, by the number of the path.
+_Curves = dict[int, tuple[Curve, _Compiled]]
+
+
+class _Work(NamedTuple):
+    """A batch as it is being solved. `parameters` is [parameter, scenario]."""
+
+    parameters: Floats
+    tolerance: float
+    threads: int
+    alternatives: bool
+    batch: BatchResult
+    curves: list[_Curves]
 
 
 class Evaluation:
@@ -66,47 +81,14 @@ class Evaluation:
         total = parameters.shape[1]
         conditions = self._conditions(parameters)
         batch = BatchResult({}, {}, np.zeros(total), np.zeros(total))
-        curves: list[dict[int, tuple[Curve, _Compiled]]] = [{} for _ in range(total if self._recorded else 0)]
+        curves: list[_Curves] = [{} for _ in range(total if self._recorded else 0)]
+        work = _Work(parameters, tolerance, threads, alternatives, batch, curves)
         known = [parameters]
-        for number, path in enumerate(self._paths):
+        for number in range(len(self._paths)):
             needed = conditions[2 * number] != 0
             needed[list(batch.failures)] = False
-            read = np.full((1 + 2 * len(path._readings), total), np.nan)
-            known.append(read)
-            # Only a crossing may be undefined: that says that it never happens.
-            definite = [reading.kind != Measure.RISE for reading in path._readings]
-            rows, spared = np.flatnonzero(needed), False
-            setbacks: dict[int, tuple[Setback, Formulation]] = {}
-            for way in path._ways() if len(rows) else ():
-                if spared and way.last_ditch:
-                    break
-                compiled = self._compile(number, way)
-                solved = compiled.solve(
-                    parameters[:, rows], tolerance=tolerance, threads=threads, curves=self._recorded
-                )
-                read[0, rows] = solved.errors
-                read[1:, rows] = solved.readings[..., :2].reshape(len(rows), -1).T
-                batch.seconds[rows] += solved.seconds
-                undefined = np.isnan(solved.readings[:, definite, 0]).any(axis=1) & (solved.outcomes == 0)
-                batch.failures |= dict.fromkeys(rows[undefined].tolist(), _UNDEFINED_READING)
-                for k, curve in enumerate(solved.curves):
-                    if curve is not None:
-                        curves[rows[k]][number] = curve, compiled
-                for k, setback in solved.setbacks.items():
-                    row = int(rows[k])
-                    if row not in setbacks or way.effort > setbacks[row][1].way.effort:
-                        setbacks[row] = setback, compiled.form
-                rows = rows[solved.outcomes != 0]
-                spared = alternatives and len(rows) < int(needed.sum())
-                if not len(rows):
-                    break
-            batch.error_estimate[needed] = np.maximum(batch.error_estimate[needed], read[0, needed])
-            for row in rows.tolist():
-                if spared or (alternatives and row > 0):
-                    batch.failures[row] = "another alternative tells"
-                    continue
-                asked = dict(zip(self._parameters, parameters[:, row].tolist(), strict=True))
-                batch.failures[row] = explain(*setbacks[row], path, Change(asked, tolerance), self._works)
+            known.append(self._solve_path(number, np.flatnonzero(needed), work))
+            batch.error_estimate[needed] = np.maximum(batch.error_estimate[needed], known[-1][0, needed])
         batch.outputs = dict(zip(self._outputs, self._finish(np.concatenate(known)) + 0.0, strict=True))
         if self._recorded:
             batch.paths = [
@@ -116,6 +98,44 @@ class Evaluation:
                 for row in range(total)
             ]
         return batch
+
+    def _solve_path(self, number: int, wanted: Indices, work: _Work) -> Floats:
+        """Tries each way on the rows that are left. Returns the error, then each reading's value and time."""
+        path, rows, spared = self._paths[number], wanted, False
+        read = np.full((1 + 2 * len(path._readings), work.parameters.shape[1]), np.nan)
+        setbacks: dict[int, tuple[Setback, Formulation]] = {}
+        for way in path._ways():
+            if not len(rows) or (spared and way.last_ditch):
+                break
+            compiled = self._compile(number, way)
+            solved = compiled.solve(
+                work.parameters[:, rows],
+                tolerance=work.tolerance,
+                threads=work.threads,
+                curves=self._recorded,
+            )
+            read[0, rows] = solved.errors
+            read[1:, rows] = solved.readings[..., :2].reshape(len(rows), -1).T
+            work.batch.seconds[rows] += solved.seconds
+            work.batch.failures |= dict.fromkeys(rows[_undefined(path, solved)].tolist(), _UNDEFINED_READING)
+            for k, curve in enumerate(solved.curves):
+                if curve is not None:
+                    work.curves[rows[k]][number] = curve, compiled
+            for k, setback in solved.setbacks.items():
+                row = int(rows[k])
+                if row not in setbacks or way.effort > setbacks[row][1].way.effort:
+                    setbacks[row] = setback, compiled.form
+            rows = rows[solved.outcomes != 0]
+            spared = work.alternatives and len(rows) < len(wanted)
+        for row in rows.tolist():
+            if spared or (work.alternatives and row > 0):
+                work.batch.failures[row] = "another alternative tells"
+                continue
+            asked = dict(zip(self._parameters, work.parameters[:, row].tolist(), strict=True))
+            work.batch.failures[row] = explain(
+                *setbacks[row], path, Change(asked, work.tolerance), self._works
+            )
+        return read
 
     def _compile(self, number: int, way: Way, *, cut_short: bool = False) -> _Compiled:
         """Only once it is needed: most scenarios are solved in a path's first way."""
@@ -138,9 +158,7 @@ class Evaluation:
             for number in np.flatnonzero(self._conditions(values[:-1])[::2, 0]).tolist()
         )
 
-    def _record(
-        self, parameters: Floats, curves: Mapping[int, tuple[Curve, _Compiled]], windows: Floats
-    ) -> dict[str, Floats]:
+    def _record(self, parameters: Floats, curves: _Curves, windows: Floats) -> dict[str, Floats]:
         """All of a scenario's paths on common times. A break's time comes twice, for its two sides."""
         window = max(windows[list(curves)], default=0.0)
         times, middles = _recorded_times([curve for curve, _ in curves.values()], window)
@@ -154,6 +172,12 @@ class Evaluation:
         return {"time": times, **columns}
 
 
+def _undefined(path: Path, solved: Solutions) -> Flags:
+    """Only a crossing may be undefined: that says that it never happens."""
+    definite = [reading.kind != Functional.RISE for reading in path._readings]
+    return np.isnan(solved.readings[:, definite, 0]).any(axis=1) & (solved.outcomes == 0)
+
+
 def _readings(path: Path) -> range:
     return range(len(path._readings))
 
@@ -164,7 +188,7 @@ def _recorded_times(curves: Sequence[Curve], window: float) -> tuple[Floats, Flo
     nodes = np.unique(np.concatenate([curve.times[curve.times <= window] for curve in curves]))
     widths = np.diff(nodes)
     parts = np.maximum(2, np.ceil(widths * _LEAST_RECORDED / window)).astype(int)
-    ends_phase = np.isin(nodes[1:], np.concatenate([curve.marks for curve in curves]))
+    ends_phase = np.isin(nodes[1:], np.concatenate([curve.breakpoints for curve in curves]))
     counts = parts + ends_phase
     interval = np.repeat(np.arange(len(widths)), counts)
     share = (np.arange(counts.sum()) - (np.cumsum(counts) - counts)[interval]) / parts[interval]

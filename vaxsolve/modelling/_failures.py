@@ -12,7 +12,7 @@ from vaxsolve.compile.solver import Setback
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE
 from vaxsolve.modelling._path import Formulation, Path
 from vaxsolve.modelling._symbols import PARAMETER
-from vaxsolve.numerics.layout import Outcome, Stage
+from vaxsolve.numerics.structures import Outcome, Stage
 
 _CAUSES = {
     Outcome.UNDEFINED_SETTING: "a steady state, a start or end value, or the time span is undefined",

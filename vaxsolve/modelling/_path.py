@@ -24,7 +24,7 @@ from vaxsolve.errors import ModelError, suggestion
 from vaxsolve.modelling._coordinates import Equations, Way, with_logarithms
 from vaxsolve.modelling._fading import fading_sets
 from vaxsolve.modelling._symbols import PARAMETER, READING, STATE, names_in
-from vaxsolve.numerics.layout import Measure
+from vaxsolve.numerics.structures import Functional
 
 MOST_STATES = 200
 
@@ -120,11 +120,11 @@ class Path:
 
         What is read off a path is held to the tolerance, relative to itself or to `scale` if larger.
         """
-        return self._read(Measure.VALUE_AT, formula, time, scale).value
+        return self._read(Functional.VALUE_AT, formula, time, scale).value
 
     def maximum(self, formula: Value, *, scale: Value = 0, beyond_window: bool = False) -> Extreme:
         """The largest value in the window, and its time. `beyond_window` looks further, but only roughly."""
-        return self._read(Measure.MAXIMUM, formula, math.inf if beyond_window else 0, scale)
+        return self._read(Functional.MAXIMUM, formula, math.inf if beyond_window else 0, scale)
 
     def minimum(self, formula: Value, *, scale: Value = 0, beyond_window: bool = False) -> Extreme:
         value, time = self.maximum(-expression(formula), scale=scale, beyond_window=beyond_window)
@@ -139,14 +139,14 @@ class Path:
         if after is not None and not earlier:
             raise ModelError("`after` must be a time that was read off the same path.")
         until = math.inf if beyond_window else 0
-        return self._read(Measure.RISE, formula, until, 0, *earlier).time
+        return self._read(Functional.RISE, formula, until, 0, *earlier).time
 
     def first_fall(self, formula: Value, *, after: Expr | None = None, beyond_window: bool = False) -> Expr:
         return self.first_rise(-expression(formula), after=after, beyond_window=beyond_window)
 
     def integral(self, formula: Value, *, scale: Value = 0) -> Expr:
         """The integral over all time. If time does not end, the formula must die away."""
-        return self._read(Measure.INTEGRAL, formula, 0, scale).value
+        return self._read(Functional.INTEGRAL, formula, 0, scale).value
 
     def record(self, columns: Mapping[str, Value], *, until: Value | None = None) -> None:
         """Name the columns of the model's paths, which cover the window, or a longer time `until`."""
@@ -161,7 +161,7 @@ class Path:
     def _symbols(self, reading: int) -> Extreme:
         return Extreme(symbol(f"{self._label} {reading} value"), symbol(f"{self._label} {reading} time"))
 
-    def _read(self, kind: Measure, formula: Value, time: Value, scale: Value, after: int = -1) -> Extreme:
+    def _read(self, kind: Functional, formula: Value, time: Value, scale: Value, after: int = -1) -> Extreme:
         observed = self._along(formula, "A formula read off a path")
         self._readings.append(Reading(kind, observed, fixed(time, "A time"), fixed(scale, "`scale`"), after))
         return self._symbols(len(self._readings) - 1)

@@ -1,4 +1,7 @@
-"""The collocation equations of each interval, and their reduction to equations between its two nodes.
+"""Collocation at four Lobatto points (the Lobatto IIIA method of order six), and static condensation.
+
+The formula is that of Kierzenka & Shampine (2008). Condensation, which leaves equations between an interval's
+two nodes, is in Ascher, Mattheij & Russell (1995), chapter 5.
 
 Number an interval's points 0 to 3, and let g = (h/2) × rate and c = INNER. Write ȳ and Δy for the mean and
 the half-difference of y at the ends, and m and d for those at the inner points; likewise ḡ, Δg, gm and gd. A
@@ -15,33 +18,37 @@ pivoting. Equation (3) is left, in the nodes alone.
 
 from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.lanes import larger, load, spread, store
-from vaxsolve.numerics.layout import (
-    BULGE,
-    EARLY,
+from vaxsolve.numerics.mesh import gather
+from vaxsolve.numerics.structures import (
+    BUBBLE,
     INNER,
     LANES,
-    LATE,
+    LEFT,
+    RIGHT,
     STRIPS,
     Floats,
     Lanes,
     Mesh,
     System,
-    Workspace,
 )
-from vaxsolve.numerics.mesh import gather
+from vaxsolve.numerics.workspace import Workspace
 
-# Positions in Factors.slopes.
+# Positions in Factors.jacobians.
 FIRST, LAST, MEAN, DIFFERENCE = range(4)
 COUPLING = 0.2 / INNER
+# The |hλ/2| at which half of the bubble is kept: from about here the quartic overshoots more than the cubic.
+STIFF = 6
 
 
 @kernel
-def slopes_of(w: Workspace, block: int, which: int) -> Floats:
-    return shifted(w.factors.slopes, (4 * block + which) * w.system.entries * LANES)
+def jacobian_of(w: Workspace, block: int, which: int) -> Floats:
+    """h/2 × the Jacobian in a block of intervals, [entry, lane]."""
+    return shifted(w.factors.jacobians, (4 * block + which) * w.system.entries * LANES)
 
 
 @kernel
 def row_times(system: System, matrix: Floats, i: int, vector: Floats) -> Lanes:
+    """Row i of a matrix with the Jacobian's pattern, [entry, lane], times a vector, [size, lane]."""
     result = spread(0.0)
     for e in range(system.row_start[i], system.row_start[i + 1]):
         result += load(matrix, e * LANES) * load(vector, system.column[e] * LANES)
@@ -49,10 +56,14 @@ def row_times(system: System, matrix: Floats, i: int, vector: Floats) -> Lanes:
 
 
 @kernel
-def _keep_slopes(w: Workspace, block: int, half: Lanes) -> None:
+def _keep_jacobians(w: Workspace, block: int, half: Lanes) -> None:
     system = w.system
-    size, entries, weight = system.size, system.entries, w.weight
-    width, computed, kept = (size + entries) * LANES, shifted(w.results, size * LANES), slopes_of(w, block, 0)
+    size, entries, weight = system.size, system.entries, w.norm.weight
+    width, computed, kept = (
+        (size + entries) * LANES,
+        shifted(w.results, size * LANES),
+        jacobian_of(w, block, 0),
+    )
     for i in range(size):
         row = half * (1.0 / weight[i])
         for e in range(system.row_start[i], system.row_start[i + 1]):
@@ -65,35 +76,40 @@ def _keep_slopes(w: Workspace, block: int, half: Lanes) -> None:
 
 
 @kernel
-def _hold_back(w: Workspace, mesh: Mesh, values: Floats, block: int, with_slopes: bool) -> None:
-    """Weaken the backward equations, for a step of `relax`."""
+def _weaken_backward_equations(
+    w: Workspace, mesh: Mesh, values: Floats, block: int, with_jacobian: bool
+) -> None:
+    """Weaken the backward equations, for a step of pseudo-transient continuation."""
     system, size = w.system, w.system.size
     residual = shifted(w.factors.residual, 3 * block * size * LANES)
     for i in range(system.forward, size):
-        store(values, (i * STRIPS + BULGE) * mesh.stride + block * LANES, spread(0.0))
+        store(values, (i * STRIPS + BUBBLE) * mesh.stride + block * LANES, spread(0.0))
         for at in range(i * LANES, 3 * size * LANES, size * LANES):
-            store(residual, at, w.revision * load(residual, at))
+            store(residual, at, w.newton.revision * load(residual, at))
         for e in range(system.row_start[i], system.row_start[i + 1]):
-            if with_slopes and system.column[e] < system.forward:
+            if with_jacobian and system.column[e] < system.forward:
                 for which in range(4):
-                    slopes = slopes_of(w, block, which)
-                    store(slopes, e * LANES, w.revision * load(slopes, e * LANES))
+                    jacobian = jacobian_of(w, block, which)
+                    store(jacobian, e * LANES, w.newton.revision * load(jacobian, e * LANES))
 
 
 @kernel
-def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_slopes: bool) -> None:
-    """Store by how much the right sides of (1) to (3) exceed the left, and the bulges."""
+def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_jacobian: bool) -> None:
+    """Store by how much the right sides of (1) to (3) exceed the left, and the bubbles."""
     system, points, results = w.system, w.points, w.results
     size = system.size
     half = gather(w, mesh, values, block * LANES)
-    evaluate(system.linearise if with_slopes else system.rates, points, w.setting.constants, results, 4)
-    if with_slopes:
-        _keep_slopes(w, block, half)
-    ys, gs = (size + 2) * LANES, (size + system.entries if with_slopes else size) * LANES
-    residual, mean_slopes = shifted(w.factors.residual, 3 * block * size * LANES), slopes_of(w, block, MEAN)
+    evaluate(system.linearise if with_jacobian else system.rates, points, w.setting.constants, results, 4)
+    if with_jacobian:
+        _keep_jacobians(w, block, half)
+    ys, gs = (size + 2) * LANES, (size + system.entries if with_jacobian else size) * LANES
+    residual, mean_jacobian = (
+        shifted(w.factors.residual, 3 * block * size * LANES),
+        jacobian_of(w, block, MEAN),
+    )
     quarter = 0.5 * half
     for i in range(size):
-        y, g, inverse = shifted(points, (i + 2) * LANES), shifted(results, i * LANES), 1.0 / w.weight[i]
+        y, g, inverse = shifted(points, (i + 2) * LANES), shifted(results, i * LANES), 1.0 / w.norm.weight[i]
         y0, y1, y2, y3 = load(y, 0), load(y, ys), load(y, 2 * ys), load(y, 3 * ys)
         g0, g1, g2, g3 = load(g, 0), load(g, gs), load(g, 2 * gs), load(g, 3 * gs)
         end_mean, end_difference = quarter * (g3 + g0), quarter * (g3 - g0)
@@ -103,15 +119,16 @@ def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_sl
         store(residual, i * LANES, inverse * first)
         store(residual, (size + i) * LANES, inverse * second)
         store(residual, (2 * size + i) * LANES, inverse * ((end_mean + 5.0 * mean) * (1 / 6) - rise))
-        # A stiff state's rate magnifies its error, so its interpolant fades to the cubic, which uses no
-        # rates.
-        stiffness = load(mean_slopes, system.diagonal[i] * LANES)
-        bulge = (
-            0.3125 * (end_difference - difference * (1 / INNER)) / (1.0 + stiffness * stiffness * (1 / 36))
+        # A stiff state's rate magnifies its error, so its interpolant fades to the cubic, which needs none.
+        stiffness = load(mean_jacobian, system.diagonal[i] * LANES)
+        bubble = (
+            0.3125
+            * (end_difference - difference * (1 / INNER))
+            / (1.0 + stiffness * stiffness * (1 / STIFF**2))
         )
-        store(values, (i * STRIPS + BULGE) * mesh.stride + block * LANES, bulge)
-    if w.revision < 1.0:
-        _hold_back(w, mesh, values, block, with_slopes)
+        store(values, (i * STRIPS + BUBBLE) * mesh.stride + block * LANES, bubble)
+    if w.newton.revision < 1.0:
+        _weaken_backward_equations(w, mesh, values, block, with_jacobian)
 
 
 @kernel
@@ -125,7 +142,7 @@ def _factor_inner(w: Workspace, block: int) -> None:
     """LU factors with the signs and reciprocals that `_solve_inner` wants."""
     system = w.system
     size, fill = system.size, system.fill
-    lu, difference = shifted(w.factors.inner, block * size * size * LANES), slopes_of(w, block, DIFFERENCE)
+    lu, difference = shifted(w.factors.inner, block * size * size * LANES), jacobian_of(w, block, DIFFERENCE)
     for i in range(size):
         row = shifted(lu, i * size * LANES)
         for j in range(size):
@@ -170,12 +187,16 @@ def _node_terms(
 ) -> None:
     """Set `rows`, [size, 2 size, lane], to the terms of (2) or (3) in the two nodes, d being eliminated.
 
-    Those are `through` × slopes[which] × ∂d/∂node, and a multiple of I and of the node's own Jacobian: `left`
-    and `own` at the first node, and at the last 1/2 and −|own|.
+    Those are `through` × jacobian[which] × ∂d/∂node, and a multiple of I and of the node's own Jacobian:
+    `left` and `own` at the first node, and at the last 1/2 and −|own|.
     """
     system = w.system
     size, row_start, column = system.size, system.row_start, system.column
-    first, last, middle = slopes_of(w, block, FIRST), slopes_of(w, block, LAST), slopes_of(w, block, which)
+    first, last, middle = (
+        jacobian_of(w, block, FIRST),
+        jacobian_of(w, block, LAST),
+        jacobian_of(w, block, which),
+    )
     for i in range(size):
         row = shifted(rows, 2 * i * size * LANES)
         right = shifted(row, size * LANES)
@@ -196,11 +217,11 @@ def _node_terms(
 
 @kernel
 def condense(w: Workspace, block: int) -> None:
-    """Leave in `w.dense`, [size, 2 size, lane], the equations between the nodes, each row scaled to 1."""
+    """Eliminate the inner points, which leaves `w.linear.node_equations`, each row scaled to 1."""
     system = w.system
     size = system.size
     width = 2 * size
-    rows, means, mean_slopes = w.dense, shifted(w.dense, size * width * LANES), slopes_of(w, block, MEAN)
+    rows, means, mean_jacobian = w.linear.node_equations, w.linear.inner_terms, jacobian_of(w, block, MEAN)
     _factor_inner(w, block)
     _node_terms(w, block, means, MEAN, -COUPLING, 0.5, 0.1)
     _solve_inner(w, block, means, width)
@@ -209,7 +230,7 @@ def condense(w: Workspace, block: int) -> None:
         row = shifted(rows, i * width * LANES)
         for e in range(system.row_start[i], system.row_start[i + 1]):
             source = shifted(means, system.column[e] * width * LANES)
-            _add_row(row, (-5 / 6) * load(mean_slopes, e * LANES), source, width)
+            _add_row(row, (-5 / 6) * load(mean_jacobian, e * LANES), source, width)
         greatest = spread(0.0)
         for at in range(0, width * LANES, LANES):
             greatest = larger(greatest, load(row, at))
@@ -224,14 +245,14 @@ def condense_residual(w: Workspace, block: int, sides: Floats) -> None:
     """The right-hand sides, [size, lane], of the equations between the nodes."""
     system = w.system
     size = system.size
-    residual, means = shifted(w.factors.residual, 3 * block * size * LANES), w.dense
-    mean_slopes, differences = slopes_of(w, block, MEAN), slopes_of(w, block, DIFFERENCE)
+    residual, means = shifted(w.factors.residual, 3 * block * size * LANES), w.linear.inner_residual
+    mean_jacobian, differences = jacobian_of(w, block, MEAN), jacobian_of(w, block, DIFFERENCE)
     for i in range(size):
-        pull = COUPLING * row_times(system, mean_slopes, i, residual)
+        pull = COUPLING * row_times(system, mean_jacobian, i, residual)
         store(means, i * LANES, load(residual, (size + i) * LANES) - pull)
     _solve_inner(w, block, means, 1)
     for i in range(size):
-        inner = row_times(system, mean_slopes, i, means) + row_times(system, differences, i, residual)
+        inner = row_times(system, mean_jacobian, i, means) + row_times(system, differences, i, residual)
         side = load(residual, (2 * size + i) * LANES) + (5 / 6) * inner
         store(sides, i * LANES, side * load(w.factors.row_scale, (block * size + i) * LANES))
 
@@ -242,12 +263,12 @@ def recover_inner(w: Workspace, block: int, step: Floats, stride: int) -> None:
     system = w.system
     size = system.size
     residual = shifted(w.factors.residual, 3 * block * size * LANES)
-    starts, ends = w.dense, shifted(w.dense, size * LANES)
+    starts, ends = w.linear.block_step, shifted(w.linear.block_step, size * LANES)
     means, differences = shifted(starts, 2 * size * LANES), shifted(starts, 3 * size * LANES)
-    first, last, mean_slopes = (
-        slopes_of(w, block, FIRST),
-        slopes_of(w, block, LAST),
-        slopes_of(w, block, MEAN),
+    first, last, mean_jacobian = (
+        jacobian_of(w, block, FIRST),
+        jacobian_of(w, block, LAST),
+        jacobian_of(w, block, MEAN),
     )
     strips = shifted(step, block * LANES)
     for i in range(size):
@@ -262,10 +283,10 @@ def recover_inner(w: Workspace, block: int, step: Floats, stride: int) -> None:
         store(
             means,
             i * LANES,
-            load(means, i * LANES) - COUPLING * row_times(system, mean_slopes, i, differences),
+            load(means, i * LANES) - COUPLING * row_times(system, mean_jacobian, i, differences),
         )
     _solve_inner(w, block, means, 1)
     for i in range(size):
         mean, difference = load(means, i * LANES), load(differences, i * LANES)
-        store(strips, (i * STRIPS + EARLY) * stride, mean - difference)
-        store(strips, (i * STRIPS + LATE) * stride, mean + difference)
+        store(strips, (i * STRIPS + LEFT) * stride, mean - difference)
+        store(strips, (i * STRIPS + RIGHT) * stride, mean + difference)

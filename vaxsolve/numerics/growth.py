@@ -3,34 +3,41 @@
 A long interval neither damps nor magnifies a disturbance, whatever the equations would do, and nor do its
 halves. So growth is read off the Jacobian, which shows it even where the solution is flat: that of the
 forward states in time, and that of the backward states against it. The matrix cI − hJ/2 has a pivot below 0
-if a mode grows by more than exp(2c) in an interval. That test is exact for flows between compartments.
+if a mode grows by more than exp(2c) in an interval. For flows between compartments, whose J is not negative
+off the diagonal, that test is exact: it is the test for an M-matrix.
 """
 
 import math
 
-from vaxsolve.numerics.collocation import FIRST, MEAN, slopes_of
+from vaxsolve.numerics.collocation import FIRST, MEAN, jacobian_of
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import load, magnitude, spread, store, total
-from vaxsolve.numerics.layout import LANES, STRIPS, Floats, Lanes, Mesh, Workspace
-from vaxsolve.numerics.mesh import block_count
-from vaxsolve.numerics.newton import correction
+from vaxsolve.numerics.mesh import block_count, next_random
+from vaxsolve.numerics.newton import newton_correction
+from vaxsolve.numerics.structures import LANES, STRIPS, Floats, Lanes, Mesh
+from vaxsolve.numerics.workspace import Workspace
 
 # The most that hλ/2 may be. At 1, an interval's own factor is within 0.2% of exp(hλ).
 FOLLOWED = 1.0
+# Where hλ/2 is above each share of FOLLOWED, the local error in tolerances that an interval is given: enough
+# to keep it from merging, to cut it in three, and to cut it as finely as one round can.
+GROWTH_AS_DEFECT = ((0.45, 0.4), (1.0, 20.0), (3.0, 1e4))
+# A rounding error below this share of the tolerance is not worth tracing to a state.
+NOTABLE = 0.1
 HALF_ULP = 2.0**-53
 
 
 @kernel
-def _test_pivots(w: Workspace, slopes: Floats, first: int, last: int, limit: Lanes, signs: Floats) -> None:
+def _test_pivots(w: Workspace, jacobian: Floats, first: int, last: int, limit: Lanes, signs: Floats) -> None:
     """Add to `signs`, [state, lane], something positive where a state between `first` and `last` grows."""
-    system, matrix = w.system, w.dense
+    system, matrix = w.system, w.growth.matrix
     size, direction = system.size, -1.0 if first < system.forward else 1.0
     for i in range(first, last):
         row = shifted(matrix, i * size * LANES)
         for j in range(first, last):
             store(row, j * LANES, spread(0.0))
         for e in range(system.row_start[i], system.row_start[i + 1]):
-            store(row, system.column[e] * LANES, direction * load(slopes, e * LANES))
+            store(row, system.column[e] * LANES, direction * load(jacobian, e * LANES))
         # The diagonal alone shows a growing oscillation, which leaves the pivots positive.
         own = limit + load(row, i * LANES)
         store(row, i * LANES, own)
@@ -47,13 +54,13 @@ def _test_pivots(w: Workspace, slopes: Floats, first: int, last: int, limit: Lan
 
 @kernel
 def _growing(w: Workspace, block: int, limit: Lanes) -> bool:
-    """Whether hλ/2 exceeds `limit` in a block of the mesh last factored. `w.vectors` says where."""
-    size, forward, signs, found = w.system.size, w.system.forward, w.vectors, spread(0.0)
+    """Whether hλ/2 exceeds `limit` in a block of the mesh last factored. `w.growth.signs` says where."""
+    size, forward, signs, found = w.system.size, w.system.forward, w.growth.signs, spread(0.0)
     for i in range(size):
         store(signs, i * LANES, found)
     for which in (FIRST, MEAN):
-        _test_pivots(w, slopes_of(w, block, which), 0, forward, limit, signs)
-        _test_pivots(w, slopes_of(w, block, which), forward, size, limit, signs)
+        _test_pivots(w, jacobian_of(w, block, which), 0, forward, limit, signs)
+        _test_pivots(w, jacobian_of(w, block, which), forward, size, limit, signs)
     for i in range(size):
         found += load(signs, i * LANES)
     return total(found) > 0.0
@@ -62,7 +69,7 @@ def _growing(w: Workspace, block: int, limit: Lanes) -> bool:
 @kernel
 def _growing_state(w: Workspace, lane: int) -> int:
     for i in range(w.system.size):
-        if w.vectors[i * LANES + lane] > 0.0:
+        if w.growth.signs[i * LANES + lane] > 0.0:
             return i
     return -1
 
@@ -84,23 +91,26 @@ def misses_growth(w: Workspace, mesh: Mesh) -> bool:
         if _growing(w, block, spread(FOLLOWED)):
             for lane in range(LANES):
                 if _growing_state(w, lane) >= 0:
-                    w.lost_state, w.lost_time = _growing_state(w, lane), mesh.times[block * LANES + lane]
+                    w.growth.lost_state, w.growth.lost_time = (
+                        _growing_state(w, lane),
+                        mesh.times[block * LANES + lane],
+                    )
                     return True
     return False
 
 
 @kernel
 def count_growth_as_defect(w: Workspace, mesh: Mesh, tolerance: float) -> float:
-    """Raise `w.defect` so that intervals are cut up, or kept, to follow growth. Returns the largest set."""
+    """Raise the defect so that intervals are cut up, or kept, to follow growth. Returns the largest set."""
     worst = 0.0
     for block in range(block_count(mesh.count)):
-        for limit, excess in ((0.45, 0.4), (1.0, 20.0), (3.0, 1e4)):
+        for limit, excess in GROWTH_AS_DEFECT:
             if not _growing(w, block, spread(limit * FOLLOWED)):
                 break
             for lane in range(LANES):
                 if _growing_state(w, lane) >= 0:
                     k = block * LANES + lane
-                    w.defect[k] = max(w.defect[k], excess * tolerance)
+                    w.selection.defect[k] = max(w.selection.defect[k], excess * tolerance)
                     worst = max(worst, excess * tolerance)
     return worst
 
@@ -117,16 +127,20 @@ def rounding_error(w: Workspace, mesh: Mesh) -> float:
         for i in range(size):
             y = shifted(mesh.values, i * STRIPS * stride + block * LANES)
             for lane in range(LANES):
-                seed = seed * 48271 % 2147483647
+                seed = next_random(seed)
                 noise = HALF_ULP * max(abs(y[lane]), w.setting.scale[i]) * (seed / 2**30 - 1.0)
                 residual[i * LANES + lane] = residual[(size + i) * LANES + lane] = 0.0
-                residual[(2 * size + i) * LANES + lane] = noise / w.weight[i] * (y[lane + 1] != y[lane])
-    _, error = correction(w, mesh, mesh.values, w.step)
-    if error < 0.1 * w.tolerance:
+                residual[(2 * size + i) * LANES + lane] = noise / w.norm.weight[i] * (y[lane + 1] != y[lane])
+    _, error = newton_correction(w, mesh, mesh.values, w.linear.response)
+    if error < NOTABLE * w.tolerance:
         return error
     for k in range(mesh.count, -1, -1):
-        greatest = 0.1 * w.tolerance
+        greatest = NOTABLE * w.tolerance
         for i in range(size):
-            if not abs(w.step[i * STRIPS * stride + k]) < greatest:
-                greatest, w.lost_state, w.lost_time = abs(w.step[i * STRIPS * stride + k]), i, mesh.times[k]
+            if not abs(w.linear.response[i * STRIPS * stride + k]) < greatest:
+                greatest, w.growth.lost_state, w.growth.lost_time = (
+                    abs(w.linear.response[i * STRIPS * stride + k]),
+                    i,
+                    mesh.times[k],
+                )
     return error if error < math.inf else math.inf

@@ -1,4 +1,4 @@
-"""How kernels are compiled: from their annotations, with the structures of `layout` passed by address."""
+"""How kernels are compiled: from their annotations, with structures passed by address."""
 
 import ctypes
 import inspect
@@ -12,7 +12,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, models, register_model
 
 from vaxsolve.numerics.lanes import lanes_type
-from vaxsolve.numerics.layout import Floats, Integers, Lanes
+from vaxsolve.numerics.structures import Floats, Integers, Lanes
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _FLOATS = types.CPointer(types.float64)

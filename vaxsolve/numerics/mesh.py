@@ -4,7 +4,8 @@ from typing import Any
 
 from vaxsolve.numerics.jit import generic, kernel, shifted
 from vaxsolve.numerics.lanes import load, store
-from vaxsolve.numerics.layout import BULGE, EARLY, INNER, LANES, LATE, STRIPS, Floats, Lanes, Mesh, Workspace
+from vaxsolve.numerics.structures import BUBBLE, INNER, LANES, LEFT, RIGHT, STRIPS, Floats, Lanes, Mesh
+from vaxsolve.numerics.workspace import Workspace
 
 
 @kernel
@@ -19,7 +20,7 @@ def block_count(intervals: int) -> int:
 
 
 @kernel
-def shape(mesh: Mesh, count: int) -> None:
+def resize(mesh: Mesh, count: int) -> None:
     mesh.count = count
     mesh.stride = (block_count(count) + 1) * LANES
 
@@ -27,7 +28,7 @@ def shape(mesh: Mesh, count: int) -> None:
 @kernel
 def note_new_nodes(w: Workspace) -> None:
     """Kept factors and the last step's solution belong to the old nodes, and must not be used again."""
-    w.reuses = w.standing = 0
+    w.estimate.reuses = w.continuation.steps_on_mesh = 0
 
 
 @kernel
@@ -38,26 +39,26 @@ def pad(values: Floats, mesh: Mesh, size: int) -> None:
         strips = shifted(values, i * STRIPS * stride)
         last = strips[count]
         for k in range(count, stride):
-            strips[k] = strips[EARLY * stride + k] = strips[LATE * stride + k] = last
-            strips[BULGE * stride + k] = 0.0
+            strips[k] = strips[LEFT * stride + k] = strips[RIGHT * stride + k] = last
+            strips[BUBBLE * stride + k] = 0.0
 
 
 @kernel
-def seal(mesh: Mesh, size: int) -> None:
+def pad_mesh(mesh: Mesh, size: int) -> None:
     for k in range(mesh.count + 1, mesh.stride):
         mesh.times[k] = mesh.times[mesh.count]
     pad(mesh.values, mesh, size)
 
 
 @kernel
-def copy_marks(source: Mesh, target: Mesh) -> None:
+def copy_breakpoints(source: Mesh, target: Mesh) -> None:
     target.phases = source.phases
-    copy(source.marks, target.marks, source.phases + 1)
+    copy(source.breakpoints, target.breakpoints, source.phases + 1)
 
 
 @kernel
 def copy_strips(source: Mesh, target: Mesh, size: int) -> None:
-    copy_marks(source, target)
+    copy_breakpoints(source, target)
     copy(source.times, target.times, source.count + 1)
     for strip in range(size * STRIPS):
         taken, given = (
@@ -70,9 +71,9 @@ def copy_strips(source: Mesh, target: Mesh, size: int) -> None:
 
 @kernel
 def copy_mesh(source: Mesh, target: Mesh, size: int) -> None:
-    shape(target, source.count)
+    resize(target, source.count)
     copy_strips(source, target, size)
-    seal(target, size)
+    pad_mesh(target, size)
 
 
 @kernel
@@ -90,7 +91,7 @@ def point_tau(point: int) -> float:
 
 @generic
 def _any_basis(tau: Any) -> Any:
-    """The weights at τ of an interval's four points and its bulge."""
+    """The weights at τ of an interval's four points and its bubble."""
     outer = 1.25 * (tau * tau - 0.2)
     inner = 1.0 - outer
     return (
@@ -126,49 +127,49 @@ def basis_slopes(tau: float) -> tuple[float, float, float, float, float]:
 
 
 @kernel
-def read(mesh: Mesh, size: int, k: int, tau: float, target: Floats, step: int) -> None:
+def interpolate(mesh: Mesh, size: int, k: int, tau: float, target: Floats, step: int) -> None:
     """Every state at τ in interval k, into target[0], target[step], …"""
-    first, early, late, last, bulge = basis(tau)
+    first, early, late, last, bubble = basis(tau)
     stride, values = mesh.stride, mesh.values
     for i in range(size):
         y = shifted(values, i * STRIPS * stride + k)
         target[i * step] = (
             first * y[0]
-            + early * y[EARLY * stride]
-            + late * y[LATE * stride]
+            + early * y[LEFT * stride]
+            + late * y[RIGHT * stride]
             + last * y[1]
-            + bulge * y[BULGE * stride]
+            + bubble * y[BUBBLE * stride]
         )
 
 
 @kernel
-def transfer(source: Mesh, target: Mesh, size: int) -> None:
+def interpolate_onto(source: Mesh, target: Mesh, size: int) -> None:
     """Fill `target`, whose times are set, with the values of `source`."""
-    copy_marks(source, target)
+    copy_breakpoints(source, target)
     stride, times, k = target.stride, source.times, 0
     for j in range(target.count):
         start, width = target.times[j], target.times[j + 1] - target.times[j]
-        for strip in range(BULGE):
+        for strip in range(BUBBLE):
             t = start + 0.5 * width * (1.0 + point_tau(strip))
             while k + 1 < source.count and times[k + 1] <= t:
                 k += 1
             tau = 2.0 * (t - times[k]) / (times[k + 1] - times[k]) - 1.0
-            read(source, size, k, tau, shifted(target.values, strip * stride + j), STRIPS * stride)
+            interpolate(source, size, k, tau, shifted(target.values, strip * stride + j), STRIPS * stride)
     for i in range(size):
         target.values[i * STRIPS * stride + target.count] = source.values[
             i * STRIPS * source.stride + source.count
         ]
-    seal(target, size)
+    pad_mesh(target, size)
 
 
 @kernel
-def halve(source: Mesh, target: Mesh, size: int) -> None:
-    shape(target, 2 * source.count)
+def bisect(source: Mesh, target: Mesh, size: int) -> None:
+    resize(target, 2 * source.count)
     target.times[0] = source.times[0]
     for k in range(source.count):
         target.times[2 * k + 1] = 0.5 * (source.times[k] + source.times[k + 1])
         target.times[2 * k + 2] = source.times[k + 1]
-    transfer(source, target, size)
+    interpolate_onto(source, target, size)
 
 
 @kernel
@@ -187,7 +188,13 @@ def gather(w: Workspace, mesh: Mesh, values: Floats, first: int) -> Lanes:
     for i in range(size):
         at, to = i * STRIPS * stride + first, (i + 2) * LANES
         store(points, to, load(values, at))
-        store(points, to + width, load(values, at + EARLY * stride))
-        store(points, to + 2 * width, load(values, at + LATE * stride))
+        store(points, to + width, load(values, at + LEFT * stride))
+        store(points, to + 2 * width, load(values, at + RIGHT * stride))
         store(points, to + 3 * width, load(values, at + 1))
     return half
+
+
+@kernel
+def next_random(seed: int) -> int:
+    """A Lehmer generator, from 1 to 2³¹ − 2. Seeds are fixed, so that results can be reproduced."""
+    return seed * 48271 % 2147483647

@@ -3,8 +3,13 @@
 import math
 
 from vaxsolve.numerics.jit import evaluate, kernel
-from vaxsolve.numerics.layout import LANES, Floats, Mesh, Workspace
-from vaxsolve.numerics.mesh import copy_marks, seal
+from vaxsolve.numerics.mesh import copy_breakpoints, pad_mesh
+from vaxsolve.numerics.structures import LANES, Floats, Mesh
+from vaxsolve.numerics.workspace import Workspace
+
+# In a discounted problem an interval spans at most this many times 1 / discount rate, and this share of the
+# time left.
+LONGEST_INTERVAL, TAPER = 2.0, 0.45
 
 
 @kernel
@@ -31,7 +36,7 @@ def is_discounted(w: Workspace) -> bool:
 @kernel
 def ends_freely(w: Workspace) -> bool:
     """Whether the backward states end on whatever values the mesh gives them."""
-    return is_discounted(w) and not w.pinned
+    return is_discounted(w) and not w.free_end.pinned
 
 
 @kernel
@@ -41,11 +46,11 @@ def longest_at(w: Workspace, time_left: float, quickest: float) -> float:
     A solution at rest asks for no nodes, but long intervals would carry an error in the end values back
     undamped. So they shrink towards the end, down to the time scale of the quickest backward state.
     """
-    return min(2.0 / w.setting.span[2], 0.45 * time_left + 1.0 / quickest)
+    return min(LONGEST_INTERVAL / w.setting.span[2], TAPER * time_left + 1.0 / quickest)
 
 
 @kernel
-def last_mark(w: Workspace) -> float:
+def last_breakpoint(w: Workspace) -> float:
     """The last time that must be a node, whatever the horizon."""
     latest = w.setting.span[0]
     for i in range(w.system.break_count):
@@ -55,37 +60,39 @@ def last_mark(w: Workspace) -> float:
 
 
 @kernel
-def set_marks(w: Workspace, mesh: Mesh, start: float, horizon: float) -> None:
+def set_breakpoints(w: Workspace, mesh: Mesh, start: float, horizon: float) -> None:
     setting, phases = w.setting, 0
-    mesh.marks[0] = start
-    while mesh.marks[phases] < horizon:
+    mesh.breakpoints[0] = start
+    while mesh.breakpoints[phases] < horizon:
         following = horizon
         for i in range(w.system.break_count + 1):
             time = setting.breaks[i - 1] if i else setting.span[0]
-            if mesh.marks[phases] < time < following:
+            if mesh.breakpoints[phases] < time < following:
                 following = time
         phases += 1
-        mesh.marks[phases] = following
+        mesh.breakpoints[phases] = following
     mesh.phases = phases
 
 
 @kernel
-def stretch(w: Workspace) -> bool:
+def rescale_phases(w: Workspace) -> bool:
     """Stretch each phase of the mesh to the setting's; false if they have not the same phases."""
-    mesh, new = w.mesh, w.spare
+    mesh, new = w.mesh, w.continuation.new_phases
     horizon = w.setting.span[1]
     if horizon == math.inf:
-        horizon = mesh.marks[mesh.phases] + (last_mark(w) - mesh.marks[mesh.phases - 1])
-    set_marks(w, new, 0.0, horizon)
+        horizon = mesh.breakpoints[mesh.phases] + (last_breakpoint(w) - mesh.breakpoints[mesh.phases - 1])
+    set_breakpoints(w, new, 0.0, horizon)
     if new.phases != mesh.phases:
         return False
     phase = 0
     for k in range(mesh.count):
-        while mesh.times[k] >= mesh.marks[phase + 1] and phase + 1 < mesh.phases:
+        while mesh.times[k] >= mesh.breakpoints[phase + 1] and phase + 1 < mesh.phases:
             phase += 1
-        ratio = (new.marks[phase + 1] - new.marks[phase]) / (mesh.marks[phase + 1] - mesh.marks[phase])
-        mesh.times[k] = new.marks[phase] + (mesh.times[k] - mesh.marks[phase]) * ratio
+        ratio = (new.breakpoints[phase + 1] - new.breakpoints[phase]) / (
+            mesh.breakpoints[phase + 1] - mesh.breakpoints[phase]
+        )
+        mesh.times[k] = new.breakpoints[phase] + (mesh.times[k] - mesh.breakpoints[phase]) * ratio
     mesh.times[mesh.count] = horizon
-    copy_marks(new, mesh)
-    seal(mesh, w.system.size)
+    copy_breakpoints(new, mesh)
+    pad_mesh(mesh, w.system.size)
     return True

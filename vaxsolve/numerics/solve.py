@@ -2,63 +2,79 @@
 
 import math
 
-from vaxsolve.numerics.adapt import settle
-from vaxsolve.numerics.continuation import PATIENCE, distance, follow, solve_cold
-from vaxsolve.numerics.estimate import mesh_error
-from vaxsolve.numerics.free_end import is_bubble, is_self_sustaining
+from vaxsolve.numerics.cold_start import HORIZON_SHARE, solve_cold
+from vaxsolve.numerics.continuation import MOST_FACTORISATIONS, continue_to, distance
+from vaxsolve.numerics.error_estimate import mesh_error
+from vaxsolve.numerics.failure import note_lost, note_progress
+from vaxsolve.numerics.free_end import is_self_sustaining, violates_transversality
 from vaxsolve.numerics.growth import anything_grows, misses_growth, rounding_error
-from vaxsolve.numerics.horizon import STALLED, horizon_error, lengthen, next_horizon
 from vaxsolve.numerics.jit import kernel, shifted
-from vaxsolve.numerics.layout import FIELDS, Floats, Outcome, Stage, Workspace
-from vaxsolve.numerics.lookout import LONGEST_HORIZON
+from vaxsolve.numerics.lengthening import lengthen
+from vaxsolve.numerics.look_ahead import LONGEST_HORIZON
 from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes
-from vaxsolve.numerics.newton import converge
-from vaxsolve.numerics.progress import note_lost, note_progress
+from vaxsolve.numerics.mesh_selection import NEWTON_SHARE, solve_adaptively
+from vaxsolve.numerics.newton import damped_newton
 from vaxsolve.numerics.setting import ends_freely, is_discounted, prepare
+from vaxsolve.numerics.structures import FIELDS, Floats, Outcome, Stage
+from vaxsolve.numerics.truncation import STALLED, next_horizon, truncation_error
+from vaxsolve.numerics.workspace import Workspace
 
-# The shares of the tolerance that the horizon and rounding may take.
-HORIZON_SHARE, ROUNDING_SHARE = 0.2, 0.5
+# The share of the tolerance that rounding may take.
+ROUNDING_SHARE = 0.5
+# Each refinement gains a factor of several, so this many span any tolerance.
 REFINEMENTS = 20
 # Any stricter, and the mesh would chase rounding errors.
 LEAST_STRICTNESS = 1e-7
+# A mesh is tightened to aim at this share of the tolerance, by a factor of MOST_TIGHTENING at most. With an
+# error below that aim, the next scenario's mesh is loosened by LOOSENING.
+AIM, MOST_TIGHTENING, LOOSENING = 0.3, 0.02, 1.3
+# If tightening leaves this share of the error, the defect does not show its cause, and the mesh is bisected.
+UNIMPROVED = 0.7
+# When the horizon's error stalls, the mesh is tightened by this factor, while it is looser than
+# STALLED_STRICTNESS.
+STALLED_TIGHTENING, STALLED_STRICTNESS = 0.03, 1e-3
+# Attempts from nothing, which share the allowance of work.
 TURNS = 3
 # Beyond this relative change of a parameter, starting afresh is quicker than starting from the last solution.
 NEARBY = 1.1
+# A warm start is given up at a step of this share of the way, or once it has cost as much as starting afresh
+# did, and this many factorisations more.
+LEAST_WARM_STEP, WARM_MARGIN = 0.02, 20
 
 
 @kernel
 def _tighten(w: Workspace, factor: float) -> bool:
-    w.strictness = max(factor * w.strictness, LEAST_STRICTNESS)
-    return settle(w, 0.5 * w.tolerance, 2 * PATIENCE)
+    w.norm.strictness = max(factor * w.norm.strictness, LEAST_STRICTNESS)
+    return solve_adaptively(w, 0.5 * w.tolerance, 2 * MOST_FACTORISATIONS)
 
 
 @kernel
-def _adopt_halved(w: Workspace) -> bool:
+def _adopt_bisected(w: Workspace) -> bool:
     """For an error that the defect does not show, as in an integral of something quicker than the states."""
-    if 2 * w.fine.count > w.capacity:
-        w.obstacle = Outcome.MESH_FULL.value
+    if 2 * w.estimate.fine.count > w.capacity:
+        w.failure.obstacle = Outcome.MESH_FULL.value
         return False
-    copy_mesh(w.fine, w.mesh, w.system.size)
+    copy_mesh(w.estimate.fine, w.mesh, w.system.size)
     note_new_nodes(w)
-    return converge(w, w.mesh, 0.1 * w.tolerance, PATIENCE)
+    return damped_newton(w, w.mesh, NEWTON_SHARE * w.tolerance, MOST_FACTORISATIONS)
 
 
 @kernel
-def _settle_horizon(w: Workspace, error: float) -> float:
+def _lengthen_enough(w: Workspace, error: float) -> float:
     """Lengthen until the horizon's error, now `error`, is within its share; returns it, or NaN on failure."""
     allowed, before = HORIZON_SHARE * w.tolerance, math.inf
     while not error <= allowed:
         stalled, horizon = error > 0.5 * before, next_horizon(w, error, allowed)
-        if stalled and error < STALLED and w.strictness > 1e-3:
+        if stalled and error < STALLED and w.norm.strictness > STALLED_STRICTNESS:
             # Intervals too long to damp the end's disturbance may be carrying it back.
-            succeeded = _tighten(w, 0.03)
+            succeeded = _tighten(w, STALLED_TIGHTENING)
         elif horizon < LONGEST_HORIZON * w.setting.span[0]:
             succeeded = lengthen(w, horizon, w.tolerance)
         else:
-            w.obstacle, succeeded = Outcome.HORIZON_MATTERS.value, False
+            w.failure.obstacle, succeeded = Outcome.HORIZON_MATTERS.value, False
         if not succeeded:
             return math.nan
-        before, error = error, horizon_error(w, w.mesh)
+        before, error = error, truncation_error(w, w.mesh)
     return error
 
 
@@ -67,66 +83,75 @@ def _finish(w: Workspace, found: Floats) -> bool:
     """Lengthen and refine a settled solution until its measured error is within the tolerance."""
     beyond, before, halving = 0.0, math.inf, False
     for _ in range(REFINEMENTS):
-        from_horizon = _settle_horizon(w, max(horizon_error(w, w.mesh), beyond))
+        from_horizon = _lengthen_enough(w, max(truncation_error(w, w.mesh), beyond))
         if math.isnan(from_horizon):
             return False
         from_rounding = 0.0
         if anything_grows(w, w.mesh):
             if misses_growth(w, w.mesh):
-                w.wary = True
-                if not settle(w, w.tolerance, 2 * PATIENCE):
+                w.selection.resolves_growth = True
+                if not solve_adaptively(w, w.tolerance, 2 * MOST_FACTORISATIONS):
                     return False
                 continue
             from_rounding = rounding_error(w, w.mesh)
             if from_rounding > ROUNDING_SHARE * w.tolerance:
-                w.obstacle = Outcome.LOST_STATE.value
+                w.failure.obstacle = Outcome.LOST_STATE.value
                 return False
         from_mesh, beyond = mesh_error(w, found)
-        w.error = from_mesh + max(from_horizon, beyond) + from_rounding
+        w.estimate.error = from_mesh + max(from_horizon, beyond) + from_rounding
         if beyond > HORIZON_SHARE * w.tolerance:
             continue
-        if w.error <= w.tolerance and ends_freely(w) and is_bubble(w, w.mesh):
-            w.obstacle = Outcome.NO_CONVERGENCE.value
+        if w.estimate.error <= w.tolerance and ends_freely(w) and violates_transversality(w, w.mesh):
+            w.failure.obstacle = Outcome.NO_CONVERGENCE.value
             return False
-        if w.error <= w.tolerance:
-            if from_mesh < 0.3 * w.tolerance:
-                w.strictness = min(1.0, 1.3 * w.strictness)
+        if w.estimate.error <= w.tolerance:
+            if from_mesh < AIM * w.tolerance:
+                w.norm.strictness = min(1.0, LOOSENING * w.norm.strictness)
             return True
-        halving = from_mesh < 1.0 and (halving or from_mesh > 0.7 * before)
+        halving = from_mesh < 1.0 and (halving or from_mesh > UNIMPROVED * before)
         before = from_mesh
-        if not (_adopt_halved(w) if halving else _tighten(w, max(0.02, 0.3 * w.tolerance / from_mesh))):
+        if not (
+            _adopt_bisected(w)
+            if halving
+            else _tighten(w, max(MOST_TIGHTENING, AIM * w.tolerance / from_mesh))
+        ):
             return False
-    w.obstacle = Outcome.HORIZON_MATTERS.value if beyond > w.tolerance else Outcome.INACCURATE.value
+    w.failure.obstacle = Outcome.HORIZON_MATTERS.value if beyond > w.tolerance else Outcome.INACCURATE.value
     return False
 
 
 @kernel
 def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
-    if not w.warm or w.system.forward == w.system.size or distance(w, w.previous, parameters) > NEARBY:
+    if (
+        not w.continuation.warm
+        or w.system.forward == w.system.size
+        or distance(w, w.continuation.last_solved, parameters) > NEARBY
+    ):
         return False
-    # Give up once it has cost as much as starting afresh did.
-    w.work, w.work_limit = 0, w.cold_work + 20 * w.mesh.count
-    return follow(w, w.previous, parameters, 0.0, 1.0, 0.02, w.tolerance) == 1.0 and _finish(w, found)
+    w.budget.work, w.budget.limit = 0, w.budget.cold_work + WARM_MARGIN * w.mesh.count
+    return continue_to(
+        w, w.continuation.last_solved, parameters, 0.0, 1.0, LEAST_WARM_STEP, w.tolerance
+    ) == 1.0 and _finish(w, found)
 
 
 @kernel
 def _attempt(w: Workspace, parameters: Floats, route: int, turn: int, found: Floats) -> bool:
-    w.work_limit = min(w.allowance, w.work + w.allowance // TURNS)
+    w.budget.limit = min(w.budget.allowance, w.budget.work + w.budget.allowance // TURNS)
     solved = solve_cold(w, parameters, route, turn)
     if solved and ends_freely(w) and is_self_sustaining(w, w.mesh):
-        w.pinned = True
-        w.work_limit = min(w.allowance, w.work + w.allowance // TURNS)
+        w.free_end.pinned = True
+        w.budget.limit = min(w.budget.allowance, w.budget.work + w.budget.allowance // TURNS)
         solved = solve_cold(w, parameters, route, turn)
     if not solved:
         return False
-    # The stretches of a problem with no backward state leave no factors of the whole.
-    w.heed, suspect = 1.0, w.system.forward < w.system.size and misses_growth(w, w.mesh)
-    if settle(w, w.tolerance, 2 * PATIENCE) and _finish(w, found):
+    # The segments of a problem with no backward state leave no factors of the whole.
+    w.norm.passive_share, suspect = 1.0, w.system.forward < w.system.size and misses_growth(w, w.mesh)
+    if solve_adaptively(w, w.tolerance, 2 * MOST_FACTORISATIONS) and _finish(w, found):
         return True
     if (
-        w.wary
-        or w.obstacle == Outcome.LOST_STATE.value
-        or (suspect and w.obstacle != Outcome.MESH_FULL.value)
+        w.selection.resolves_growth
+        or w.failure.obstacle == Outcome.LOST_STATE.value
+        or (suspect and w.failure.obstacle != Outcome.MESH_FULL.value)
     ):
         note_lost(w, parameters)
     else:
@@ -135,41 +160,41 @@ def _attempt(w: Workspace, parameters: Floats, route: int, turn: int, found: Flo
 
 
 @kernel
-def _solve_afresh(w: Workspace, parameters: Floats, found: Floats) -> int:
+def _solve_from_nothing(w: Workspace, parameters: Floats, found: Floats) -> int:
     """Its allowance is its own, so that a neighbour cannot make a scenario fail."""
-    w.work, w.progress.stage, w.hard_state, w.hard_time = 0, -1.0, -1, 0.0
+    w.budget.work, w.failure.furthest.stage, w.failure.state, w.failure.time = 0, -1.0, -1, 0.0
     if not prepare(w, parameters):
         return Outcome.UNDEFINED_SETTING.value
     # Where end values are free, what work is left goes to a first turn without that freedom.
     for turn in range(TURNS + is_discounted(w)):
         for route in range(w.system.routes):
-            w.pinned = turn == TURNS
+            w.free_end.pinned = turn == TURNS
             if _attempt(w, parameters, route, turn % TURNS, found):
-                w.cold_work = w.work
+                w.budget.cold_work = w.budget.work
                 return Outcome.SOLVED.value
-            if w.work > w.allowance:
+            if w.budget.work > w.budget.allowance:
                 return Outcome.OUT_OF_WORK.value
-    return w.obstacle
+    return w.failure.obstacle
 
 
 @kernel
 def solve_scenarios(w: Workspace, parameters: Floats, count: int, rows: Floats) -> None:
-    """A row of `rows` takes the outcome, the error, the work, and then the measures.
+    """A row of `rows` takes the outcome, the error, the work, and then the functionals.
 
-    It returns after a scenario that fails, while `w.progress` still tells of it.
+    It returns after a scenario that fails, while `w.failure` still tells of it.
     """
-    width = 3 + FIELDS * w.system.measure_count
+    width = 3 + FIELDS * w.system.functional_count
     for scenario in range(count):
         row = shifted(rows, scenario * width)
         own, found = shifted(parameters, scenario * w.system.parameter_count), shifted(row, 3)
-        w.work, w.error = 0, math.nan
-        w.warm = _solve_warm(w, own, found)
-        row[0], row[2] = Outcome.SOLVED.value, w.work
-        if not w.warm:
-            row[0] = _solve_afresh(w, own, found)
-            row[2] += w.work
-            w.warm = row[0] == Outcome.SOLVED.value
-        row[1], w.finished = w.error, scenario + 1
-        if not w.warm:
+        w.budget.work, w.estimate.error = 0, math.nan
+        w.continuation.warm = _solve_warm(w, own, found)
+        row[0], row[2] = Outcome.SOLVED.value, w.budget.work
+        if not w.continuation.warm:
+            row[0] = _solve_from_nothing(w, own, found)
+            row[2] += w.budget.work
+            w.continuation.warm = row[0] == Outcome.SOLVED.value
+        row[1], w.finished = w.estimate.error, scenario + 1
+        if not w.continuation.warm:
             return
-        copy(own, w.previous, w.system.parameter_count)
+        copy(own, w.continuation.last_solved, w.system.parameter_count)

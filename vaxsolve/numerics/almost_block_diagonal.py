@@ -1,4 +1,7 @@
-"""Solves the equations between the nodes, in time and memory proportional to the mesh.
+"""Solves the almost block diagonal system between the nodes, in time and memory proportional to the mesh.
+
+Its rows are the starting conditions, A_k y_k + B_k y_(k+1) = r_k for each interval k, and the end conditions
+(Ascher, Mattheij & Russell 1995, chapter 7).
 
 Gauss-Jordan elimination with row pivoting sweeps forward. At each interval, `forward` rows are carried in and
 `size` new ones join them; `size` of them are used up as pivots. Rows never move: new ones take the places of
@@ -7,7 +10,8 @@ the last pivots. A column is a few vectors, so no branch depends on the numbers.
 
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import larger, largest_at, load, spread, store, tagged, with_lane
-from vaxsolve.numerics.layout import LANES, STRIPS, Floats, Integers, Mesh, Workspace
+from vaxsolve.numerics.structures import LANES, STRIPS, Floats, Integers, Mesh
+from vaxsolve.numerics.workspace import Workspace
 
 
 @kernel
@@ -24,7 +28,7 @@ def _columns(w: Workspace, k: int) -> Floats:
 @kernel
 def _eliminate(w: Workspace, k: int, rows: int, width: int) -> None:
     size, height = w.system.size, w.factors.height
-    columns, pivots, unused = _columns(w, k), free_rows(w, k + 1), w.vectors
+    columns, pivots, unused = _columns(w, k), free_rows(w, k + 1), w.linear.unused_rows
     for at in range(height):
         unused[at] = 1.0 if at < rows else 0.0
     for c in range(size):
@@ -103,7 +107,7 @@ def start_sides(w: Workspace) -> Floats:
 
 
 @kernel
-def sweep_forward(w: Workspace, k: int, new_sides: Floats) -> None:
+def forward_substitution(w: Workspace, k: int, new_sides: Floats) -> None:
     """`new_sides` is one lane of [size, lane]. At k = count it holds the end conditions' sides."""
     size, height = w.system.size, w.factors.height
     columns, sides = _columns(w, k), shifted(w.factors.sides, k * height)
@@ -119,7 +123,7 @@ def sweep_forward(w: Workspace, k: int, new_sides: Floats) -> None:
 
 
 @kernel
-def sweep_back(w: Workspace, mesh: Mesh, step: Floats) -> None:
+def back_substitution(w: Workspace, mesh: Mesh, step: Floats) -> None:
     """Write the solution to the node strips of `step`."""
     size, height, between = w.system.size, w.factors.height, STRIPS * mesh.stride
     for k in range(mesh.count, -1, -1):

@@ -1,20 +1,30 @@
 """A first guess: the forward states integrated roughly while the backward ones stand still.
 
-The method is ROS2 (Verwer, Spee, Blom & Hundsdorfer 1999), which is linearly implicit and so takes stiffness
-in its stride. Its steps go from point to point of each interval, and become the mesh.
+The method is the Rosenbrock method ROS2 (Verwer, Spee, Blom & Hundsdorfer 1999), which is linearly implicit
+and so takes stiffness in its stride. With W = I − γhJ, it solves W k₁ = f(y) and W k₂ = f(y + h k₁) − 2 k₁,
+and steps to y + h (3 k₁ + k₂) / 2. Its steps go from point to point of each interval, and become the mesh.
 """
 
 import math
 
-from vaxsolve.numerics.jit import evaluate, kernel, shifted
+from vaxsolve.numerics.jit import evaluate, kernel
 from vaxsolve.numerics.lanes import spread, store
-from vaxsolve.numerics.layout import INNER, LANES, STRIPS, Floats, Workspace
-from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, note_new_nodes, shape
-from vaxsolve.numerics.setting import is_discounted, longest_at, set_marks
+from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, note_new_nodes, resize
+from vaxsolve.numerics.setting import is_discounted, longest_at, set_breakpoints
+from vaxsolve.numerics.structures import INNER, LANES, STRIPS, Floats
+from vaxsolve.numerics.workspace import Workspace
 
 GAMMA = 1.0 - math.sqrt(0.5)
 # For an interval, relative to the states' sizes. Newton's method does the rest.
 TOLERANCE = 0.09
+# A state counts as at least this share of the greatest, and its scale as at least this share of itself: a
+# guess need not follow a logarithm closely where it is far below 0.
+LEAST_SIZE, LEAST_SCALE = 1e-3, 0.1
+# The usual control of the step: a safety factor, and bounds on the change.
+SAFETY, MOST_SHRINKAGE, MOST_GROWTH = 0.7, 0.2, 3.0
+# A step is stretched by up to this to reach a breakpoint. Times SAFETY it is below 1, or a rejected step
+# would be stretched back for ever.
+STRETCH = 1.3
 
 
 @kernel
@@ -48,11 +58,11 @@ def linearise_at(w: Workspace, y: Floats, time: float, middle: float) -> None:
 
 
 @kernel
-def advance(w: Workspace, moving: int, y: Floats, time: float, h: float) -> float:
+def rosenbrock_step(w: Workspace, moving: int, y: Floats, time: float, h: float) -> float:
     """After `linearise_at`, advance the first `moving` states by h. Returns the estimated relative error."""
-    system, points, results, matrix = w.system, w.points, w.results, w.dense
+    system, points, results, matrix = w.system, w.points, w.results, w.integrator.matrix
     size = system.size
-    first, second = shifted(y, size), shifted(y, 2 * size)
+    first, second = w.integrator.first_slope, w.integrator.second_slope
     for i in range(moving):
         first[i] = results[i * LANES]
         for j in range(moving):
@@ -75,18 +85,16 @@ def advance(w: Workspace, moving: int, y: Floats, time: float, h: float) -> floa
         if not w.setting.scale[i]:
             greatest = max(greatest, abs(y[i]))
     for i in range(moving):
-        # A guess need not follow a state closely where it is far beyond its scale, as a logarithm can be.
         own = w.setting.scale[i]
-        scale = max(own, 0.1 * abs(y[i])) if own else max(abs(y[i]), 1e-3 * greatest, 1e-300)
+        scale = max(own, LEAST_SCALE * abs(y[i])) if own else max(abs(y[i]), LEAST_SIZE * greatest, 1e-300)
         error += abs(0.5 * h * (first[i] + second[i])) / scale
     return error
 
 
 @kernel
 def next_step(h: float, error: float) -> float:
-    # 0.7 × 1.3 < 1, or a rejected step to a mark would be stretched back to it for ever.
-    change = 0.7 * math.sqrt(TOLERANCE / error)
-    return h * (min(change, 3.0) if change > 0.2 else 0.2)
+    change = SAFETY * math.sqrt(TOLERANCE / error)
+    return h * (min(change, MOST_GROWTH) if change > MOST_SHRINKAGE else MOST_SHRINKAGE)
 
 
 @kernel
@@ -99,33 +107,33 @@ def _quickest_backward(w: Workspace, y: Floats, time: float) -> float:
 
 
 @kernel
-def extend(w: Workspace, horizon: float, moving: int) -> bool:
+def extend_by_integration(w: Workspace, horizon: float, moving: int) -> bool:
     """Continue `w.mesh`, which may be a single node, to a later horizon, moving its first states."""
-    size, mesh, y = w.system.size, w.fine, w.vectors
+    size, mesh, y = w.system.size, w.integrator.mesh, w.integrator.state
     note_new_nodes(w)
-    shape(mesh, w.capacity)
+    resize(mesh, w.capacity)
     copy_strips(w.mesh, mesh, size)
-    set_marks(w, mesh, mesh.times[0], horizon)
+    set_breakpoints(w, mesh, mesh.times[0], horizon)
     k, phase, stride = w.mesh.count, 1, mesh.stride
-    node = shifted(y, 3 * size)
+    node = w.integrator.node
     for i in range(size):
         node[i] = mesh.values[i * STRIPS * stride + k]
     longest = (horizon - mesh.times[0]) / 4
     h = mesh.times[k] - mesh.times[k - 1] if k else longest / 4
     while mesh.times[k] < horizon:
         start = mesh.times[k]
-        while mesh.marks[phase] <= start:
+        while mesh.breakpoints[phase] <= start:
             phase += 1
-        end = start + h if start + 1.3 * h < mesh.marks[phase] else mesh.marks[phase]
-        w.work += 1
-        if k + 1 >= w.capacity or not end > start or w.work > w.work_limit:
+        end = start + h if start + STRETCH * h < mesh.breakpoints[phase] else mesh.breakpoints[phase]
+        w.budget.work += 1
+        if k + 1 >= w.capacity or not end > start or w.budget.work > w.budget.limit:
             return False
         copy(node, y, size)
         time, error = start, 0.0
         for strip in range(3):
             part = (end - start) * (INNER if strip == 1 else 0.5 * (1.0 - INNER))
             linearise_at(w, y, time, 0.5 * (start + end))
-            error += advance(w, moving, y, time, part)
+            error += rosenbrock_step(w, moving, y, time, part)
             time += part
             for i in range(size):
                 mesh.values[i * STRIPS * stride + k + ((strip + 1) * stride if strip < 2 else 1)] = y[i]
@@ -142,14 +150,14 @@ def extend(w: Workspace, horizon: float, moving: int) -> bool:
 
 
 @kernel
-def begin(w: Workspace, start: float, horizon: float) -> bool:
+def initial_guess(w: Workspace, start: float, horizon: float) -> bool:
     """A guess that has the setting's starting values at `start`."""
     mesh, setting = w.mesh, w.setting
-    shape(mesh, 0)
+    resize(mesh, 0)
     mesh.phases = 0
     mesh.times[0] = start
     for i in range(w.system.size):
         mesh.values[i * STRIPS * mesh.stride] = (
             setting.boundary[i] if i < w.system.forward else setting.guess[i]
         )
-    return extend(w, horizon, w.system.forward)
+    return extend_by_integration(w, horizon, w.system.forward)
