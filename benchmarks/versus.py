@@ -71,7 +71,9 @@ def run_mandate(quick: bool) -> None:
         "One core, the default tolerance. vaxsolve computes all outputs, through `Model._solve` unless said; "
         "the others compute W(0) alone, and their failed attempts are not timed. Times are means over "
         "the same scenarios, drawn from a grid of delays to 10 years by shares of 1% to 12%; the grid's time "
-        "is the mean of all its cells. The published iteration is timed at the defaults. The difference is "
+        "is the mean of all its cells. The warm `solve_bvp` goes along the delays at evenly spread shares, "
+        "each from the last one's curve. "
+        "The published iteration is timed at the defaults. The difference is "
         "the largest relative one in W(0).",
     )
 
@@ -84,9 +86,17 @@ def _mandate_rows(quick: bool) -> Iterator[list[str]]:
         mandate.solve(scenario(values, 0))
         relaxed.solve(scenario(values, 0), max_sweeps=1)
     trial, cold, public, grids = Trial(mandate.solve), {}, {}, []
-    for rows in _drawn(values, 8 if quick else 160).reshape(-1, 8 if quick else 20):
+    rounds, warm = _drawn(values, 8 if quick else 160).reshape(-1, 8 if quick else 20), Trial(mandate.solve)
+    shares = np.unique(values["reluctant_share"])
+    for rows, share in zip(
+        rounds, shares[np.linspace(0, len(shares) - 1, len(rounds)).astype(int)], strict=True
+    ):
         seconds, ours = timed(partial(model._solve, values))
         grids.append(seconds / size_of(values))
+        first, *along_delays = np.flatnonzero(values["reluctant_share"] == share)
+        warm.baseline = mandate.Warm(scenario(values, first))
+        for row in along_delays:
+            warm.attempt(values, row, ours)
         for row in rows:
             trial.attempt(values, row, ours)
             given = {name: float(values[name][row]) for name in ("delay", "reluctant_share")}
@@ -101,8 +111,12 @@ def _mandate_rows(quick: bool) -> Iterator[list[str]]:
         return [label, *times, other.converged, other.agreement(limit)]
 
     for label, times in ("no warm start", cold), ("no warm start, through `vaxsolve.solve`", public):
-        yield row_of(f"{label}, against `solve_bvp`", mean(times[k] for k in trial.seconds), trial, 30, 1e-4)
-    yield row_of(f"in a grid of {size_of(values):,}, against `solve_bvp`", mean(grids), trial, 100, 1e-4)
+        yield row_of(
+            f"{label}, against a cold `solve_bvp`", mean(times[k] for k in trial.seconds), trial, 30, 1e-4
+        )
+    yield row_of(
+        f"in a grid of {size_of(values):,}, against a warm `solve_bvp`", mean(grids), warm, 100, 1e-4
+    )
     if not quick:
         published, defaults = Trial(relaxed.solve), columns(model)
         published.attempt(defaults, 0, model._solve(defaults))

@@ -14,6 +14,8 @@ from benchmarks.baselines.measles import FORWARD, RISK, Uptake
 # first meshes of 30 to 80 nodes, a ladder by default, and a guess from the epidemic under frozen uptake.
 # A tail of 8 years errs by 2e-5.
 TAIL, FIRST_NODES, MAX_NODES, TOL, LOOSE = 11 * YEAR, 15, 1000, 1e-3, 1e-1
+# A cold start refines its mesh well past TOL on the way. A warm one stops at once, and at TOL errs by 1e-3.
+WARM_NODES, WARM_TOL = 60, 1e-5
 LADDERS = ((), (0.01,), (0.1, 0.03, 0.01, 0.003))  # epsilon, in units of the baseline's W
 
 
@@ -61,7 +63,15 @@ def stacked(
 
 
 def solve(p: SimpleNamespace) -> dict[str, float]:
-    """W(0) alone, for a mandate that eradicates the disease. Ladders are for when the direct way fails."""
+    return _outputs(_cold(p))
+
+
+def _outputs(curve: Curve) -> dict[str, float]:
+    return {"risk_at_announcement": curve.at(np.zeros(1))[RISK, 0]}
+
+
+def _cold(p: SimpleNamespace) -> Curve:
+    """For a mandate that eradicates the disease. Ladders are for when the direct way fails."""
     start = measles.rest(p, voluntary(p, p.epsilon)).state
     for ladder in LADDERS:
         curve = constant(np.tile(start, 2), np.linspace(0, 1, FIRST_NODES))
@@ -69,5 +79,22 @@ def solve(p: SimpleNamespace) -> dict[str, float]:
         with suppress(NotConverged):
             for epsilon, tol in [*rungs, (p.epsilon, TOL)]:
                 curve = stacked(p, start, curve, epsilon=epsilon, tail=TAIL, tol=tol, nodes=MAX_NODES)
-            return {"risk_at_announcement": curve.at(np.zeros(1))[RISK, 0]}
+            return curve
     raise NotConverged("No ladder converged.")
+
+
+class Warm:
+    """Solves neighbouring scenarios in turn, each from the last one's curve. The first is solved cold."""
+
+    def __init__(self, first: SimpleNamespace) -> None:
+        self._curve = _cold(first)
+
+    def __call__(self, p: SimpleNamespace) -> dict[str, float]:
+        start, guess = measles.rest(p, voluntary(p, p.epsilon)).state, self._curve.thinned(WARM_NODES)
+        try:
+            self._curve = stacked(
+                p, start, guess, epsilon=p.epsilon, tail=TAIL, tol=WARM_TOL, nodes=MAX_NODES
+            )
+        except NotConverged:
+            self._curve = _cold(p)
+        return _outputs(self._curve)

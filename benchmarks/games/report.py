@@ -1,8 +1,9 @@
 """Solves generated games, has each answer checked, and adds up the verdicts."""
 
 import math
+import multiprocessing
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,10 +16,13 @@ from benchmarks.games.generator import STRUCTURE_COUNT, Spec, draw
 from benchmarks.games.models import model_of, parameters_of
 from benchmarks.measuring import duration, print_table
 from vaxsolve.errors import InputError
+from vaxsolve.study.in_process import available_threads
 from vaxsolve.study.solution import Solution, solve_one
 
 GAMES = 1000
 SOLVED_TARGET = 0.98
+# One can take several gigabytes.
+MOST_PROCESSES = 4
 # Between them these have every feature, and they are few, since each has to be compiled.
 QUICK_STRUCTURES = (1, 2, 4, 5, 11, 17, 21, 24)
 QUICK_SEEDS = [first + k * STRUCTURE_COUNT for first in QUICK_STRUCTURES for k in range(5)]
@@ -83,6 +87,22 @@ def trials(seeds: Iterable[int]) -> Iterator[Trial]:
         yield trial
 
 
+def in_processes(seeds: Iterable[int]) -> list[Trial]:
+    """A process for each structure, which gives back the memory that its largest games took."""
+    by_structure = defaultdict(list)
+    for seed in seeds:
+        by_structure[seed % STRUCTURE_COUNT].append(seed)
+    with multiprocessing.get_context("fork").Pool(
+        min(available_threads(), MOST_PROCESSES), maxtasksperchild=1
+    ) as pool:
+        parts = pool.map(_listed_trials, by_structure.values(), chunksize=1)
+    return sorted((trial for part in parts for trial in part), key=lambda trial: trial.seed)
+
+
+def _listed_trials(seeds: Iterable[int]) -> list[Trial]:
+    return list(trials(seeds))
+
+
 def totals(tried: Sequence[Trial]) -> dict[str, str]:
     kinds = Counter(trial.kind for trial in tried)
     solved = len(tried) - kinds["unsolved"]
@@ -112,7 +132,7 @@ def report(seeds: Iterable[int]) -> list[Trial]:
 
 
 def run(quick: bool) -> None:
-    tried = list(trials(QUICK_SEEDS if quick else range(GAMES)))
+    tried = in_processes(QUICK_SEEDS if quick else range(GAMES))
     found = totals(tried)
     print_table(
         "Generated games",

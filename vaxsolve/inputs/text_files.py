@@ -43,7 +43,10 @@ def check_file(path: Path, most_bytes: int) -> None:
 
 
 def find_encoding(data: bytes, stated: str | None = None) -> str:
-    """What a byte-order mark says, else `stated`, else UTF-8, else Windows-1252 if that looks right."""
+    """What a byte-order mark says, else `stated`, else UTF-8, else Windows-1252 if that looks right.
+
+    Detectors such as charset-normalizer and chardet misread a table with a few accents, and never refuse.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), stated)
     if encoding is None and data[:200].count(0) > len(data[:200]) / 5:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"

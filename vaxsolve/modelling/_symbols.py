@@ -16,7 +16,7 @@ Condition: TypeAlias = Expr | bool
 PARAMETER, STATE, READING = "parameter ", "state ", "reading "
 
 
-class _Choice:
+class _WordParameter:
     """A parameter whose value is a word: all that can be done with it is to compare it."""
 
     def __init__(self, parameter: Parameter) -> None:
@@ -37,7 +37,7 @@ class Parameters:
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
         self._known: dict[str, Any] = {
-            p.name: _Choice(p) if p.choices else symbol(PARAMETER + p.name) for p in parameters
+            p.name: _WordParameter(p) if p.choices else symbol(PARAMETER + p.name) for p in parameters
         }
 
     def __getitem__(self, name: str) -> Expr:

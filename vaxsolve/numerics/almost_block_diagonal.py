@@ -1,7 +1,7 @@
 """Solves the almost block diagonal system between the nodes, in time and memory proportional to the mesh.
 
 Its rows are the starting conditions, A_k y_k + B_k y_(k+1) = r_k for each interval k, and the end conditions
-(Ascher, Mattheij & Russell 1995, chapter 7).
+(Ascher, Mattheij & Russell 1995).
 
 Gauss-Jordan elimination with row pivoting sweeps forward. At each interval, `forward` rows are carried in and
 `size` new ones join them; `size` of them are used up as pivots. Rows never move: new ones take the places of

@@ -1,7 +1,7 @@
 """Collocation at four Lobatto points (the Lobatto IIIA method of order six), and static condensation.
 
 The formula is that of Kierzenka & Shampine (2008). Condensation, which leaves equations between an interval's
-two nodes, is in Ascher, Mattheij & Russell (1995), chapter 5.
+two nodes, is in Ascher, Mattheij & Russell (1995).
 
 Number an interval's points 0 to 3, and let g = (h/2) × rate and c = INNER. Write ȳ and Δy for the mean and
 the half-difference of y at the ends, and m and d for those at the inner points; likewise ḡ, Δg, gm and gd. A

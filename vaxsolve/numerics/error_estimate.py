@@ -1,7 +1,7 @@
 """Estimates a solution's global error, by solving again with every interval bisected.
 
 The difference between the two solutions is taken as the coarser one's error, as in Richardson's extrapolation
-(Ascher, Mattheij & Russell 1995, chapter 9), but nothing is extrapolated.
+(Ascher, Mattheij & Russell 1995), but nothing is extrapolated.
 """
 
 from vaxsolve.numerics.collocation import evaluate_block

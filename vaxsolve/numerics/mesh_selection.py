@@ -1,7 +1,7 @@
 """Mesh selection by defect control.
 
 The defect of the piecewise quartic S is S′ − f(t, S), and bounds the local error (Kierzenka & Shampine 2008).
-A new mesh equidistributes it (Ascher, Mattheij & Russell 1995, chapter 9). Later rounds only subdivide.
+A new mesh equidistributes it (Ascher, Mattheij & Russell 1995). Later rounds only subdivide.
 """
 
 import math

@@ -1,7 +1,7 @@
 """Damped Newton iteration on the collocation equations F(y) = 0.
 
 With Δ = −J(y)⁻¹ F(y), the step y + λΔ is taken if the simplified correction −J(y)⁻¹ F(y + λΔ) is no longer
-than (1 − λ/4) |Δ|. That is the natural monotonicity test (Deuflhard 2004, chapter 3), which no scaling of the
+than (1 − λ/4) |Δ|. That is the natural monotonicity test (Deuflhard 2004), which no scaling of the
 equations can mislead. While corrections shrink fast, the factors of J are kept (the chord method).
 """
 

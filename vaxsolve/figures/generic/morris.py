@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.figures.generic._bars import draw_indices
+from vaxsolve.figures.bars import draw_indices
 from vaxsolve.figures.style import BLUE, ORANGE
 
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.designs.sensitivity import OneAtATime
-from vaxsolve.figures.generic._bars import bar_panels, name_bars
+from vaxsolve.figures.bars import bar_panels, name_bars
 from vaxsolve.figures.generic._panels import first_few, message, varying_outputs
 from vaxsolve.figures.style import BLACK, BLUE, ORANGE, mark_failed, shared_legend, wrapped
 

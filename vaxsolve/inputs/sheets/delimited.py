@@ -41,7 +41,10 @@ def read_delimited(path: Path, names: Collection[str], encoding: str | None) -> 
 
 
 def _fit(lines: list[str], separator: str, names: Collection[str]) -> tuple:
-    """Best for the separator that shows a header, and leaves no row wider than it."""
+    """Best for the separator that shows a header, and leaves no row wider than it.
+
+    Sniffers, which know no header, split a single column of numbers such as 60,000 at its commas.
+    """
     rows: list[list[str]] = []
     with suppress(InputError):
         rows += (cells for _, cells in islice(_rows(lines, separator, strict=False), HEADER_WITHIN))

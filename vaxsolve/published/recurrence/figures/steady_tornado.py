@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.figures.generic._bars import bar_panels
+from vaxsolve.figures.bars import bar_panels
 from vaxsolve.figures.generic.tornado import tornado_panel
 from vaxsolve.figures.over_time import letter
 from vaxsolve.figures.style import shared_legend
