@@ -13,7 +13,7 @@ FLOW = "per time unit"
 COST_RATIO = "vaccination_cost/illness_cost"
 
 DISEASE = (
-    Parameter("contact_rate", 6, "Infectious contacts per unit time", kind="rate", above=0),
+    Parameter("contact_rate", 6, "Transmission rate", kind="rate", above=0),
     Parameter("recovery_rate", 1, "Rate of recovery from illness", kind="rate", above=0),
 )
 COSTS = (

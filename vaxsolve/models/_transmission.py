@@ -17,7 +17,7 @@ YEAR = 365.0
 # A steady force of infection below this, per day, counts as none.
 LEAST_FORCE = 1e-30
 
-CONTACT_RATE = Parameter("contact_rate", 2.8, "Rate of infectious contacts", kind="rate", above=0)
+CONTACT_RATE = Parameter("contact_rate", 2.8, "Transmission rate", kind="rate", above=0)
 RECOVERY_RATE = Parameter("recovery_rate", 0.2, "Rate of recovery", kind="rate", above=0)
 DISCOUNT_RATE = Parameter("discount_rate", 8.1e-5, "Discount rate", kind="rate", at_least=0)
 POPULATION = Parameter("population", 6e7, "Population", unit="people", above=0)

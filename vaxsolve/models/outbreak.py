@@ -31,7 +31,7 @@ model = DynamicGameModel(
     time_unit="year",
     define=define,
     parameters=[
-        Parameter("contact_rate", 73, "Infectious contacts", kind="rate", at_least=0),
+        Parameter("contact_rate", 73, "Transmission rate", kind="rate", at_least=0),
         Parameter("recovery_rate", 36.5, "Rate of recovery", kind="rate", above=0),
         Parameter("access_rate", 10, "Fastest rate of vaccination", kind="rate", at_least=0),
         Parameter("sickness_cost_rate", 36.5, "Cost of being ill", unit="per year", at_least=0),
