@@ -8,7 +8,7 @@ from benchmarks.games import report
 from benchmarks.games.checker import check
 from benchmarks.games.generator import Structure, draw
 
-SEED = 8
+SEED = 224
 
 
 def test_every_output_of_a_solved_game_is_judged():

@@ -136,4 +136,4 @@ def test_editing_a_comment_keeps_the_fingerprint_and_editing_an_equation_does_no
 
     original = find_model("coalition")._fingerprint()
     assert fingerprint("# A remark.\n" + source.replace("def outsiders", "def  outsiders")) == original
-    assert fingerprint(source.replace('"harsh": 0}', '"harsh": 0.1}')) != original
+    assert fingerprint(source.replace('== "none" else 0', '== "none" else 0.1')) != original

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from vaxsolve._files import WORKFLOW_ROOT
 
 import vaxsolve
+from vaxsolve.runs.scaffold import WORKFLOW_ROOT
 from vaxsolve.study.config import read_config
 
 

@@ -3,11 +3,11 @@
 import pytest
 import yaml
 from jsonschema import Draft202012Validator
-from vaxsolve._files import WORKFLOW_ROOT
 
 from vaxsolve import InputError
 from vaxsolve.designs import distributions, factors
 from vaxsolve.designs import sensitivity as designs
+from vaxsolve.runs.scaffold import WORKFLOW_ROOT
 from vaxsolve.search import threshold
 from vaxsolve.study import config
 from vaxsolve.study import settings as study_settings
