@@ -104,8 +104,8 @@ class Evaluation:
         path, rows, spared = self._paths[number], wanted, False
         read = np.full((1 + 2 * len(path._readings), work.parameters.shape[1]), np.nan)
         setbacks: dict[int, tuple[Setback, Formulation]] = {}
-        for way in path._ways():
-            if not len(rows) or (spared and way.last_ditch):
+        for way in path._ways() if len(rows) else ():
+            if spared and way.last_ditch:
                 break
             compiled = self._compile(number, way)
             solved = compiled.solve(
@@ -127,6 +127,9 @@ class Evaluation:
                     setbacks[row] = setback, compiled.form
             rows = rows[solved.outcomes != 0]
             spared = work.alternatives and len(rows) < len(wanted)
+            # Even to list the next way takes longer than to solve a scenario.
+            if not len(rows):
+                break
         for row in rows.tolist():
             if spared or (work.alternatives and row > 0):
                 work.batch.failures[row] = "another alternative tells"
