@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from vaxsolve._files import WORKFLOW_ROOT
 
 from vaxsolve.runs.progress import progress
+from vaxsolve.runs.scaffold import WORKFLOW_ROOT
 from vaxsolve.store.layout import store_folder
 from vaxsolve.study.config import read_config
 
