@@ -121,7 +121,8 @@ def _mandate_rows(quick: bool) -> Iterator[list[str]]:
         published, defaults = Trial(relaxed.solve), columns(model)
         published.attempt(defaults, 0, model._solve(defaults))
         # Its Euler steps are of first order, so it agrees less closely.
-        yield row_of("in that grid, against the published iteration", mean(grids), published, 10_000, 1e-2)
+        for label, seconds in ("no warm start", mean(cold.values())), ("in that grid", mean(grids)):
+            yield row_of(f"{label}, against the published iteration", seconds, published, 10_000, 1e-2)
 
 
 def run_others(quick: bool) -> None:
