@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vaxsolve.disk.arrow import from_texts
-from vaxsolve.disk.atomic import replacing
+from vaxsolve.disk.atomic import draft, replacing
 from vaxsolve.errors import InputError
 
 SUFFIXES = (".parquet", ".csv", ".tsv", ".xlsx")
@@ -35,9 +35,10 @@ def write_table(table: pa.Table, path: Path) -> None:
 def write_parts(parts: Iterable[pa.Table], path: Path) -> None:
     """One table from at least one part. Parts are asked for only once `path` is known to be writable."""
     check_destination(path)
-    with replacing(path) as temporary:
+    with draft(path):
         remaining = iter(parts)
-        first = next(remaining)
+    first = next(remaining)  # This may take hours, in which no draft should wait to be left behind.
+    with replacing(path) as temporary:
         tables, suffix = chain([first], remaining), path.suffix.lower()
         if suffix == ".parquet":
             _write_parquet(tables, first.schema, temporary)
