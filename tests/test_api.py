@@ -66,7 +66,8 @@ def test_a_sweep_crosses_lists_arrays_and_ranges(toy_file):
 
 def test_a_sweep_takes_a_data_frame_with_mixed_spellings(toy):
     table = pd.DataFrame({"delay": [7, "1 year", None]}, index=pd.Index(["a", "b", "c"], name="place"))
-    rows = vaxsolve.sweep(toy, table=table)
+    with pytest.warns(vaxsolve.InputWarning):
+        rows = vaxsolve.sweep(toy, table=table)
     assert dict(zip(rows["place"], rows["delay"], strict=True)) == {"a": 7, "b": 365, "c": 182.5}
 
 

@@ -61,6 +61,7 @@ def run_shell(block):
         stdin=subprocess.DEVNULL,
     )
     assert done.returncode == int(block.options.get("exit", 0)), f"{block.body}\n{done.stdout}{done.stderr}"
+    assert not re.search("^Warning: ", done.stderr, re.MULTILINE), done.stderr
     os.chdir(ending.read_text().strip())
     ending.unlink()
     return done.stdout + done.stderr
@@ -101,7 +102,7 @@ def run_page(markdown):
             printed = output.getvalue()
         elif block.language == "yaml" and block.body.startswith("studies:"):
             Path("example.yaml").write_text(block.body, encoding="utf-8")
-            read_config("example.yaml")
+            assert not any(study.warnings for study in read_config("example.yaml").studies.values())
         elif block.language == "text" and block.follows_closely and previous is not None:
             check_output(block.body, previous)
         else:
@@ -118,6 +119,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 @every_page
+@pytest.mark.filterwarnings("error::vaxsolve.InputWarning")
 def test_the_examples_run(page, scratch):
     run_page(page.read_text(encoding="utf-8"))
 

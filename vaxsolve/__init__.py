@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from vaxsolve.errors import InputError, ModelError
+from vaxsolve.errors import InputError, InputWarning, ModelError
 from vaxsolve.version import __version__
 
 if TYPE_CHECKING:
     from vaxsolve.api import Solution, load, solve, sweep
 
-__all__ = ["InputError", "ModelError", "Solution", "__version__", "load", "solve", "sweep"]
+__all__ = ["InputError", "InputWarning", "ModelError", "Solution", "__version__", "load", "solve", "sweep"]
 
 
 def __getattr__(name: str) -> Any:

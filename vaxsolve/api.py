@@ -1,11 +1,13 @@
 """The functions that `vaxsolve` exports."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vaxsolve.errors import InputError, suggestion
+from vaxsolve.errors import InputError, InputWarning, suggestion
 from vaxsolve.inputs.checks import mapping, quoted, whole_number
+from vaxsolve.inputs.doubts import gathering
 from vaxsolve.inputs.parameters import find_parameter
 from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import (
@@ -26,9 +28,12 @@ def solve(
     """Solve one scenario: `solve("mandate", delay="2 years")`.
 
     `model` is a built-in model's name, the path of a .py file, or a Model. Bad input raises InputError; a
-    scenario that cannot be solved comes back with the status "failed".
+    scenario that cannot be solved comes back with the status "failed". Doubtful input gives an InputWarning.
     """
-    return solve_one(read_model(model)[0], parameters, tolerance)
+    with gathering() as doubts:
+        solution = solve_one(read_model(model)[0], parameters, tolerance)
+    _warn(doubts)
+    return solution
 
 
 def sweep(model: str | Path | Model, /, *, threads: int | None = None, **settings: Any) -> "pd.DataFrame":
@@ -54,6 +59,7 @@ def sweep(model: str | Path | Model, /, *, threads: int | None = None, **setting
             raise InputError(f'{name} is given both as a keyword and in "{section}". Keep one.')
         written[section][name] = value
     study = read_study(found.name, {"model": found, **written})
+    _warn(study.warnings)
     threads = available_threads() if threads is None else whole_number("threads", threads, 1, 4096)
     return to_frame(pa.concat_tables(solve_in_parts(study, threads)))
 
@@ -80,6 +86,11 @@ def load(study: str, results: str | Path = "results", *, paths: bool = False) ->
             return to_frame(stored.read())
     except (pa.ArrowException, OSError):
         raise InputError(f"{file} is damaged. Delete it and run the workflow again.") from None
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _as_yaml(value: Any) -> Any:

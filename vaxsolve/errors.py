@@ -12,9 +12,13 @@ class ModelError(InputError):
     """A mistake in the description of a model."""
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
+class InputWarning(UserWarning):
+    """Input that is allowed, but probably not meant."""
+
+
+def suggestion(name: str, known: Iterable[str], most: int = 1000) -> str:
     """The sentence that follows an unknown name: the nearest known one, or else all of them."""
     names = list(known)
     if nearest := get_close_matches(name, names, n=1):
         return f'Did you mean "{nearest[0]}"?'
-    return f"Choose from: {', '.join(names)}."
+    return f"Choose from: {', '.join(names[:most])}{', …' * (len(names) > most)}."

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from vaxsolve import InputError
-from vaxsolve.designs.table import read_scenarios
+from vaxsolve.designs.table.scenarios import read_scenarios
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.results.identity import scenario_keys
 from vaxsolve.results.writing import write_table

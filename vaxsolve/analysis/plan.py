@@ -4,14 +4,15 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from vaxsolve.designs.factors import Labelled
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
-from vaxsolve.modelling.backend import path_columns
 from vaxsolve.store.layout import RESULTS, tables
 from vaxsolve.study.definition import Study
 
 ANALYSIS, PUBLISHED = PACKAGE / "analysis", PACKAGE / "published"
 # What the report shows of a study's tables and failures, so that it need not read every row again.
 FOR_REPORT = "for_report.json"
+FEW_CASES = 12
 _BY_KIND = {"one_at_a_time": "tornado"}
 
 
@@ -30,12 +31,27 @@ def axis_tables(study: Study) -> dict[str, tuple[str, ...]]:
     return tables
 
 
+def many_cases(study: Study) -> Labelled | None:
+    """The table, or list of cases, that is too long to be shown a case at a time."""
+    listed = [f for f in study.factors if isinstance(f, Labelled) and f.size > FEW_CASES and f.varying]
+    return max(listed, key=lambda factor: factor.size, default=None)
+
+
+def spread_tables(study: Study) -> dict[str, tuple[str, ...]]:
+    cases = many_cases(study)
+    return {
+        f"spread_{name}": axes for name, axes in axis_tables(study).items() if cases and axes != cases.varying
+    }
+
+
 def table_names(study: Study) -> list[str]:
+    failures = ["failures"] if many_cases(study) else []
     if study.kind != "grid":
-        return [kind_name(study), "summary"]
+        return [kind_name(study), *failures, "summary"]
     by_axis = list(axis_tables(study))
     has_verdicts = by_axis and any(output.kind == "flag" for output in study.model.outputs)
-    return [*by_axis, *(["verdicts"] if has_verdicts else []), "summary"]
+    of_cases = ["ranking", *spread_tables(study), *failures] if many_cases(study) else []
+    return [*of_cases, *by_axis, *(["verdicts"] if has_verdicts else []), "summary"]
 
 
 def table_files(study: Study) -> list[str]:
@@ -75,10 +91,8 @@ def claims_digest(studies: Iterable[Study]) -> str:
 
 
 def tables_digest(study: Study) -> str:
-    """The code of this layer, and what labels are made of, which a model's fingerprint leaves out."""
-    model = study.model
-    columns = (*model.parameters, *model.outputs, *path_columns(model))
-    return text_digest(_own_code(), repr(columns), repr(model.time_unit), repr(study.axes))
+    """The code of this layer, and what labels are made of."""
+    return text_digest(_own_code(), study.model_key.record.description, repr(study.axes))
 
 
 @cache

@@ -33,6 +33,9 @@ class Quantity:
         )
         return Quantity(self.meaning, self.unit).label if is_fuller else self.label
 
+    def renamed(self, words: str) -> "Quantity":
+        return Quantity(words, self.unit, self.scale)
+
     def show(self, value: Any, missing: str = "unset") -> str:
         """A stored value with its unit: "4%", "2 years"."""
         if not isinstance(value, Real):

@@ -50,7 +50,7 @@ class Results:
         self.model = study.model
         self.folder = folder
         self.scenarios = _read_scenarios(folder / "scenarios.parquet") if scenarios is None else scenarios
-        for label in self._labels if scenarios is None else ():
+        for label in self.labels if scenarios is None else ():
             # A label may be anything that parquet can hold, and lists cannot be told apart by hashing.
             if self.scenarios[label].dtype == object:
                 self.scenarios[label] = self.scenarios[label].map(str, na_action="ignore")
@@ -105,7 +105,7 @@ class Results:
 
     def quantity(self, name: str) -> Quantity:
         """A column's label and scale, the same for every selection from one study."""
-        if name in self._labels:
+        if name in self.labels:
             return Quantity(name)
         whole = self._whole or self
         if name not in whole._quantities:
@@ -115,7 +115,7 @@ class Results:
         return whole._quantities[name]
 
     @property
-    def _labels(self) -> set[str]:
+    def labels(self) -> set[str]:
         return set(self.study.axes).difference(*(factor.names for factor in self.study.factors))
 
     def _largest(self, name: str) -> float:

@@ -10,7 +10,9 @@ from vaxsolve.analysis.table import Table
 from vaxsolve.designs.factors import Labelled
 from vaxsolve.inputs.units import unit_of
 
-MOST_CASES = 12
+# Past this many, a table with every case at every value would be the whole study again.
+MOST_CASES = 10_000
+MOST_LABELS = 3
 MOST_VERDICT_VALUES = 1000
 _COUNTS = ["compared", "changed", "undecided"]
 
@@ -42,7 +44,7 @@ def summary(results: Results) -> Table:
 
 
 def by_axis(results: Results, dimension: Dimension) -> Table:
-    """A row for each value of one axis and each of a few cases. Other axes are held near their defaults."""
+    """A row for each value of one axis and each case. Other axes are held near their defaults."""
     cases = [
         name
         for factor in results.study.factors
@@ -63,7 +65,9 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
         notes.append(f"Elsewhere in the study, {elsewhere:,} scenarios failed.")
     words = results.quantity(dimension[0]).words if len(dimension) == 1 else "case"
     quantities = {name: results.quantity(name) for name in frame}
-    return Table(f"Outputs by {words}", frame, notes, quantities, most_rows=250)
+    # A downloaded table brings dozens of labels, of which the first few name a case.
+    spare = [name for name in frame if name in results.labels][MOST_LABELS:]
+    return Table(f"Outputs by {words}", frame, notes, quantities, most_rows=250, unread=spare)
 
 
 def changed_verdicts(results: Results, dimension: Dimension) -> pd.DataFrame:

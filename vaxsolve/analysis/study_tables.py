@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from vaxsolve.analysis import local, sampled
-from vaxsolve.analysis.plan import FOR_REPORT, axis_tables, kind_name, table_names
+from vaxsolve.analysis import failures, local, sampled
+from vaxsolve.analysis.cases import Cases, ranking, spread_along
+from vaxsolve.analysis.plan import FOR_REPORT, axis_tables, kind_name, many_cases, spread_tables, table_names
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sensitivity import by_axis, summary, verdicts
 from vaxsolve.analysis.table import Table
@@ -22,15 +21,20 @@ _BY_NAME: dict[str, Callable[[Results, Any], Table]] = {
     "morris": sampled.morris,
     "uncertainty": sampled.uncertainty,
 }
-MOST_REASONS = 20
 # For the tables with a row for each scenario, whose shape the figures show better.
 MOST_REPORTED_SCENARIOS = 41
 
 
-def study_tables(results: Results) -> Iterator[tuple[str, Table]]:
+def study_tables(results: Results, cases: Cases | None) -> Iterator[tuple[str, Table]]:
     study = results.study
     if study.kind != "grid":
         yield kind_name(study), _BY_NAME[kind_name(study)](results, study.design)
+    elif cases:
+        yield "ranking", ranking(cases)
+        for name, dimension in spread_tables(study).items():
+            yield name, spread_along(cases, dimension)
+    if cases:
+        yield "failures", failures.failed_cases(cases)
     for name, dimension in axis_tables(study).items():
         yield name, by_axis(results, dimension)
     if "verdicts" in table_names(study):
@@ -40,15 +44,16 @@ def study_tables(results: Results) -> Iterator[tuple[str, Table]]:
 
 def write_tables(results: Results) -> None:
     folder = results.folder / "tables"
-    shown = []
-    for name, table in study_tables(results):
+    factor = many_cases(results.study)
+    cases, shown = Cases(results, factor) if factor else None, []
+    for name, table in study_tables(results, cases):
         table.write(folder, name)
         most = MOST_REPORTED_SCENARIOS if name.startswith("by_") or name == "verdicts" else None
         shown.append({"name": name, **table.for_reading(most)})
     _remove_stale_tables(results.study, folder)
     contents = {
         "failed": int(results.failed.sum()),
-        "failures": _failures(results),
+        "failures": failures.for_report(results, cases),
         "parameters": _parameters(results),
         "tables": shown,
     }
@@ -58,27 +63,11 @@ def write_tables(results: Results) -> None:
 def _remove_stale_tables(study: Study, folder: Path) -> None:
     """A table that the study no longer has would look current, but show older results."""
     axes = [parameter.name for parameter in study.model.parameters]
-    possible = {*_BY_NAME, "verdicts", *(f"by_{axis}" for axis in (*axes, "case", "case_2"))}
+    by_axes = [f"{kind}_{axis}" for kind in ("by", "spread_by") for axis in (*axes, "case", "case_2")]
+    possible = {*_BY_NAME, "verdicts", "ranking", "failures", *by_axes}
     for name in possible - set(table_names(study)):
         for suffix in ("csv", "md"):
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)
-
-
-def _failures(results: Results) -> list[list[str]]:
-    """The commonest reasons, each with its count and the first scenario that it befell."""
-    if not results.failed.any():
-        return []
-    failed = results.select(results.failed)
-    reasons = failed.bookkeeping("message").combine_chunks().dictionary_encode()
-    _, firsts, counts = np.unique(reasons.indices.to_numpy(), return_index=True, return_counts=True)
-    order = np.argsort(-counts, kind="stable")
-    rows = [
-        [f"{counts[at]:,}", reasons.dictionary[at].as_py(), failed.describe(results.study.axes, firsts[at])]
-        for at in order[:MOST_REASONS]
-    ]
-    if others := counts[order[MOST_REASONS:]].sum():
-        rows.append([f"{others:,}", "Other reasons: see the message column of scenarios.parquet.", ""])
-    return rows
 
 
 def _parameters(results: Results) -> list[list[str]]:

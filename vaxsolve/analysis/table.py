@@ -1,7 +1,7 @@
 """A table, written whole as CSV for programs and shortened as Markdown for readers."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -29,18 +29,24 @@ class Table:
     notes: Sequence[str] = ()
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     most_rows: int = 500
+    unread: Collection[str] = ()  # Columns that only the CSV has.
+    first_rows: int | None = None  # If given, a reader needs only these.
 
     def for_reading(self, most_rows: int | None = None) -> dict[str, Any]:
-        shown = self.frame.iloc[spread(len(self.frame), min(self.most_rows, most_rows or self.most_rows))]
-        quantities = {name: self.quantities.get(name, Quantity(_in_words(name))) for name in shown}
+        leading = self.frame.iloc[: self.first_rows]
+        shown = leading.iloc[spread(len(leading), min(self.most_rows, most_rows or self.most_rows))]
+        quantities = {
+            name: self.quantities.get(name, Quantity(_in_words(name)))
+            for name in shown
+            if name not in self.unread
+        }
         columns = [
             [_cell(value, q.scale) for value in shown[name].tolist()] for name, q in quantities.items()
         ]
         notes = list(self.notes)
         if len(shown) < len(self.frame):
-            notes.append(
-                f"These are {len(shown):,} of the {len(self.frame):,} rows in the CSV file, evenly spread."
-            )
+            how = ", evenly spread" if len(shown) < len(leading) else ""
+            notes.append(f"These are {len(shown):,} of the {len(self.frame):,} rows in the CSV file{how}.")
         return {
             "title": self.title,
             "notes": notes,

@@ -26,16 +26,27 @@ def _complete_setting(context: click.Context, option: click.Parameter, typed: st
     return [f"{p.name}=" for p in find_model(name).parameters if p.name.startswith(typed)]
 
 
-def _read_settings(context: click.Context, option: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
-    settings: dict[str, str] = {}
+def read_pairs(
+    context: click.Context, option: click.Parameter, pairs: Sequence[str]
+) -> list[tuple[str, str]]:
+    """For an option whose values have the form A=B."""
+    read = []
     for pair in () if context.resilient_parsing else pairs:
         name, equals, value = (part.strip() for part in pair.partition("="))
         if not equals:
-            raise InputError(f'--set takes NAME=VALUE, such as delay="2 years", not {quoted(pair)}.')
-        if name in settings:
-            raise InputError(f"--set gives {quoted(name)} more than once.")
-        settings[name] = value
-    return settings
+            example = ', such as delay="2 years"' if option.name == "settings" else ""
+            raise InputError(f"{option.opts[0]} takes {option.metavar}{example}, not {quoted(pair)}.")
+        read.append((name, value))
+    return read
+
+
+def read_named(context: click.Context, option: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for name, value in read_pairs(context, option, pairs):
+        if name in named:
+            raise InputError(f"{option.opts[0]} gives {quoted(name)} more than once.")
+        named[name] = value
+    return named
 
 
 model_argument = click.argument("model_name", metavar="MODEL", shell_complete=complete_model)
@@ -44,7 +55,7 @@ set_option = click.option(
     "settings",
     metavar="NAME=VALUE",
     multiple=True,
-    callback=_read_settings,
+    callback=read_named,
     shell_complete=_complete_setting,
     help='Give a parameter a value, such as delay="2 years". May be repeated.',
 )

@@ -1,16 +1,17 @@
 """`vaxsolve batch`."""
 
-import sys
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from vaxsolve.cli import SOME_FAILED
-from vaxsolve.cli._options import model_argument, set_option, tolerance_option
+from vaxsolve.cli._options import model_argument, read_named, read_pairs, set_option, tolerance_option
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted
+from vaxsolve.inputs.doubts import as_lines, copied_note
 from vaxsolve.models import find_model
 from vaxsolve.study.settings import table_study
 
@@ -38,6 +39,29 @@ if TYPE_CHECKING:
 @click.option(
     "--label", "labels", metavar="HEADER", multiple=True, help="A label that resembles a parameter."
 )
+@click.option(
+    "--column",
+    "columns",
+    metavar="NAME=HEADER",
+    multiple=True,
+    callback=read_named,
+    help="The column that holds a parameter. Columns not named so are then labels.",
+)
+@click.option(
+    "--unit",
+    "units",
+    metavar="NAME=UNIT",
+    multiple=True,
+    callback=read_named,
+    help='The unit of a --column, such as birth_rate="per 1000 per year".',
+)
+@click.option(
+    "--where",
+    metavar="HEADER=VALUE",
+    multiple=True,
+    callback=read_pairs,
+    help="Solve only the rows with this value. Repeat a header to allow several.",
+)
 def command(
     model_name: str,
     table: Path,
@@ -46,6 +70,9 @@ def command(
     settings: dict[str, str],
     tolerance: str,
     labels: tuple[str, ...],
+    columns: dict[str, str],
+    units: dict[str, str],
+    where: list[tuple[str, str]],
     **options: str | None,
 ) -> None:
     """Solve a scenario for each row of a table.
@@ -53,28 +80,41 @@ def command(
     TABLE is a CSV, TSV, XLSX or parquet file. A column is a parameter, or else a label that is copied to the
     result. An empty cell means the default.
     """
-    from tqdm import tqdm
-
+    from vaxsolve.cli._progress import progress
     from vaxsolve.results.writing import check_destination, write_parts
     from vaxsolve.study.in_process import available_threads, solve_in_parts
 
     check_destination(out)
     if out.exists() and table.exists() and out.samefile(table):
         raise InputError(f"--out {out} would overwrite the input table. Choose another name.")
-    study = table_study(
-        find_model(model_name), table, settings, tolerance, labels=list(labels) or None, **options
-    )
+    for name in units.keys() - columns.keys():
+        raise InputError(f"--unit {quoted(name)} needs a --column of that name.")
+    with progress("Reading", " rows") as advance:
+        study = table_study(
+            find_model(model_name),
+            table,
+            settings,
+            tolerance,
+            labels=list(labels) or None,
+            columns={name: {"header": h, "unit": units.get(name, "")} for name, h in columns.items()} or None,
+            where={header: [value for h, value in where if h == header] for header, _ in where} or None,
+            progress=advance,
+            **options,
+        )
     check_destination(out, study.size)
-    if passing := study.rows([0]).labels:
-        click.echo(f"Copied as labels, not read as parameters: {', '.join(map(quoted, passing))}", err=True)
+    for line in [*([copied_note(study.copied)] if study.copied else []), *as_lines(study.warnings)]:
+        click.echo(line, err=True)
     failures: list[str] = []
 
     def parts() -> Iterator["pa.Table"]:
-        redraw_seconds = 0.2 if sys.stderr.isatty() else 30  # A log file should not fill with bars.
-        with tqdm(total=study.size, unit=" scenarios", mininterval=redraw_seconds) as bar:
-            for part in solve_in_parts(study, threads or available_threads(), bar.update, out.parent):
+        with progress("Solving", " scenarios", study.size, at_once=True) as advance:
+            solved = solve_in_parts(study, threads or available_threads(), advance, out.parent)
+            first = next(solved)
+        with progress("Writing", " rows", study.size) as advance:
+            for part in chain([first], solved):
                 failures.extend(filter(None, part["message"].to_pylist()))
                 yield part
+                advance(len(part))
 
     write_parts(parts(), out)
     click.echo(f"{study.size - len(failures):,} solved, {len(failures):,} failed: {out}", err=True)

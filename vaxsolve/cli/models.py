@@ -26,9 +26,10 @@ def command(model_name: str | None) -> None:
 def _describe(model: Model) -> None:
     click.echo(f"{model.name}: {model.question}" if model.question else model.name)
     parameters = [
-        (p.name, _default(p), unit_of(p, model.time_unit), range_text(p), p.meaning) for p in model.parameters
+        (p.name, _default(p), unit_of(p, model.time_unit), range_text(p), _usual(p), p.meaning)
+        for p in model.parameters
     ]
-    _section("Parameters", [("name", "default", "unit", "range", "meaning"), *parameters])
+    _section("Parameters", [("name", "default", "unit", "range", "usual", "meaning"), *parameters])
     if model.constraints:
         _section("Constraints", [(constraint.message,) for constraint in model.constraints])
     for title, columns in (("Outputs", model.outputs), ("Paths", path_columns(model))):
@@ -46,6 +47,10 @@ def _default(parameter: Parameter) -> str:
     if parameter.default is None:
         return parameter.follows or "unset"
     return parameter.default if isinstance(parameter.default, str) else f"{parameter.default:.6g}"
+
+
+def _usual(parameter: Parameter) -> str:
+    return "{:.3g} to {:.3g}".format(*parameter.usual) if parameter.usual else ""
 
 
 def _form(kind: str) -> str:

@@ -7,6 +7,7 @@ import click
 
 from vaxsolve.cli import SOME_FAILED
 from vaxsolve.cli._options import model_argument, print_aligned, set_option, tolerance_option
+from vaxsolve.inputs.doubts import as_lines, gathering
 from vaxsolve.inputs.units import unit_of
 from vaxsolve.modelling import Model
 from vaxsolve.models import find_model
@@ -44,7 +45,10 @@ def command(
         from vaxsolve.figures.saving import check_figure_name, save_figure
 
         check_figure_name(plot)
-    solution = solve_one(model, settings, tolerance, paths=bool(paths or plot))
+    with gathering() as doubts:
+        solution = solve_one(model, settings, tolerance, paths=bool(paths or plot))
+    for line in as_lines(doubts):
+        click.echo(line, err=True)
     solved = solution.status == "solved"
     if solved and paths:
         write_table(paths_as_table(solution), paths)

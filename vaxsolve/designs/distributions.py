@@ -9,10 +9,11 @@ import numpy as np
 from numpy.random import Generator
 
 from vaxsolve.arrays import Floats
-from vaxsolve.designs.factors import read_interval
+from vaxsolve.designs.factors import interval_ends, read_interval
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import mapping, word
 from vaxsolve.inputs.parameters import in_range, range_text
+from vaxsolve.inputs.plausibility import check_units_agree
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.modelling import Model, Parameter
 
@@ -28,6 +29,11 @@ class Parametrisation:
     requirement: str
     valid: Callable[..., bool]
     draw: Callable[..., Floats]
+
+
+def powers(base: float, exponents: Floats) -> Floats:
+    """NumPy's own differ in the last bit where there is AVX-512, which would make them other scenarios."""
+    return np.fromiter((math.pow(base, exponent) for exponent in exponents.tolist()), float, len(exponents))
 
 
 def _lognormal(random: Generator, count: int, mean: float, sd: float) -> Floats:
@@ -53,7 +59,7 @@ FORMS = (
         ("low", "high"),
         "0 < low < high",
         lambda a, b: 0 < a < b,
-        lambda r, n, a, b: a * (b / a) ** r.random(n),
+        lambda r, n, a, b: a * powers(b / a, r.random(n)),
     ),
     Parametrisation(
         "triangular",
@@ -135,7 +141,8 @@ def read_distribution(model: Model, parameter: Parameter, setting: object) -> Di
         raise InputError("a distribution's arguments must be 0, or between 1e-70 and 1e70 in size.")
     if not form.valid(*arguments.values()):
         raise InputError(f"a {name} distribution needs {form.requirement}.")
-    if "between" not in setting:
-        return Distribution(name, arguments)
-    low, high = read_interval(model, parameter, setting["between"])
-    return Distribution(name, arguments, (float(low), float(high)))
+    ends = interval_ends(model, parameter, setting["between"]) if "between" in setting else None
+    shapes = ("alpha", "beta")  # These have no unit.
+    measured = [setting[key] for key in form.arguments if key not in shapes]
+    check_units_agree(model, parameter, [*measured, *setting.get("between", [])])
+    return Distribution(name, arguments, (float(ends[0]), float(ends[1])) if ends else None)

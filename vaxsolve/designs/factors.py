@@ -3,10 +3,11 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Context
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from vaxsolve.inputs.parameters import (
     row_count,
     take,
 )
+from vaxsolve.inputs.plausibility import check_units_agree, check_usual
 from vaxsolve.modelling import Model, Parameter
 
 if TYPE_CHECKING:
@@ -98,12 +100,13 @@ class Labelled(Listed):
     source: str
     numbers: Indices
     label_columns: Mapping[str, "pa.Array"] = field(default_factory=dict)
+    target_header: str | None = None  # The label that is also read, as the targets of a calibration.
 
     @property
     def size(self) -> int:
         return len(self.numbers)
 
-    @property
+    @cached_property
     def varying(self) -> tuple[str, ...]:
         labels = [name for name, column in self.label_columns.items() if column != column.take(self._firsts)]
         return (*labels, *super().varying)
@@ -146,7 +149,9 @@ class Labelled(Listed):
         for row, *key in zip(alike.tolist(), group[alike].tolist(), *labels, strict=True):
             seen.setdefault(tuple(key), row)
         kept = np.union1d(first, list(seen.values()))
-        return Labelled(self.values(kept), self.source, self.numbers[kept], self.labels(kept))
+        return replace(
+            self, columns=self.values(kept), numbers=self.numbers[kept], label_columns=self.labels(kept)
+        )
 
 
 @dataclass(frozen=True)
@@ -206,6 +211,8 @@ def read_axis(model: Model, name: str, setting: object) -> Factor:
         parameter = find_parameter(model, name)
         listed = filled_list(setting) if isinstance(setting, list) else [setting]
         column = np.array([read_value(model, parameter, value) for value in listed])
+        check_units_agree(model, parameter, listed)
+        check_usual(model, parameter, column)
         return Listed({name: column[first_occurrences(rounded(column))]})
     parameter = numeric_parameter(model, name)
     mapping(setting, RANGE_KEYS, required=("from", "to", "count"))
@@ -214,6 +221,8 @@ def read_axis(model: Model, name: str, setting: object) -> Factor:
     if count == 1 and start != stop:
         raise InputError('a count of 1 cannot reach from "from" to "to". Raise it, or give one value.')
     log = is_log(setting, start, stop)
+    check_units_agree(model, parameter, [setting["from"], setting["to"]])
+    check_usual(model, parameter, [float(start), float(stop)])
     return Spaced(name, start, stop, 1 if start == stop else count, log)
 
 
@@ -225,6 +234,12 @@ def is_log(setting: Mapping[str, object], *ends: Fraction) -> bool:
 
 
 def read_interval(model: Model, parameter: Parameter, setting: object) -> tuple[Fraction, Fraction]:
+    ends = interval_ends(model, parameter, setting)
+    check_units_agree(model, parameter, cast(list, setting))
+    return ends
+
+
+def interval_ends(model: Model, parameter: Parameter, setting: object) -> tuple[Fraction, Fraction]:
     if not isinstance(setting, list) or len(setting) != 2:
         raise InputError(f"expected a range such as [0, 1], but found {quoted(setting)}.")
     low, high = (exact_value(model, parameter, end) for end in setting)

@@ -10,12 +10,21 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.arrays import Columns, Floats, Indices
-from vaxsolve.designs.distributions import Distribution, read_distribution
+from vaxsolve.designs.distributions import Distribution, powers, read_distribution
 from vaxsolve.designs.factors import Factor, Listed, is_log, read_interval
 from vaxsolve.disk.digests import text_digest
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_list, filled_mapping, mapping, quoted, whole_number, within
-from vaxsolve.inputs.parameters import allowed, complete, find_parameter, in_range, limits, numeric_parameter
+from vaxsolve.inputs.parameters import (
+    allowed,
+    complete,
+    find_parameter,
+    in_range,
+    limits,
+    numeric_parameter,
+    take,
+)
+from vaxsolve.inputs.plausibility import check_usual
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.modelling import Model, Parameter
 
@@ -61,7 +70,7 @@ class Bounds:
 
     def at(self, fractions: Floats) -> Floats:
         if self.log:
-            values = self.low * (self.high / self.low) ** fractions
+            values = self.low * powers(self.high / self.low, fractions)
         else:
             values = self.low + (self.high - self.low) * fractions
         return np.where(fractions >= 1, self.high, values)  # Rounding must not step past a limit.
@@ -69,7 +78,10 @@ class Bounds:
 
 @dataclass(frozen=True)
 class BoxSample(Factor):
-    """A SALib sample of the unit cube, stretched over the bounds. It is drawn when rows are first needed."""
+    """A SALib sample of the unit cube, stretched over the bounds. It is drawn when rows are first needed.
+
+    The values then stay with the object, so that a job that is sent it solves just those that were planned.
+    """
 
     samples: int
     seed: int
@@ -85,7 +97,7 @@ class BoxSample(Factor):
         count = len(self.bounds)
         return {"num_vars": count, "names": list(self.bounds), "bounds": [[0.0, 1.0] for _ in range(count)]}
 
-    @cached_property
+    @property
     def unit_sample(self) -> Floats:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message=".*balance properties.*")
@@ -101,10 +113,12 @@ class BoxSample(Factor):
         return text_digest(repr(self), *map(version, ("SALib", "scipy", "numpy")))
 
     def values(self, indices: Indices) -> Columns:
-        fractions = self.unit_sample[indices]
-        return {
-            name: bounds.at(fractions[:, axis]) for axis, (name, bounds) in enumerate(self.bounds.items())
-        }
+        return take(self._sample, indices)
+
+    @cached_property
+    def _sample(self) -> Columns:
+        axes = zip(self.bounds.items(), self.unit_sample.T, strict=True)
+        return {name: bounds.at(fractions) for (name, bounds), fractions in axes}
 
     def for_checking(self) -> list[Factor]:
         return [Listed({name: bounds.at(np.linspace(0, 1, 5))}) for name, bounds in self.bounds.items()]
@@ -166,6 +180,7 @@ def read_uncertainty(model: Model, setting: object) -> Uncertainty:
             with within(name):
                 distributions[name] = read_distribution(model, parameter, entry)
                 columns[name] = distributions[name].draws(parameter, samples, seed)
+                check_usual(model, parameter, columns[name])
     return Uncertainty(columns, samples, seed, distributions)
 
 
@@ -252,4 +267,5 @@ def _read_bounds(model: Model, setting: object) -> dict[str, Bounds]:
                 spelled = mapping(entry, BOUNDS_KEYS, ("from", "to")) if isinstance(entry, Mapping) else {}
                 ends = read_interval(model, parameter, [spelled["from"], spelled["to"]] if spelled else entry)
                 bounds[name] = Bounds(float(ends[0]), float(ends[1]), is_log(spelled, *ends))
+                check_usual(model, parameter, [bounds[name].low, bounds[name].high])
     return bounds

@@ -126,5 +126,5 @@ def _read(file: Path) -> FigurePlan:
 @cache
 def _code_digest(file: Path) -> str:
     """The figure's module and what it imports of these two packages. `tables_digest` has the analysis."""
-    shared = (FIGURES / name for name in ("drawing.py", "saving.py", "style.py"))
+    shared = (FIGURES / name for name in ("drawing.py", "fonts.py", "saving.py", "style.py"))
     return code_digest({*with_imports(file, FIGURES, PUBLISHED), *shared})

@@ -1,5 +1,6 @@
 """Lays a figure out once, and writes it in each format."""
 
+import warnings
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -22,6 +23,7 @@ from matplotlib.transforms import Bbox
 
 from vaxsolve.disk.atomic import replacing
 from vaxsolve.errors import InputError
+from vaxsolve.figures.fonts import add_fallback_fonts
 from vaxsolve.figures.style import GREY, publication_style
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -40,16 +42,21 @@ def check_figure_name(file: Path) -> None:
 
 def save_figure(figure: Figure, *files: Path, notes: Sequence[str] = (), problem: str = "") -> None:
     """`notes` are printed under the figure. `problem` goes into a PNG's metadata, for the report to list."""
-    with publication_style():
-        page = lay_out(figure, notes)
+    with publication_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font|Matplotlib currently does not support")
+        caption = figure.text(0, 0, " ".join(notes), visible=False, in_layout=False)
+        remarks = {"Warning": problem, "Comment": add_fallback_fonts(figure)}
+        page = lay_out(figure, notes, caption.get_fontfamily())
         for file in files:
             suffix = file.suffix.lower()
-            metadata = _METADATA[suffix] | ({"Warning": problem} if problem and suffix == ".png" else {})
+            metadata = _METADATA[suffix] | {
+                key: text for key, text in remarks.items() if text and suffix == ".png"
+            }
             with replacing(file) as temporary:
                 figure.savefig(temporary, format=suffix[1:], bbox_inches=page, metadata=metadata)
 
 
-def lay_out(figure: Figure, notes: Sequence[str] = ()) -> Bbox:
+def lay_out(figure: Figure, notes: Sequence[str] = (), fonts: Sequence[str] | None = None) -> Bbox:
     """Fixes every position, and returns the page in inches."""
     FigureCanvasAgg(figure)
     figure.set_dpi(200)
@@ -72,7 +79,7 @@ def lay_out(figure: Figure, notes: Sequence[str] = ()) -> Bbox:
     text = "\n".join(fill(note, int(width * 17)) for note in notes)
     depth = 0.125 * len(text.splitlines()) + 0.05 if text else 0
     if text:
-        figure.text(0.01, -0.02 / height, text, va="top", fontsize=7, color=GREY)
+        figure.text(0.01, -0.02 / height, text, va="top", fontsize=7, color=GREY, fontfamily=fonts)
     return Bbox([[0, -depth], [width, height]])
 
 

@@ -3,20 +3,26 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any
 
 from vaxsolve.errors import InputError, suggestion
 
 LONGEST_QUOTE = 60
+# Where the input that is being read stands, outermost first.
+places: ContextVar[tuple[str, ...]] = ContextVar("places", default=())
 
 
 @contextmanager
 def within(place: object) -> Iterator[None]:
-    """Put `place` before the message of any InputError raised inside."""
+    """Put `place` before the message of any InputError raised, or warning given, inside."""
+    token = places.set((*places.get(), str(place)))
     try:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+    finally:
+        places.reset(token)
 
 
 def quoted(value: object) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from vaxsolve.arrays import Columns, Flags, Floats, Indices
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import quoted, word
+from vaxsolve.inputs.plausibility import check_usual
 from vaxsolve.inputs.units import column_units, exact_quantity, unit_of
 from vaxsolve.modelling import Constraint, Model, Output, Parameter
 from vaxsolve.modelling.backend import LIST_KINDS
@@ -55,12 +56,22 @@ def exact_value(model: Model, parameter: Parameter, value: object) -> Fraction:
         match = next((choice for choice in parameter.choices if choice.casefold() == spelled), value)
         value = value if isinstance(value, str) and value in parameter.choices else match
         return Fraction(parameter.choices.index(word(parameter.name, value, parameter.choices)))
-    number = exact_quantity(parameter.name, value, parameter.kind, model.time_unit)
+    number = exact_quantity(
+        parameter.name, without_own_unit(parameter, value), parameter.kind, model.time_unit
+    )
     if not in_range(parameter, float(number)):
         percent = parameter.kind == "share" and 1 < number <= 100 and "%" not in str(value)
         hint = f' For a percentage, write "{float(number):g}%".' if percent else ""
         raise InputError(f"{parameter.name} must be {range_text(parameter)}, not {quoted(value)}.{hint}")
     return number
+
+
+def without_own_unit(parameter: Parameter, value: object) -> object:
+    """A number may be followed by the unit that its parameter declares, as in "7 QALD"."""
+    unit = parameter.unit.lower()
+    if unit and parameter.kind == "number" and isinstance(value, str) and value.lower().endswith(unit):
+        return value[: -len(unit)]
+    return value
 
 
 def read_value(model: Model, parameter: Parameter, value: object) -> float:
@@ -72,6 +83,14 @@ def read_value(model: Model, parameter: Parameter, value: object) -> float:
 
 def read_settings(model: Model, settings: Mapping[str, object]) -> dict[str, float]:
     return {name: read_value(model, find_parameter(model, name), value) for name, value in settings.items()}
+
+
+def read_fixed(model: Model, settings: Mapping[str, object]) -> dict[str, float]:
+    """Values that hold for every scenario."""
+    values = read_settings(model, settings)
+    for name, value in values.items():
+        check_usual(model, find_parameter(model, name), value)
+    return values
 
 
 @lru_cache(maxsize=1024)

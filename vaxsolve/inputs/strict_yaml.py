@@ -1,6 +1,7 @@
 """YAML without its traps: no repeated keys, no octal or base-60 numbers, `1e-5` a number, bounded size."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -22,6 +23,13 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[str, Any]:
         self.flatten_mapping(node)
+        for (_, before), (key, value) in pairwise(node.value):
+            is_remainder = node.flow_style and value.value == "" and key.value[:1].isdigit()
+            if is_remainder and isinstance(before, yaml.ScalarNode):
+                raise InputError(
+                    f"line {key.start_mark.line + 1}: YAML splits {quoted(f'{before.value},{key.value}')} at "
+                    "its comma. Write the number without one (60000, 0.5)."
+                )
         # Keys and labels are taken as written, so that a study can be called 2019 and a case 1.10.
         return {
             key.value: value.value
@@ -42,8 +50,7 @@ for _name, _pattern in {
 
 
 def read_yaml(path: Path) -> Any:
-    check_file(path, MOST_BYTES)
-    text = path.read_text(find_encoding(path.read_bytes()))
+    text = _text(path)
     try:
         _check_structure(text)
         return yaml.load(text, _Loader)
@@ -55,6 +62,20 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{place}this is not valid YAML ({error.problem}).{hint}") from None
     except yaml.YAMLError as error:
         raise InputError(f"this is not valid YAML ({str(error).splitlines()[0]}).") from None
+
+
+def yaml_nodes(path: Path, key: str) -> dict[str, yaml.Node]:
+    """The entries under one top-level key as they were written, in a file that `read_yaml` accepts."""
+
+    def entries(node: yaml.Node | None) -> dict[str, yaml.Node]:
+        return {name.value: value for name, value in node.value} if isinstance(node, yaml.MappingNode) else {}
+
+    return entries(entries(yaml.compose(_text(path), _Loader)).get(key))
+
+
+def _text(path: Path) -> str:
+    check_file(path, MOST_BYTES)
+    return path.read_text(find_encoding(path.read_bytes()))
 
 
 class _Open:

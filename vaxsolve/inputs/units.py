@@ -1,4 +1,4 @@
-"""Numbers as people write them: `6 months`, `0.03/year`, `4%`, `1/600`.
+"""Numbers as people write them: `6 months`, `0.03/year`, `4%`, `1/600`, `11 per 1000 per year`, `2 million`.
 
 The arithmetic is exact and rounded once, at the end, so that every spelling of a value gives the same float.
 """
@@ -27,10 +27,16 @@ _DAYS = {
     for name in names.split()
 }
 _NUMBER = r"(?:[0-9]{1,40}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:e[+-]?[0-9]{1,3})?"
+_MULTIPLES = {"thousand": 10**3, "million": 10**6, "billion": 10**9}
+_MULTIPLE = "|".join(_MULTIPLES)
+_HEADS = "people|persons?|population|inhabitants"
 _QUANTITY = re.compile(
-    rf"(?P<number>[+-]?{_NUMBER})(?: ?/ ?(?P<divisor>{_NUMBER}))? ?(?P<percent>%)?"
+    rf"(?P<number>[+-]?{_NUMBER})(?: ?/ ?(?P<divisor>{_NUMBER}))? ?"
+    rf"(?:(?P<multiple>{_MULTIPLE})s?|(?P<percent>%|per ?cent)|(?P<permille>‰)"
+    rf"|per (?P<among>10{{1,9}}|10{{0,2}}(?:[, ]000){{1,3}}|{_MULTIPLE})(?: (?:{_HEADS}))?)?"
     r" ?(?:(?P<per>/ ?|per )?(?P<unit>[a-z]+))?"
 )
+_BARE = re.compile(rf"\s*[+-]?{_NUMBER}(?:\s*/\s*{_NUMBER})?\s*")
 _EXAMPLES = {
     "duration": 'a duration such as "6 months" or "2y"',
     "rate": 'a rate such as "0.03/year"',
@@ -48,6 +54,18 @@ def exact_quantity(name: str, value: object, kind: str = "number", time_unit: Ti
             expected = "a finite number with no unit (this model has no fixed unit of time)"
         raise InputError(f"{name} must be {expected}, not {quoted(value)}.")
     return number
+
+
+def has_unit(value: object) -> bool:
+    """For a value that has been read. A per cent counts."""
+    return isinstance(value, str) and not _BARE.fullmatch(value.replace("−", "-").lower())
+
+
+def is_unit(text: str) -> bool:
+    """Whether `text` is one of the units that can follow a number."""
+    parts = _parts(f"1 {text}")
+    word = parts and parts["unit"]
+    return bool(parts and text.strip()) and (not word or word in _DAYS or bool(re.fullmatch(_HEADS, word)))
 
 
 def unit_of(column: Parameter | Output, time_unit: TimeUnit) -> str:
@@ -76,15 +94,29 @@ def _read(value: object, kind: str, time_unit: TimeUnit) -> Fraction | None:
         return Fraction(str(value)) if math.isfinite(value) else None
     if not isinstance(value, str):
         return None
-    parts = _QUANTITY.fullmatch(" ".join(value.replace("−", "-").lower().split()))
+    parts = _parts(value)
     if not parts or not (divisor := Fraction(parts["divisor"] or 1)):
         return None
-    number = Fraction(parts["number"]) / divisor / (100 if parts["percent"] else 1)
+    among = _among(parts)
+    number = Fraction(parts["number"]) * _MULTIPLES.get(parts["multiple"], 1) / divisor / among
     if not parts["unit"]:
-        return number if kind == "share" or not parts["percent"] else None
+        return number if kind == "share" or among == 1 else None
+    if re.fullmatch(_HEADS, parts["unit"]):
+        return number if kind == "number" and among == 1 and not parts["per"] else None
     if parts["unit"] not in _DAYS or time_unit is None:
         return None
     length = _DAYS[parts["unit"]] / _DAYS[time_unit]
     if parts["per"]:
         return number / length if kind == "rate" else None
-    return number * length if kind == "duration" and not parts["percent"] else None
+    return number * length if kind == "duration" and among == 1 else None
+
+
+def _parts(text: str) -> re.Match[str] | None:
+    return _QUANTITY.fullmatch(" ".join(text.replace("−", "-").lower().split()))
+
+
+def _among(parts: re.Match[str]) -> int:
+    """How many heads the number is counted among: 100 for a per cent."""
+    if among := parts["among"]:
+        return _MULTIPLES.get(among) or int(re.sub("[, ]", "", among))
+    return 100 if parts["percent"] else 1000 if parts["permille"] else 1

@@ -25,6 +25,7 @@ class ClosedFormModel(Model):
     def __init__(self, name: str, *, compute: Callable[[Any], Mapping[str, Any]], **description: Any) -> None:
         super().__init__(name, **description)
         self._compute = compute
+        self._at_defaults: list[float] = []
 
     @property
     def _expected_seconds(self) -> float:
@@ -37,6 +38,9 @@ class ClosedFormModel(Model):
         file = Path(code.co_filename).resolve()
         return code_digest({Path(__file__), *with_imports(file, file.parent)})
 
+    def _probes(self) -> list[float]:
+        return self._at_defaults
+
     def _check(self) -> None:
         """Also runs the formulas at the defaults, so that a dry run shows their mistakes."""
         super()._check()
@@ -44,7 +48,11 @@ class ClosedFormModel(Model):
             p.name: p.choices.index(p.default) if p.default in p.choices else p.default
             for p in self.parameters
         }
-        self._solve({p.name: np.full(2, defaults[p.follows or p.name], dtype=float) for p in self.parameters})
+        values = {p.name: np.full(2, defaults[p.follows or p.name], dtype=float) for p in self.parameters}
+        outputs = self._solve(values).outputs
+        # An output that differs between these two rows is random, and says nothing of an edit.
+        firm = [name for name in sorted(outputs) if np.array_equal(*outputs[name])]
+        self._at_defaults = [float(value) for name in firm for value in np.ravel(outputs[name][0])]
 
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False

@@ -21,7 +21,8 @@ class Parameter:
 
     `kind` decides which spellings a value may have: `6 months` for a duration, `0.03/year` for a rate, `4%`
     for a share. A default of None leaves the parameter unset (NaN to the model), or, with `follows`, equal
-    to the parameter of that name. With `choices` the value is one of those words.
+    to the parameter of that name. With `choices` the value is one of those words. A value outside
+    `usual=(low, high)` gets a warning, which catches one given in the wrong unit.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Parameter:
     below: float | None = None
     choices: tuple[str, ...] = ()
     follows: str | None = None
+    usual: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         _check_description(self, get_args(ParameterKind))
@@ -53,6 +55,13 @@ class Parameter:
                 f"The default of {self.name} must be a finite number in the model's own units, "
                 f"not {self.default!r}."
             )
+        if self.usual is not None:
+            ends = tuple(self.usual) if isinstance(self.usual, Iterable) else ()
+            if len(ends) != 2 or not all(isinstance(end, Real) for end in ends) or not ends[0] <= ends[1]:
+                raise ModelError(
+                    f"`usual` of {self.name} must be (low, high) in the model's units, not {self.usual!r}."
+                )
+            object.__setattr__(self, "usual", ends)
         for key, holds in ("at_least", ge), ("above", gt), ("at_most", le), ("below", lt):
             limit = getattr(self, key)
             if limit is not None and not _is_number(limit):

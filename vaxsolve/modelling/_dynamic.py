@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from vaxsolve.arrays import Columns
-from vaxsolve.compile.expression import Expr, Value, digest_of, expression, symbol
+from vaxsolve.compile.expression import Expr, Value, digest_of, expression, substitute, symbol
 from vaxsolve.compile.problem import TIME
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import ModelError, suggestion
@@ -13,6 +13,7 @@ from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._mistakes import located_in
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model
 from vaxsolve.modelling._path import Path, traced_paths
+from vaxsolve.modelling._probes import probes
 from vaxsolve.modelling._symbols import PARAMETER, READING, Parameters, States
 
 if TYPE_CHECKING:
@@ -96,7 +97,7 @@ class DynamicModel(Model):
 
     def _fingerprint(self) -> str:
         paths, formulas = self._traced
-        parameters = [parameter.name for parameter in self.parameters]
+        parameters = sorted(parameter.name for parameter in self.parameters)
         parts = [*formulas, digest_of(formulas.values())]
         for path in paths:
             ways = list(path._ways())
@@ -112,6 +113,12 @@ class DynamicModel(Model):
             *(PACKAGE / f"modelling/_{name}.py" for name in ("coordinates", "evaluation", "failures")),
         ]
         return text_digest(code_digest(code), *parts)
+
+    def _probes(self) -> list[float]:
+        paths, formulas = self._traced
+        readings = {name: formula for path in paths for name, formula in path._reading_formulas().items()}
+        outputs = zip(formulas, substitute(formulas.values(), readings), strict=True)
+        return probes([*outputs, *(entry for path in paths for entry in path._written_formulas())])
 
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False

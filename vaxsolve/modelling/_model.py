@@ -9,9 +9,17 @@ from typing import Literal
 import numpy as np
 
 from vaxsolve.arrays import Columns, Floats
-from vaxsolve.errors import ModelError
-from vaxsolve.modelling._declarations import Constraint, Output, Parameter, checked_parameters, listed
+from vaxsolve.errors import ModelError, suggestion
+from vaxsolve.modelling._declarations import (
+    LIST_KINDS,
+    Constraint,
+    Output,
+    Parameter,
+    checked_parameters,
+    listed,
+)
 from vaxsolve.modelling._mistakes import located_in
+from vaxsolve.modelling._sources import Sources
 
 DEFAULT_TOLERANCE = 1e-6
 RESERVED_NAMES = (
@@ -42,7 +50,12 @@ class BatchResult:
 
 
 class Model(ABC):
-    """`time_unit` is what a bare duration or rate means; None is any one unit, so that none can be named."""
+    """`time_unit` is what a bare duration or rate means; None is any one unit, so that none can be named.
+
+    `headline` names the outputs that matter most, by the first of which cases are ranked.
+    """
+
+    _sources = Sources()
 
     def __init__(
         self,
@@ -53,6 +66,7 @@ class Model(ABC):
         outputs: Sequence[Output],
         constraints: Sequence[Constraint] = (),
         time_unit: TimeUnit = None,
+        headline: Sequence[str] = (),
     ) -> None:
         if not isinstance(name, str) or not name:
             raise ModelError("A model's first argument is its name.")
@@ -70,6 +84,13 @@ class Model(ABC):
                 raise ModelError(f'"{column}" has a meaning of its own in results: choose another name.')
             if names.count(column) > 1:
                 raise ModelError(f'{name} has more than one parameter or output called "{column}".')
+        self.headline = (headline,) if isinstance(headline, str) else tuple(headline)
+        single = [output.name for output in self.outputs if output.kind not in LIST_KINDS]
+        for column in self.headline:
+            if column not in single:
+                raise ModelError(
+                    f'`headline` takes single outputs, not "{column}". {suggestion(str(column), single)}'
+                )
 
     def _check(self) -> None:
         """Raise ModelError for any mistake in the definition that can be found without solving."""
@@ -91,6 +112,10 @@ class Model(ABC):
     @abstractmethod
     def _fingerprint(self) -> str:
         """Changes when, and as far as possible only when, an edit to code can change a result."""
+
+    def _probes(self) -> list[float]:
+        """Numbers that change with the equations, but no more than by rounding where only their form does."""
+        return []
 
     @abstractmethod
     def _solve(

@@ -14,6 +14,7 @@ from vaxsolve.compile.expression import (
     Value,
     expression,
     in_order,
+    node,
     rebuilt,
     substitute,
     symbol,
@@ -186,6 +187,20 @@ class Path:
         formula, moments = _in_phases(formula)
         self._breaks |= dict.fromkeys(moments)
         return formula
+
+    def _written_formulas(self) -> Iterator[tuple[str, Expr]]:
+        by_name = {"rate": self._rates, "start": self._start, "end": self._end, "column": self._columns}
+        for kind, formulas in by_name.items():
+            yield from ((f"{kind} {name}", formula) for name, formula in formulas.items())
+        yield from {"horizon": self._horizon, "window": self._window, "when": self._when}.items()
+
+    def _reading_formulas(self) -> dict[str, Expr]:
+        """For each symbol, whose name depends on the order of reading, a formula that does not."""
+        formulas = {self.error.value: ONE}
+        for at, reading in enumerate(self._readings):
+            for part, name in zip(Extreme._fields, self._symbols(at), strict=True):
+                formulas[name.value] = node(f"{reading.kind.name} {part}", (reading.formula, reading.time))
+        return formulas
 
     def _equations(self, way: Way) -> Equations:
         return Equations(

@@ -1,19 +1,29 @@
 """What the layers above need of any model, and a model's author does not. Private."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from vaxsolve.arrays import Columns
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, RESERVED_NAMES, BatchResult, Model, TimeUnit
+from vaxsolve.modelling._sources import Sources, data_digest, watching_files
 
 __all__ = [
     "DEFAULT_TOLERANCE",
     "LIST_KINDS",
     "RESERVED_NAMES",
     "BatchResult",
+    "Sources",
     "TimeUnit",
+    "data_digest",
     "expected_seconds",
     "fingerprint",
     "path_columns",
+    "probes",
+    "set_defaults",
     "solve_batch",
+    "sources",
+    "watching_files",
 ]
 
 
@@ -31,3 +41,20 @@ def expected_seconds(model: Model) -> float:
 
 def fingerprint(model: Model) -> str:
     return model._fingerprint()
+
+
+def probes(model: Model) -> list[float]:
+    return model._probes()
+
+
+def sources(model: Model) -> Sources:
+    """Empty unless it was loaded from a user's file."""
+    return model._sources
+
+
+def set_defaults(model: Model, defaults: Mapping[str, float]) -> None:
+    """A default that a user's file computes may differ in its last bits from that which was planned."""
+    model.parameters = tuple(
+        replace(p, default=defaults[p.name]) if defaults.get(p.name, p.default) != p.default else p
+        for p in model.parameters
+    )

@@ -10,11 +10,20 @@ QALD = "QALD"
 PARAMETERS = (
     transmission.CONTACT_RATE,
     transmission.RECOVERY_RATE,
-    Parameter("efficacy", 0.97, "Vaccine efficacy", kind="share", at_least=0, at_most=1),
-    Parameter("illness_cost", 7.0, "Cost of an illness", unit=QALD, above=0),
+    Parameter("efficacy", 0.97, "Vaccine efficacy", kind="share", at_least=0, at_most=1, usual=(0.3, 1)),
+    Parameter("illness_cost", 7.0, "Cost of an illness", unit=QALD, above=0, usual=(0.1, 1000)),
     transmission.DISCOUNT_RATE,
-    Parameter("birth_rate", 3.42e-5, "Birth and death rate", kind="rate", above=0),
-    Parameter("vaccination_age", 420.0, "Mean age at vaccination", kind="duration", above=0),
+    Parameter(
+        "birth_rate", 3.42e-5, "Birth and death rate", kind="rate", above=0, usual=transmission.USUAL_TURNOVER
+    ),
+    Parameter(
+        "vaccination_age",
+        420.0,
+        "Mean age at vaccination",
+        kind="duration",
+        above=0,
+        usual=(30, 20 * transmission.YEAR),
+    ),
     transmission.POPULATION,
     transmission.IMPORTED_RISK,
 )

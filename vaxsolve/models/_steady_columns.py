@@ -10,21 +10,30 @@ from vaxsolve.models._steady_game import EquilibriumRates, WaningGame
 Columns = tuple[dict[str, ArrayLike], dict[str, Mask]]  # The outputs, and where each is null.
 
 FLOW = "per time unit"
+# The user chooses the unit of time, so the usual range of a rate or a wait covers days and years alike.
+ANY_TIME_UNIT = (0, 1e5)
 COST_RATIO = "vaccination_cost/illness_cost"
 
 DISEASE = (
-    Parameter("contact_rate", 6, "Transmission rate", kind="rate", above=0),
-    Parameter("recovery_rate", 1, "Rate of recovery from illness", kind="rate", above=0),
+    Parameter("contact_rate", 6, "Transmission rate", kind="rate", above=0, usual=ANY_TIME_UNIT),
+    Parameter("recovery_rate", 1, "Rate of recovery from illness", kind="rate", above=0, usual=ANY_TIME_UNIT),
 )
 COSTS = (
-    Parameter("illness_cost", 4, "Cost of a unit of time spent ill", unit=FLOW, above=0),
+    Parameter("illness_cost", 4, "Cost of a unit of time spent ill", unit=FLOW, above=0, usual=(0, 1e9)),
     Parameter("vaccination_cost", 2, "Cost of a dose", above=0),
 )
 DISCOUNT_RATE = Parameter(
-    "discount_rate", 0, "Rate at which the future is discounted", kind="rate", at_least=0
+    "discount_rate", 0, "Rate at which the future is discounted", kind="rate", at_least=0, usual=(0, 1)
 )
 RATES = (
-    Parameter("resident_rate", None, "Vaccination rate of nearly all susceptibles", kind="rate", at_least=0),
+    Parameter(
+        "resident_rate",
+        None,
+        "Vaccination rate of nearly all susceptibles",
+        kind="rate",
+        at_least=0,
+        usual=ANY_TIME_UNIT,
+    ),
     Parameter(
         "individual_rate",
         None,
@@ -32,6 +41,7 @@ RATES = (
         kind="rate",
         at_least=0,
         follows="resident_rate",
+        usual=ANY_TIME_UNIT,
     ),
 )
 RATE_NAMES = tuple(parameter.name for parameter in RATES)

@@ -14,14 +14,19 @@ from vaxsolve.modelling import (
 )
 
 YEAR = 365.0
+USUAL_TURNOVER = (0.0005 / YEAR, 0.1 / YEAR)
 # A steady force of infection below this, per day, counts as none.
 LEAST_FORCE = 1e-30
 
-CONTACT_RATE = Parameter("contact_rate", 2.8, "Transmission rate", kind="rate", above=0)
-RECOVERY_RATE = Parameter("recovery_rate", 0.2, "Rate of recovery", kind="rate", above=0)
-DISCOUNT_RATE = Parameter("discount_rate", 8.1e-5, "Discount rate", kind="rate", at_least=0)
-POPULATION = Parameter("population", 6e7, "Population", unit="people", above=0)
-IMPORTED_RISK = Parameter("imported_risk", 0.0, "Force of infection from abroad", kind="rate", at_least=0)
+CONTACT_RATE = Parameter("contact_rate", 2.8, "Transmission rate", kind="rate", above=0, usual=(0.01, 20))
+RECOVERY_RATE = Parameter("recovery_rate", 0.2, "Rate of recovery", kind="rate", above=0, usual=(1 / YEAR, 2))
+DISCOUNT_RATE = Parameter(
+    "discount_rate", 8.1e-5, "Discount rate", kind="rate", at_least=0, usual=(0, 0.25 / YEAR)
+)
+POPULATION = Parameter("population", 6e7, "Population", unit="people", above=0, usual=(1e3, 1e10))
+IMPORTED_RISK = Parameter(
+    "imported_risk", 0.0, "Force of infection from abroad", kind="rate", at_least=0, usual=(0, 1e-3)
+)
 BELOW_ONE_CASE = Output("below_one_case", "Prevalence falls below one person and comes back", kind="flag")
 
 

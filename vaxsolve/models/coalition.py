@@ -129,11 +129,18 @@ model = DynamicModel(
     time_unit="day",
     define=define,
     expected_seconds=2e-3,
+    headline=("margin_harsh", "margin_mild", "held_prevalence"),
     parameters=[
-        Parameter("coalition_share", 0.3, "Coalition's share", kind="share", at_least=0, at_most=1),
-        Parameter("coalition_cost", 3.5, "Vaccination cost to members", unit=QALD, at_least=0),
-        Parameter("outsider_cost", 3.0, "Vaccination cost to outsiders", unit=QALD, at_least=0),
-        Parameter("epsilon", 2e-3, "Width of the smoothed choice", unit=QALD, above=0),
+        Parameter(
+            "coalition_share", 0.3, "Coalition's share", kind="share", at_least=0, at_most=1, usual=(0, 1)
+        ),
+        Parameter(
+            "coalition_cost", 3.5, "Vaccination cost to members", unit=QALD, at_least=0, usual=(0, 100)
+        ),
+        Parameter(
+            "outsider_cost", 3.0, "Vaccination cost to outsiders", unit=QALD, at_least=0, usual=(0, 100)
+        ),
+        Parameter("epsilon", 2e-3, "Width of the smoothed choice", unit=QALD, above=0, usual=(1e-7, 1)),
         *measles.PARAMETERS,
     ],
     outputs=[

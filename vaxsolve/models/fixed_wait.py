@@ -66,12 +66,27 @@ def compute(p: ParameterArrays) -> Computed:
 model = ClosedFormModel(
     "fixed-wait",
     question="When immunity wanes, how long do people wait to be vaccinated, and how long should they?",
+    headline=("nash_delay", "optimal_delay", "nash_prevalence"),
     parameters=[
         *shared.DISEASE,
-        Parameter("waning_rate", 0.05, "Rate at which either kind of immunity is lost", kind="rate", above=0),
+        Parameter(
+            "waning_rate",
+            0.05,
+            "Rate at which either kind of immunity is lost",
+            kind="rate",
+            above=0,
+            usual=shared.ANY_TIME_UNIT,
+        ),
         shared.DISCOUNT_RATE,
         *shared.COSTS,
-        Parameter("resident_delay", None, "Wait of nearly all susceptibles", kind="duration", at_least=0),
+        Parameter(
+            "resident_delay",
+            None,
+            "Wait of nearly all susceptibles",
+            kind="duration",
+            at_least=0,
+            usual=shared.ANY_TIME_UNIT,
+        ),
         Parameter(
             "individual_delay",
             None,
@@ -79,6 +94,7 @@ model = ClosedFormModel(
             kind="duration",
             at_least=0,
             follows="resident_delay",
+            usual=shared.ANY_TIME_UNIT,
         ),
     ],
     outputs=[

@@ -26,9 +26,17 @@ def compute(p: ParameterArrays) -> Computed:
 model = ClosedFormModel(
     "imperfect-vaccine",
     question="When the vaccinated can still be infected, which vaccination rates sustain themselves?",
+    headline=("nash_rate", "optimal_rate", "nash_prevalence"),
     parameters=[
         *shared.DISEASE,
-        Parameter("waning_rate", 0.05, "Rate at which the recovered lose immunity", kind="rate", above=0),
+        Parameter(
+            "waning_rate",
+            0.05,
+            "Rate at which the recovered lose immunity",
+            kind="rate",
+            above=0,
+            usual=shared.ANY_TIME_UNIT,
+        ),
         Parameter(
             "vaccine_waning_rate",
             None,
@@ -36,6 +44,7 @@ model = ClosedFormModel(
             kind="rate",
             above=0,
             follows="waning_rate",
+            usual=shared.ANY_TIME_UNIT,
         ),
         Parameter(
             "vaccine_susceptibility",
@@ -44,6 +53,7 @@ model = ClosedFormModel(
             kind="share",
             at_least=0,
             below=1,
+            usual=(0, 1),
         ),
         *shared.COSTS,
         *shared.RATES,

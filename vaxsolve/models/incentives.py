@@ -12,6 +12,7 @@ from vaxsolve.models._policy import PolicyOutcome, Society
 from vaxsolve.models._rounding import Computed, Floats, checked, excess
 
 COST = "per head"
+ANY_CURRENCY = (0, 1e9)
 
 
 def _best_alone(society: Society, name: str, worth: Floats, baseline: PolicyOutcome) -> dict[str, NDArray]:
@@ -60,9 +61,30 @@ def compute(p: ParameterArrays) -> Computed:
 
 def _instrument(name: str, effect: str, cost: float) -> list[Parameter]:
     return [
-        Parameter(f"{name}_effect", 1, f"How far the first unit of {name} {effect}", unit=COST, above=0),
-        Parameter(f"{name}_linear_cost", cost, f"Cost of the first unit of {name}", unit=COST, at_least=0),
-        Parameter(f"{name}_quadratic_cost", cost, "Rise in that cost with each unit", unit=COST, at_least=0),
+        Parameter(
+            f"{name}_effect",
+            1,
+            f"How far the first unit of {name} {effect}",
+            unit=COST,
+            above=0,
+            usual=ANY_CURRENCY,
+        ),
+        Parameter(
+            f"{name}_linear_cost",
+            cost,
+            f"Cost of the first unit of {name}",
+            unit=COST,
+            at_least=0,
+            usual=ANY_CURRENCY,
+        ),
+        Parameter(
+            f"{name}_quadratic_cost",
+            cost,
+            "Rise in that cost with each unit",
+            unit=COST,
+            at_least=0,
+            usual=ANY_CURRENCY,
+        ),
     ]
 
 
@@ -77,18 +99,48 @@ def _optimum_alone(name: str) -> list[Output]:
 model = ClosedFormModel(
     "incentives",
     question="Which mix of a campaign, restrictions and payments reaches herd immunity at least cost?",
+    headline=("total_cost", "uptake", "mix_cost"),
     parameters=[
         Parameter("reproduction_number", 2.5, "Infections caused by one case among susceptibles", above=1),
-        Parameter("efficacy", 0.8, "Share of the cost of illness averted", kind="share", above=0, below=1),
-        Parameter("illness_cost", 10, "Cost of being infected", unit=COST, above=0),
-        Parameter("vaccination_cost", 4, "Cost of being vaccinated, with no campaign", unit=COST, above=0),
-        Parameter("unvaccinated_cost", 1, "Cost of refusing, with no restriction", unit=COST, at_least=0),
+        Parameter(
+            "efficacy",
+            0.8,
+            "Share of the cost of illness averted",
+            kind="share",
+            above=0,
+            below=1,
+            usual=(0.05, 1),
+        ),
+        Parameter("illness_cost", 10, "Cost of being infected", unit=COST, above=0, usual=ANY_CURRENCY),
+        Parameter(
+            "vaccination_cost",
+            4,
+            "Cost of being vaccinated, with no campaign",
+            unit=COST,
+            above=0,
+            usual=ANY_CURRENCY,
+        ),
+        Parameter(
+            "unvaccinated_cost",
+            1,
+            "Cost of refusing, with no restriction",
+            unit=COST,
+            at_least=0,
+            usual=ANY_CURRENCY,
+        ),
         Parameter("turnover_ratio", 0.001, "Death rate divided by recovery rate", above=0),
         *_instrument("campaign", "lowers the cost of vaccination", 0.1),
         *_instrument("restriction", "raises the cost of refusal", 0.05),
         Parameter("campaign", 0, "Campaign effort in the given policy", at_least=0),
         Parameter("restriction", 0, "Restrictions on the unvaccinated in the given policy", at_least=0),
-        Parameter("payment", 0, "Payment to each vaccinee in the given policy", unit=COST, at_least=0),
+        Parameter(
+            "payment",
+            0,
+            "Payment to each vaccinee in the given policy",
+            unit=COST,
+            at_least=0,
+            usual=ANY_CURRENCY,
+        ),
     ],
     constraints=[
         Constraint(

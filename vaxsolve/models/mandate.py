@@ -255,12 +255,26 @@ model = DynamicModel(
     time_unit="day",
     define=define,
     expected_seconds=2e-4,
+    headline=("total_gain", "peak_prevalence", "gain_reluctant"),
     parameters=[
-        Parameter("delay", YEAR / 2, "Delay before the mandate", kind="duration", at_least=0),
-        Parameter("reluctant_share", 0.04, "Reluctant share", kind="share", at_least=0, at_most=1),
-        Parameter("eager_cost", 1.02e-3, "Vaccination cost to the eager", unit=QALD, at_least=0),
-        Parameter("reluctant_cost", 9.41e-3, "Vaccination cost to the reluctant", unit=QALD, at_least=0),
-        Parameter("epsilon", 1e-5, "Width of the smoothed choice", unit=QALD, above=0),
+        Parameter(
+            "delay", YEAR / 2, "Delay before the mandate", kind="duration", at_least=0, usual=(0, 50 * YEAR)
+        ),
+        Parameter(
+            "reluctant_share", 0.04, "Reluctant share", kind="share", at_least=0, at_most=1, usual=(0, 0.6)
+        ),
+        Parameter(
+            "eager_cost", 1.02e-3, "Vaccination cost to the eager", unit=QALD, at_least=0, usual=(0, 10)
+        ),
+        Parameter(
+            "reluctant_cost",
+            9.41e-3,
+            "Vaccination cost to the reluctant",
+            unit=QALD,
+            at_least=0,
+            usual=(0, 10),
+        ),
+        Parameter("epsilon", 1e-5, "Width of the smoothed choice", unit=QALD, above=0, usual=(1e-9, 0.1)),
         *measles.PARAMETERS,
     ],
     outputs=[

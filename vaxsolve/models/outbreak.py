@@ -30,15 +30,20 @@ model = DynamicGameModel(
     question="In an epidemic, do people stop vaccinating sooner than the community would wish?",
     time_unit="year",
     define=define,
+    headline=("equilibrium_cost", "price_of_anarchy", "equilibrium_stop_time"),
     parameters=[
-        Parameter("contact_rate", 73, "Transmission rate", kind="rate", at_least=0),
-        Parameter("recovery_rate", 36.5, "Rate of recovery", kind="rate", above=0),
-        Parameter("access_rate", 10, "Fastest rate of vaccination", kind="rate", at_least=0),
-        Parameter("sickness_cost_rate", 36.5, "Cost of being ill", unit="per year", at_least=0),
+        Parameter("contact_rate", 73, "Transmission rate", kind="rate", at_least=0, usual=(2, 5000)),
+        Parameter("recovery_rate", 36.5, "Rate of recovery", kind="rate", above=0, usual=(2, 730)),
+        Parameter("access_rate", 10, "Fastest rate of vaccination", kind="rate", at_least=0, usual=(0, 1000)),
+        Parameter(
+            "sickness_cost_rate", 36.5, "Cost of being ill", unit="per year", at_least=0, usual=(0, 1e5)
+        ),
         Parameter("vaccination_cost", 0.5, "Cost of a dose", above=0),
-        Parameter("horizon", 1, "When time ends", kind="duration", above=0),
-        Parameter("initial_susceptible", 0.4, "Susceptible at the start", kind="share", at_least=0),
-        Parameter("initial_prevalence", 0.4, "Infected at the start", kind="share", above=0),
+        Parameter("horizon", 1, "When time ends", kind="duration", above=0, usual=(0.01, 25)),
+        Parameter(
+            "initial_susceptible", 0.4, "Susceptible at the start", kind="share", at_least=0, usual=(0.01, 1)
+        ),
+        Parameter("initial_prevalence", 0.4, "Infected at the start", kind="share", above=0, usual=(0, 0.6)),
         Parameter("epsilon", 1e-5, "Width of the smoothed choice, as a cost", above=0),
     ],
     constraints=[

@@ -235,21 +235,43 @@ model = DynamicModel(
     time_unit="day",
     define=define,
     expected_seconds=0.02,
+    headline=("steady_prevalence", "steady_vaccinated", "second_wave_start"),
     parameters=[
         transmission.CONTACT_RATE,
         transmission.RECOVERY_RATE,
-        Parameter("access_rate", 0.0068, "Rate of chances to vaccinate", kind="rate", at_least=0),
-        Parameter("waning_rate", 2.74e-4, "Rate at which protection wanes", kind="rate", at_least=0),
+        Parameter(
+            "access_rate", 0.0068, "Rate of chances to vaccinate", kind="rate", at_least=0, usual=(0, 0.2)
+        ),
+        Parameter(
+            "waning_rate", 2.74e-4, "Rate at which protection wanes", kind="rate", at_least=0, usual=(0, 0.02)
+        ),
         Parameter("healthy_utility", 10.0, "Utility of a healthy day"),
         Parameter("sick_utility", 2.0, "Utility of a sick day"),
         transmission.DISCOUNT_RATE,
-        Parameter("death_rate", 5.48e-5, "Death rate", kind="rate", above=0),
-        Parameter("birth_rate", 8.22e-5, "Birth rate", kind="rate", above=0),
-        Parameter("eager_cost", 10.0, "Vaccination cost to the eager", unit=UTILS, at_least=0),
-        Parameter("reluctant_cost", 12.0, "Vaccination cost to the reluctant", unit=UTILS, at_least=0),
-        Parameter("reluctant_share", 0.0, "Reluctant share", kind="share", at_least=0, at_most=1),
-        Parameter("initial_prevalence", 0.01, "Initial prevalence", kind="share", above=0, below=1),
-        Parameter("epsilon", 1 / 600, "Width of the smoothed choice", unit=UTILS, above=0),
+        Parameter(
+            "death_rate", 5.48e-5, "Death rate", kind="rate", above=0, usual=transmission.USUAL_TURNOVER
+        ),
+        Parameter(
+            "birth_rate", 8.22e-5, "Birth rate", kind="rate", above=0, usual=transmission.USUAL_TURNOVER
+        ),
+        Parameter(
+            "eager_cost", 10.0, "Vaccination cost to the eager", unit=UTILS, at_least=0, usual=(0, 1000)
+        ),
+        Parameter(
+            "reluctant_cost",
+            12.0,
+            "Vaccination cost to the reluctant",
+            unit=UTILS,
+            at_least=0,
+            usual=(0, 1000),
+        ),
+        Parameter(
+            "reluctant_share", 0.0, "Reluctant share", kind="share", at_least=0, at_most=1, usual=(0, 1)
+        ),
+        Parameter(
+            "initial_prevalence", 0.01, "Initial prevalence", kind="share", above=0, below=1, usual=(0, 0.5)
+        ),
+        Parameter("epsilon", 1 / 600, "Width of the smoothed choice", unit=UTILS, above=0, usual=(1e-6, 10)),
         Parameter("foresight", "full", "Foresight", choices=("full", "adaptive")),
         transmission.POPULATION,
         transmission.IMPORTED_RISK,

@@ -14,9 +14,17 @@ def compute(p: ParameterArrays) -> Computed:
 model = ClosedFormModel(
     "sirs",
     question="When immunity wanes, how fast do people choose to be vaccinated, and how fast should they?",
+    headline=("nash_rate", "optimal_rate", "nash_prevalence"),
     parameters=[
         *shared.DISEASE,
-        Parameter("waning_rate", 0.05, "Rate at which the recovered lose immunity", kind="rate", at_least=0),
+        Parameter(
+            "waning_rate",
+            0.05,
+            "Rate at which the recovered lose immunity",
+            kind="rate",
+            at_least=0,
+            usual=shared.ANY_TIME_UNIT,
+        ),
         Parameter(
             "vaccine_waning_rate",
             None,
@@ -24,8 +32,9 @@ model = ClosedFormModel(
             kind="rate",
             at_least=0,
             follows="waning_rate",
+            usual=shared.ANY_TIME_UNIT,
         ),
-        Parameter("death_rate", 0, "Rate of death, and of birth", kind="rate", at_least=0),
+        Parameter("death_rate", 0, "Rate of death, and of birth", kind="rate", at_least=0, usual=(0, 1)),
         shared.DISCOUNT_RATE,
         *shared.COSTS,
         *shared.RATES,

@@ -18,6 +18,7 @@ from PIL import Image
 from vaxsolve.analysis.plan import FOR_REPORT, kind_name
 from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.figures.plan import FigurePlan, automatic_figure, available_figures, plan_figures
+from vaxsolve.inputs.doubts import copied_note
 from vaxsolve.report.plan import has_slider
 from vaxsolve.study.definition import Study
 from vaxsolve.version import __version__
@@ -36,6 +37,7 @@ class _Picture:
     width: int
     height: int
     problem: str
+    remark: str
 
 
 def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
@@ -56,10 +58,11 @@ def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
     )
     write_bytes(results / "report.html", page.encode())
     return [
-        f'Study "{s["name"]}": {picture.problem}'
+        f'Study "{s["name"]}": {text}'
         for s in sections
         for picture in s["figures"]
-        if picture.problem
+        for text in (picture.problem, picture.remark)
+        if text
     ]
 
 
@@ -76,6 +79,8 @@ def _section(study: Study, folder: Path) -> dict[str, Any]:
         "question": study.question or study.model.question,
         "size": study.size,
         "settings": _settings(study),
+        "warnings": study.warnings,
+        "copied": copied_note(study.copied) if study.copied else "",
         "figures": figures,
         "slider": _slider(study, folder),
         "is_troubled": bool(contents["failed"]) or any(figure.problem for figure in figures),
@@ -111,13 +116,20 @@ def _remove_stale_figures(study: Study, folder: Path, plans: Mapping[str, Figure
 def _picture(study: Study, plan: FigurePlan, folder: Path) -> _Picture:
     with Image.open(folder / "figures" / f"{plan.name}.png") as image:
         problem, (width, height) = image.info.get("Warning", ""), image.size
+        remark = image.info.get("Comment", "")
         kind = "webp" if max(image.size) <= _LARGEST_WEBP else "png"
         packed = io.BytesIO()
         image.convert("RGB").save(packed, kind, quality=80, method=1)
     source = f"data:image/{kind};base64,{base64.b64encode(packed.getvalue()).decode()}"
     caption = automatic_figure(study).caption if problem else plan.caption
     return _Picture(
-        plan.name, caption, source, round(width * _DISPLAY_SCALE), round(height * _DISPLAY_SCALE), problem
+        plan.name,
+        caption,
+        source,
+        round(width * _DISPLAY_SCALE),
+        round(height * _DISPLAY_SCALE),
+        problem,
+        remark,
     )
 
 

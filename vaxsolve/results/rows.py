@@ -15,7 +15,7 @@ from vaxsolve.errors import InputError
 from vaxsolve.inputs.digits import first_occurrences
 from vaxsolve.inputs.parameters import WHOLE_KINDS, take
 from vaxsolve.inputs.units import column_units
-from vaxsolve.modelling import Output, Parameter
+from vaxsolve.modelling import Model, Output, Parameter
 from vaxsolve.modelling.backend import (
     LIST_KINDS,
     BatchResult,
@@ -60,9 +60,24 @@ def result_tables(solver: ModelSolver, solved: Solved) -> tuple[pa.Table, pa.Tab
         "solve_seconds": from_numpy(batch.seconds.astype(float)),
         "solved_at": from_numpy(np.full(count, time.time_ns() // 1000)).view(pa.timestamp("us", tz="UTC")),
     }
-    units = column_units(model.time_unit, *model.parameters, *model.outputs)
-    rows = _table(columns, solver, units | {"solve_seconds": "seconds"})
+    rows = _table(columns, solver, _row_units(model))
     return rows, _keyed_paths(solver, batch, keys) if solver.paths else None
+
+
+def as_declared(stored: pa.Table, model: Model, *, of_paths: bool = False) -> pa.Table:
+    """Stored columns in the order, and with the units, that the model has now."""
+    units = _path_units(model) if of_paths else _row_units(model)
+    declared = ["scenario_id", *(name for name in units if name != "solve_seconds" or of_paths)]
+    ordered = stored.select([*declared, *(name for name in stored.column_names if name not in declared)])
+    return ordered.replace_schema_metadata(stored.schema.metadata | {b"units": json.dumps(units)})
+
+
+def _row_units(model: Model) -> dict[str, str]:
+    return column_units(model.time_unit, *model.parameters, *model.outputs) | {"solve_seconds": "seconds"}
+
+
+def _path_units(model: Model) -> dict[str, str]:
+    return column_units(model.time_unit, Output("time", kind="duration"), *path_columns(model))
 
 
 def id_column(keys: Keys) -> pa.Array:
@@ -95,7 +110,7 @@ def check_format(schema: pa.Schema, source: object) -> None:
 
 def path_table(solver: ModelSolver, paths: Sequence[Columns]) -> pa.Table:
     """The paths of some scenarios, one after another."""
-    units = column_units(solver.model.time_unit, Output("time", kind="duration"), *path_columns(solver.model))
+    units = _path_units(solver.model)
     columns = {name: _numbers(np.concatenate([[], *(path[name] for path in paths)]), True) for name in units}
     return _table(columns, solver, units)
 

@@ -11,9 +11,9 @@ from vaxsolve.arrays import Indices
 from vaxsolve.disk import atomic, checksums
 from vaxsolve.disk.arrow import from_numpy
 from vaxsolve.errors import InputError
+from vaxsolve.results.rows import as_declared
 from vaxsolve.runs.job import PATHS_AT_ONCE
 from vaxsolve.runs.reorder import in_order
-from vaxsolve.runs.snapshot import check_code_unchanged
 from vaxsolve.store.contents import Store
 from vaxsolve.store.keys import ROWS_AT_ONCE, keys_of, matches
 from vaxsolve.store.layout import store_folder, tables
@@ -27,7 +27,7 @@ Uses = dict[Part, tuple[Indices, Indices]]
 
 
 def collect(study: Study, results: Path) -> None:
-    check_code_unchanged(study)
+    study.model_key.check_files()
     store = Store(store_folder(results) / study.method_digest)
     stored = store.locate(keys_of(study), study.paths)
     if lacking := np.count_nonzero(stored < 0):
@@ -39,11 +39,11 @@ def collect(study: Study, results: Path) -> None:
     uses = _uses(store, stored)
     rows_file, paths_file = tables(results, study.name)
     with atomic.draft(rows_file) as spill:
-        _write(rows_file, _as_asked(study, in_order(_rows(uses), ROWS_AT_ONCE, spill)))
+        _write(rows_file, _as_asked(study, in_order(_rows(study, uses), ROWS_AT_ONCE, spill)))
         if study.paths:
             # The empty table gives the file its columns even if no scenario has a path.
-            empty = next(iter(uses)).paths().slice(0, 0)
-            _write(paths_file, chain([empty], in_order(_paths(uses), PATHS_AT_ONCE, spill)))
+            empty = as_declared(next(iter(uses)).paths().slice(0, 0), study.model, of_paths=True)
+            _write(paths_file, chain([empty], in_order(_paths(study, uses), PATHS_AT_ONCE, spill)))
         else:
             paths_file.unlink(missing_ok=True)
     failed, first_failure = store.failures(stored)
@@ -65,18 +65,18 @@ def _uses(store: Store, stored: Indices) -> Uses:
     return {part: (stored[some] - start, some) for part, start, some in by_part if len(some)}
 
 
-def _rows(uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
+def _rows(study: Study, uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
     for part, (rows, places) in uses.items():
-        table = part.rows().drop_columns(KEY_COLUMN)
+        table = as_declared(part.rows().drop_columns(KEY_COLUMN), study.model)
         for start in range(0, len(rows), ROWS_AT_ONCE):
             some = slice(start, start + ROWS_AT_ONCE)
             yield table.take(from_numpy(rows[some])), places[some]
 
 
-def _paths(uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
+def _paths(study: Study, uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
     """A scenario that is in the study twice has its path once."""
     for part, (rows, places) in uses.items():
-        paths = part.paths()
+        paths = as_declared(part.paths(), study.model, of_paths=True)
         wanted = part.rows(["scenario_id"])["scenario_id"].take(from_numpy(rows))
         points, owners = matches(paths["scenario_id"], wanted)
         yield paths.take(from_numpy(points)), places[owners]

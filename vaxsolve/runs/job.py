@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from vaxsolve.arrays import Indices
 from vaxsolve.disk.arrow import to_floats
+from vaxsolve.modelling.backend import watching_files
 from vaxsolve.runs.batches import Batch
-from vaxsolve.runs.snapshot import check_code_unchanged
 from vaxsolve.store.contents import Store
 from vaxsolve.store.keys import ROWS_AT_ONCE, key_column, keys_of
 from vaxsolve.store.layout import store_folder
@@ -28,7 +28,8 @@ UNSAVED_BYTES = 48 << 20
 def solve_batch(study_name: str, name: str, threads: int, results: Path, say: Callable[[str], None]) -> None:
     batch = Batch.load(study_name, name, results)
     study, indices = batch.study, batch.indices
-    check_code_unchanged(study)
+    study.model_key.check_files()
+    study.model_key.check_model(study.model)
     folder = store_folder(results) / study.method_digest
     earlier = Store(folder, name)
     if earlier.parts:
@@ -37,13 +38,13 @@ def solve_batch(study_name: str, name: str, threads: int, results: Path, say: Ca
         indices = left
     saver = _Saver(folder, name)
     try:
-        _solve(study, indices, threads, saver)
+        _solve(study, indices, threads, saver, store_folder(results))
     finally:
         saver.save()
     say(f"{study.name}: a batch of {len(indices):,} is saved.")
 
 
-def _solve(study: Study, indices: Indices, threads: int, saver: "_Saver") -> None:
+def _solve(study: Study, indices: Indices, threads: int, saver: "_Saver", store: Path) -> None:
     # Chunks follow the expected cost rather than the clock, so that a run repeats another's warm starts.
     largest = min(
         CHUNK_SECONDS * threads / study.expected_seconds, PATHS_AT_ONCE if study.paths else ROWS_AT_ONCE
@@ -52,7 +53,10 @@ def _solve(study: Study, indices: Indices, threads: int, saver: "_Saver") -> Non
     while done < len(indices):
         size = max(int(min(wanted, largest)), threads)
         rows = study.rows(indices[done : done + size])
-        table, paths = study.solve(rows, threads)
+        with watching_files() as opened:
+            table, paths = study.solve(rows, threads)
+        if study.model_key.sources.code and opened.data:
+            study.model_key.note_reads(store, opened.data)
         saver.add(table.append_column(KEY_COLUMN, key_column(study.keys(rows))), paths)
         seconds = to_floats(table["solve_seconds"]).sum() / threads
         wanted = size * min(CHUNK_GROWTH, LONGEST_CHUNK_SECONDS / max(1e-9, seconds))

@@ -7,6 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vaxsolve.disk.atomic import remove_abandoned
 from vaxsolve.runs.snapshot import save_studies
 from vaxsolve.store.layout import batches_folder, solved_marker, store_folder
 from vaxsolve.store.receipt import audit
@@ -37,6 +38,7 @@ class RunPlan:
     def begin(self, requested: Collection[str], results: Path) -> None:
         """Write down what the jobs of the `requested` studies need, and clear away what was found damaged."""
         save_studies(self.studies, results)
+        remove_abandoned(results)
         for part in self.damaged:
             part.remove()
         for name in requested:

@@ -6,11 +6,12 @@ import math
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from vaxsolve.errors import InputError
+from vaxsolve.inputs.doubts import as_lines, copied_note
 from vaxsolve.runs.plan import RunPlan, make_plan
 from vaxsolve.runs.snakemake_internals import Snakemake
 from vaxsolve.runs.snapshot import running_studies
@@ -41,6 +42,8 @@ class Run:
             config = self._source.read()
             self._settings = config.settings
             self._plan = make_plan(config, RESULTS)
+            for line in self._remarks():
+                print(line, file=sys.stderr)
             atexit.register(self._close, RESULTS.absolute())
         else:
             self._plan = RunPlan({} if self.is_solver_job else running_studies())
@@ -82,6 +85,12 @@ class Run:
     def warnings(self) -> list[str]:
         return [f"{fault}: what it held will be made again." for fault in self._plan.faults]
 
+    def _remarks(self) -> Iterator[str]:
+        for name, study in self._plan.studies.items():
+            if study.copied:
+                yield f'Study "{name}": {copied_note(study.copied)}'
+            yield from as_lines(study.warnings)
+
     def _close(self, results: Path) -> None:
         """The last lines of a run."""
         if not self._snakemake.has_run:
@@ -90,6 +99,8 @@ class Run:
         lines = [f"When this run started, {fault}." for fault in self._plan.faults]
         if reported and (log := results / "_logs" / "report.log").exists():
             lines += log.read_text(encoding="utf-8", errors="replace").splitlines()
+        if doubted := [f'"{name}"' for name, study in self.studies.items() if study.warnings]:
+            lines.append(f"Check the input of {', '.join(doubted)}: see the first lines of this run.")
         for name, study in self.studies.items():
             receipt = read_receipt(results, name)
             if receipt and receipt.digest == study.digest and receipt.failed:

@@ -1,6 +1,5 @@
 """Studies as they were when a run started, so that jobs neither read the study file nor see edits."""
 
-import dataclasses
 import io
 import pickle
 from collections.abc import Mapping
@@ -10,17 +9,20 @@ from pathlib import Path
 from vaxsolve.disk import atomic
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Model
+from vaxsolve.modelling.backend import set_defaults
 from vaxsolve.models import find_model
-from vaxsolve.store.layout import RESULTS, runs_folder, study_notes
+from vaxsolve.store.layout import RESULTS, runs_folder, store_folder, study_notes
 from vaxsolve.study.definition import Study
+from vaxsolve.study.model_key import ModelKey
 
 
 def save_studies(studies: Mapping[str, Study], results: Path) -> None:
     for name, study in studies.items():
-        # Reading the digest also stores it in the study, with the model's fingerprint as it is now.
+        # Reading the digest also stores it in the study, so that no job works it out again.
         _ = study.digest
+        study.model_key.save(store_folder(results))
         content = io.BytesIO()
-        _Pickler(content, study.model_source).dump(study)
+        _Pickler(content, study).dump(study)
         atomic.write_bytes(_study_file(results, name), content.getvalue())
     atomic.write_bytes(_names_file(results), "\n".join(studies).encode())
 
@@ -31,15 +33,6 @@ def running_study(name: str, results: Path = RESULTS) -> Study:
 
 def running_studies(results: Path = RESULTS) -> dict[str, Study]:
     return {name: running_study(name, results) for name in read_note(_names_file(results)).decode().split()}
-
-
-def check_code_unchanged(study: Study) -> None:
-    """Rows from edited code must not be filed under the old code's name."""
-    if dataclasses.replace(study).method_digest != study.method_digest:
-        raise InputError(
-            f'The code of {study.model_source} has changed since this run started, so "{study.name}" '
-            "was left unfinished. Run snakemake again."
-        )
 
 
 def read_note(file: Path) -> bytes:
@@ -62,12 +55,12 @@ def _names_file(results: Path) -> Path:
 class _Pickler(pickle.Pickler):
     """A model holds functions from a user's file, which only running that file again can restore."""
 
-    def __init__(self, stream: io.BytesIO, model_source: str) -> None:
+    def __init__(self, stream: io.BytesIO, study: Study) -> None:
         super().__init__(stream)
-        self._model_source = model_source
+        self._model = study.model_source, study.model_key
 
-    def persistent_id(self, item: object) -> str | None:
-        return self._model_source if isinstance(item, Model) else None
+    def persistent_id(self, item: object) -> tuple[str, ModelKey] | None:
+        return self._model if isinstance(item, Model) else None
 
 
 class _Unpickler(pickle.Unpickler):
@@ -75,5 +68,12 @@ class _Unpickler(pickle.Unpickler):
         super().__init__(stream)
         self._find_model = cache(find_model)
 
-    def persistent_load(self, source: str) -> Model:
-        return self._find_model(source)
+    def persistent_load(self, planned: tuple[str, ModelKey]) -> Model:
+        source, key = planned
+        try:
+            model = self._find_model(source)
+        except InputError:
+            key.check_files()  # Half an edit is the likelier cause.
+            raise
+        set_defaults(model, key.record.defaults)
+        return model

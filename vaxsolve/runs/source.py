@@ -13,7 +13,7 @@ from vaxsolve.inputs.checks import mapping, within
 from vaxsolve.inputs.strict_yaml import read_yaml
 from vaxsolve.runs.snakemake_internals import Snakemake
 from vaxsolve.runs.study_files import DEFAULT_CONFIG, note_config
-from vaxsolve.store.layout import RESULTS, runs_folder
+from vaxsolve.store.layout import RESULTS, runs_folder, store_folder
 from vaxsolve.study.config import KEYS, RUN_KEYS, Config, config_from, read_config
 
 # A module's studies are kept as a file, so that `status` and `prune` know of them.
@@ -28,8 +28,8 @@ class StudySource:
 
     def read(self) -> Config:
         if self.document is None:
-            return read_config(as_typed(self.file), self.overrides)
-        return config_from(self.document, "the module's config", [Path()])
+            return read_config(as_typed(self.file), self.overrides, store_folder(RESULTS))
+        return config_from(self.document, "the module's config", [Path()], store=store_folder(RESULTS))
 
     def note(self, settings: dict[str, Any]) -> None:
         if self.document is not None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from vaxsolve.disk import atomic
 from vaxsolve.errors import InputError
-from vaxsolve.store.layout import runs_folder
+from vaxsolve.store.layout import runs_folder, store_folder
 from vaxsolve.study.config import Config, read_config
 
 DEFAULT_CONFIG = Path("config/config.yaml")
@@ -25,7 +25,9 @@ def read_configs(
         )
     files = {file.resolve(): file for file in given or (known if every else known[-1:])}
     overrides = {file.resolve(): settings for file, settings in used.items()}
-    return {file: read_config(file, overrides.get(full)) for full, file in files.items()}
+    return {
+        file: read_config(file, overrides.get(full), store_folder(results)) for full, file in files.items()
+    }
 
 
 def _used_configs(results: Path) -> dict[Path, dict[str, object]]:

@@ -117,9 +117,12 @@ class Calibration:
             return f"{opening}: it is undefined at every {self.vary} tried.{failure}"
         low, high = search.span(row)
         skips = "" if jump is None else f", but skips the target at {self.vary} = {jump:.7g}"
+        side = " The target is too low." * bool(target < reach[0]) + " The target is too high." * bool(
+            target > reach[1]
+        )
         return (
             f"{opening}: the reachable range is {reach[0]:.7g} to {reach[1]:.7g} "
-            f"for {self.vary} from {low:.6g} to {high:.6g}{skips}.{failure}"
+            f"for {self.vary} from {low:.6g} to {high:.6g}{skips}.{side}{failure}"
         )
 
 

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_mapping, mapping, quoted, whole_number, within
-from vaxsolve.inputs.strict_yaml import read_yaml
+from vaxsolve.inputs.split_numbers import split_numbers
+from vaxsolve.inputs.strict_yaml import read_yaml, yaml_nodes
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.study.definition import Study
 from vaxsolve.study.settings import DEFAULT_MAX_SCENARIOS, read_study
@@ -26,19 +27,29 @@ class Config:
     settings: dict[str, Any]  # The run-wide keys that the file gives.
 
 
-def read_config(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Config:
-    """`overrides` replace run-wide keys."""
+def read_config(
+    path: str | Path, overrides: Mapping[str, Any] | None = None, store: Path | None = None
+) -> Config:
+    """`overrides` replace run-wide keys. `store` holds what earlier runs noted of models."""
     path = Path(path)
     with within(path):
         document = read_yaml(path)
     folder = path.absolute().parent
-    return config_from(
-        document, path, [folder, *([folder.parent] if folder.name == "config" else []), Path()], overrides
-    )
+    folders = [folder, *([folder.parent] if folder.name == "config" else []), Path()]
+    config = config_from(document, path, folders, overrides, store)
+    for name, node in yaml_nodes(path, "studies").items():
+        if name in config.studies and (split := [f"{path}, {line}" for line in split_numbers(node)]):
+            study = config.studies[name]
+            config.studies[name] = replace(study, warnings=(*dict.fromkeys(split), *study.warnings))
+    return config
 
 
 def config_from(
-    document: Any, place: object, folders: list[Path], overrides: Mapping[str, Any] | None = None
+    document: Any,
+    place: object,
+    folders: list[Path],
+    overrides: Mapping[str, Any] | None = None,
+    store: Path | None = None,
 ) -> Config:
     """Errors name `place`. A file that a study names is looked for in each of `folders`."""
     with within("--config"):
@@ -52,7 +63,7 @@ def config_from(
     for name, entry in entries.items():
         with within(f'{place}, study "{name}"'):
             studies[name] = read_study(
-                name, entry, folders, settings.get("max_scenarios", DEFAULT_MAX_SCENARIOS)
+                name, entry, folders, settings.get("max_scenarios", DEFAULT_MAX_SCENARIOS), store
             )
     return Config(studies, settings)
 

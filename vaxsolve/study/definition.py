@@ -4,28 +4,36 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vaxsolve.arrays import Columns, Indices
-from vaxsolve.designs.factors import Factor, spread
+from vaxsolve.designs.factors import Factor, Labelled, spread
 from vaxsolve.designs.sensitivity import Morris, OneAtATime, Sobol, Uncertainty
-from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.parameters import breaches, complete, names_read, row_count, take, with_leaders
-from vaxsolve.modelling import ClosedFormModel, Model
+from vaxsolve.inputs.parameters import (
+    breaches,
+    complete,
+    find_parameter,
+    names_read,
+    range_text,
+    row_count,
+    take,
+    with_leaders,
+)
+from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import (
     DEFAULT_TOLERANCE,
     expected_seconds,
-    fingerprint,
 )
 from vaxsolve.results.identity import Keys, scenario_keys
 from vaxsolve.search.calibration import Calibration
 from vaxsolve.search.direct import ModelSolver, Solved
 from vaxsolve.search.threshold import Threshold
+from vaxsolve.study.model_key import ModelKey
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -69,6 +77,8 @@ class Study:
     settings: Mapping[str, Any] = field(default_factory=dict)
     # What finds the model from any folder: its built-in name, or its file's full path.
     model_source: str = ""
+    recalled_key: ModelKey | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:
@@ -77,6 +87,14 @@ class Study:
     @property
     def axes(self) -> tuple[str, ...]:
         return tuple(name for factor in self.factors for name in factor.varying)
+
+    @property
+    def copied(self) -> tuple[str, ...]:
+        """The columns of its table that are only labels."""
+        tables = [
+            factor for factor in self.factors if isinstance(factor, Labelled) and factor.source != "case"
+        ]
+        return tuple(name for table in tables for name in table.label_columns if name != table.target_header)
 
     @property
     def search(self) -> Threshold | Calibration | None:
@@ -88,16 +106,21 @@ class Study:
         return expected_seconds(self.model) * (self.search.solves_per_scenario if self.search else 1)
 
     @cached_property
+    def model_key(self) -> ModelKey:
+        return self.recalled_key or ModelKey.of(self.model)
+
+    @cached_property
     def method_digest(self) -> str:
-        model = self.model
-        parts = [model.name, fingerprint(model), repr(self.tolerance)]
-        parts += [f"{output.name}:{output.kind}" for output in model.outputs]
-        if isinstance(model, ClosedFormModel) and (file := Path(self.model_source)).suffix == ".py":
-            # Its fingerprint starts from `compute`, which may be in a module that this file only configures.
-            parts.append(code_digest(with_imports(file, file.parent)))
+        """All that a row depends on, besides its scenario."""
+        parts = [self.model_key.digest, repr(self.tolerance)]
         if self.search:
             code = ["crossings.py", "threshold.py" if self.kind == "threshold" else "calibration.py"]
             parts += [repr(self.search), code_digest(PACKAGE / "search" / file for file in code)]
+            # A search starts at the default, and keeps within the limits and constraints.
+            varied = find_parameter(self.model, self.search.vary)
+            parts += [repr((varied.default, range_text(varied)))]
+            parts += sorted(f"{p.name}={p.follows}" for p in self.model.parameters if p.follows)
+            parts += [self.model_key.sources.digest] if self.model.constraints else []
         return text_digest(*parts)
 
     @cached_property
@@ -106,9 +129,10 @@ class Study:
         cheap = [part for factor in self.factors for part in factor.for_checking()]
         first = scenario_keys(self.model, self._values(cheap, np.zeros(1, dtype=np.intp))).tobytes().hex()
         given = {*self.fixed, *(name for factor in self.factors for name in factor.names)}
-        followers = [p.name for p in self.model.parameters if p.follows and p.name in given]
+        followers = sorted(p.name for p in self.model.parameters if p.follows and p.name in given)
         factors = [factor.digest for factor in self.factors if factor.size > 1 or factor.place(0)]
-        return text_digest(self.method_digest, str(self.paths), first, *followers, *factors)
+        described = self.model_key.record.description
+        return text_digest(self.method_digest, described, str(self.paths), first, *followers, *factors)
 
     def rows(self, indices: ArrayLike) -> Rows:
         indices = np.asarray(indices, dtype=np.intp)
@@ -117,6 +141,12 @@ class Study:
         positions = zip(self.factors, _positions(self.factors, indices), strict=True)
         labels = {name: column for factor, at in positions for name, column in factor.labels(at).items()}
         return Rows(self._values(self.factors, indices), labels)
+
+    def positions(self, factor: Factor, indices: Indices) -> Indices:
+        """Which row of `factor` each of these scenarios has."""
+        return next(
+            at for f, at in zip(self.factors, _positions(self.factors, indices), strict=True) if f is factor
+        )
 
     def keys(self, rows: Rows) -> Keys:
         return scenario_keys(self.model, rows.values)

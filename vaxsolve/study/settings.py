@@ -1,6 +1,7 @@
 """Turns the settings of one study, as a user wrote them, into a checked `Study`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,12 +11,15 @@ from vaxsolve.designs import sensitivity
 from vaxsolve.designs.factors import Factor, Labelled, read_axis
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_list, filled_mapping, mapping, quoted, text, within
+from vaxsolve.inputs.doubts import gathering
 from vaxsolve.inputs.parameters import (
     check_names_free,
     default_value,
     find_parameter,
+    read_fixed,
     read_settings,
 )
+from vaxsolve.inputs.plausibility import check_units_agree, check_usual
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.modelling import Model, Parameter
 from vaxsolve.modelling.backend import (
@@ -27,6 +31,7 @@ from vaxsolve.search.calibration import Calibration, read_calibration
 from vaxsolve.search.direct import read_tolerance
 from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold, read_threshold
 from vaxsolve.study.definition import Design, Study
+from vaxsolve.study.model_key import ModelKey
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -39,7 +44,7 @@ SAMPLERS: dict[str, Callable[[Model, object], Design]] = {
 KINDS = ("threshold", "one_at_a_time", *SAMPLERS)
 CROSSED = ("cases", "table", "grid")
 KEYS = ("model", "question", "set", *CROSSED, *KINDS, "calibrate", "paths", "tolerance", "figures")
-TABLE_KEYS = ("file", "sheet", "encoding", "decimal", "labels")
+TABLE_KEYS = ("file", "sheet", "encoding", "decimal", "labels", "columns", "where")
 CASE_LABEL = "label"
 DEFAULT_MAX_SCENARIOS = 100_000_000
 
@@ -49,16 +54,30 @@ def read_study(
     setting: object,
     folders: Sequence[Path] = (Path(),),
     max_scenarios: int = DEFAULT_MAX_SCENARIOS,
+    store: Path | None = None,
 ) -> Study:
-    """`folders` are where files with relative paths may be."""
+    """`folders` are where files with relative paths may be. `store` has earlier runs' notes on models."""
     settings = mapping(setting, KEYS, required=["model"])
     model, model_source = read_model(settings["model"], folders)
+    key = ModelKey.of(model, store) if store else None
+    with gathering() as warnings:
+        study = _read_scenarios(name, model, settings, folders)
+    if study.size > max_scenarios:
+        raise InputError(
+            f"this is {study.size:,} scenarios, and the limit is {max_scenarios:,}. "
+            'If you mean it, raise "max_scenarios" at the top of the study file.'
+        )
+    study.check_constraints()
+    return replace(study, model_source=model_source, recalled_key=key, warnings=tuple(warnings))
+
+
+def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any], folders: Sequence[Path]) -> Study:
     kinds = [kind for kind in KINDS if kind in settings]
     _check_combination(settings, kinds)
     kind = kinds[0] if kinds else "grid"
 
     with within("set"):
-        fixed = read_settings(model, mapping(settings.get("set", {})))
+        fixed = read_fixed(model, mapping(settings.get("set", {})))
     sources = {"set": list(fixed)}
     calibration, target = None, None
     if "calibrate" in settings:
@@ -89,7 +108,7 @@ def read_study(
         sources[kind] = [] if kind == "one_at_a_time" else list(design.names)
     _check_set_once(sources, factors)
 
-    study = Study(
+    return Study(
         name=name,
         model=model,
         fixed=fixed,
@@ -102,26 +121,21 @@ def read_study(
         question=text("question", settings.get("question", "")),
         figures=_read_figures(settings.get("figures", [])),
         settings=settings,
-        model_source=model_source,
     )
-    if study.size > max_scenarios:
-        raise InputError(
-            f"this is {study.size:,} scenarios, and the limit is {max_scenarios:,}. "
-            'If you mean it, raise "max_scenarios" at the top of the study file.'
-        )
-    study.check_constraints()
-    return study
 
 
 def table_study(
     model: Model, table: Path, settings: Mapping[str, object], tolerance: object, **options: Any
 ) -> Study:
     """A scenario for each row of a table, repeats included."""
-    from vaxsolve.designs.table import read_scenarios
+    from vaxsolve.designs.table.scenarios import read_scenarios
 
-    fixed, rows = read_settings(model, settings), read_scenarios(model, table, **options)
+    with gathering() as warnings:
+        fixed, rows = read_fixed(model, settings), read_scenarios(model, table, **options)
     _check_set_once({"--set": list(fixed), str(table): rows.names}, [rows])
-    study = Study(table.stem, model, fixed, [rows], tolerance=read_tolerance(tolerance))
+    study = Study(
+        table.stem, model, fixed, [rows], tolerance=read_tolerance(tolerance), warnings=tuple(warnings)
+    )
     study.check_constraints()
     return study
 
@@ -193,7 +207,7 @@ def _read_crossed(
         crossed["cases"] = [_read_cases(model, cases, target if in_cases else None).without_repeats()]
         target = None if in_cases else target
     if "table" in settings:
-        from vaxsolve.designs.table import read_scenarios
+        from vaxsolve.designs.table.scenarios import read_scenarios
 
         entry = settings["table"]
         with within("table"):
@@ -239,6 +253,11 @@ def _read_cases(
     defaults = {parameter.name: default_value(model, parameter) for parameter in model.parameters}
     names = dict.fromkeys(name for row in rows for name in row)
     columns = {name: np.array([(defaults | row)[name] for row in rows]) for name in names}
+    for parameter in (parameter for parameter in model.parameters if parameter.name in names):
+        with within("cases"):
+            check_units_agree(model, parameter, [case.get(parameter.name) for case in cases])
+        given = [row.get(parameter.name, np.nan) for row in rows]
+        check_usual(model, parameter, given, lambda position: f"case {position + 1}")
     if any(labels):
         check_names_free(model, [CASE_LABEL])
     return Labelled(columns, "case", np.arange(1, len(rows) + 1), _label_column(labels))

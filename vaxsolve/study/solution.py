@@ -10,7 +10,7 @@ import numpy as np
 
 from vaxsolve.arrays import Columns
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.parameters import WHOLE_KINDS, read_settings
+from vaxsolve.inputs.parameters import WHOLE_KINDS, read_fixed
 from vaxsolve.modelling import Model, Output
 from vaxsolve.modelling.backend import LIST_KINDS
 from vaxsolve.results.identity import scenario_keys
@@ -103,7 +103,7 @@ def solve_one(
     """`paths` computes them at once, which saves a second solve when they are sure to be wanted."""
     if paths:
         check_has_paths(model)
-    study = Study(model.name, model, read_settings(model, settings))
+    study = Study(model.name, model, read_fixed(model, settings))
     study.check_constraints()
     return Solution(ModelSolver(model, read_tolerance(tolerance), paths=paths), study.rows([0]).values)
 

@@ -92,6 +92,27 @@ $defs:
       encoding: {type: string}
       decimal: {enum: [point, comma]}
       labels: {$ref: "#/$defs/names"}
+      columns:
+        description: The header of the column that holds each parameter. All other columns are then labels.
+        type: object
+        minProperties: 1
+        additionalProperties:
+          oneOf:
+            - {type: [string, number]}
+            - type: object
+              required: [header]
+              additionalProperties: false
+              properties:
+                header: {type: [string, number]}
+                unit: {type: string}
+      where:
+        description: Only the rows that have this value, or one of these, under each header.
+        type: object
+        minProperties: 1
+        additionalProperties:
+          type: [string, number, boolean, "null", array]
+          minItems: 1
+          items: {type: [string, number, boolean, "null"]}
 
   threshold:
     description: The value of one parameter at which an output crosses a level.

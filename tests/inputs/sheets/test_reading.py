@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from vaxsolve import InputError
-from vaxsolve.designs.table import read_scenarios
+from vaxsolve.designs.table.scenarios import read_scenarios
 from vaxsolve.inputs.sheets import cells as sheet
 
 CLEAN = "country,share,population\nCôte d’Ivoire,0.045,1234567\n007,,60000\n"

@@ -1,10 +1,13 @@
 """`snakemake --profile slurm` on a real SLURM."""
 
 import os
+import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -118,3 +121,14 @@ def test_a_run_resumes_after_snakemake_is_killed_while_its_job_lives_on(folder, 
     folder.finish(running)
     assert folder.table("a")["y"] == [x**2 for x in range(15)]
     assert [x for x in folder.new_solves() if x < 10] == list(range(10))
+
+
+def test_nodes_with_another_processor_solve_the_plan_and_another_login_node_solves_nothing(folder, slurm):
+    shutil.copy(Path(__file__).parents[1] / "models/eigenvalue.py", folder.path)
+    folder.configure(a={"model": "eigenvalue.py", "grid": {"r": [1, 2]}})
+    folder.snakemake(*PROFILE, *QUICKLY, "--precommand", "export OPENBLAS_CORETYPE=Sandybridge")
+    scale = 8 / max(abs(np.linalg.eigvals(np.random.default_rng(1).random((16, 16)))))
+    assert folder.table("a")["left"] == pytest.approx(np.exp([-scale, -2 * scale]), rel=1e-6)
+    for processor in "Sandybridge", "Nehalem":
+        folder.variables["OPENBLAS_CORETYPE"] = processor
+        assert "Nothing to be done" in folder.snakemake(*PROFILE)

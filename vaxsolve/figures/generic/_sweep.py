@@ -9,9 +9,12 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from vaxsolve.analysis.cases import Cases, leading_outputs
+from vaxsolve.analysis.plan import many_cases
 from vaxsolve.analysis.quantities import is_flag
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.designs.factors import spread
+from vaxsolve.figures.generic._cases import draw_cases
 from vaxsolve.figures.generic._panels import (
     MOST_PANELS,
     Ruler,
@@ -40,6 +43,10 @@ MOST_DOTS = 5000
 
 def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
     """The two longest dimensions go on the axes of each panel."""
+    factor = many_cases(results.study)
+    if factor and results.labels.intersection(factor.varying):
+        leading = [name for name in leading_outputs(results) if name in names]
+        return draw_cases(Cases(results, factor), [*dict.fromkeys([*leading, *names])])
     longest = sorted(results.dimensions, key=results.count, reverse=True)
     shown = [dimension for dimension in results.dimensions if dimension in longest[:2]]
     if len(longest) > 2:

@@ -1,11 +1,12 @@
 """A table's cells before they mean anything, whatever kind of file they came from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import pyarrow as pa
 
-from vaxsolve.arrays import Floats, Indices
+from vaxsolve.arrays import Flags, Floats, Indices
+from vaxsolve.disk.arrow import from_numpy
 from vaxsolve.errors import InputError
 
 MOST_BYTES = 256_000_000
@@ -14,12 +15,29 @@ MOST_CELLS = 30_000_000
 
 
 @dataclass(frozen=True)
+class Sought:
+    """What a header is recognised by, and whom to tell how many more rows have been read."""
+
+    names: Collection[str]
+    units: Collection[str] = ()  # Those of the model, which a second row may repeat.
+    progress: Callable[[int], object] = lambda rows: None
+
+
+@dataclass(frozen=True)
 class Column:
-    """`cells` are null where empty. A workbook's are all text, with its numbers in `numbers` too."""
+    """`cells` are null where empty. A workbook's are all text, with its bare numbers in `numbers` too."""
 
     header: str
     cells: pa.ChunkedArray
     numbers: Floats | None = None
+    # The cells whose number format shows a unit. Their decimal mark is always a point.
+    formatted: Flags | None = None
+    unit: str = ""
+
+    def take(self, rows: Indices) -> "Column":
+        numbers = None if self.numbers is None else self.numbers[rows]
+        formatted = None if self.formatted is None else self.formatted[rows]
+        return Column(self.header, self.cells.take(from_numpy(rows)), numbers, formatted, self.unit)
 
 
 @dataclass(frozen=True)

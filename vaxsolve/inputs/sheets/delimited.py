@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +12,9 @@ import pyarrow as pa
 
 from vaxsolve.disk.arrow import from_texts
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.sheets.cells import Column, Sheet, check_size
-from vaxsolve.inputs.sheets.headers import HEADER_WITHIN, find_header, header_score, matching_name
+from vaxsolve.inputs.sheets.cells import Column, Sheet, Sought, check_size
+from vaxsolve.inputs.sheets.headers import matching_name
+from vaxsolve.inputs.sheets.layout import HEADER_WITHIN, Header, find_header, header_score
 from vaxsolve.inputs.text_files import find_encoding
 
 SEPARATORS = ",;\t|"
@@ -21,23 +22,24 @@ ROWS_AT_ONCE = 20_000
 NumberedRow = tuple[int, list[str]]
 
 
-def read_delimited(path: Path, names: Collection[str], encoding: str | None) -> Sheet:
-    """`names` are what the header may hold, by which it and the separator are recognised."""
+def read_delimited(path: Path, sought: Sought, encoding: str | None) -> Sheet:
     with path.open(encoding=find_encoding(path.read_bytes(), encoding)) as file:
         opening = [line.lstrip("\ufeff") for line in islice(file, 1000)]
         if opening and (declared := re.fullmatch(r'"?sep=(.)"?\s*', opening[0])):
             separator, opening[0] = declared[1], "\n"
         else:
-            separator = max(SEPARATORS, key=lambda candidate: _fit(opening, candidate, names))
+            separator = max(SEPARATORS, key=lambda candidate: _fit(opening, candidate, sought.names))
         top = list(islice(_rows(opening, separator, strict=False), HEADER_WITHIN))
-        header_row, header = top[find_header(top, names)]
-        check_size(0, len(header))
+        found = find_header(top, sought)
         # A space after each separator in the header is the file's style, and no part of its labels.
-        spaced = len(header) > 1 and all(cell.startswith(" ") for cell in header[1:])
+        written = dict(top)[found.last_row]
+        spaced = len(written) > 1 and all(cell.startswith(" ") for cell in written[1:])
+        if spaced:
+            found = find_header(list(islice(_rows(opening, separator, False, spaced), HEADER_WITHIN)), sought)
+        check_size(0, len(found.titles))
         rows = _rows(chain(opening, file), separator, spaced=spaced)
-        header = next(cells for number, cells in rows if number >= header_row)
-        columns, numbers = _columns(rows, header, names)
-    return Sheet(columns, numbers, separator if len(header) > 1 else "")
+        columns, numbers = _columns(dropwhile(lambda row: row[0] <= found.last_row, rows), found, sought)
+    return Sheet(columns, numbers, separator if len(columns) > 1 else "")
 
 
 def _fit(lines: list[str], separator: str, names: Collection[str]) -> tuple:
@@ -53,6 +55,9 @@ def _fit(lines: list[str], separator: str, names: Collection[str]) -> tuple:
     if not rows:
         return ()
     best = scores.index(max(scores))
+    if not scores[best][0] and len(widths := {len(cells) for cells in rows[len(rows) // 2 :]}) == 1:
+        # With no name to go by, the right one splits every row of data alike.
+        return (0, True, widths.pop()), True
     return scores[best], all(len(cells) <= len(rows[best]) for cells in rows[best:])
 
 
@@ -74,9 +79,8 @@ def _rows(
         raise InputError(f"row {number + 1} cannot be read ({error}). Check its quotation marks.") from None
 
 
-def _columns(
-    rows: Iterator[NumberedRow], header: list[str], names: Collection[str]
-) -> tuple[list[Column], np.ndarray]:
+def _columns(rows: Iterator[NumberedRow], found: Header, sought: Sought) -> tuple[list[Column], np.ndarray]:
+    header, names = found.titles, sought.names
     width = len(header)
     needed = max((at + 1 for at, cell in enumerate(header) if matching_name(cell, names)), default=0)
     chunks: list[list[pa.Array]] = [[] for _ in header]
@@ -97,7 +101,9 @@ def _columns(
         check_size(sum(map(len, numbers)), width)
         for chunk, texts in zip(chunks, zip(*(cells for _, cells in block), strict=True), strict=True):
             chunk.append(from_texts([text or None for text in texts]))
+        sought.progress(len(block))
     columns = [
-        Column(name, pa.chunked_array(chunk, pa.string())) for name, chunk in zip(header, chunks, strict=True)
+        Column(name, pa.chunked_array(chunk, pa.string()), unit=unit)
+        for name, chunk, unit in zip(header, chunks, found.units, strict=True)
     ]
     return columns, np.concatenate(numbers)

@@ -1,4 +1,4 @@
-"""Finds a table's header, and tells parameters from labels and from misspellings."""
+"""In a table's header, tells parameters from labels and from misspellings."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted
 
-HEADER_WITHIN = 50
+MOST_LISTED = 25
 NEARLY = 0.8
 STEM = 5
 
@@ -43,32 +43,12 @@ def hinted_name(header: str, names: Collection[str]) -> str | None:
     return None
 
 
-def header_score(row: Sequence[str], names: Collection[str]) -> tuple[int, bool, int]:
-    """Highest for the header: it has the most names, no numbers, and more cells than a title."""
-    cells = [cell for cell in row if cell.strip()]
-    words = [cell for cell in cells if not looks_numeric(cell)]
-    named = sum(2 if matching_name(cell, names) else bool(misspelled_name(cell, names)) for cell in words)
-    return named, len(words) == len(cells), len(cells)
-
-
-def find_header(rows: Sequence[tuple[int, Sequence[str]]], names: Collection[str]) -> int:
-    """The header's position among the first numbered rows that are not empty."""
-    if not rows:
-        raise InputError("the table is empty.")
-    scores = [header_score(cells, names) for _, cells in rows]
-    best = scores.index(max(scores)) if max(scores)[0] else 0
-    for number, cells in rows[:best]:
-        if any(matching_name(cell, names) for cell in cells) and any(map(looks_numeric, cells)):
-            raise InputError(
-                f"row {number} names a parameter above the header (row {rows[best][0]}), where it would be "
-                "ignored. Give it a column, or remove the row."
-            )
-    return best
-
-
 def unknown_columns(headers: Sequence[str], names: Collection[str]) -> InputError:
-    found = ", ".join(quoted(header) for header in headers[:5])
-    return InputError(f"no column is a parameter. The header has {found}; choose from: {', '.join(names)}.")
+    found = ", ".join(map(quoted, headers[:MOST_LISTED])) + ", …" * (len(headers) > MOST_LISTED)
+    return InputError(
+        f"no column is a parameter. The header has {found}. Say which holds which with "
+        f'"columns" (--column NAME=HEADER), choosing from: {", ".join(names)}.'
+    )
 
 
 def looks_numeric(cell: str) -> bool:

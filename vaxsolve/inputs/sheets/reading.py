@@ -1,6 +1,5 @@
 """Opens any table, by what its first bytes say that it is."""
 
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +8,12 @@ import pyarrow as pa
 
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted
-from vaxsolve.inputs.sheets.cells import MOST_BYTES, Column, Sheet, check_size
+from vaxsolve.inputs.sheets.cells import MOST_BYTES, Column, Sheet, Sought, check_size
 from vaxsolve.inputs.sheets.delimited import read_delimited
 from vaxsolve.inputs.text_files import check_file
 
 
-def read_sheet(
-    source: Any, names: Collection[str], sheet: str | None = None, encoding: str | None = None
-) -> Sheet:
+def read_sheet(source: Any, sought: Sought, sheet: str | None = None, encoding: str | None = None) -> Sheet:
     """`source` is a path, or a pandas or Arrow table."""
     if not isinstance(source, Path):
         return _from_memory(source)
@@ -26,7 +23,7 @@ def read_sheet(
     if signature == b"PK\x03\x04":
         from vaxsolve.inputs.sheets.workbook import read_workbook
 
-        return read_workbook(source, names, sheet)
+        return read_workbook(source, sought, sheet)
     if sheet is not None:
         raise InputError('only an XLSX file has sheets. Remove the option "sheet".')
     if signature == b"PAR1":
@@ -37,7 +34,7 @@ def read_sheet(
         raise InputError("this file is compressed. Unpack it first.")
     if source.suffix.lower() == ".parquet":
         raise InputError("this is not a parquet file.")
-    return read_delimited(source, names, encoding)
+    return read_delimited(source, sought, encoding)
 
 
 def _from_parquet(path: Path) -> Sheet:

@@ -18,14 +18,19 @@ from openpyxl.utils.escape import unescape
 from vaxsolve.disk.arrow import from_texts
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted, word
-from vaxsolve.inputs.sheets.cells import MOST_BYTES, Column, Sheet, check_size
-from vaxsolve.inputs.sheets.headers import HEADER_WITHIN, find_header, header_score
+from vaxsolve.inputs.sheets.cells import MOST_BYTES, Column, Sheet, Sought, check_size
+from vaxsolve.inputs.sheets.layout import HEADER_WITHIN, find_header, header_score
+from vaxsolve.inputs.sheets.number_formats import shown_with_unit
 
 LAST_ROW = 1_048_576
 NumberedRow = tuple[int, list[Any]]
 
 
-def read_workbook(path: Path, names: Collection[str], sheet_name: str | None) -> Sheet:
+class _Formatted(str):
+    """A number with the unit that its format shows."""
+
+
+def read_workbook(path: Path, sought: Sought, sheet_name: str | None) -> Sheet:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
@@ -33,28 +38,32 @@ def read_workbook(path: Path, names: Collection[str], sheet_name: str | None) ->
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheet = _choose(book.worksheets, names, sheet_name)
-            rows = list(_rows(sheet))
-            header = find_header([(number, _texts(cells)) for number, cells in rows[:HEADER_WITHIN]], names)
+            sheet = _choose(book.worksheets, sought.names, sheet_name)
+            rows = []
+            for row in _rows(sheet):
+                rows.append(row)
+                sought.progress(1)
+            header = find_header([(number, _texts(cells)) for number, cells in rows[:HEADER_WITHIN]], sought)
             # Read-only mode shows merged cells and unsaved formulas as empty, which would mean "default".
             with sheet._get_source() as source:  # noqa: SLF001
                 markup = source.read()
             if re.search(rb"<(\w+:)?f[ >/]", markup):
                 formulas = openpyxl.load_workbook(file, read_only=True)[sheet.title]
-                _check_formulas(formulas, sheet, rows[header][0])
+                _check_formulas(formulas, sheet, header.last_row)
     except InputError:
         raise
     except Exception as error:  # A damaged file can fail in the zip, the XML or any part of openpyxl.
         raise InputError(
             f"this is not a readable XLSX file ({quoted(error)}). Save it again as XLSX or CSV."
         ) from None
-    width = max(len(cells) for _, cells in rows[header:])
+    rows = [row for row in rows if row[0] > header.last_row]
+    width = max([len(header.titles), *(len(cells) for _, cells in rows)])
     check_size(len(rows), width)
-    body = {number: cells + [None] * (width - len(cells)) for number, cells in rows[header:]}
-    titles = _texts(body.pop(rows[header][0]))
+    body = {number: cells + [None] * (width - len(cells)) for number, cells in rows}
     for merged in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', markup):
         _fill_merged(body, merged.decode())
-    columns = [_column(title, [cells[at] for cells in body.values()]) for at, title in enumerate(titles)]
+    titles, units = (texts + [""] * (width - len(texts)) for texts in (header.titles, header.units))
+    columns = [_column(titles[at], units[at], [cells[at] for cells in body.values()]) for at in range(width)]
     return Sheet(columns, np.fromiter(body, dtype=np.intp))
 
 
@@ -79,14 +88,19 @@ def _choose(sheets: list[Any], names: Collection[str], wanted: str | None) -> An
 def _rows(sheet: Any) -> Iterator[NumberedRow]:
     sheet.reset_dimensions()  # Some programs record them wrongly.
     count = 0
-    for number, row in enumerate(islice(sheet.iter_rows(values_only=True), LAST_ROW), start=1):
-        cells = list(row)
+    for number, row in enumerate(islice(sheet.iter_rows(), LAST_ROW), start=1):
+        cells = list(map(_value, row))
         while cells and (cells[-1] is None or not str(cells[-1]).strip()):
             cells.pop()
         if cells:
             count += 1
             check_size(count, len(cells))
             yield number, cells
+
+
+def _value(cell: Any) -> Any:
+    shown = type(cell.value) in (int, float) and shown_with_unit(cell.value, cell.number_format)
+    return _Formatted(shown) if shown else cell.value
 
 
 def _check_formulas(formulas: Any, values: Any, header_row: int) -> None:
@@ -111,10 +125,11 @@ def _fill_merged(body: dict[int, list[Any]], cells: str) -> None:
             row[left - 1 : right] = [body[top][left - 1]] * len(row[left - 1 : right])
 
 
-def _column(header: str, cells: list[Any]) -> Column:
+def _column(header: str, unit: str, cells: list[Any]) -> Column:
     numbers = [cell if type(cell) in (int, float) else np.nan for cell in cells]
     texts = from_texts([text or None for text in _texts(cells)])
-    return Column(header, pa.chunked_array([texts]), np.array(numbers, dtype=float))
+    formatted = np.array([isinstance(cell, _Formatted) for cell in cells], dtype=bool)
+    return Column(header, pa.chunked_array([texts]), np.array(numbers, dtype=float), formatted, unit)
 
 
 def _texts(cells: list[Any]) -> list[str]:

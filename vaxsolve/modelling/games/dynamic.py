@@ -18,6 +18,7 @@ from vaxsolve.modelling._dynamic import DynamicModel
 from vaxsolve.modelling._mistakes import LocatedError, located_at
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model, joined
 from vaxsolve.modelling._path import refuse_jumps
+from vaxsolve.modelling._probes import probes
 from vaxsolve.modelling.games.definition import (
     PRICE_OF_ANARCHY,
     GameDefinition,
@@ -26,6 +27,7 @@ from vaxsolve.modelling.games.definition import (
 )
 from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.paths import DEPTH, FIRST_PRICE, LAST_DEPTH, PRICE, GamePath
+from vaxsolve.modelling.games.probing import written_formulas
 from vaxsolve.modelling.games.validity import Validity
 
 COST = Output("cost", "Discounted cost of all alive and yet to be born")
@@ -82,6 +84,9 @@ class DynamicGameModel(Model):
     def _fingerprint(self) -> str:
         code = [PACKAGE / "modelling/games" / name for name in ("dynamic.py", "paths.py", "validity.py")]
         return text_digest(self._equations._fingerprint(), code_digest(code))
+
+    def _probes(self) -> list[float]:
+        return probes(written_formulas(self._game))
 
     @cached_property
     def _validity(self) -> Validity:

@@ -13,8 +13,10 @@ from vaxsolve.modelling._declarations import Output, Parameter
 from vaxsolve.modelling._mistakes import LocatedError, located_at
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model
 from vaxsolve.modelling._path import fixed, refuse_jumps
+from vaxsolve.modelling._probes import probes
 from vaxsolve.modelling.games.definition import PRICE_OF_ANARCHY, GameDefinition, output_at, read_game
 from vaxsolve.modelling.games.description import GameDescription
+from vaxsolve.modelling.games.probing import written_formulas
 
 if TYPE_CHECKING:
     from vaxsolve.modelling.games.search import SteadySearch
@@ -68,6 +70,9 @@ class SteadyGameModel(Model):
         code = [*PACKAGE.glob("compile/*.py"), *Path(__file__).parent.glob("*.py")]
         formulas = digest_of(Balance(self._game).formulas)
         return text_digest(code_digest(code), formulas, *(output.name for output in self.outputs))
+
+    def _probes(self) -> list[float]:
+        return probes(written_formulas(self._game))
 
     @cached_property
     def _search(self) -> "SteadySearch":

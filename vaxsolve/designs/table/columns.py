@@ -1,0 +1,157 @@
+"""Which of a table's columns set parameters, and which are labels."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from vaxsolve.errors import InputError, suggestion
+from vaxsolve.inputs.checks import filled_mapping, mapping, quoted, text, within
+from vaxsolve.inputs.parameters import find_parameter
+from vaxsolve.inputs.sheets import headers
+from vaxsolve.inputs.sheets.cells import Column, Sheet
+from vaxsolve.inputs.units import is_unit
+from vaxsolve.modelling import Model, Parameter
+from vaxsolve.modelling.backend import RESERVED_NAMES
+
+COLUMN_KEYS = ("header", "unit")
+# The name of a calibration's targets, and what they are read as.
+Target = tuple[str, Parameter]
+SortedColumns = tuple[dict[Parameter, Column], list[Column]]
+
+
+class Assignment(NamedTuple):
+    """An entry of `columns`."""
+
+    header: str
+    unit: str = ""
+
+
+def read_assignments(model: Model, setting: object, target: Target | None) -> dict[Parameter, Assignment]:
+    assignments = {}
+    for name, entry in filled_mapping(setting).items():
+        parameter = target[1] if target and name == target[0] else find_parameter(model, name)
+        with within(name):
+            given = (
+                mapping(entry, COLUMN_KEYS, ["header"]) if isinstance(entry, Mapping) else {"header": entry}
+            )
+            header = given["header"]  # Often a year.
+            header = str(header) if type(header) in (int, float) else text("a header", header)
+            assignments[parameter] = Assignment(header, text("unit", given.get("unit", "")))
+    if target:
+        assignments.setdefault(target[1], Assignment(target[0]))
+    return assignments
+
+
+def find_column(columns: Sequence[Column], header: str) -> Column:
+    by_header = {column.header: column for column in columns}
+    if not (found := headers.matching_name(header, by_header)):
+        raise InputError(f"there is no column {quoted(header)}. {suggestion(header, by_header)}")
+    return by_header[found]
+
+
+def sort_as_assigned(
+    model: Model,
+    columns: Sequence[Column],
+    assignments: Mapping[Parameter, Assignment],
+    added: Collection[str],
+) -> SortedColumns:
+    """Every other column is a label. One that has the name of a result column is renamed."""
+    inputs = {}
+    for parameter, (header, unit) in assignments.items():
+        column = find_column(columns, header)
+        bracketed = re.search(r"[(\[](?:in )?([^()\[\]]+)[)\]]$", column.header)
+        stated = bracketed[1] if bracketed and is_unit(bracketed[1]) else ""
+        inputs[parameter] = replace(column, unit=unit or column.unit or stated)
+    read = {column.header for parameter, column in inputs.items() if parameter in model.parameters}
+    taken = {*_result_names(model, added), *(p.name for p in (*model.parameters, *assignments))}
+    labels = []
+    for column in columns:
+        if column.header not in read:
+            header = column.header
+            while header in taken or (header != column.header and any(c.header == header for c in columns)):
+                header += " (label)"
+            labels.append(replace(column, header=header))
+    return inputs, labels
+
+
+def _result_names(model: Model, added: Collection[str]) -> set[str]:
+    # "failures" is reserved inside a model, but is not a column.
+    return {*RESERVED_NAMES, *added, *(output.name for output in model.outputs)} - {"failures"}
+
+
+def named_columns(table: Sheet) -> list[Column]:
+    columns: dict[str, Column] = {}
+    for position, column in enumerate(table.columns, start=1):
+        header = column.header.strip()
+        if not header:
+            filled = [row for row, cell in enumerate(column.cells.to_pylist()) if str(cell or "").strip()]
+            if not filled:
+                continue
+            if columns:  # A first column without a name holds row names, as R and pandas write them.
+                row = table.row_numbers[filled[0]]
+                raise InputError(f"row {row}, column {position}: this value has no header. Name its column.")
+            header = "row_name"
+        if header in columns:
+            raise InputError(f"more than one column is called {quoted(header)}.")
+        columns[header] = replace(column, header=header)
+    return list(columns.values())
+
+
+def sort_by_name(
+    model: Model,
+    columns: Sequence[Column],
+    declared: Collection[str],
+    target: Target | None,
+    added: Collection[str],
+) -> SortedColumns:
+    """The columns that are read as values, and those that pass through."""
+    by_header = {column.header: column for column in columns}
+    for label in declared:
+        if label not in by_header:
+            raise InputError(
+                f"there is no column {quoted(label)} to be a label. {suggestion(label, by_header)}"
+            )
+    parameters = {parameter.name: parameter for parameter in model.parameters}
+    results = _result_names(model, added)
+    # In a table of earlier results, the new results take the place of the old.
+    is_result = {"scenario_id", "status"} <= by_header.keys()
+    target_header = None
+    inputs: dict[Parameter, Column] = {}
+    if target:
+        name, parameter = target
+        if not (header := headers.matching_name(name, by_header)):
+            raise InputError(f"there is no column {quoted(name)} of targets. {suggestion(name, by_header)}")
+        inputs[parameter] = by_header[header]
+        results.add(parameter.name)
+        target_header = header
+    passing = []
+    for column in columns:
+        if found := headers.matching_name(column.header, parameters):
+            if earlier := inputs.get(parameters[found]):
+                raise InputError(
+                    f"the columns {quoted(earlier.header)} and {quoted(column.header)} are both {found}."
+                )
+            inputs[parameters[found]] = column
+        elif column.header not in results or not (is_result or column.header == target_header):
+            passing.append(column)
+    absent = [name for name, parameter in parameters.items() if parameter not in inputs]
+    for column in passing:
+        if column.header in results:
+            raise InputError(f"column {quoted(column.header)} has the name of a result column. Rename it.")
+        if column.header not in (*declared, target_header):
+            _check_not_misspelled(column, parameters, absent)
+    return inputs, passing
+
+
+def _check_not_misspelled(column: Column, names: Collection[str], absent: Collection[str]) -> None:
+    meant = headers.misspelled_name(column.header, names)
+    if not meant and any(
+        headers.looks_numeric(str(cell)) for cell in column.cells.drop_null()[:20].to_pylist()
+    ):
+        meant = headers.hinted_name(column.header, absent)
+    if meant:
+        raise InputError(
+            f'column {quoted(column.header)} is not a parameter. Did you mean "{meant}"? Units go in the '
+            'cells, or in "columns" (--column). If it is a label, declare it with "labels" (--label).'
+        )
