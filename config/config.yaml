@@ -17,14 +17,16 @@ studies:
     grid:                                 # crossed with the cases
       delay: {from: 0, to: 10 years, count: 121}
     paths: true                           # keep each scenario's course over time
-    figures: [responses, response_maps, gains]
+    figures: [steady_states, responses, response_maps, gains]
 
   shares:
     question: Does it matter how many people are reluctant?
     model: mandate
     grid:                                 # every combination
-      delay: {from: 0, to: 10 years, count: 81}
-      reluctant_share: {from: 0, to: 20%, count: 81}
+      delay: {from: 0, to: 10 years, count: 41}
+      reluctant_share: {from: 4%, to: 20%, count: 33}
+    calibrate:                            # as in the article, each share has the same cases to begin with
+      reluctant_cost: {baseline_yearly_cases: 250, between: [0.009, 0.01]}
     figures: [shares]
 
   smoothing:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -83,6 +85,14 @@ def _listed(wanted: Any) -> list[Any]:
 
 
 @dataclass(frozen=True)
+class Answer:
+    """A sentence on what a default study finds, which `write` computes from the scenarios that it reads."""
+
+    reads: Reads
+    write: Callable[[Results], str]
+
+
+@dataclass(frozen=True)
 class Rule:
     """`holds(published, computed)` gives the verdict, and `words` says how."""
 
@@ -90,27 +100,48 @@ class Rule:
     holds: Callable[[Any, Any], Any]
 
 
-def within(share: float) -> Rule:
-    return Rule(
-        f"within {share * 100:g}%",
-        lambda published, computed: (
-            np.shape(published) == np.shape(computed) and np.allclose(computed, published, rtol=share, atol=0)
-        ),
-    )
+# The one rule for "near enough", for every source. A number is met to within a unit of its last printed
+# digit, since authors may round it or cut it short. "About" allows SMALL of it, where that is wider. Words
+# such as "slight" or "unaffected" mean a change under SMALL, and "much" means one of LARGE or more.
+SMALL, LARGE = 0.1, 0.5
+NEARNESS = (
+    "A published number must be met to within a unit of its last printed digit or, where the authors say "
+    f'"about", to within {SMALL:.0%} if that is wider. "Slight" and "unaffected" mean a change under '
+    f'{SMALL:.0%}, and "much" one of {LARGE:.0%} or more. Claims are tested within their authors\' '
+    "assumptions; what happens outside those is a note."
+)
 
 
+def is_near(printed: str, computed: float, *, about: bool = False) -> bool:
+    number = Decimal(printed)
+    last_digit = 10.0 ** int(number.as_tuple().exponent)
+    return bool(abs(computed - float(number)) < max(last_digit, about * SMALL * abs(float(number))))
+
+
+def _all_near(printed: Any, computed: Any, *, about: bool) -> bool:
+    pairs = zip(printed, computed, strict=True) if isinstance(printed, tuple) else [(printed, computed)]
+    return all(is_near(text, value, about=about) for text, value in pairs)
+
+
+# These two take the published value as text, with the digits that were printed.
+AS_PRINTED = Rule("to the digits printed", partial(_all_near, about=False))
+ABOUT = Rule("about the published value", partial(_all_near, about=True))
 ABOVE = Rule("above the published value", lambda published, computed: np.greater(computed, published).all())
+ALWAYS = Rule("in all, and in at least one", lambda _, counts: counts[0] == counts[1] > 0)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`compute` gets a Results for each of `reads`, and returns a number, a truth, a word or a tuple of them.
+    """`text` says what the authors say, and `section` where.
 
+    `compute` gets a Results for each of `reads`, and returns a number, a truth, a word or a tuple of them.
     `shown` formats that value, with a {} for each of a tuple's items. `reason` is given only if the claim
-    does not hold, and `note` always; neither should quote a computed figure, which would go stale.
+    does not hold, which `is_misprint` puts down to the printing. `note` is always given. Neither may quote a
+    computed figure, which would go stale, but `note` may be a function of the same Results.
     """
 
     text: str
+    section: str
     _: KW_ONLY
     reads: Sequence[Reads]
     published: Any
@@ -119,4 +150,5 @@ class Claim:
     unit: str = ""
     shown: str = ""
     reason: str = ""
-    note: str = ""
+    is_misprint: bool = False
+    note: str | Callable[..., str] = ""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.analysis.sensitivity import missing_notes
+from vaxsolve.analysis.sensitivity import headline_rows, missing_notes
 from vaxsolve.analysis.table import Table
 from vaxsolve.designs.sensitivity import OneAtATime
 from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold
@@ -78,5 +78,8 @@ def tornado(results: Results, design: OneAtATime) -> Table:
         notes.append(f"Not moved: {', '.join(f'{name} ({why})' for name, why in design.skipped.items())}.")
     notes += missing_notes(results, "Their cells are empty.")
     return Table(
-        f"Each parameter moved by ±{design.step * 100:g}%", pd.DataFrame(rows, columns=columns), notes
+        f"Each parameter moved by ±{design.step * 100:g}%",
+        pd.DataFrame(rows, columns=columns),
+        notes,
+        first_rows=headline_rows(results, len(design.moves)),
     )

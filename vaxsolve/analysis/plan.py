@@ -76,7 +76,15 @@ def builtin_name(study: Study) -> str | None:
 
 
 def claims_file(study: Study) -> Path | None:
-    file = PUBLISHED / str(builtin_name(study)) / "claims.py"
+    return _published_file(study, "claims.py")
+
+
+def findings_file(study: Study) -> Path | None:
+    return _published_file(study, "findings.py")
+
+
+def _published_file(study: Study, name: str) -> Path | None:
+    file = PUBLISHED / str(builtin_name(study)) / name
     return file if builtin_name(study) and file.is_file() else None
 
 
@@ -91,6 +99,15 @@ def claims_digest(studies: Iterable[Study]) -> str:
 
 
 def tables_digest(study: Study) -> str:
+    return text_digest(analysis_digest(study), _findings_code(findings_file(study)))
+
+
+@cache
+def _findings_code(file: Path | None) -> str:
+    return code_digest({PUBLISHED / "answers.py", *with_imports(file, PUBLISHED)}) if file else ""
+
+
+def analysis_digest(study: Study) -> str:
     """The code of this layer, and what labels are made of."""
     return text_digest(_own_code(), study.model_key.record.description, repr(study.axes))
 

@@ -9,6 +9,8 @@ from vaxsolve.modelling import Model, Output, Parameter
 from vaxsolve.modelling.backend import path_columns
 
 DAYS_A_YEAR = 365
+# A result below this is what is left of something that has died away, and its digits tell a reader nothing.
+NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,10 @@ class Quantity:
     unit: str = ""
     scale: float = 1.0
     meaning: str = ""
+    is_input: bool = False
+
+    def is_negligible(self, value: float) -> bool:
+        return not self.is_input and 0 < abs(value) < NEGLIGIBLE
 
     @property
     def label(self) -> str:
@@ -36,13 +42,20 @@ class Quantity:
     def renamed(self, words: str) -> "Quantity":
         return Quantity(words, self.unit, self.scale)
 
-    def show(self, value: Any, missing: str = "unset") -> str:
+    def show(self, value: Any, missing: str = "unset", digits: int = 4) -> str:
         """A stored value with its unit: "4%", "2 years"."""
         if not isinstance(value, Real):
             return str(value)
         if value != value:
             return missing
-        number = f"{float(f'{float(value) * self.scale:.4g}'):g}"
+        rounded = float(f"{float(value) * self.scale:.{digits}g}")
+        number = (
+            "≈ 0"
+            if self.is_negligible(float(value))
+            else f"{rounded:,.0f}"
+            if 1e4 <= abs(rounded) < 1e10
+            else f"{rounded:g}"
+        )
         unit = self.unit.removesuffix("s") if number == "1" and self.unit in ("days", "years") else self.unit
         return f"{number}%" if unit == "%" else f"{number} {unit}".rstrip()
 
@@ -72,4 +85,4 @@ def readable_quantity(model: Model, name: str, largest: float, *, of_path: bool 
         unit, scale = "years", 1 / DAYS_A_YEAR
     elif declared.kind == "share":
         unit, scale = ("per million", 1e6) if 0 < largest < 1e-3 else ("%", 100)
-    return Quantity(words, unit, scale, declared.meaning)
+    return Quantity(words, unit, scale, declared.meaning, isinstance(declared, Parameter))

@@ -54,7 +54,7 @@ class Results:
             # A label may be anything that parquet can hold, and lists cannot be told apart by hashing.
             if self.scenarios[label].dtype == object:
                 self.scenarios[label] = self.scenarios[label].map(str, na_action="ignore")
-        # What a figure adds here is printed under it.
+        # What a figure adds here goes into its caption.
         self.notes: list[str] = []
         self._whole: Results | None = None
         self._quantities: dict[str, Quantity] = {}
@@ -69,8 +69,9 @@ class Results:
 
     @property
     def outputs(self) -> list[Output]:
-        """The outputs that are one number each."""
-        return [output for output in self.model.outputs if output.kind not in LIST_KINDS]
+        """The outputs that are one number each, the model's headline first."""
+        single = {output.name: output for output in self.model.outputs if output.kind not in LIST_KINDS}
+        return [single[name] for name in dict.fromkeys([*self.model.headline, *single])]
 
     @property
     def flags(self) -> list[str]:
@@ -82,11 +83,14 @@ class Results:
         return len(values) > 0 and bool(np.ptp(values) <= self.noise * np.abs(values).max())
 
     @cached_property
+    def largest_error(self) -> float:
+        return pc.max(self.bookkeeping("error_estimate")).as_py() or 0.0
+
+    @property
     def noise(self) -> float:
         """The relative difference between two rows that the solver's error could explain."""
-        largest_error = pc.max(self.bookkeeping("error_estimate")).as_py() or 0.0
         # The cap keeps a loose tolerance from hiding an effect that a reader could see.
-        return float(np.clip(2 * largest_error, 1e-13, 1e-5))
+        return float(np.clip(2 * self.largest_error, 1e-13, 1e-5))
 
     def numbers(self, name: str) -> Floats:
         return self.scenarios[name].to_numpy(dtype=float, na_value=np.nan)

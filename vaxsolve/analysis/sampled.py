@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vaxsolve.analysis.results import Floats, Results
-from vaxsolve.analysis.sensitivity import missing_notes
+from vaxsolve.analysis.sensitivity import headline_rows, missing_notes
 from vaxsolve.analysis.table import Table
 from vaxsolve.designs.sensitivity import BoxSample, Morris, Sobol, Uncertainty
 
@@ -78,7 +78,8 @@ def _indices(
         rows += [[output.name, name, *found[:, at], missing, note] for at, name in enumerate(design.names)]
     frame = pd.DataFrame(rows, columns=["output", "parameter", *columns, "missing", "note"])
     consequence = "Affected outputs get no estimate, since leaving scenarios out would bias it."
-    return Table(title, frame, [meaning, *missing_notes(results, consequence)])
+    notes = [meaning, *missing_notes(results, consequence)]
+    return Table(title, frame, notes, first_rows=headline_rows(results, len(design.names)))
 
 
 def _gap(results: Results, missing: int) -> str:

@@ -28,6 +28,11 @@ def missing_notes(results: Results, consequence: str, names: Iterable[str] | Non
     return [*notes, consequence] if notes else []
 
 
+def headline_rows(results: Results, rows_an_output: int) -> int | None:
+    """How many rows a reader needs of a table that takes the outputs in turn."""
+    return len(results.model.headline) * rows_an_output or None
+
+
 def summary(results: Results) -> Table:
     rows = []
     failed = int(results.failed.sum())
@@ -54,7 +59,8 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
     others = [axis for axis in results.study.axes if axis not in (*dimension, *cases)]
     line = results.held(others)
     fitted = [results.study.calibration.vary] if results.study.calibration else []
-    outputs = [output.name for output in results.model.outputs]
+    headline = results.model.headline
+    outputs = [*dict.fromkeys([*headline, *(output.name for output in results.model.outputs)])]
     frame = line.scenarios[[*dimension, *cases, *others, *fitted, *outputs, "status"]]
     order = np.lexsort([line.levels(dimension), line.levels(cases)])
     if (np.diff(order) < 0).any():
@@ -67,6 +73,7 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
     quantities = {name: results.quantity(name) for name in frame}
     # A downloaded table brings dozens of labels, of which the first few name a case.
     spare = [name for name in frame if name in results.labels][MOST_LABELS:]
+    spare += outputs[len(headline) :] if headline else []
     return Table(f"Outputs by {words}", frame, notes, quantities, most_rows=250, unread=spare)
 
 

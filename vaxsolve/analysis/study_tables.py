@@ -1,12 +1,13 @@
 """Writes every table of one study."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from vaxsolve.analysis import failures, local, sampled
 from vaxsolve.analysis.cases import Cases, ranking, spread_along
+from vaxsolve.analysis.findings import findings
 from vaxsolve.analysis.plan import FOR_REPORT, axis_tables, kind_name, many_cases, spread_tables, table_names
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sensitivity import by_axis, summary, verdicts
@@ -42,19 +43,26 @@ def study_tables(results: Results, cases: Cases | None) -> Iterator[tuple[str, T
     yield "summary", summary(results)
 
 
-def write_tables(results: Results) -> None:
+def write_tables(results: Results, answers: Sequence[str] = ()) -> None:
+    """`answers` are sentences on the study's own question, which go before its other findings."""
     folder = results.folder / "tables"
     factor = many_cases(results.study)
     cases, shown = Cases(results, factor) if factor else None, []
+    of_design = {}
     for name, table in study_tables(results, cases):
         table.write(folder, name)
+        of_design |= {name: table} if name in _BY_NAME else {}
         most = MOST_REPORTED_SCENARIOS if name.startswith("by_") or name == "verdicts" else None
         shown.append({"name": name, **table.for_reading(most)})
     _remove_stale_tables(results.study, folder)
     contents = {
         "failed": int(results.failed.sum()),
         "failures": failures.for_report(results, cases),
+        "answers": list(answers),
+        "findings": findings(results, of_design),
+        "largest_error": results.largest_error,
         "parameters": _parameters(results),
+        "extremes": {p.name: _extremes(results, p.name) for p in results.model.parameters},
         "tables": shown,
     }
     write_bytes(folder / FOR_REPORT, json.dumps(contents).encode())
@@ -70,12 +78,19 @@ def _remove_stale_tables(study: Study, folder: Path) -> None:
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)
 
 
+def _extremes(results: Results, name: str) -> list[Any]:
+    """A parameter's lowest and highest value, or all its words."""
+    column = results.scenarios[name]
+    if not results.is_numeric(name):
+        return column.dropna().unique().tolist()
+    return [] if column.isna().all() else [float(column.min()), float(column.max())]
+
+
 def _parameters(results: Results) -> list[list[str]]:
     """Every parameter as it was solved, defaults included."""
     rows = []
     for parameter in results.model.parameters:
-        column, quantity = results.scenarios[parameter.name], results.quantity(parameter.name)
-        ends = (column.min(), column.max()) if results.is_numeric(parameter.name) else column.unique()
+        values = dict.fromkeys(map(results.quantity(parameter.name).show, _extremes(results, parameter.name)))
         joint = " to " if results.is_numeric(parameter.name) else ", "
-        rows.append([parameter.name, joint.join(dict.fromkeys(map(quantity.show, ends))), parameter.meaning])
+        rows.append([parameter.name, joint.join(values) or "unset", parameter.meaning])
     return rows

@@ -40,10 +40,10 @@ class Table:
             for name in shown
             if name not in self.unread
         }
-        columns = [
-            [_cell(value, q.scale) for value in shown[name].tolist()] for name, q in quantities.items()
-        ]
+        columns = [[_cell(value, q) for value in shown[name].tolist()] for name, q in quantities.items()]
         notes = list(self.notes)
+        if self.unread:
+            notes.append(f"The CSV file has {len(self.unread)} more columns.")
         if len(shown) < len(self.frame):
             how = ", evenly spread" if len(shown) < len(leading) else ""
             notes.append(f"These are {len(shown):,} of the {len(self.frame):,} rows in the CSV file{how}.")
@@ -76,13 +76,15 @@ def _in_words(column: str) -> str:
     return " ".join(word.upper() if word in ("ci", "sd") else word for word in column.split("_"))
 
 
-def _cell(value: Any, scale: float) -> str:
+def _cell(value: Any, quantity: Quantity) -> str:
     if isinstance(value, np.ndarray | list):
-        return "; ".join(_cell(item, scale) or "undefined" for item in value)
+        return "; ".join(_cell(item, quantity) or "undefined" for item in value)
     if pd.isna(value):
         return ""
-    if isinstance(value, float) or (isinstance(value, int) and scale != 1):
-        value = value * scale + 0.0
+    if isinstance(value, float) and quantity.is_negligible(value):
+        return "≈ 0"
+    if isinstance(value, float) or (isinstance(value, int) and quantity.scale != 1):
+        value = value * quantity.scale + 0.0
         return f"{value:.0f}" if 1e5 <= abs(value) < 1e10 else f"{value:.5g}"
     return str(value)
 

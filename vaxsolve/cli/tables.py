@@ -12,5 +12,7 @@ def command(study: str) -> None:
     """Write a study's tables."""
     from vaxsolve.analysis.results import Results
     from vaxsolve.analysis.study_tables import write_tables
+    from vaxsolve.published.answers import answers
 
-    write_tables(Results(running_study(study), RESULTS / study))
+    results = Results(running_study(study), RESULTS / study)
+    write_tables(results, answers(results))

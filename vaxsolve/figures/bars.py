@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sampled import CONSTANT
-from vaxsolve.figures.generic._panels import first_few, gains_first, label_first_column, message, note_names
+from vaxsolve.figures.generic._panels import first_few, label_first_column, message, note_names
 from vaxsolve.figures.style import BLACK, panel_grid, shared_legend, shortened, wrapped
 
 
@@ -38,7 +38,9 @@ def draw_indices(
         results, "No estimate, because some scenarios lack a value", list(notes.index[notes != CONSTANT])
     )
     estimated = [name for name in table["output"].unique() if name not in notes]
-    names = first_few(results, gains_first(estimated), 12)
+    names = first_few(
+        results, estimated, max(len(results.model.headline), 6) if results.model.headline else 12
+    )
     if not names:
         return message("No output can be analysed.")
     figure, axes = bar_panels(len(names), table["parameter"].nunique())

@@ -3,10 +3,12 @@
 import importlib
 import traceback
 from dataclasses import dataclass
+from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import NotCovered, Results
+from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.figures.plan import FigurePlan, automatic_figure
 from vaxsolve.figures.saving import save_figure
 from vaxsolve.figures.style import publication_style
@@ -33,7 +35,7 @@ def draw_figure(plan: FigurePlan, results: Results) -> Drawing:
 
 
 def write_figure(plan: FigurePlan, results: Results) -> str:
-    """Writes the PNG and the PDF, and returns what went wrong, if anything.
+    """Writes the PNG, the PDF and the caption, and returns what went wrong, if anything.
 
     A model's figure is made for its default study. If an edited study defeats it, the automatic figure
     stands in and says so, rather than costing the user the report.
@@ -44,6 +46,7 @@ def write_figure(plan: FigurePlan, results: Results) -> str:
     try:
         drawing = draw_figure(plan, results)
         save_figure(drawing.figure, *files, notes=drawing.notes)
+        _write_caption(folder / f"{plan.name}.txt", plan, drawing)
         return ""
     except Exception as error:
         if plan.is_generic:
@@ -52,6 +55,12 @@ def write_figure(plan: FigurePlan, results: Results) -> str:
             traceback.print_exc()
         problem = f'The figure "{plan.name}" could not be drawn ({error}). The automatic one stands in.'
     results.notes.clear()
-    drawing = draw_figure(automatic_figure(results.study), results)
-    save_figure(drawing.figure, *files, notes=[problem, *drawing.notes], problem=problem)
+    stand_in = automatic_figure(results.study)
+    drawing = draw_figure(stand_in, results)
+    save_figure(drawing.figure, *files, notes=drawing.notes, problem=problem)
+    _write_caption(folder / f"{plan.name}.txt", stand_in, drawing)
     return problem
+
+
+def _write_caption(file: Path, plan: FigurePlan, drawing: Drawing) -> None:
+    write_bytes(file, f"{' '.join([plan.caption, *drawing.notes])}\n".encode())

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from vaxsolve.analysis.plan import PUBLISHED, builtin_name, kind_name, tables_digest
+from vaxsolve.analysis.plan import PUBLISHED, analysis_digest, builtin_name, kind_name
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import within
@@ -45,7 +45,7 @@ class FigurePlan:
         return ".".join(self.file.relative_to(PACKAGE.parent).with_suffix("").parts)
 
     def digest(self, study: Study) -> str:
-        return text_digest(_code_digest(self.file), tables_digest(study))
+        return text_digest(_code_digest(self.file), analysis_digest(study))
 
 
 def automatic_figure(study: Study) -> FigurePlan:
@@ -125,6 +125,6 @@ def _read(file: Path) -> FigurePlan:
 
 @cache
 def _code_digest(file: Path) -> str:
-    """The figure's module and what it imports of these two packages. `tables_digest` has the analysis."""
+    """The figure's module and what it imports of these two packages. `analysis_digest` has the analysis."""
     shared = (FIGURES / name for name in ("drawing.py", "fonts.py", "saving.py", "style.py"))
     return code_digest({*with_imports(file, FIGURES, PUBLISHED), *shared})

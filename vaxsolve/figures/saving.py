@@ -41,12 +41,11 @@ def check_figure_name(file: Path) -> None:
 
 
 def save_figure(figure: Figure, *files: Path, notes: Sequence[str] = (), problem: str = "") -> None:
-    """`notes` are printed under the figure. `problem` goes into a PNG's metadata, for the report to list."""
+    """A PNG's metadata holds the `notes` and the `problem` for the report. Only the problem is printed too."""
     with publication_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font|Matplotlib currently does not support")
-        caption = figure.text(0, 0, " ".join(notes), visible=False, in_layout=False)
-        remarks = {"Warning": problem, "Comment": add_fallback_fonts(figure)}
-        page = lay_out(figure, notes, caption.get_fontfamily())
+        remarks = {"Description": " ".join(notes), "Warning": problem, "Comment": add_fallback_fonts(figure)}
+        page = lay_out(figure, problem)
         for file in files:
             suffix = file.suffix.lower()
             metadata = _METADATA[suffix] | {
@@ -56,7 +55,7 @@ def save_figure(figure: Figure, *files: Path, notes: Sequence[str] = (), problem
                 figure.savefig(temporary, format=suffix[1:], bbox_inches=page, metadata=metadata)
 
 
-def lay_out(figure: Figure, notes: Sequence[str] = (), fonts: Sequence[str] | None = None) -> Bbox:
+def lay_out(figure: Figure, footnote: str = "") -> Bbox:
     """Fixes every position, and returns the page in inches."""
     FigureCanvasAgg(figure)
     figure.set_dpi(200)
@@ -73,13 +72,13 @@ def lay_out(figure: Figure, notes: Sequence[str] = (), fonts: Sequence[str] | No
     for axes in figure.axes:
         _thin_crowded_ticks(axes.xaxis)
     for legend in figure.legends:
-        # Or it would follow the edge of the page down onto the notes.
+        # Or it would follow the edge of the page down onto the footnote.
         legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     width, height = figure.get_size_inches()
-    text = "\n".join(fill(note, int(width * 17)) for note in notes)
+    text = fill(footnote, int(width * 17))
     depth = 0.125 * len(text.splitlines()) + 0.05 if text else 0
     if text:
-        figure.text(0.01, -0.02 / height, text, va="top", fontsize=7, color=GREY, fontfamily=fonts)
+        figure.text(0.01, -0.02 / height, text, va="top", fontsize=7, color=GREY)
     return Bbox([[0, -depth], [width, height]])
 
 

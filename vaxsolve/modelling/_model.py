@@ -52,7 +52,8 @@ class BatchResult:
 class Model(ABC):
     """`time_unit` is what a bare duration or rate means; None is any one unit, so that none can be named.
 
-    `headline` names the outputs that matter most, by the first of which cases are ranked.
+    `headline` names the outputs that matter most, by the first of which cases are ranked. `summary` and
+    `references` go into the report's paragraph of methods.
     """
 
     _sources = Sources()
@@ -67,13 +68,18 @@ class Model(ABC):
         constraints: Sequence[Constraint] = (),
         time_unit: TimeUnit = None,
         headline: Sequence[str] = (),
+        summary: str = "",
+        references: Sequence[str] = (),
     ) -> None:
         if not isinstance(name, str) or not name:
             raise ModelError("A model's first argument is its name.")
         if time_unit not in ("day", "year", None):
             raise ModelError(f'`time_unit` must be "day", "year" or None, not {time_unit!r}.')
         self.name = name
-        self.question = question
+        self.question, self.summary = question, summary
+        self.references = (references,) if isinstance(references, str) else tuple(references)
+        if not all(isinstance(text, str) for text in (summary, *self.references)):
+            raise ModelError("`summary` must be text, and `references` a list of texts.")
         self.parameters = checked_parameters(parameters)
         self.outputs = listed(outputs, Output, "outputs")
         self.constraints = listed(constraints, Constraint, "constraints")

@@ -7,17 +7,21 @@ from vaxsolve.arrays import Columns
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, RESERVED_NAMES, BatchResult, Model, TimeUnit
 from vaxsolve.modelling._sources import Sources, data_digest, watching_files
+from vaxsolve.modelling.games.flows import Flow, FlowChart, flow_chart
 
 __all__ = [
     "DEFAULT_TOLERANCE",
     "LIST_KINDS",
     "RESERVED_NAMES",
     "BatchResult",
+    "Flow",
+    "FlowChart",
     "Sources",
     "TimeUnit",
     "data_digest",
     "expected_seconds",
     "fingerprint",
+    "flow_chart_of",
     "path_columns",
     "probes",
     "set_defaults",
@@ -41,6 +45,11 @@ def expected_seconds(model: Model) -> float:
 
 def fingerprint(model: Model) -> str:
     return model._fingerprint()
+
+
+def flow_chart_of(model: Model) -> FlowChart | None:
+    game = getattr(model, "_game", None)
+    return flow_chart(game) if game else None
 
 
 def probes(model: Model) -> list[float]:

@@ -21,6 +21,7 @@ from vaxsolve.modelling import (
 )
 from vaxsolve.models import _measles as measles
 from vaxsolve.models._measles import QALD, MeaslesAtRest
+from vaxsolve.models._references import FLAIG_2018_THESIS
 from vaxsolve.models._transmission import BELOW_ONE_CASE, YEAR
 
 RETALIATIONS = ("mild", "harsh")
@@ -102,6 +103,7 @@ def _epidemic_outputs(
         below_one_case |= (fewest < -1e-9) & (steady[threat].prevalence * p.population >= 1)
     return {
         "held_prevalence": held.prevalence,
+        "free_choice_prevalence": steady["mild"].prevalence,
         "outsider_uptake": outsiders_uptake(p, held.risk),
         "disease_free": held.force == 0,
         "below_one_case": below_one_case,
@@ -126,6 +128,12 @@ def _per_threat(name: str, meaning: str, threats: tuple[str, ...] = THREATS, **d
 model = DynamicModel(
     "coalition",
     question="Can the threat of retaliation keep every member of a coalition vaccinating?",
+    summary=(
+        "We used the measles model of Flaig (2018, chapter 3), in which a coalition vaccinates, outsiders "
+        "choose freely, and a member who defects sets off a retaliation. A coalition holds if defecting "
+        "does not pay. Choices are smoothed by a ramp of width ε."
+    ),
+    references=[FLAIG_2018_THESIS],
     time_unit="day",
     define=define,
     expected_seconds=2e-3,
@@ -153,6 +161,7 @@ model = DynamicModel(
         *_per_threat("long_run_prevalence_{}", "Long-run prevalence", kind="share"),
         Output("disease_free", "The held state has no disease", kind="flag"),
         BELOW_ONE_CASE,
+        Output("free_choice_prevalence", "Prevalence if members choose freely too", kind="share"),
     ],
     path_columns=[
         *_per_threat("{}_prevalence", "Prevalence", RETALIATIONS, kind="share"),

@@ -8,6 +8,7 @@ import numpy as np
 
 from vaxsolve.modelling import ClosedFormModel, Output, Parameter, ParameterArrays
 from vaxsolve.models import _steady_columns as shared
+from vaxsolve.models._references import RELUGA_2011
 from vaxsolve.models._rounding import Computed, Floats, checked, excess
 from vaxsolve.models._steady_game import WaningGame
 
@@ -66,6 +67,11 @@ def compute(p: ParameterArrays) -> Computed:
 model = ClosedFormModel(
     "fixed-wait",
     question="When immunity wanes, how long do people wait to be vaccinated, and how long should they?",
+    summary=(
+        "We used the steady SIRS game of Reluga & Galvani (2011) in which each susceptible chooses how "
+        "long to wait before being vaccinated."
+    ),
+    references=[RELUGA_2011],
     headline=("nash_delay", "optimal_delay", "nash_prevalence"),
     parameters=[
         *shared.DISEASE,

@@ -4,6 +4,7 @@ import numpy as np
 
 from vaxsolve.modelling import ClosedFormModel, Output, Parameter, ParameterArrays
 from vaxsolve.models import _steady_columns as shared
+from vaxsolve.models._references import RELUGA_2011
 from vaxsolve.models._rounding import Computed, checked
 from vaxsolve.models._steady_game import WaningGame
 
@@ -26,6 +27,11 @@ def compute(p: ParameterArrays) -> Computed:
 model = ClosedFormModel(
     "imperfect-vaccine",
     question="When the vaccinated can still be infected, which vaccination rates sustain themselves?",
+    summary=(
+        "We used the steady SIRS game of Reluga & Galvani (2011) with a vaccine that only lowers "
+        "susceptibility, in which each susceptible chooses a rate of vaccination."
+    ),
+    references=[RELUGA_2011],
     headline=("nash_rate", "optimal_rate", "nash_prevalence"),
     parameters=[
         *shared.DISEASE,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vaxsolve.modelling import ClosedFormModel, Constraint, Output, Parameter, ParameterArrays
 from vaxsolve.models._policy import PolicyOutcome, Society
+from vaxsolve.models._references import VILLOTA_2024
 from vaxsolve.models._rounding import Computed, Floats, checked, excess
 
 COST = "per head"
@@ -99,6 +100,12 @@ def _optimum_alone(name: str) -> list[Output]:
 model = ClosedFormModel(
     "incentives",
     question="Which mix of a campaign, restrictions and payments reaches herd immunity at least cost?",
+    summary=(
+        "We used the steady model of Villota-Miranda & Rodríguez-Ibeas (2024), in which an authority "
+        "moves voluntary uptake by a campaign, restrictions and payments. The functional forms and the "
+        "defaults are not the paper's, which has none."
+    ),
+    references=[VILLOTA_2024],
     headline=("total_cost", "uptake", "mix_cost"),
     parameters=[
         Parameter("reproduction_number", 2.5, "Infections caused by one case among susceptibles", above=1),

@@ -22,6 +22,7 @@ from vaxsolve.modelling import (
 )
 from vaxsolve.models import _measles as measles
 from vaxsolve.models._measles import QALD, MeaslesAtRest
+from vaxsolve.models._references import FLAIG_2019
 from vaxsolve.models._transmission import BELOW_ONE_CASE, YEAR
 
 GROUPS = ("eager", "reluctant")
@@ -252,10 +253,23 @@ def _per_group(name: str, meaning: str, **details: Any) -> list[Output]:
 model = DynamicModel(
     "mandate",
     question="Who gains and who loses when compulsory measles vaccination is announced ahead of time?",
+    summary=(
+        "We used the measles model of Flaig, Houy & Michel (2019), in which eager and reluctant parents "
+        "weigh the cost of vaccinating an infant against the risk that they rightly foresee, until an "
+        "announced mandate vaccinates all. Choices are smoothed by a logistic function of width ε."
+    ),
+    references=[FLAIG_2019],
     time_unit="day",
     define=define,
     expected_seconds=2e-4,
-    headline=("total_gain", "peak_prevalence", "gain_reluctant"),
+    headline=(
+        "total_gain",
+        "peak_prevalence",
+        "gain_reluctant",
+        "gain_eager",
+        "gain_older",
+        "steady_state_gain",
+    ),
     parameters=[
         Parameter(
             "delay", YEAR / 2, "Delay before the mandate", kind="duration", at_least=0, usual=(0, 50 * YEAR)

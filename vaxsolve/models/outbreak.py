@@ -28,6 +28,14 @@ def define(p: Parameters, x: States, t: Formula) -> Game:
 model = DynamicGameModel(
     "outbreak",
     question="In an epidemic, do people stop vaccinating sooner than the community would wish?",
+    summary=(
+        "We used the SIR mean-field game of Doncel, Gast & Gaujal (2021), in which susceptibles choose "
+        "how fast to be vaccinated during an epidemic."
+    ),
+    references=[
+        "Doncel, Gast & Gaujal (2021). Vaccination in a large population: mean field equilibrium versus "
+        "social optimum. NETGCOOP."
+    ],
     time_unit="year",
     define=define,
     headline=("equilibrium_cost", "price_of_anarchy", "equilibrium_stop_time"),

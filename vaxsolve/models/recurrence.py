@@ -25,6 +25,7 @@ from vaxsolve.modelling import (
 )
 from vaxsolve.models import _transmission as transmission
 from vaxsolve.models._flicker import Flicker
+from vaxsolve.models._references import FLAIG_2018
 from vaxsolve.models._transmission import YEAR
 from vaxsolve.models._waning import Group, WaningAtRest, illness_cost, steady_state
 
@@ -232,6 +233,12 @@ def _per_group(name: str, meaning: str, **details: Any) -> list[Output]:
 model = DynamicModel(
     "recurrence",
     question="When protection wanes, do far-sighted people vaccinate in waves?",
+    summary=(
+        "We used the model of Flaig, Houy & Michel (2018), in which protection wanes and people take a "
+        "chance to vaccinate when its value, foreseen or judged from today's risk, exceeds its cost. "
+        "Choices are smoothed over a width ε."
+    ),
+    references=[FLAIG_2018],
     time_unit="day",
     define=define,
     expected_seconds=0.02,

@@ -2,6 +2,7 @@
 
 from vaxsolve.modelling import ClosedFormModel, Constraint, Parameter, ParameterArrays
 from vaxsolve.models import _steady_columns as shared
+from vaxsolve.models._references import RELUGA_2011
 from vaxsolve.models._rounding import Computed, checked
 from vaxsolve.models._steady_game import WaningGame
 
@@ -14,6 +15,11 @@ def compute(p: ParameterArrays) -> Computed:
 model = ClosedFormModel(
     "sirs",
     question="When immunity wanes, how fast do people choose to be vaccinated, and how fast should they?",
+    summary=(
+        "We used the steady SIRS game of Reluga & Galvani (2011), in which each susceptible chooses a "
+        "rate of vaccination, and both natural and vaccine immunity wane."
+    ),
+    references=[RELUGA_2011],
     headline=("nash_rate", "optimal_rate", "nash_prevalence"),
     parameters=[
         *shared.DISEASE,

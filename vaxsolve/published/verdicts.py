@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vaxsolve.analysis.claim import Claim
+from vaxsolve.analysis.claim import NEARNESS, Claim
 from vaxsolve.analysis.plan import claims_file
 from vaxsolve.analysis.results import NotCovered, Results
 from vaxsolve.analysis.table import Table
 from vaxsolve.study.definition import Study
 
 HOLDS, FAILS, UNDECIDED, NOT_TESTED = "holds", "does not hold", "undecided", "not tested"
-COLUMNS = ["model", "claim", "published", "computed", "test", "verdict", "reason", "studies"]
+MISPRINT = "misprint"
+COLUMNS = ["model", "claim", "published", "computed", "test", "verdict", "reason", "studies", "source"]
 
 
 def claims_table(studies: Mapping[str, Study], results: Path) -> Table:
@@ -25,13 +26,14 @@ def claims_table(studies: Mapping[str, Study], results: Path) -> Table:
     frame = pd.DataFrame(list(_rows(studies, results)), columns=COLUMNS, dtype=str)
     counts = ", ".join(f"{verdict}: {count}" for verdict, count in frame["verdict"].value_counts().items())
     note = f"Each verdict compares the published value with this run's ({counts})."
-    return Table("Published claims", frame, [note if counts else "No model in this run has any."])
+    return Table("Published claims", frame, [note, NEARNESS] if counts else ["No model in this run has any."])
 
 
 def _rows(studies: Mapping[str, Study], results: Path) -> Iterator[dict[str, str]]:
     for file in dict.fromkeys(filter(None, map(claims_file, studies.values()))):
         of_model = {name: study for name, study in studies.items() if claims_file(study) == file}
-        claims = importlib.import_module(f"{__package__}.{file.parent.name}.claims").CLAIMS
+        module = importlib.import_module(f"{__package__}.{file.parent.name}.claims")
+        claims = module.CLAIMS
         needed = {reads.study for claim in claims for reads in claim.reads}
         loaded = {name: Results(study, results / name) for name, study in of_model.items() if name in needed}
         for claim in claims:
@@ -45,6 +47,7 @@ def _rows(studies: Mapping[str, Study], results: Path) -> Iterator[dict[str, str
                 "verdict": verdict,
                 "reason": reason,
                 "studies": ", ".join(dict.fromkeys(reads.study for reads in claim.reads)),
+                "source": f"{module.SOURCE}, {claim.section}",
             }
 
 
@@ -58,6 +61,7 @@ def judge(claim: Claim, loaded: Mapping[str, Results]) -> tuple[str, str, str]:
         if failed := sum(int(selection.failed.sum()) for selection in selections):
             return "", UNDECIDED, f"{failed:,} of the scenarios that it rests on failed."
         value = claim.compute(*selections)
+        note = claim.note(*selections) if callable(claim.note) else claim.note
     except NotCovered as missing:
         return "", NOT_TESTED, f"The {missing}."
     except Exception as error:
@@ -73,8 +77,8 @@ def judge(claim: Claim, loaded: Mapping[str, Results]) -> tuple[str, str, str]:
         return "", UNDECIDED, "The value is undefined in these results."
     computed = claim.shown.format(*items) if claim.shown else _in_words(value, claim.unit)
     if claim.rule.holds(claim.published, value):
-        return computed, HOLDS, claim.note
-    return computed, FAILS, f"{claim.reason} {claim.note}".strip()
+        return computed, HOLDS, note
+    return computed, MISPRINT if claim.is_misprint else FAILS, f"{claim.reason} {note}".strip()
 
 
 def _in_words(value: Any, unit: str = "") -> str:
@@ -85,5 +89,5 @@ def _in_words(value: Any, unit: str = "") -> str:
     elif isinstance(value, tuple | list | np.ndarray):
         words = ", ".join(map(_in_words, value))
     else:
-        return str(value)
+        words = str(value)
     return f"{words}%" if unit == "%" else f"{words} {unit}".rstrip()

@@ -15,11 +15,14 @@ import jinja2
 import yaml
 from PIL import Image
 
+from vaxsolve.analysis.claim import NEARNESS
 from vaxsolve.analysis.plan import FOR_REPORT, kind_name
 from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.figures.plan import FigurePlan, automatic_figure, available_figures, plan_figures
 from vaxsolve.inputs.doubts import copied_note
+from vaxsolve.report.methods import describe_model
 from vaxsolve.report.plan import has_slider
+from vaxsolve.report.slider import slider_data
 from vaxsolve.study.definition import Study
 from vaxsolve.version import __version__
 
@@ -54,7 +57,11 @@ def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
     versions = [("vaxsolve", __version__), ("Python", platform.python_version())]
     versions += [(name, version(name)) for name in _LIBRARIES]
     page = environment.get_template("report.html").render(
-        studies=sections, claims=_claims(results), versions=versions
+        studies=sections,
+        models=_models(list(studies.values()), sections),
+        claims=_claims(results),
+        nearness=NEARNESS,
+        versions=versions,
     )
     write_bytes(results / "report.html", page.encode())
     return [
@@ -64,6 +71,13 @@ def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
         for text in (picture.problem, picture.remark)
         if text
     ]
+
+
+def _models(studies: list[Study], sections: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    sharing: dict[str, list[int]] = {}
+    for position, study in enumerate(studies):
+        sharing.setdefault(study.model_source, []).append(position)
+    return [describe_model([studies[k] for k in at], [sections[k] for k in at]) for at in sharing.values()]
 
 
 def _section(study: Study, folder: Path) -> dict[str, Any]:
@@ -82,18 +96,9 @@ def _section(study: Study, folder: Path) -> dict[str, Any]:
         "warnings": study.warnings,
         "copied": copied_note(study.copied) if study.copied else "",
         "figures": figures,
-        "slider": _slider(study, folder),
+        "slider": slider_data(study, folder) if has_slider(study) else None,
         "is_troubled": bool(contents["failed"]) or any(figure.problem for figure in figures),
     }
-
-
-def _slider(study: Study, folder: Path) -> Any:
-    if not has_slider(study):
-        return None
-    # The report needs pandas for nothing else.
-    from vaxsolve.report.slider import slider_data
-
-    return slider_data(study, folder)
 
 
 def _settings(study: Study) -> str:
@@ -110,13 +115,14 @@ def _remove_stale_figures(study: Study, folder: Path, plans: Mapping[str, Figure
                 is_ours = image.info.get("Software") == "vaxsolve"
             if is_ours:
                 file.unlink()
-                file.with_suffix(".pdf").unlink(missing_ok=True)
+                for suffix in (".pdf", ".txt"):
+                    file.with_suffix(suffix).unlink(missing_ok=True)
 
 
 def _picture(study: Study, plan: FigurePlan, folder: Path) -> _Picture:
     with Image.open(folder / "figures" / f"{plan.name}.png") as image:
         problem, (width, height) = image.info.get("Warning", ""), image.size
-        remark = image.info.get("Comment", "")
+        remark, notes = image.info.get("Comment", ""), image.info.get("Description", "")
         kind = "webp" if max(image.size) <= _LARGEST_WEBP else "png"
         packed = io.BytesIO()
         image.convert("RGB").save(packed, kind, quality=80, method=1)
@@ -124,7 +130,7 @@ def _picture(study: Study, plan: FigurePlan, folder: Path) -> _Picture:
     caption = automatic_figure(study).caption if problem else plan.caption
     return _Picture(
         plan.name,
-        caption,
+        f"{caption} {notes}".strip(),
         source,
         round(width * _DISPLAY_SCALE),
         round(height * _DISPLAY_SCALE),

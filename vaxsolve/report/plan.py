@@ -20,6 +20,14 @@ def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, F
     parts = [__version__, code_digest(folder.glob("*.py"))]
     parts += [file.read_text("utf-8") for file in sorted(folder.glob("*.*")) if file.suffix != ".py"]
     for study in studies:
-        parts += [study.name, study.model.question, repr(study.settings), *study.warnings, *study.copied]
+        parts += [
+            study.name,
+            study.model.question,
+            study.model.summary,
+            repr(study.settings),
+            *study.warnings,
+            *study.copied,
+        ]
+        parts += study.model.references
         parts += [plan.caption for plan in figures[study.name].values()]
     return text_digest(*parts)

@@ -13,6 +13,7 @@ from vaxsolve.figures.style import GREY, PAGE_WIDTH, shortened, wrapped
 
 MOST_PANELS = 18
 MOST_NAMED = 30
+MOST_LISTED = 5
 
 
 def message(text: str) -> Figure:
@@ -40,12 +41,13 @@ def varying_outputs(results: Results) -> list[str]:
     return [name for name in names if name not in undefined + constant]
 
 
-def gains_first(names: Sequence[str]) -> list[str]:
-    return sorted(names, key=lambda name: not name.startswith("gain_"))
-
-
 def first_few(results: Results, names: Sequence[str], most: int = MOST_PANELS) -> Sequence[str]:
-    note_names(results, "Not drawn (list any of them under the study's figures)", names[most:])
+    if len(names) - most > MOST_LISTED:
+        results.notes.append(
+            f"{len(names) - most} more outputs vary: list any under the study's figures to draw it."
+        )
+    else:
+        note_names(results, "Not drawn (list any of them under the study's figures)", names[most:])
     return names[:most]
 
 

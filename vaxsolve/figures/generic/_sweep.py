@@ -19,7 +19,6 @@ from vaxsolve.figures.generic._panels import (
     MOST_PANELS,
     Ruler,
     first_few,
-    gains_first,
     label_first_column,
     ruler,
 )
@@ -142,7 +141,7 @@ def _facets(results: Results, names: Sequence[str], shown: list[Dimension], rest
         results.notes.append(f"Shown for {results.describe(held)}.")
     columns = _facet_rows(results, faceted[0])
     rows = _facet_rows(results, faceted[1]) if len(faceted) == 2 else [("", np.True_)]
-    names = first_few(results, gains_first(names), MOST_PANELS // len(columns))
+    names = first_few(results, names, MOST_PANELS // len(columns))
     rulers = [ruler(results, dimension, name_up_to=6) for dimension in shown]
     height = max(1.4, 0.12 * len(rulers[1].names) + 0.4) + 0.3 * len(faceted)
     figure, axes = new_figure(len(names) * len(rows), len(columns), panel_height=height, width=PAGE_WIDTH)

@@ -12,6 +12,7 @@ from vaxsolve.figures.generic._panels import first_few, message, varying_outputs
 from vaxsolve.figures.style import BLACK, BLUE, ORANGE, mark_failed, shared_legend, wrapped
 
 MOST_BARS = 8
+VISIBLE = 0.01
 
 
 def draw(results: Results, output: str = "") -> Figure:
@@ -20,25 +21,34 @@ def draw(results: Results, output: str = "") -> Figure:
     names = [output] if output else first_few(results, varying_outputs(results), 12)
     if not names:
         return message("No output changes.")
-    table = results.table("tornado")
-    count = table["parameter"].nunique()
+    bars = {name: visible_bars(results, name) for name in names}
+    count = max(map(len, bars.values()))
     if not output and count > MOST_BARS:
-        results.notes.append(f"Each panel has the {MOST_BARS} largest effects of {count}.")
+        results.notes.append(f"Each panel has at most the {MOST_BARS} largest effects.")
         count = MOST_BARS
     figure, axes = bar_panels(len(names), count, columns=2)
     for panel, name in zip(axes, names, strict=True):
-        tornado_panel(panel, results, table[table["output"] == name], count)
+        tornado_panel(panel, results, bars[name][:count])
     shared_legend(figure)
     return figure
 
 
-def tornado_panel(axes: Axes, results: Results, rows: pd.DataFrame, most: int | None = None) -> None:
-    """One output's rows of tornado.csv."""
-    design = results.study.design
-    assert isinstance(design, OneAtATime)
+def visible_bars(results: Results, output: str) -> pd.DataFrame:
+    """An output's rows of tornado.csv, the largest effect first."""
+    table = results.table("tornado")
+    rows = table[table["output"] == output]
     swing = np.ptp(rows[["low", "base", "high"]].to_numpy(), axis=1)
     # A missing side could be the largest effect of all, so it is never cut.
-    rows = rows.iloc[np.argsort(-np.nan_to_num(swing, nan=np.inf), kind="stable")[:most]]
+    order = np.argsort(-np.nan_to_num(swing, nan=np.inf), kind="stable")
+    shown = order[~(swing[order] < VISIBLE * np.nan_to_num(swing).max())]
+    if len(shown) < len(rows):
+        results.notes.append(f"Effects under {VISIBLE:.0%} of the largest in a panel are left out.")
+    return rows.iloc[shown]
+
+
+def tornado_panel(axes: Axes, results: Results, rows: pd.DataFrame) -> None:
+    design = results.study.design
+    assert isinstance(design, OneAtATime)
     quantity, at = results.quantity(rows["output"].iloc[0]), np.arange(len(rows))
     base = rows["base"].iloc[0] * quantity.scale
     # The thinner bar stays in view when both sides move the output the same way.

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sampled import is_gain
-from vaxsolve.figures.generic._panels import first_few, gains_first, message, note_names, varying_outputs
+from vaxsolve.figures.generic._panels import first_few, message, note_names, varying_outputs
 from vaxsolve.figures.style import BLACK, REFERENCE_LINE, SKY, panel_grid, wrapped
 
 BINS = 40
@@ -14,7 +14,7 @@ BINS = 40
 
 def draw(results: Results, output: str = "") -> Figure:
     varying = [output] if output else varying_outputs(results)
-    names = first_few(results, gains_first(varying), 12)
+    names = first_few(results, varying, 12)
     names = [name for name in names if not np.isnan(results.numbers(name)).all()]
     if not names:
         return message("No output varies over the draws.")

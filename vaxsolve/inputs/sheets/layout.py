@@ -1,6 +1,5 @@
 """Finds a table's header, of one row or two, among its first rows."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import zip_longest
 from typing import NamedTuple

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxsolve.analysis.claim import Claim, Reads, Rule, Span, within
+from vaxsolve.analysis.claim import ABOUT, ALWAYS, LARGE, SMALL, Claim, Reads, Rule, Span
 from vaxsolve.analysis.results import Floats, NotCovered, Results
 
+SOURCE = "Flaig (2018), thesis"
 THREATS = ("none", "mild", "harsh")
 SHARES, COSTS = Span(0, 1, points=11), Span(0, 7, points=15)
 MAP = Reads("coalition_map", coalition_share=SHARES, coalition_cost=COSTS)
@@ -49,23 +50,36 @@ def _widening(results: Results) -> tuple[int, int]:
     return int((steps > 0).sum()), int((steps < 0).sum())
 
 
-def _harsh_against_mild(results: Results) -> tuple[int, int, int]:
-    none, mild, harsh = _holds(results)
-    return int((harsh & ~mild).sum()), int((mild & ~harsh).sum()), int((mild & ~none).sum())
+def _harsh_against_mild(results: Results) -> tuple[float, float]:
+    _, mild, harsh = _holds(results)
+    return 100 * np.mean(harsh & ~mild), 100 * np.mean(mild & ~harsh)
 
 
-def _prevalence_ratios(results: Results, otherwise: Floats) -> tuple[float, float]:
-    """Over the shares that the harsh threat can hold: how many halve prevalence, and how many keep it."""
-    can_hold = _holds(results)[2].any(axis=1)
-    ratios = (_map(results, "held_prevalence")[:, 0] / otherwise)[can_hold]
-    return 100 * np.mean(ratios <= 0.5), 100 * np.mean(ratios >= 0.99)
-
-
-def _against_breaking(results: Results) -> tuple[float, float]:
-    # The harsh threat's steady state does not depend on the members' cost, so the dearest column shows it.
-    if _holds(results)[2][:, -1].any():
+def _broken(results: Results, threat: str) -> Floats:
+    """For each share, the prevalence once the threat is carried out, read where members' cost is highest."""
+    if _holds(results)[THREATS.index(threat)][:, -1].any():
         raise NotCovered(f'study "{results.study.name}" has a share that holds at every cost')
-    return _prevalence_ratios(results, _map(results, "long_run_prevalence_harsh")[:, -1])
+    return _map(results, f"long_run_prevalence_{threat}")[:, -1]
+
+
+def _reductions(results: Results) -> tuple[float, float]:
+    """The least and the most, in per cent, by which holding lowers prevalence."""
+    reductions = 100 * (1 - _map(results, "held_prevalence")[:, 0] / _broken(results, "harsh"))
+    return reductions.min(), reductions.max()
+
+
+def _against_no_coalition(results: Results, everything: Results) -> str:
+    alone = everything.where(coalition_share=0).numbers("held_prevalence")[0]
+    alike = results.numbers("coalition_share")[results.numbers("held_prevalence") > (1 - SMALL) * alone]
+    return (
+        "The thesis compares with a broken coalition. Against a population of outsiders alone, prevalence "
+        f"is about the same up to a share of {alike.max(initial=0):.0%}, since members only take outsiders' "
+        "place."
+    )
+
+
+def _shares(low: float, high: float) -> Reads:
+    return Reads("coalition_map", coalition_share=Span(low, high), coalition_cost=COSTS)
 
 
 def _costs_with_the_pattern(results: Results) -> tuple[int, int]:
@@ -84,12 +98,13 @@ def _costs_with_the_pattern(results: Results) -> tuple[int, int]:
     return count, len(costs)
 
 
-HALVED = Rule("halved at most of the shares", lambda _, shares: shares[0] > 50)
-HALVED_WORDS = "halved or better at {:.0f}% of shares, within 1% at {:.0f}%"
+MUCH_LOWER = Rule("much lower at every such share", lambda _, reductions: reductions[0] >= 100 * LARGE)
+REDUCTIONS = "lower by {:.2g}% to {:.3g}%"
 
 CLAIMS = [
     Claim(
         "Outsiders vaccinate less as their cost or the coalition grows",
+        "section 3.2",
         reads=[Reads("coalition_outsiders", coalition_share=SHARES, outsider_cost=Span(2e-3, 6, points=7))],
         published="uptake falls",
         compute=_uptake_steps,
@@ -97,16 +112,18 @@ CLAIMS = [
         rule=Rule("falls along both, and never rises", lambda _, steps: min(steps[:2]) > 0 and steps[2] == 0),
     ),
     Claim(
-        "With no threat the coalition holds only up to about the outsiders' cost",
+        "With no threat, a cost a little above the outsiders' breaks the coalition",
+        "section 3.2",
         reads=[MAP],
-        published=3,
+        published="3.0",
         unit="QALD",
         compute=lambda grid: _highest_costs(grid, "none").max(),
-        rule=within(0.05),
+        rule=ABOUT,
         note="The limit is lower for a coalition so large that no outsider vaccinates.",
     ),
     Claim(
         "At the defaults the coalition breaks under the mild threat and holds under the harsh one",
+        "section 3.2",
         reads=[Reads("coalition_retaliation")],
         published="breaks, holds",
         compute=_margins,
@@ -115,15 +132,20 @@ CLAIMS = [
     ),
     Claim(
         "Threats hold the coalition over wide ranges",
+        "section 3.2",
         reads=[MAP],
         published="wide ranges",
         compute=_areas,
         shown="{:.0f}% of the map with no threat, {:.0f}% with the mild and {:.0f}% with the harsh",
-        rule=Rule("each adds a tenth of the map or more", lambda _, areas: min(areas[1:]) - areas[0] >= 10),
+        rule=Rule(
+            "neither adds only a slight part of the map",
+            lambda _, areas: min(areas[1:]) - areas[0] >= 100 * SMALL,
+        ),
         note="Threats add nothing for a coalition so small that outsiders can take its place.",
     ),
     Claim(
         "Threats hold larger coalitions up to higher costs",
+        "section 3.2",
         reads=[MAP],
         published="the limit rises",
         compute=_widening,
@@ -135,47 +157,60 @@ CLAIMS = [
         note="Both limits drop once the coalition is large enough to eradicate the disease.",
     ),
     Claim(
-        "The harsh threat does a little better than the mild one",
+        "The harsh threat does slightly better than the mild one",
+        "section 3.2",
         reads=[MAP],
-        published="a little better",
+        published="slightly better",
         compute=_harsh_against_mild,
-        shown="it adds {} cells and loses {}; the mild threat adds {}",
+        shown="it adds {:.1f}% of the map, and loses {:.1f}%",
         rule=Rule(
-            "it loses none, and adds some, but fewer than the mild threat does",
-            lambda _, cells: cells[1] == 0 < cells[0] < cells[2],
+            "it adds a slight part, and loses none", lambda _, parts: parts[1] == 0 < parts[0] < 100 * SMALL
         ),
     ),
     Claim(
         "The mild threat fails as the share nears 1",
+        "section 3.2",
         reads=[Reads("coalition_map", coalition_share=[0.9, 1], coalition_cost=COSTS)],
         published="fails",
         compute=lambda grid: tuple(_highest_costs(grid, "mild")),
         shown="holds up to a cost of {:.3g} at 90%, and {:.3g} at 100%",
-        rule=Rule("the limit falls to under a tenth", lambda _, costs: costs[1] < costs[0] / 10),
+        rule=Rule("only a slight part of the limit is left", lambda _, costs: costs[1] < SMALL * costs[0]),
         note="It fails only once the held state is free of disease. The source does not say how "
         "the disease then returns; here one infectious person brings it back.",
     ),
     Claim(
-        "Where the coalition holds, prevalence is much lower: than after harsh retaliation",
+        "A broken coalition has about the same prevalence under either threat",
+        "section 3.2",
         reads=[MAP],
-        published="much lower",
-        compute=_against_breaking,
-        shown=HALVED_WORDS,
-        rule=HALVED,
-        note="Outsiders replace a small coalition in full, so its breaking changes nothing.",
+        published="close",
+        compute=lambda grid: 100 * np.abs(_broken(grid, "mild") / _broken(grid, "harsh") - 1).max(),
+        shown="they differ by at most {:.2g}% at the highest cost",
+        rule=Rule("they differ slightly at most", lambda _, gap: gap < 100 * SMALL),
     ),
     Claim(
-        "Where the coalition holds, prevalence is much lower: than if everyone were an outsider",
-        reads=[MAP],
+        "A coalition that holds has much lower prevalence than a broken one: if it is large",
+        "section 3.2",
+        reads=[_shares(0.5, 1), MAP],
         published="much lower",
-        compute=lambda grid: _prevalence_ratios(grid, _map(grid, "held_prevalence")[0, 0]),
-        shown=HALVED_WORDS,
-        rule=HALVED,
-        reason="While outsiders are indifferent, their cost sets the prevalence: each member who vaccinates "
-        "lets an outsider stop. Prevalence falls only once none of them vaccinates.",
+        compute=lambda large, _: _reductions(large),
+        shown=f"{REDUCTIONS} at shares from 50%",
+        rule=MUCH_LOWER,
+        note=_against_no_coalition,
     ),
     Claim(
-        "Other costs to outsiders, from 2e-3 to 6, give the same picture",
+        "A coalition that holds has much lower prevalence than a broken one: if it is small too",
+        "section 3.2",
+        reads=[_shares(0.1, 0.2)],
+        published="much lower",
+        compute=_reductions,
+        shown=f"{REDUCTIONS} at shares from 10% to 20%",
+        rule=MUCH_LOWER,
+        reason="Outsiders take the place of a small coalition in full, so its breaking changes almost "
+        "nothing.",
+    ),
+    Claim(
+        "Other costs to outsiders, from 2e-3 to 6, give the same effects in kind",
+        "section 3.2, footnote 6",
         reads=[
             Reads(
                 "coalition_costs",
@@ -190,7 +225,7 @@ CLAIMS = [
         rule=Rule(
             "at every cost, a threat is needed above it, each harsher threat holds strictly more, and the "
             "mild one fails at a share of 1",
-            lambda _, counts: counts[0] == counts[1],
+            ALWAYS.holds,
         ),
         note="The order is the same, but not the sizes. At the lowest cost the harsh threat does far better "
         "than the mild one; at the highest no outsider vaccinates, and every coalition breaks below their "

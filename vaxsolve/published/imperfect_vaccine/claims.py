@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from vaxsolve.analysis.claim import ANY, Claim, Reads, Rule, Span, within
+from vaxsolve.analysis.claim import ALWAYS, ANY, AS_PRINTED, Claim, Reads, Span
 from vaxsolve.analysis.results import Results
 
+SOURCE = "Reluga & Galvani (2011)"
 COSTS = Reads("imperfect_vaccine", illness_cost=1, vaccination_cost=Span(0.35, 0.45, 10))
 
 
@@ -22,37 +23,38 @@ def _unstable_middles(results: Results) -> tuple[int, int]:
     return sum(list(flags) == [1, 0, 1] for flags in three), len(three)
 
 
-def _least_leak_with_both_extremes(results: Results) -> float:
-    rows = results.nearest(vaccination_cost=0).scenarios.sort_values("vaccine_susceptibility")
-    overlap = (rows["instant_cost"] - rows["refusal_cost"]).to_numpy()
-    # The first value after which the two ranges of cost always overlap.
-    start = len(overlap) - int(np.argmin(overlap[::-1] > 0))
-    if start == len(overlap):
-        return np.nan
-    around = slice(start - 1, start + 1)
-    return float(np.interp(0, overlap[around], rows["vaccine_susceptibility"].to_numpy()[around]))
+def _leaks_with_both_extremes(results: Results) -> tuple[int, int]:
+    """Of the susceptibilities above the paper's bound, at how many the two ranges of cost overlap."""
+    rows = results.nearest(vaccination_cost=0).scenarios
+    r0 = rows["contact_rate"] / rows["recovery_rate"]
+    bound = (r0 + rows["waning_rate"] / rows["recovery_rate"]) / (r0 * (r0 - 1))
+    overlaps = (rows["instant_cost"] > rows["refusal_cost"])[rows["vaccine_susceptibility"] > bound]
+    return int(overlaps.sum()), len(overlaps)
 
 
 CLAIMS = [
     Claim(
         "At a susceptibility of 15% there are three equilibria for relative costs from 0.393 to 0.426",
+        "section 3.1.3, figure 4",
         reads=[COSTS],
-        published=(0.393, 0.426),
+        published=("0.393", "0.426"),
         compute=_range_with_three,
         shown="{:.5g} to {:.5g}",
-        rule=within(0.005),
+        rule=AS_PRINTED,
     ),
     Claim(
-        "Of three equilibria, only the middle one is not an ESS",
+        "Of three equilibria, only the middle one lacks invasion potential",
+        "section 3.1.3",
         reads=[COSTS],
         published="always",
         compute=_unstable_middles,
         shown="in {} of {} scenarios",
-        rule=Rule("in all, and in at least one", lambda _, counts: counts[0] == counts[1] > 0),
+        rule=ALWAYS,
     ),
     Claim(
         "Refusal and instant vaccination can both be equilibria above a susceptibility of "
         "(R₀ + waning/recovery)/(R₀ (R₀ − 1))",
+        "section 3.1.3",
         reads=[
             Reads(
                 "imperfect_vaccine",
@@ -61,9 +63,10 @@ CLAIMS = [
                 vaccine_susceptibility=Span(0.1, 0.9, 100),
             )
         ],
-        published=(6 + 0.05) / (6 * 5),
-        compute=_least_leak_with_both_extremes,
-        rule=within(0.005),
+        published="always",
+        compute=_leaks_with_both_extremes,
+        shown="at {} of {} such susceptibilities",
+        rule=ALWAYS,
         note="Three equilibria, with a finite rate in place of the infinite one, begin at a lower "
         "susceptibility.",
     ),

@@ -1,14 +1,14 @@
 """The propositions of Villota-Miranda & Rodríguez-Ibeas (2024), tried with this model's functional forms."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 from pandas import DataFrame
 
-from vaxsolve.analysis.claim import ANY, Claim, Reads, Rule, Span, within
+from vaxsolve.analysis.claim import ALWAYS, ANY, Claim, Reads, Rule, Span
 from vaxsolve.analysis.results import Results
 
+SOURCE = "Villota-Miranda & Rodríguez-Ibeas (2024)"
 POLICIES = "incentives_policies"
 UPTAKES = Reads(POLICIES, campaign=Span(0, 12, 20), vaccination_cost=[4, 6])
 REGIMES = Reads(
@@ -26,22 +26,37 @@ CHANGES = {
     "reproduction_number": 3,
     "vaccination_cost": 4.5,
 }
-NO_UPTAKE = (
-    "Where nobody vaccinates unprompted, the first efforts only add cost, so doing nothing can be best."
+EQUAL = Rule("equal", np.isclose)
+EQUILIBRIUM, SOCIAL_COST, MIX = (
+    f"section “{title}”"
+    for title in (
+        "The Nash equilibrium",
+        "The social cost of the disease",
+        "The optimal policy to promote vaccination",
+    )
 )
-NO_EFFORT = "The best effort is zero where its first unit costs more than it saves."
+ALONE = {
+    "campaign": "section “Informational campaign”",
+    "restriction": "section “Policy to increase the disutility of non-vaccination”",
+}
 
 
-def _always(text: str, reads: Reads, test: Any, **remarks: str) -> Claim:
+def _always(text: str, section: str, reads: Reads, test: Any, **remarks: Any) -> Claim:
     """A claim about every scenario. `test(rows)` gives a truth for each row that it applies to."""
 
     def count(results: Results) -> tuple[int, int]:
         truths = np.asarray(test(results.scenarios))
         return int(truths.sum()), truths.size
 
-    rule = Rule("in all, and in at least one", lambda _, counts: counts[0] == counts[1] > 0)
     shown = "in {:,} of {:,} cases"
-    return Claim(text, reads=[reads], published="always", compute=count, shown=shown, rule=rule, **remarks)
+    return Claim(
+        text, section, reads=[reads], published="always", compute=count, shown=shown, rule=ALWAYS, **remarks
+    )
+
+
+def _within_the_premise(rows: DataFrame) -> DataFrame:
+    """From its equation 8 on, the paper takes people to be indifferent, so some vaccinate unprompted."""
+    return rows[rows.baseline_uptake > 0]
 
 
 def _baseline_is_indifferent(rows: DataFrame) -> Any:
@@ -77,30 +92,35 @@ def _condition(rows: DataFrame, name: str) -> Any:
     return _pays_at_limit(rows, name, (1 if name == "campaign" else 1 - rows.efficacy) / rows.efficacy)
 
 
-def _condition_decides(rows: DataFrame, name: str) -> Any:
-    return _condition(rows, name) == (rows[f"{name}_only_herd"] == 1)
+def _proposition_holds(rows: DataFrame, name: str) -> Any:
+    reaches_herd, raises = rows[f"{name}_only_herd"] == 1, rows[f"{name}_only_uptake"] > rows.baseline_uptake
+    return (_condition(rows, name) == reaches_herd) & raises
 
 
-def _alone(number: int, name: str) -> list[Claim]:
-    return [
-        _always(
-            f"Proposition {number}: a {name} alone reaches herd immunity exactly when its last unit pays",
-            REGIMES,
-            partial(_condition_decides, name=name),
-            reason=NO_UPTAKE,
-        ),
-        _always(
-            f"Proposition {number}: the same, where some vaccinate unprompted",
-            REGIMES,
-            lambda rows: _condition_decides(rows[rows.baseline_uptake > 0], name),
-        ),
-        _always(
-            f"Proposition {number}: otherwise the best {name} still raises uptake",
-            REGIMES,
-            lambda rows: (rows[f"{name}_only_uptake"] > rows.baseline_uptake)[~_condition(rows, name)],
-            reason=f"{NO_EFFORT} {NO_UPTAKE}",
-        ),
-    ]
+def _outside_the_premise(results: Results) -> str:
+    rows = results.scenarios[results.numbers("baseline_uptake") == 0]
+    failing = ~(_proposition_holds(rows, "campaign") & _proposition_holds(rows, "restriction"))
+    return (
+        "Propositions 5 and 6 are tested where some vaccinate unprompted, as the paper's equation 8 "
+        "presumes. Where nobody does, the first efforts move nobody, and doing nothing can be best: one or "
+        f"the other then fails in {int(failing.sum()):,} of {len(rows):,} cases."
+    )
+
+
+def _alone(number: int, name: str, **remarks: Any) -> Claim:
+    return _always(
+        f"Proposition {number}: a {name} alone reaches herd immunity exactly when its last unit pays, and "
+        "otherwise still raises uptake",
+        ALONE[name],
+        REGIMES,
+        lambda rows: _proposition_holds(_within_the_premise(rows), name),
+        **remarks,
+    )
+
+
+def _has_both(rows: DataFrame) -> Any:
+    rows = _within_the_premise(rows)
+    return ((rows.mix_campaign > 0) & (rows.mix_payment > 0))[~_campaign_suffices(rows)]
 
 
 def _mix_against_search(results: Results) -> tuple[float, ...]:
@@ -126,12 +146,14 @@ def _mix_follows_threshold(rows: DataFrame) -> Any:
 CLAIMS = [
     _always(
         "Propositions 1 and 3: unprompted uptake is zero or leaves people indifferent, below herd immunity",
+        EQUILIBRIUM,
         Reads("incentives_regimes", reproduction_number=Span(1.05, 10, 20)),
         _baseline_is_indifferent,
     ),
     Claim(
         "Propositions 1 and 3: that uptake rises with the costs of illness and of refusal, with efficacy and "
         "with R₀, and falls with the cost of vaccination",
+        EQUILIBRIUM,
         reads=[Reads(POLICIES), *(Reads(POLICIES, **{name: value}) for name, value in CHANGES.items())],
         published="four rises, one fall",
         compute=lambda *cases: tuple(case.one().baseline_uptake for case in cases),
@@ -140,28 +162,42 @@ CLAIMS = [
     ),
     _always(
         "Proposition 2: the disease is endemic below the herd threshold, with 1/R₀ susceptible, else absent",
+        "section “The epidemiological model”",
         UPTAKES,
         _is_steady,
         note="The table shows that these states are steady, not that the epidemic settles on them.",
     ),
     Claim(
         "Proposition 4: with no policy, social cost is least at the herd threshold",
+        SOCIAL_COST,
         reads=[UPTAKES],
         published=1 - 1 / 2.5,
         compute=_cheapest_uptake,
-        rule=within(1e-6),
+        rule=EQUAL,
     ),
-    *_alone(5, "campaign"),
-    *_alone(6, "restriction"),
+    _alone(5, "campaign", note=_outside_the_premise),
+    _alone(6, "restriction"),
+    Claim(
+        "Proposition 6: the limit of restrictions is where refusal costs as much as it does without them",
+        ALONE["restriction"],
+        reads=[Reads(POLICIES)],
+        published=0,
+        compute=lambda results: results.one().restriction_limit,
+        rule=EQUAL,
+        is_misprint=True,
+        reason="A misprint: it is where refusal costs as much as vaccination, as the text before it says.",
+    ),
     Claim(
         "Proposition 7: the best payment alone reaches herd immunity",
+        "section “Monetary incentives”",
         reads=[Reads(POLICIES, payment=Span(0, 3, 4))],
         published=1 - 1 / 2.5,
         compute=lambda results: results.numbers("uptake")[results.numbers("total_cost").argmin()],
-        rule=within(1e-6),
+        rule=EQUAL,
     ),
     Claim(
         "Proposition 8: the best mix reaches herd immunity, without restrictions",
+        MIX,
         reads=[Reads(POLICIES, campaign=Span(0, 7.5, 20), payment=ANY, restriction=Span(0, 0.25))],
         published="uptake 60%, restriction 0",
         compute=_mix_against_search,
@@ -173,32 +209,27 @@ CLAIMS = [
     ),
     _always(
         "Proposition 8: if the campaign's last unit pays, the best mix is the campaign alone",
+        MIX,
         REGIMES,
         lambda rows: ((rows.mix_campaign == rows.campaign_limit) & (rows.mix_payment == 0))[
             _campaign_suffices(rows)
         ],
+        note="The paper stops the campaign where vaccination costs no more than refusal, since it assumes "
+        "that it costs more. Outside that assumption everyone vaccinates, and a cheap campaign lowers the "
+        "total further.",
     ),
     _always(
         "Proposition 8: otherwise it has both a campaign and a payment",
+        MIX,
         REGIMES,
-        lambda rows: ((rows.mix_campaign > 0) & (rows.mix_payment > 0))[~_campaign_suffices(rows)],
-        reason=f"{NO_EFFORT} That leaves the payment alone.",
+        _has_both,
+        reason="Where the campaign's first unit costs more than the payments that it saves, which the "
+        "paper's assumptions allow, the best mix is the payment alone.",
     ),
     _always(
         "In a mix of both, a higher herd threshold means more campaigning and a lower payment",
+        MIX,
         REGIMES,
         _mix_follows_threshold,
-    ),
-    Claim(
-        "Campaigning past herd immunity cannot lower the total cost",
-        reads=[
-            Reads(POLICIES, campaign=effort, campaign_linear_cost=0.02, campaign_quadratic_cost=0.01)
-            for effort in (7.5, 12)
-        ],
-        published="no lower",
-        compute=lambda *efforts: tuple(effort.one().total_cost for effort in efforts),
-        shown="{:.6g} at the limit of 7.5, {:.6g} at 12",
-        rule=Rule("the second is no lower", lambda _, costs: costs[1] >= costs[0]),
-        reason="Past the limit everyone vaccinates, and the campaign goes on lowering what that costs them.",
     ),
 ]

@@ -1,46 +1,76 @@
-"""What Flaig, Houy & Michel (2019) say of announcing a mandate.
+"""What Flaig, Houy & Michel (2019) say of announcing a mandate."""
 
-A plain figure must be met within 5%, and one given as "about" within 20%.
-"""
+from typing import Any
 
 import numpy as np
 
-from vaxsolve.analysis.claim import Claim, Reads, Rule, Span, within
+from vaxsolve.analysis.claim import ABOUT, ALWAYS, ANY, AS_PRINTED, LARGE, SMALL, Claim, Reads, Rule, Span
 from vaxsolve.analysis.quantities import DAYS_A_YEAR as YEAR
-from vaxsolve.analysis.results import Results
+from vaxsolve.analysis.results import Floats, NotCovered, Results
 
-SHORT_DELAYS = [YEAR / 2, 2 * YEAR]
-SIX_MONTHS = Reads("notice", delay=YEAR / 2)
+SOURCE = "Flaig, Houy & Michel (2019)"
+ONE_PER_CENT: dict[str, Any] = {"reluctant_share": 0.01, "eager_cost": 8.08e-3, "reluctant_cost": 1.14e-2}
+SIX_MONTHS, FEW_AT_SIX_MONTHS = (Reads("notice", delay=YEAR / 2, **case) for case in ({}, ONE_PER_CENT))
+DELAYS, FEW_DELAYS = (Reads("notice", delay=Span(0, 10 * YEAR, 41), **case) for case in ({}, ONE_PER_CENT))
 GAINS = ("gain_older", "gain_eager", "gain_reluctant")
-# A gain below this share of the largest that any notice gives to anyone counts as indifference.
-NEGLIGIBLE = 0.05
 
 
-def _by_delay(results: Results, output: str) -> list[float]:
-    return [results.one(delay=delay)[output] for delay in results.values("delay")]
+def by_delay(results: Results, output: str) -> Floats:
+    return results.numbers(output)[np.argsort(results.numbers("delay"))]
+
+
+def _baseline_uptakes(results: Results) -> tuple[float, float]:
+    row = results.one()
+    return 100 * row["baseline_eager_uptake"], 100 * row["baseline_reluctant_uptake"]
+
+
+def _before_the_mandate(results: Results, column: str) -> Floats:
+    delay = results.one()["delay"]
+    return results.sample(column, np.linspace(0, delay, 1000, endpoint=False))[0]
 
 
 def _short_notice(results: Results) -> tuple[float, float]:
-    row = results.one()
-    path = results.path(row)
-    uptake = path["reluctant_uptake"][path["time"] < row["delay"]].max()
-    return 100 * uptake, 100 * (row["peak_prevalence"] / path["prevalence"].iloc[0] - 1)
+    rise = results.one()["peak_prevalence"] / _before_the_mandate(results, "prevalence")[0] - 1
+    return 100 * _before_the_mandate(results, "reluctant_uptake").max(), 100 * rise
+
+
+def _eager_dip(results: Results) -> tuple[float, float]:
+    """Their lowest uptake, and the part of the notice in which it is visibly below the baseline's."""
+    uptake = _before_the_mandate(results, "eager_uptake")
+    return 100 * uptake.min(), 100 * np.mean(uptake < (1 - SMALL) * results.one()["baseline_eager_uptake"])
 
 
 def _peaks(results: Results) -> tuple[float, ...]:
-    return tuple(results.numbers("population")[0] * peak for peak in _by_delay(results, "peak_prevalence"))
+    return tuple(results.numbers("population")[0] * by_delay(results, "peak_prevalence"))
 
 
-def _years_to_indifference(results: Results) -> float:
-    """The first delay from which no gain matters; infinite if some still does at the longest."""
-    stakes = np.abs([_by_delay(results, gain) for gain in GAINS]).max(axis=0)
-    last_that_matters = np.flatnonzero(stakes >= NEGLIGIBLE * stakes.max())[-1]
+def years_until_slight(results: Results, gains: tuple[str, ...] = GAINS) -> float:
+    """The delay from which these gains stay slight beside their largest; infinite if they never do."""
+    stakes = np.abs([by_delay(results, gain) for gain in gains]).max(axis=0)
+    last_that_matters = np.flatnonzero(stakes >= SMALL * stakes.max())[-1]
     return float(np.append(results.values("delay"), np.inf)[last_that_matters + 1] / YEAR)
 
 
-def _free_rider_ratios(results: Results) -> tuple[float, ...]:
-    best, later = (_by_delay(results, name) for name in ("best_gain_reluctant", "long_run_gain_eager"))
-    return tuple(np.divide(best, later))
+def _free_rider_ratios(results: Results) -> tuple[Floats, Floats]:
+    """The months of notice that are too short for a spike, and the ratio at each."""
+    peaks = by_delay(results, "peak_prevalence")
+    is_short = peaks < (1 + SMALL) * peaks[0]
+    ratios = by_delay(results, "best_gain_reluctant") / by_delay(results, "long_run_gain_eager")
+    return 12 * results.values("delay")[is_short] / YEAR, ratios[is_short]
+
+
+def _nearest_to_six(results: Results) -> tuple[float, float]:
+    months, ratios = _free_rider_ratios(results)
+    nearest = np.abs(ratios - 6).argmin()
+    return ratios[nearest], months[nearest]
+
+
+def _range_of_ratios(results: Results) -> str:
+    months, ratios = _free_rider_ratios(results)
+    return (
+        f"The article names no delay. The ratio goes from {ratios[0]:.2g} to {ratios[-1]:.2g} as notice goes "
+        f"from {months[0]:.0f} to {months[-1]:.0f} months."
+    )
 
 
 def _gains_at_the_peak(results: Results) -> tuple[float, ...]:
@@ -53,9 +83,15 @@ def _gains_at_the_peak(results: Results) -> tuple[float, ...]:
     return tuple(gains)
 
 
+def _steps_that_fall(results: Results) -> tuple[int, int]:
+    steps = np.diff(by_delay(results, "gain_older"))
+    return int((steps < 0).sum()), len(steps)
+
+
 def _shares_with_the_pattern(results: Results) -> tuple[int, int]:
-    shares = results.values("reluctant_share")
-    count = 0
+    if not np.allclose(results.numbers("baseline_yearly_cases"), 250, rtol=1e-3):
+        raise NotCovered(f'study "{results.study.name}" does not fit each share to 250 cases a year')
+    shares, count = results.values("reluctant_share"), 0
     for share in shares:
         short, long = (results.one(reluctant_share=share, delay=delay) for delay in (YEAR / 2, 10 * YEAR))
         stakes = [max(abs(row[gain]) for gain in GAINS) for row in (short, long)]
@@ -63,125 +99,214 @@ def _shares_with_the_pattern(results: Results) -> tuple[int, int]:
             long["peak_prevalence"] > short["peak_prevalence"]
             and short["gain_reluctant"] > short["long_run_gain_eager"] > 0
             and long["worst_gain_eager"] < 0
-            and stakes[1] < NEGLIGIBLE * stakes[0]
+            and stakes[1] < SMALL * stakes[0]
         )
     return count, len(shares)
 
 
-ALL_LOSE = Rule("those born on the day of the peak lose, in both groups", lambda _, gains: max(gains) < 0)
+def _long_run_gains(*cases: Results) -> tuple[float, ...]:
+    return tuple(case.one()[f"long_run_gain_{group}"] for case in cases for group in ("eager", "reluctant"))
 
-CLAIMS = [
+
+def _years_to_a_spike(*cases: Results) -> tuple[float, ...]:
+    """The shortest notice at which prevalence rises much."""
+    spikes = ((peaks := by_delay(case, "peak_prevalence")) >= (1 + LARGE) * peaks[0] for case in cases)
+    return tuple(c.values("delay")[s].min(initial=np.inf) / YEAR for c, s in zip(cases, spikes, strict=True))
+
+
+def _infants_gains(results: Results) -> tuple[float, int, int]:
+    """Their best as a percentage of an older person's, and how many steps rise after their worst."""
+    gains = [by_delay(results, gain) for gain in GAINS[1:]]
+    steps = np.concatenate([np.diff(gain[gain.argmin() :]) for gain in gains])
+    return 100 * np.max(gains) / results.numbers("gain_older").max(), int((steps > 0).sum()), len(steps)
+
+
+MAIN_TEXT = [
     Claim(
-        "The baseline has 250 cases a year",
+        "The costs are calibrated to 250 cases a year",
+        "section 2.4",
         reads=[SIX_MONTHS],
-        published=250,
+        published="250",
         unit="cases a year",
         compute=lambda notice: notice.one()["baseline_yearly_cases"],
-        rule=within(0.05),
+        rule=AS_PRINTED,
     ),
     Claim(
-        "A quarter of the reluctant vaccinate at the baseline",
+        "Before the announcement, 100% of the eager and 25% of the reluctant vaccinate",
+        "section 3.1",
         reads=[SIX_MONTHS],
-        published=25,
+        published=("100", "25"),
         unit="%",
-        compute=lambda notice: 100 * notice.one()["baseline_reluctant_uptake"],
-        rule=within(0.05),
-        reason="The reluctant are indifferent, so their uptake is whatever keeps the disease at its "
-        "threshold. Their share and the vaccine's efficacy fix that, and their cost hardly moves it.",
+        compute=_baseline_uptakes,
+        shown="{:.1f}% and {:.1f}%",
+        rule=AS_PRINTED,
+        reason="The second figure is a little low. The reluctant are indifferent, so their uptake is "
+        "whatever keeps the disease at its threshold: their share and the vaccine's efficacy fix it.",
     ),
     Claim(
-        "With 6 months' notice the reluctant stop vaccinating, and cases rise a little",
+        "With 6 months' notice none of the reluctant vaccinate, and prevalence rises slightly",
+        "section 3.1",
         reads=[SIX_MONTHS],
-        published="no uptake, a small rise",
+        published="0%, a slight rise",
         compute=_short_notice,
         shown="uptake at most {:.1f}%, peak {:.1f}% above the baseline",
-        rule=Rule(
-            "uptake under 1%, and a rise under 25%", lambda _, found: found[0] < 1 and 0 < found[1] < 25
-        ),
+        rule=Rule("uptake under 1%, and a slight rise", lambda _, v: v[0] < 1 and 0 < v[1] < 100 * SMALL),
     ),
     Claim(
-        "Longer notice gives a larger spike",
-        reads=[Reads("notice", delay=[*SHORT_DELAYS, 5 * YEAR, 10 * YEAR])],
-        published="rises",
+        "With 6 months' notice the eager ride free too, to some extent, but only just before the mandate",
+        "section 3.1",
+        reads=[SIX_MONTHS],
+        published="a brief dip",
+        compute=_eager_dip,
+        shown="uptake dips to {:.0f}%, and is low for {:.1f}% of the notice",
+        rule=Rule("it dips, for a slight part of the notice", lambda _, dip: 0 < dip[1] < 100 * SMALL),
+    ),
+    Claim(
+        "The rise in prevalence grows as the mandate is announced earlier",
+        "section 3.1",
+        reads=[Reads("notice", delay=[YEAR / 2, 2 * YEAR, 5 * YEAR, 10 * YEAR])],
+        published="grows",
         compute=_peaks,
         shown="{:.3g} people at 6 months, {:.3g} at 2 years, {:.3g} at 5 and {:.3g} at 10",
         rule=Rule("rises from 6 months to 2 and to 5 years", lambda _, peaks: peaks[0] < peaks[1] < peaks[2]),
-        note="Only up to a point: with long notice the reluctant keep vaccinating at first, so the same "
-        "spike comes later.",
+        note="With still longer notice the reluctant keep vaccinating at first, as the article says, so the "
+        "same spike comes later.",
     ),
     Claim(
-        "Those alive at the announcement are indifferent to notice beyond about 5 years",
-        reads=[Reads("notice", delay=Span(0, 10 * YEAR, points=21))],
-        published=5,
-        unit="years",
-        compute=_years_to_indifference,
-        shown="{:.2g} years",
-        rule=within(0.2),
-        note=f"Indifferent means that every group's gain or loss stays under {NEGLIGIBLE:.0%} of the largest "
-        "at any delay.",
-    ),
-    Claim(
-        "The eager born after eradication gain 7.35e-4 QALD",
+        "Everyone born after eradication gains",
+        "section 3.2",
         reads=[SIX_MONTHS],
-        published=7.35e-4,
-        unit="QALD",
-        compute=lambda notice: notice.one()["long_run_gain_eager"],
-        rule=within(0.05),
-    ),
-    Claim(
-        "Reluctant free riders gain about 6 times as much as the eager born after eradication",
-        reads=[Reads("notice", delay=SHORT_DELAYS)],
-        published=6,
-        unit="times",
-        compute=_free_rider_ratios,
-        shown="{:.2g} times at 6 months, {:.2g} at 2 years",
-        rule=Rule(
-            "within 20% at either delay",
-            lambda published, ratios: np.isclose(ratios, published, rtol=0.2, atol=0).any(),
-        ),
-        reason="It is the right order, but the ratio depends strongly on the notice, and passes 6 between "
-        "these two delays.",
-    ),
-    Claim(
-        "Children born near the spike lose: with 5 years' notice",
-        reads=[Reads("notice", delay=5 * YEAR)],
-        published="they lose",
-        compute=_gains_at_the_peak,
+        published="they gain",
+        compute=_long_run_gains,
         shown="eager {:+.3g}, reluctant {:+.3g} QALD",
-        rule=ALL_LOSE,
+        rule=Rule("both groups gain", lambda _, gains: min(gains) > 0),
     ),
     Claim(
-        "Children born near the spike lose: with short notice",
-        reads=[Reads("notice", delay=SHORT_DELAYS)],
+        "When notice is long enough, children born at the peak lose",
+        "section 3.2",
+        reads=[Reads("notice", delay=[5 * YEAR, 10 * YEAR])],
         published="they lose",
         compute=_gains_at_the_peak,
-        shown="eager {:+.3g}, reluctant {:+.3g} QALD at 6 months; {:+.3g} and {:+.3g} at 2 years",
-        rule=ALL_LOSE,
-        reason="A small spike costs them less than the eradication that follows saves them.",
+        shown="eager {:+.3g}, reluctant {:+.3g} QALD at 5 years; {:+.3g} and {:+.3g} at 10",
+        rule=Rule("both groups lose", lambda _, gains: max(gains) < 0),
     ),
     Claim(
-        "With 1% reluctant, the costs given also lead to 250 cases a year",
+        "With notice too short for a spike, reluctant free riders gain about six times as much as the eager "
+        "born after eradication",
+        "section 3.2",
+        reads=[Reads("notice", delay=Span(0, 2 * YEAR, 9))],
+        published="6",
+        unit="times",
+        compute=_nearest_to_six,
+        shown="{:.1f} times at {:.0f} months",
+        rule=Rule("about that, at some delay with only a slight rise", lambda n, v: ABOUT.holds(n, v[0])),
+        note=_range_of_ratios,
+    ),
+    Claim(
+        "Those alive at the announcement are indifferent to a mandate more than about 5 years off",
+        "section 3.2",
+        reads=[DELAYS],
+        published="5",
+        unit="years",
+        compute=years_until_slight,
+        shown="{:.2g} years",
+        rule=ABOUT,
+        note="Indifferent means that each group's gain or loss is slight beside the largest at any delay.",
+    ),
+    Claim(
+        "For older susceptibles, the sooner the mandate the better",
+        "section 3.2",
+        reads=[Reads("notice", delay=Span(0, 5 * YEAR, 11))],
+        published="always",
+        compute=_steps_that_fall,
+        shown="their gain falls in {} of {} steps of delay",
+        rule=ALWAYS,
+    ),
+]
+APPENDIX_C = [
+    Claim(
+        "Reluctant shares up to 12% differ little in kind from 4%",
+        "appendix C",
         reads=[
-            Reads("notice", delay=YEAR / 2, reluctant_share=0.01, eager_cost=8.08e-3, reluctant_cost=1.14e-2)
+            Reads(
+                "shares", delay=[YEAR / 2, 10 * YEAR], reluctant_share=Span(0.04, 0.12, 5), reluctant_cost=ANY
+            )
         ],
-        published=250,
-        unit="cases a year",
-        compute=lambda notice: notice.one()["baseline_yearly_cases"],
-        rule=within(0.05),
-        reason="Cases are nearly proportional to the cost of the group that is indifferent. Here that is the "
-        "eager, and their printed cost is lower than that of the reluctant in the 4% calibration.",
-    ),
-    Claim(
-        "Reluctant shares from 4% to 12% change little in kind",
-        reads=[Reads("shares", delay=[YEAR / 2, 10 * YEAR], reluctant_share=Span(0.04, 0.12, points=5))],
         published="every share",
         compute=_shares_with_the_pattern,
         shown="{} of {} shares",
         rule=Rule(
             "at every share, free riders gain more from 6 months' notice than later cohorts do, and "
             "10 years' gives a larger spike, a cohort that loses, and indifference at the announcement",
-            lambda _, counts: counts[0] == counts[1],
+            ALWAYS.holds,
         ),
         note="The more people are reluctant, the less notice it takes to reach the full spike.",
     ),
+    Claim(
+        "With 1% reluctant, costs of 8.08e-3 and 1.14e-2 give 250 cases a year",
+        "appendix C",
+        reads=[FEW_AT_SIX_MONTHS],
+        published="250",
+        unit="cases a year",
+        compute=lambda notice: notice.one()["baseline_yearly_cases"],
+        rule=AS_PRINTED,
+        reason="Cases are nearly proportional to the cost of the group that is indifferent. Here that is the "
+        "eager, and their printed cost is lower than that of the reluctant in the 4% calibration.",
+    ),
+    Claim(
+        "With 1% reluctant, at first not all of the eager vaccinate, and none of the reluctant",
+        "appendix C",
+        reads=[FEW_AT_SIX_MONTHS],
+        published="under 100%, 0%",
+        compute=_baseline_uptakes,
+        shown="{:.1f}% and {:.1f}%",
+        rule=Rule("under 99%, and under 1%", lambda _, uptakes: uptakes[0] < 99 and uptakes[1] < 1),
+    ),
+    Claim(
+        "With 1% reluctant, the rise in prevalence is significant over a wider range of delays",
+        "appendix C",
+        reads=[FEW_DELAYS, DELAYS],
+        published="wider",
+        compute=_years_to_a_spike,
+        shown="from {:.2g} years' notice, against {:.2g} with 4%",
+        rule=Rule("prevalence rises much from a shorter notice on", lambda _, years: years[0] < years[1]),
+    ),
+    Claim(
+        "With 1% reluctant, higher costs reduce both groups' welfare under the mandate",
+        "appendix C",
+        reads=[FEW_AT_SIX_MONTHS, SIX_MONTHS],
+        published="lower than with 4%",
+        compute=_long_run_gains,
+        shown="eager {:+.3g}, reluctant {:+.3g} QALD, against {:+.3g} and {:+.3g}",
+        rule=Rule("both gain less in the long run", lambda _, g: g[0] < g[2] and g[1] < g[3]),
+    ),
+    Claim(
+        "With 1% reluctant, herd immunity does not make up to the reluctant for the cost of vaccination",
+        "appendix C",
+        reads=[FEW_DELAYS],
+        published="they lose",
+        compute=lambda notice: notice.numbers("long_run_gain_reluctant").max(),
+        shown="{:+.3g} QALD in the long run",
+        rule=Rule("they lose at every delay", lambda _, gain: gain < 0),
+    ),
+    Claim(
+        "With 1% reluctant, older susceptibles gain only if the mandate comes within a few months",
+        "appendix C",
+        reads=[FEW_DELAYS],
+        published="a few months",
+        compute=lambda notice: 12 * years_until_slight(notice, ("gain_older",)),
+        shown="their gain is slight from {:.0f} months on",
+        rule=Rule("it is slight from half a year at the latest", lambda _, months: months <= 6),
+    ),
+    Claim(
+        "With 1% reluctant, infants at the announcement gain little or lose, and do better as the mandate "
+        "becomes less likely to reach them",
+        "appendix C",
+        reads=[FEW_DELAYS],
+        published="low or negative, then rising",
+        compute=_infants_gains,
+        shown="at best {:.0f}% of an older person's gain; after the worst, it rises in {} of {} steps",
+        rule=Rule("slight at best, and rising in all", lambda _, v: v[0] < 100 * SMALL and v[1] == v[2] > 0),
+    ),
 ]
+CLAIMS = MAIN_TEXT + APPENDIX_C

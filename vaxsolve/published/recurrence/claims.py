@@ -1,21 +1,19 @@
 """What Flaig, Houy & Michel (2018) say of waves of vaccination."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from vaxsolve.analysis.claim import ABOVE, Claim, Reads, Rule, Span, within
+from vaxsolve.analysis.claim import ABOUT, ABOVE, SMALL, Claim, Reads, Rule, Span
 from vaxsolve.analysis.quantities import DAYS_A_YEAR as YEAR
 from vaxsolve.analysis.results import Results
 
+SOURCE = "Flaig, Houy & Michel (2018)"
 DEFAULTS = Reads("recurrence_waves")
 WIDTHS = [1 / 600, 1 / 20]
-# The outputs that the article discusses.
-HEADLINES = (
-    "peak_prevalence",
-    "first_wave_end",
-    "second_wave_start",
-    "steady_prevalence",
-    "steady_vaccinated",
-)
+# The article's figure of halved access is for the wider choice.
+HALVED = Reads("recurrence_waves", access_rate=[0.0034, 0.0068], epsilon=1 / 20)
+DAYS = np.arange(0.5, 20 * YEAR)
 # Changes of uptake smaller than these would not show in a figure.
 VISIBLE_SWING, VISIBLE_STEP = 0.01, 0.001
 
@@ -33,52 +31,92 @@ def _last_swing(results: Results) -> tuple[float, float]:
     return years[uptake - lowest_later > VISIBLE_SWING].max(initial=0), years[-1]
 
 
+def measures(results: Results) -> dict[str, float]:
+    """What the article's figures show of one scenario."""
+    row = results.one()
+    prevalence, uptake = (results.sample(name, DAYS)[0] for name in ("prevalence", "eager_uptake"))
+    last_year = uptake[DAYS > 19 * YEAR]
+    return {
+        "the first peak": row["peak_prevalence"],
+        "the end of the first wave": row["first_wave_end"],
+        "the start of the second": row["second_wave_start"],
+        "the later peak": prevalence[DAYS > YEAR].max(),
+        "steady prevalence": row["steady_prevalence"],
+        "the steady share vaccinated": row["steady_vaccinated"],
+        "mean uptake in year 20": last_year.mean(),
+        "the highest uptake in year 20": last_year.max(),
+    }
+
+
+def changes(before: Results, after: Results) -> dict[str, float]:
+    """In per cent."""
+    old, new = measures(before), measures(after)
+    return {name: 100 * (new[name] / old[name] - 1) for name in old}
+
+
 def _largest_change_with_epsilon(results: Results) -> tuple[float, str]:
-    narrow, wide = (results.one(epsilon=width) for width in WIDTHS)
-    changes = np.array([abs(wide[name] / narrow[name] - 1) for name in HEADLINES])
-    return 100 * changes.max(), HEADLINES[changes.argmax()]
+    moved = changes(*(results.where(epsilon=width) for width in WIDTHS))
+    name = max(moved, key=lambda name: abs(moved[name]))
+    return moved[name], name
+
+
+def _range_after_year_six(results: Results) -> tuple[float, float]:
+    uptake = 100 * results.sample("eager_uptake", DAYS[DAYS > 6 * YEAR])[0]
+    return uptake.min(), uptake.max()
+
+
+def _days_when_the_reluctant_lead(results: Results) -> float:
+    eager, reluctant = (results.sample(f"{group}_uptake", DAYS) for group in ("eager", "reluctant"))
+    return float(100 * np.mean(reluctant > eager + VISIBLE_STEP))
 
 
 def _days_that_rise_and_fall(results: Results) -> tuple[float, ...]:
     """For each group, on what part of twenty years a step up in the share raises uptake, and lowers it."""
-    days = np.arange(0.5, 20 * YEAR)
     shares = []
     for group in ("eager", "reluctant"):
         steps = []
         for cost in results.values("reluctant_cost"):
             rows = results.where(reluctant_cost=cost)
             order = np.argsort(rows.numbers("reluctant_share"))
-            steps.append(np.diff(rows.sample(f"{group}_uptake", days)[order], axis=0))
+            steps.append(np.diff(rows.sample(f"{group}_uptake", DAYS)[order], axis=0))
         shares += [100 * np.mean(sign * np.vstack(steps) > VISIBLE_STEP) for sign in (1, -1)]
     return tuple(shares)
 
 
-def _halved_access(results: Results) -> tuple[float, ...]:
-    half, whole = (results.where(access_rate=rate) for rate in results.values("access_rate"))
-    ratios = [half.one()[name] / whole.one()[name] for name in ("peak_prevalence", "steady_prevalence")]
-    later, reference = (rows.sample("eager_uptake", [50 * YEAR])[0, 0] for rows in (half, whole))
-    return tuple(100 * (ratio - 1) for ratio in (*ratios, later / reference))
+def _halved_access(*names: str) -> Callable[[Results], tuple[float, ...]]:
+    def compute(results: Results) -> tuple[float, ...]:
+        moved = changes(*(results.where(access_rate=rate) for rate in results.values("access_rate")[::-1]))
+        return tuple(moved[name] for name in names)
+
+    return compute
 
 
-def _epsilon_claim(foresight: str) -> Claim:
+def _epsilon_claim(foresight: str, reason: str = "") -> Claim:
     return Claim(
-        f"The width of choice ε hardly matters: with {foresight} foresight",
+        f"Using either of two values of ε is of little consequence: with {foresight} foresight",
+        "section 2, footnote 4",
         reads=[Reads("recurrence_waves", foresight=foresight, epsilon=WIDTHS)],
-        published="hardly any change",
+        published="little change",
         compute=_largest_change_with_epsilon,
-        shown="at most {:.2g}%, in {}",
+        shown="at most {:+.2g}%, in {}",
         rule=Rule(
-            "from 1/600 to 1/20, the peak, both waves' dates and the steady state move by under 5%",
-            lambda _, change: change[0] < 5,
+            "from 1/600 to 1/20, both peaks, both waves' dates, the steady state and uptake in year 20 "
+            "change slightly at most",
+            lambda _, change: abs(change[0]) < 100 * SMALL,
         ),
-        note="It does change the shape of uptake after the second wave, and it matters more when access is "
-        "scarce.",
+        reason=reason,
     )
 
+
+UNAFFECTED = Rule("each changes slightly at most", lambda _, moved: max(map(abs, moved)) < 100 * SMALL)
+GROUPS = Reads(
+    "recurrence_groups", epsilon=1 / 20, reluctant_cost=[11, 12, 15], reluctant_share=Span(0.1, 0.9, 5)
+)
 
 CLAIMS = [
     Claim(
         "Over 70% are infectious at the peak",
+        "section 3.1",
         reads=[DEFAULTS],
         published=70,
         unit="%",
@@ -87,16 +125,18 @@ CLAIMS = [
     ),
     Claim(
         "A second wave of vaccination comes after about five years",
+        "section 3.1",
         reads=[DEFAULTS],
-        published=5,
+        published="5",
         unit="years",
         compute=lambda waves: waves.one()["second_wave_start"] / YEAR,
-        rule=within(0.2),
+        rule=ABOUT,
         note="In between, prevalence falls far below one person. The wave comes only if the disease is "
         "brought back, which the source does not say.",
     ),
     Claim(
         "With adaptive foresight the first wave lasts over twice as long",
+        "section 3.2",
         reads=[Reads("recurrence_waves", foresight=["full", "adaptive"])],
         published=2,
         unit="times",
@@ -104,7 +144,17 @@ CLAIMS = [
         rule=ABOVE,
     ),
     Claim(
+        "With full foresight, after the sixth year some but not all vaccinate at all times",
+        "section 3.2",
+        reads=[DEFAULTS],
+        published="a portion",
+        compute=_range_after_year_six,
+        shown="from {:.0f}% to {:.0f}%",
+        rule=Rule("between 1% and 99% up to year 20", lambda _, uptake: 1 < uptake[0] <= uptake[1] < 99),
+    ),
+    Claim(
         "With adaptive foresight demand never settles",
+        "section 3.2",
         reads=[Reads("recurrence_waves", foresight="adaptive")],
         published="never",
         compute=_last_swing,
@@ -116,17 +166,13 @@ CLAIMS = [
         reason="The oscillation is damped, but outlasts the twenty years of the published figures.",
     ),
     _epsilon_claim("full"),
-    _epsilon_claim("adaptive"),
+    _epsilon_claim(
+        "adaptive", "The wider choice damps the swings of uptake sooner. The epidemic changes little."
+    ),
     Claim(
         "Each group vaccinates more as the reluctant share grows, except at some dates",
-        reads=[
-            Reads(
-                "recurrence_groups",
-                epsilon=1 / 20,
-                reluctant_cost=[11, 12, 15],
-                reluctant_share=Span(0.1, 0.9, points=5),
-            )
-        ],
+        "section 3.3",
+        reads=[GROUPS],
         published="more, on most dates",
         compute=_days_that_rise_and_fall,
         shown="the eager: more on {:.0f}% of days, less on {:.1f}%; the reluctant: {:.0f}% and {:.1f}%",
@@ -139,15 +185,42 @@ CLAIMS = [
         "large shares the eager stop between outbreaks.",
     ),
     Claim(
-        "Halving access leaves the epidemic alone, but changes uptake in the long run",
-        reads=[Reads("recurrence_waves", access_rate=[0.0034, 0.0068])],
-        published="only uptake changes",
-        compute=_halved_access,
-        shown="peak {:+.1f}%, steady prevalence {:+.1f}%, uptake after 50 years {:+.0f}%",
-        rule=Rule(
-            "the first two move by under 5%, and the third by more",
-            lambda _, changes: max(map(abs, changes[:2])) < 5 < abs(changes[2]),
-        ),
-        note="People make up for fewer chances by taking more of them. The second outbreak is larger.",
+        "The eager vaccinate more than the reluctant",
+        "section 3.3",
+        reads=[GROUPS],
+        published="more",
+        compute=_days_when_the_reluctant_lead,
+        shown="the reluctant vaccinate more on {:.2g}% of days",
+        rule=Rule("the reluctant never vaccinate more", lambda _, days: days == 0),
+    ),
+    Claim(
+        "Halving access leaves the epidemic and the choice alone in the short term",
+        "section 2, footnote 2",
+        reads=[HALVED],
+        published="unaffected",
+        compute=_halved_access("the first peak", "the end of the first wave"),
+        shown="first peak {:+.1f}%, end of the first wave {:+.1f}%",
+        rule=UNAFFECTED,
+    ),
+    Claim(
+        "Halving access leaves the epidemic alone in the long run",
+        "section 2, footnote 2",
+        reads=[HALVED],
+        published="unaffected",
+        compute=_halved_access("the later peak", "steady prevalence"),
+        shown="later peak {:+.0f}%, steady prevalence {:+.1f}%",
+        rule=UNAFFECTED,
+        reason="With fewer chances to vaccinate, people cannot hold the second outbreak down as well. It is "
+        "too small to see on the scale of the first, at which the article draws it.",
+    ),
+    Claim(
+        "Halving access changes uptake noticeably in the long run",
+        "section 2, footnote 2",
+        reads=[HALVED],
+        published="changes",
+        compute=_halved_access("mean uptake in year 20"),
+        shown="uptake in year 20 {:+.0f}%",
+        rule=Rule("by more than a slight amount", lambda _, moved: abs(moved[0]) >= 100 * SMALL),
+        note="People make up for fewer chances by taking more of them.",
     ),
 ]

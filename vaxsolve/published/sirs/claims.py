@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vaxsolve.analysis.claim import ANY, Claim, Reads, Rule, Span, within
+from vaxsolve.analysis.claim import ABOUT, ANY, Claim, Reads, Rule, Span
 from vaxsolve.analysis.results import Results
 
+SOURCE = "Reluga & Galvani (2011)"
 STRATEGIES = Reads("sirs_strategies", resident_rate=Span(0, 0.5, 20), individual_rate=Span(0, 0.4, 20))
 UNEQUAL = {"contact_rate": 4, "illness_cost": 1, "vaccination_cost": 0.1}
 FALLS = Rule("the second is lower", lambda _, rates: rates[1] < rates[0])
@@ -49,6 +50,7 @@ def _steps_with_natural_waning(results: Results) -> tuple[int, int]:
 def _lowers(words: str, **change: float) -> Claim:
     return Claim(
         f"{words} lowers the equilibrium rate",
+        "section 3.1.1",
         reads=[Reads("sirs_drivers"), Reads("sirs_drivers", **change)],
         published="falls",
         compute=_nash_rates,
@@ -59,14 +61,16 @@ def _lowers(words: str, **change: float) -> Claim:
 
 CLAIMS = [
     Claim(
-        "The equilibrium vaccination rate is near 0.195",
+        "The equilibrium vaccination rate is about 0.195",
+        "section 3.1.1, figure 2",
         reads=[STRATEGIES],
-        published=0.195,
+        published="0.195",
         compute=lambda results: results.numbers("nash_rate")[0],
-        rule=within(0.005),
+        rule=ABOUT,
     ),
     Claim(
-        "The equilibrium is a global ESS: its rate does better than the residents' against any other",
+        "The equilibrium rate improves on any other that the population may adopt",
+        "section 3.1.1",
         reads=[STRATEGIES],
         published="above 0",
         compute=_least_gain_on_invading,
@@ -74,16 +78,18 @@ CLAIMS = [
         rule=POSITIVE,
     ),
     Claim(
-        "The community does best at a rate of 0.25",
+        "The social optimum is at a rate of about 0.25",
+        "section 3.1.1, figure 1",
         reads=[STRATEGIES],
-        published=0.25,
+        published="0.25",
         compute=lambda results: results.numbers("resident_rate")[
             results.numbers("resident_utility").argmax()
         ],
-        rule=within(0.02),
+        rule=ABOUT,
     ),
     Claim(
         "The equilibrium falls short of the optimum",
+        "section 3.1.1",
         reads=[STRATEGIES],
         published="lower rate and utility",
         compute=_first("nash_rate", "optimal_rate", "nash_utility", "optimal_utility"),
@@ -91,7 +97,8 @@ CLAIMS = [
         rule=Rule("both are lower", lambda _, found: found[0] < found[1] and found[2] < found[3]),
     ),
     Claim(
-        "However cheap a perfect vaccine, voluntary vaccination does not eradicate",
+        "At any positive cost, the equilibrium does not eradicate the disease",
+        "section 3.1.1",
         reads=[Reads("sirs_drivers", vaccination_cost=Span(0.001, 3.5, 10), waning_rate=ANY)],
         published="above 0",
         compute=lambda results: results.numbers("nash_prevalence").min(),
@@ -103,6 +110,7 @@ CLAIMS = [
     _lowers("Discounting", discount_rate=0.03),
     Claim(
         "Births and deaths can move the equilibrium rate either way",
+        "section 3.1.1",
         reads=[Reads("sirs_drivers", vaccination_cost=c, death_rate=d) for c in (2, 3) for d in (0, 0.01)],
         published="either way",
         compute=_nash_rates,
@@ -111,16 +119,18 @@ CLAIMS = [
     ),
     Claim(
         "Faster waning of both kinds of immunity lowers the equilibrium rate",
+        "section 3.1.1",
         reads=[Reads("sirs_drivers", waning_rate=Span(0.05, 0.7, 10))],
         published="falls",
         compute=_peak("waning_rate"),
         shown="from {:.3g} to a peak of {:.3g} at waning_rate {:.2g}, then to {:.3g}",
         rule=Rule("the peak is at the start", lambda _, found: found[0] == found[1] > found[3]),
         reason="Faster waning also raises the risk of infection. While a dose is still worth its cost, "
-        "that outweighs its shorter protection.",
+        "that outweighs its shorter protection. The paper's section 3.1.2 and its discussion allow for this.",
     ),
     Claim(
         "The equilibrium rate rises as natural immunity wanes faster",
+        "section 3.1.2, figure 3",
         reads=[Reads("sirs_waning", **UNEQUAL, waning_rate=Span(0.01, 1, 10), vaccine_waning_rate=ANY)],
         published="rises",
         compute=_steps_with_natural_waning,
@@ -129,6 +139,7 @@ CLAIMS = [
     ),
     Claim(
         "The equilibrium rate is not monotone in the vaccine's waning",
+        "section 3.1.2",
         reads=[Reads("sirs_waning", **UNEQUAL, waning_rate=0.1, vaccine_waning_rate=Span(0.01, 1, 10))],
         published="not monotone",
         compute=_peak("vaccine_waning_rate"),

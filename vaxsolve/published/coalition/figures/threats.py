@@ -1,8 +1,8 @@
 """Which coalitions hold, and the prevalence that results.
 
 (a) to (c): a member's smoothed response, which is above 50% where the coalition holds. (d) to (f): prevalence
-in the long run. With no threat the others keep vaccinating whatever one does, so (d) is the held state's.
-The dashed line is the outsiders' cost.
+in the long run. Where the coalition breaks, its members choose freely in (d) and (e), and never vaccinate in
+(f). The dashed line is the outsiders' cost.
 """
 
 import numpy as np
@@ -26,6 +26,10 @@ def draw(results: Results) -> Figure:
     figure, axes = new_figure(2, 3, panel_height=2.0, sharex=True, sharey=True)
     responses = [100 * results.numbers(f"response_{threat}") for threat in THREATS]
     prevalences = [PREVALENCE_SCALE * results.numbers(f"long_run_prevalence_{threat}") for threat in THREATS]
+    unheld = results.numbers("holds_none") == 0
+    prevalences[0] = np.where(
+        unheld, PREVALENCE_SCALE * results.numbers("free_choice_prevalence"), prevalences[0]
+    )
     rows = (
         (responses, colour_scale([0, 100]), "A member's response (%)"),
         (prevalences, colour_scale(np.append(prevalences, 0), "linear"), "Long-run prevalence (per 100,000)"),

@@ -29,14 +29,15 @@ PATHS = True
 def draw(results: Results) -> Figure:
     figure, axes, columns = calibration_columns(results, 3, panel_height=2.0, sharey="row")
     times = map_times(results)
-    for panels, group in zip(axes[:2], ("eager", "reluctant"), strict=True):
-        values = [GAIN_SCALE * column.sample(f"gain_{group}", times) for column in columns]
-        colours = colour_scale(np.vstack(values), "diverging")
-        for panel, column, sampled in zip(panels, columns, values, strict=True):
+    groups = ("eager", "reluctant")
+    values = [[GAIN_SCALE * column.sample(f"gain_{group}", times) for column in columns] for group in groups]
+    colours = colour_scale(np.vstack([np.vstack(row) for row in values]), "diverging")
+    for panels, group, row in zip(axes[:2], groups, values, strict=True):
+        for panel, column, sampled in zip(panels, columns, row, strict=True):
             time_map(panel, column, times, sampled, colours)
-            panel.set_xlabel("Birth date (years)")
-        colour_bar(panels, colours, f"{group.capitalize()} infants' gain ({GAIN_UNIT})")
+            panel.set_xlabel(f"Birth date of {group} infants (years)")
         panels[0].set_ylabel(DELAY_LABEL)
+    colour_bar(axes[:2], colours, f"Gain ({GAIN_UNIT})")
 
     styles = (BLACK, "-"), (GREEN, "--"), (ORANGE, "-.")
     for panel, column in zip(axes[2], columns, strict=True):

@@ -1,7 +1,7 @@
 """The spike and the gains over the delay and the reluctant share. Blue is a gain, and red a loss.
 
 (b) to (d) are for those who are susceptible at the announcement, and (f) is for everyone alive or yet to be
-born. Where the reluctant are too few to keep the disease alive, some of the eager refuse the vaccine too.
+born.
 """
 
 from matplotlib.figure import Figure
@@ -32,4 +32,7 @@ def draw(results: Results) -> Figure:
         panel.set_title(title)
         panel.label_outer()
     letter(axes.flat)
+    if fit := results.study.calibration:
+        varied, target = (results.quantity(name).words for name in (fit.vary, fit.output))
+        results.notes.append(f"At each share, the {varied} is fitted to give the same {target}.")
     return figure

@@ -1,48 +1,51 @@
-"""Two groups over twenty years: a column for each cost to the reluctant, and a line for each share.
+"""Two groups over twenty years, by the share of the reluctant: a column for each cost to them.
 
-With a share of 100%, the eager's uptake is that of a lone eager person.
+Each cell is a mean over two months. With a share of 100%, the eager's uptake is that of a lone eager person.
+Prevalence is on a logarithmic scale, cut off at both ends.
 """
 
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
+import numpy as np
 from matplotlib.figure import Figure
 
-from vaxsolve.analysis.results import Results
-from vaxsolve.figures.maps import colour_bar
-from vaxsolve.figures.over_time import at_most, letter
-from vaxsolve.figures.style import new_figure, ordered_colours
-from vaxsolve.published.recurrence.figures._panels import TWENTY_YEARS, note_trough, span_line
+from vaxsolve.analysis.results import Floats, Results
+from vaxsolve.figures.maps import colour_bar, colour_scale, field
+from vaxsolve.figures.over_time import YEAR, at_most, letter
+from vaxsolve.figures.style import new_figure
+from vaxsolve.published.recurrence.figures._panels import TWENTY_YEARS, note_trough
 
 AXES = ("reluctant_share",)
 ALSO = ("reluctant_cost",)
 PATHS = True
+CELLS, POINTS_A_CELL = 120, 60
 ROWS = {
-    "eager_uptake": ("Eager uptake (%)", 100),
-    "reluctant_uptake": ("Reluctant uptake (%)", 100),
-    "vaccinated": ("Vaccinated (%)", 100),
-    "prevalence": ("Prevalence\n(per 100,000)", 1e5),
+    "eager_uptake": ("Eager uptake (%)", 100, [0, 100]),
+    "reluctant_uptake": ("Reluctant uptake (%)", 100, [0, 100]),
+    "vaccinated": ("Vaccinated (%)", 100, None),
+    "prevalence": ("Prevalence (per 100,000)", 1e5, [1, 1000]),
 }
 
 
 def draw(results: Results) -> Figure:
     columns = at_most(results, ["reluctant_cost"], 3)
-    figure, axes = new_figure(len(ROWS), len(columns), panel_height=1.45, sharex=True, sharey="row")
-    shares = 100 * results.values("reluctant_share")
-    colours = ScalarMappable(Normalize(shares[0], shares[-1]), ListedColormap(ordered_colours(256)))
-    for panels, column in zip(axes.T, columns, strict=True):
-        # The small shares go on top, as their calmer lines hide less.
-        for rows in reversed(at_most(column, ["reluctant_share"], 21)):
-            row = rows.scenarios.iloc[0]
-            path, colour = column.path(row), colours.to_rgba(100 * row["reluctant_share"])
-            for panel, (name, (label, scale)) in zip(panels, ROWS.items(), strict=True):
-                span_line(panel, path, scale * path[name], TWENTY_YEARS, color=colour, linewidth=0.7)
-                panel.set_ylabel(label)
-        panels[0].set_title(f"Reluctant cost {column.numbers('reluctant_cost')[0]:g}")
-    axes[-1, 0].set(yscale="log", ylim=(1, 1e5))
-    axes[-1, 0].set_yticks([1, 10, 1e2, 1e3, 1e4, 1e5])
-    for panel in axes.flat:
-        panel.label_outer()
-    colour_bar(axes[1:3], colours, "Reluctant share (%)")
+    figure, axes = new_figure(len(ROWS), len(columns), panel_height=1.55, sharex=True, sharey=True)
+    years = (np.arange(CELLS) + 0.5) * TWENTY_YEARS / CELLS / YEAR
+    for panels, (name, (label, scale, limits)) in zip(axes, ROWS.items(), strict=True):
+        maps = [scale * _means(column, name) for column in columns]
+        colours = colour_scale(limits or np.vstack(maps), "log" if name == "prevalence" else "linear")
+        for panel, column, values in zip(panels, columns, maps, strict=True):
+            field(panel, years, 100 * column.values("reluctant_share"), values, colours)
+            panel.set(xlabel="Years", ylabel="Reluctant share (%)")
+            panel.label_outer()
+        colour_bar(panels, colours, label)
+    for panel, column in zip(axes[0], columns, strict=True):
+        panel.set_title(f"Reluctant cost {column.numbers('reluctant_cost')[0]:g}")
     letter(axes.flat)
     note_trough(results)
     return figure
+
+
+def _means(results: Results, name: str) -> Floats:
+    """A row for each share, ascending."""
+    rows = np.unique(results.numbers("reluctant_share"), return_index=True)[1]
+    sampled = results.sample(name, np.linspace(0, TWENTY_YEARS, CELLS * POINTS_A_CELL))[rows]
+    return sampled.reshape(len(rows), CELLS, POINTS_A_CELL).mean(axis=2)

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.figures.bars import bar_panels
-from vaxsolve.figures.generic.tornado import tornado_panel
+from vaxsolve.figures.generic.tornado import tornado_panel, visible_bars
 from vaxsolve.figures.over_time import letter
 from vaxsolve.figures.style import shared_legend
 
@@ -13,10 +13,10 @@ OUTPUTS = ("steady_prevalence", "steady_vaccinated")
 
 
 def draw(results: Results) -> Figure:
-    table = results.table("tornado")
-    figure, panels = bar_panels(len(OUTPUTS), table["parameter"].nunique())
-    for panel, output in zip(panels, OUTPUTS, strict=True):
-        tornado_panel(panel, results, table[table["output"] == output])
+    bars = [visible_bars(results, output) for output in OUTPUTS]
+    figure, panels = bar_panels(len(OUTPUTS), max(map(len, bars)))
+    for panel, rows in zip(panels, bars, strict=True):
+        tornado_panel(panel, results, rows)
     letter(panels)
     shared_legend(figure)
     return figure

@@ -1,0 +1,162 @@
+"""A few sentences on any study: what moves its headline outputs, which way and how far, and what failed."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from vaxsolve.analysis import failures
+from vaxsolve.analysis.cases import MOST_LEADING, Cases, leading_outputs
+from vaxsolve.analysis.local import threshold_notes, threshold_title
+from vaxsolve.analysis.phrases import amount, amounts, change, course, joined, percent, sentence, span
+from vaxsolve.analysis.plan import kind_name
+from vaxsolve.analysis.results import Dimension, Results
+from vaxsolve.analysis.table import Table
+from vaxsolve.designs.factors import Labelled
+from vaxsolve.search.threshold import Threshold
+
+MOST_CAUSES = 2
+# A weaker rank correlation says too little of which way an output moves.
+CLEAR_CORRELATION = 0.1
+# Enough rows to tell a correlation of that size from none.
+MOST_RANKED = 20_000
+
+
+def findings(results: Results, tables: Mapping[str, Table]) -> list[str]:
+    found = [] if results.failed.all() else [*_of_solved(results, tables)]
+    if reasons := failures.by_reason(results):
+        reason, rows = reasons[0]
+        count = f"{int(results.failed.sum()):,} of {len(results):,} scenarios failed"
+        found.append(f"{count}{f', {len(rows):,} of them so' if len(reasons) > 1 else ''}: {reason}")
+    return [sentence(text) for text in found]
+
+
+def _of_solved(results: Results, tables: Mapping[str, Table]) -> Iterator[str]:
+    study = results.study
+    if isinstance(study.design, Threshold):
+        yield _across(results, study.design.vary, threshold_title(results, study.design))
+        yield from threshold_notes(results)
+        return
+    outputs = leading_outputs(results)[:MOST_LEADING]
+    if len(results) == 1 and outputs:
+        values = ((name, amount(results, name, results.numbers(name)[0])) for name in outputs)
+        yield joined(f"{results.quantity(name).words} is {value}" for name, value in values)
+        return
+    for output in outputs:
+        words = results.quantity(output).words
+        if study.kind == "grid" or results.is_constant(output):
+            yield _across(results, output, words)
+        else:
+            frame = tables[kind_name(study)].frame
+            yield f"{words} {_BY_KIND[kind_name(study)](results, output, frame[frame['output'] == output])}"
+
+
+def _across(results: Results, output: str, subject: str) -> str:
+    """The axes along which it moves most, each with the others held near their defaults."""
+    if results.is_constant(output) or np.isnan(results.numbers(output)).all():
+        return f"{subject} is {span(results, output)} throughout"
+    lines = [(*results.along(dimension), dimension) for dimension in results.dimensions]
+    lines = [entry for entry in lines if _reach(entry[0], output) > 0]
+    lines.sort(key=lambda entry: -_reach(entry[0], output))
+    moves = [
+        _along(line, output, dimension) + (f", at {_held(line, held)}" if held else "")
+        for line, held, dimension in lines[:MOST_CAUSES]
+    ]
+    if len(results.dimensions) == len(moves) == 1:
+        return f"{subject} {moves[0]}"
+    return ". It ".join([f"{subject} ranges from {span(results, output)} over the study", *moves])
+
+
+def _reach(line: Results, output: str) -> float:
+    values = line.numbers(output)
+    known = values[~np.isnan(values)]
+    return float(np.ptp(known)) if len(known) and np.ptp(known) > line.noise * np.abs(known).max() else 0.0
+
+
+def _case_factors(results: Results) -> list[Labelled]:
+    return [f for f in results.study.factors if isinstance(f, Labelled) and f.varying]
+
+
+def _case_name(results: Results, factor: Labelled, position: int) -> str:
+    if not set(factor.label_columns) & set(factor.varying) and len(factor.varying) == 1:
+        return results.describe(factor.varying, position)
+    cases = Cases(results, factor)
+    return f"“{cases.names[cases.of(results)[position]]}”"
+
+
+def _held(line: Results, axes: list[str]) -> str:
+    factors = [factor for factor in _case_factors(line) if set(factor.varying) & set(axes)]
+    others = [axis for axis in axes if not any(axis in factor.varying for factor in factors)]
+    return joined(filter(None, [*(_case_name(line, factor, 0) for factor in factors), line.describe(others)]))
+
+
+def _along(line: Results, output: str, dimension: Dimension) -> str:
+    if len(dimension) == 1 and dimension[0] not in line.labels and line.is_numeric(dimension[0]):
+        return course(line, output, dimension[0])
+    values = line.numbers(output)
+    ends = [int(np.nanargmin(values)), int(np.nanargmax(values))]
+    factor = next((f for f in _case_factors(line) if dimension[0] in f.varying), None)
+    names = [_case_name(line, factor, at) if factor else line.describe(dimension, at) for at in ends]
+    low, high = amounts(line, output, *values[ends])
+    return f"is lowest for {names[0]} ({low}) and highest for {names[1]} ({high})"
+
+
+def _tornado(results: Results, output: str, rows: pd.DataFrame) -> str:
+    rows = rows.assign(swing=(rows["high"] - rows["low"]).abs()).nlargest(MOST_CAUSES, "swing")
+    moves = [
+        f"{change(results, output, row.low, row.high)} as {results.quantity(row.parameter).words} goes from "
+        + " to ".join(amounts(results, row.parameter, row.parameter_low, row.parameter_high))
+        for row in rows[rows["swing"] > 0].itertuples()
+    ]
+    base = f"is {amount(results, output, results.numbers(output)[0])} with nothing moved"
+    return f"{base}. The largest moves: it {'; it '.join(moves)}" if moves else base
+
+
+def _correlation(results: Results, parameter: str, output: str) -> float:
+    pairs = pd.DataFrame({"x": results.numbers(parameter), "y": results.numbers(output)}).dropna()
+    pairs = pairs[:MOST_RANKED]
+    return float(pairs.corr(method="spearman").iloc[0, 1]) if (pairs.nunique() > 1).all() else 0.0
+
+
+def _direction(correlation: float) -> str:
+    if abs(correlation) < CLEAR_CORRELATION:
+        return "in no one direction"
+    return f"which tends to {'raise' if correlation > 0 else 'lower'} it"
+
+
+def _ranked(results: Results, output: str, rows: pd.DataFrame, index: str, size: Callable[..., str]) -> str:
+    reach = f"ranges from {span(results, output)}"
+    if rows[index].isna().all():
+        return f"{reach}. What drives it cannot be estimated: {rows['note'].iloc[0]}"
+    causes = [
+        f"{results.quantity(name).words} ({size(value)}), {_direction(_correlation(results, name, output))}"
+        for name, value in rows.nlargest(MOST_CAUSES, index)[["parameter", index]].itertuples(index=False)
+    ]
+    return f"{reach}. It depends most on {', and then on '.join(causes)}"
+
+
+def _sobol(results: Results, output: str, rows: pd.DataFrame) -> str:
+    return _ranked(results, output, rows, "total_order", "total-order index {:.2f}".format)
+
+
+def _morris(results: Results, output: str, rows: pd.DataFrame) -> str:
+    return _ranked(results, output, rows, "mu_star", lambda v: f"mean effect {amount(results, output, v)}")
+
+
+def _uncertainty(results: Results, output: str, rows: pd.DataFrame) -> str:
+    row = rows.iloc[0]
+    low, high = amounts(results, output, row["interval_low"], row["interval_high"])
+    text = f"has a mean of {amount(results, output, row['mean'])} (95% of draws: {low} to {high})"
+    if not np.isnan(row["probability_positive"]):
+        text += f", and is positive in {percent(row['probability_positive'])} of them"
+    if row["missing"]:
+        text += f", leaving out {row['missing']:,} that have no value"
+    correlations = {name: _correlation(results, name, output) for name in results.study.factors[-1].names}
+    name = max(correlations, key=lambda name: abs(correlations[name]))
+    if abs(correlations[name]) < CLEAR_CORRELATION:
+        return text
+    how = f"(rank correlation {correlations[name]:+.2f}), {_direction(correlations[name])}"
+    return f"{text}. It goes most closely with {results.quantity(name).words} {how}"
+
+
+_BY_KIND = {"tornado": _tornado, "sobol": _sobol, "morris": _morris, "uncertainty": _uncertainty}

@@ -1,0 +1,114 @@
+"""What an author needs to describe a model: a paragraph of methods, its parameters, and the references."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from vaxsolve.analysis.phrases import joined, sentence
+from vaxsolve.analysis.quantities import readable_quantity
+from vaxsolve.modelling import ClosedFormModel, DynamicGameModel, Model, Parameter, SteadyGameModel
+from vaxsolve.modelling.backend import flow_chart_of
+from vaxsolve.report.diagram import lay_out
+from vaxsolve.study.definition import Study
+from vaxsolve.version import __version__
+
+_SOURCES = {
+    "(Reluga & Galvani 2011)": "Reluga & Galvani (2011). A general approach for population games with "
+    "application to vaccination. Mathematical Biosciences 230, 67–78.",
+    "(Ascher et al. 1995)": "Ascher, Mattheij & Russell (1995). Numerical Solution of Boundary Value "
+    "Problems for Ordinary Differential Equations. SIAM.",
+    "(Saltelli et al. 2010)": "Saltelli, Annoni, Azzini, Campolongo, Ratto & Tarantola (2010). Variance "
+    "based sensitivity analysis of model output. Computer Physics Communications 181, 259–270.",
+    "(Morris 1991)": "Morris (1991). Factorial sampling plans for preliminary computational experiments. "
+    "Technometrics 33, 161–174.",
+    "(Herman & Usher 2017)": "Herman & Usher (2017). SALib: an open-source Python library for sensitivity "
+    "analysis. Journal of Open Source Software 2(9), 97.",
+}
+_GAME = "Each person makes the choices that minimise their own expected cost (Reluga & Galvani 2011)."
+_COLLOCATION = (
+    "The equations were solved by collocation at Lobatto points on an adaptive mesh, with Newton's method "
+    "and continuation (Ascher et al. 1995). Each solution was checked on a bisected mesh."
+)
+_ONE_EQUILIBRIUM = "One equilibrium is reported for each scenario; it is not shown to be the only one."
+_BY_KIND = {
+    "grid": "",
+    "threshold": "Thresholds in {design.vary} were found by a scan of {design.points} points and bracketing.",
+    "one_at_a_time": "In a one-way analysis each parameter was moved by ±{design.step:.0%}.",
+    "sobol": "Sobol indices (Saltelli et al. 2010) were estimated from {design.samples:,} base samples, with "
+    "SALib (Herman & Usher 2017).",
+    "morris": "Elementary effects (Morris 1991) were estimated from {design.samples:,} trajectories, with "
+    "SALib (Herman & Usher 2017).",
+    "uncertainty": "A probabilistic sensitivity analysis used {design.samples:,} draws.",
+}
+
+
+def describe_model(studies: Sequence[Study], contents: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """`studies` share a model, and `contents` has what each one's tables left for the report."""
+    model = studies[0].model
+    methods = " ".join(filter(None, dict.fromkeys(_methods(studies, contents))))
+    cited = [reference for citation, reference in _SOURCES.items() if citation in methods]
+    chart = flow_chart_of(model)
+    return {
+        "name": model.name,
+        "question": model.question,
+        "studies": [study.name for study in studies],
+        "methods": methods,
+        "parameters": [_parameter_row(model, parameter, contents) for parameter in model.parameters],
+        "diagram": chart and lay_out(chart),
+        "references": sorted({*model.references, *cited}),
+    }
+
+
+def _methods(studies: Sequence[Study], contents: Sequence[Mapping[str, Any]]) -> list[str]:
+    model = studies[0].model
+    size, failed = sum(study.size for study in studies), sum(each["failed"] for each in contents)
+    fitted = [f"{s.calibration.vary} to {s.calibration.output}" for s in studies if s.calibration]
+    outcome = f"{size - failed:,} of {size:,} scenarios were solved with vaxsolve {__version__}"
+    if not isinstance(model, ClosedFormModel):
+        tolerances = joined(f"{value:g}" for value in sorted({study.tolerance for study in studies}))
+        outcome += f", at a relative tolerance of {tolerances}"
+        if error := max(each["largest_error"] for each in contents):
+            outcome += f" (largest estimated error {error:.1e})"
+    return [
+        sentence(model.summary) if model.summary else "",
+        *_how_solved(model),
+        f"In each scenario of a calibrated study we fitted {joined(dict.fromkeys(fitted))}."
+        if fitted
+        else "",
+        *(_BY_KIND[study.kind].format(design=study.design) for study in studies),
+        f"{outcome}.",
+    ]
+
+
+def _how_solved(model: Model) -> list[str]:
+    has_optimum = any(output.name == "price_of_anarchy" for output in model.outputs)
+    if isinstance(model, ClosedFormModel):
+        return ["Its results were computed directly from its formulas."]
+    if isinstance(model, SteadyGameModel):
+        optimum = ", as was the social optimum" * has_optimum
+        return [_GAME, f"Steady Nash equilibria were sought on a lattice of strategies and refined{optimum}."]
+    if not isinstance(model, DynamicGameModel):
+        return [_COLLOCATION]
+    return [
+        _GAME,
+        "The Nash equilibrium couples the population's forward equations with each person's backward "
+        "(Bellman) equations. Yes-or-no choices are smoothed by a logistic function of width ε.",
+        "The social optimum satisfies Pontryagin's necessary conditions." * has_optimum,
+        _COLLOCATION,
+        _ONE_EQUILIBRIUM,
+    ]
+
+
+def _parameter_row(model: Model, parameter: Parameter, contents: Sequence[Mapping[str, Any]]) -> list[str]:
+    used = [value for each in contents for value in each["extremes"][parameter.name]]
+    numbers = [value for value in (parameter.default, *used) if isinstance(value, int | float)]
+    show = readable_quantity(model, parameter.name, max(map(abs, numbers), default=0)).show
+    if parameter.default is None:
+        default = f"as {parameter.follows}" if parameter.follows else "unset"
+    else:
+        default = readable_quantity(model, parameter.name, abs(numbers[0]) if numbers else 0).show(
+            parameter.default
+        )
+    ends = used if parameter.choices or not used else [min(used), max(used)]
+    studied = (", " if parameter.choices else " to ").join(dict.fromkeys(map(show, ends)))
+    is_default = all(value == parameter.default for value in used)
+    return [parameter.meaning or parameter.name, parameter.name, default, "" if is_default else studied]
