@@ -129,6 +129,7 @@ def solved(tmp_path_factory):
     """Solves the studies in a config's text without Snakemake, with their tables. `files` go beside it."""
     from vaxsolve.analysis.results import Results
     from vaxsolve.analysis.study_tables import write_tables
+    from vaxsolve.published.answers import answers
     from vaxsolve.study.config import read_config
 
     def solve(config, files=None):
@@ -145,7 +146,7 @@ def solved(tmp_path_factory):
             if paths is not None:
                 pq.write_table(paths, target / "paths.parquet")
             results[name] = Results(study, target)
-            write_tables(results[name])
+            write_tables(results[name], answers(results[name]))
         return results
 
     return solve

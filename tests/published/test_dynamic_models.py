@@ -12,6 +12,7 @@ from pytest import approx
 from vaxsolve.analysis.results import Results
 from vaxsolve.figures.drawing import draw_figure
 from vaxsolve.figures.plan import plan_figures
+from vaxsolve.published.answers import answers
 from vaxsolve.published.coalition import claims as coalition
 from vaxsolve.published.mandate import claims as mandate
 from vaxsolve.published.recurrence import claims as recurrence
@@ -26,8 +27,10 @@ STUDIES = [name for name, study in DEFAULTS.items() if study.model.name in MODEL
 CLAIMS = mandate.CLAIMS + coalition.CLAIMS + recurrence.CLAIMS
 # Axes that replace those of the default studies, to save time.
 COARSE = {
-    "notice": {"delay": {"from": 0, "to": "10 years", "count": 41}},
-    "shares": {"delay": [0, "6 months", "10 years"], "reluctant_share": {"from": 0, "to": 0.2, "count": 11}},
+    "shares": {
+        "delay": ["6 months", "2 years", "10 years"],
+        "reluctant_share": {"from": 0.04, "to": 0.12, "count": 5},
+    },
     "coalition_map": {
         "coalition_share": {"from": 0, "to": 1, "count": 11},
         "coalition_cost": {"from": 0, "to": 7, "count": 15},
@@ -42,12 +45,12 @@ COARSE = {
     "recurrence_groups": {"reluctant_share": [0, 0.1, 0.3, 0.5, 0.7, 0.9]},
 }
 UNSUPPORTED = (
-    "A quarter of the reluctant",
-    "Reluctant free riders gain about 6 times",
-    "Children born near the spike lose: with short notice",
-    "With 1% reluctant",
-    "Where the coalition holds, prevalence is much lower: than if everyone",
-    "With adaptive foresight demand never settles",
+    "25% of the reluctant",
+    "costs of 8.08e-3",
+    "if it is small too",
+    "demand never settles",
+    "little consequence: with adaptive",
+    "the epidemic alone in the long run",
 )
 
 
@@ -103,7 +106,7 @@ def test_the_default_studies_have_the_scenarios_of_every_claim():
 )
 def test_a_claim_holds_unless_it_is_known_not_to(results_of, claim):
     _, verdict, reason = judge(claim, {reads.study: results_of(reads.study) for reads in claim.reads})
-    if claim.text.startswith(UNSUPPORTED):
+    if any(words in claim.text for words in UNSUPPORTED):
         assert verdict == FAILS and reason
     else:
         assert verdict == HOLDS
@@ -112,11 +115,11 @@ def test_a_claim_holds_unless_it_is_known_not_to(results_of, claim):
 @pytest.mark.parametrize(
     ("words", "independent"),
     [
-        ("The baseline has 250", "249.85 cases"),
-        ("A quarter of the reluctant", "26.86"),
-        ("Longer notice", "3.65 people at 6 months, 4.87 at 2 years, 21.8 at 5 and 21.8 at 10"),
-        ("free riders gain about", "4.3 times at 6 months, 8.4 at 2 years"),
-        ("With 1% reluctant", "215.77 cases"),
+        ("are calibrated to 250", "249.85 cases"),
+        ("25% of the reluctant", "26.9"),
+        ("grows as the mandate", "3.65 people at 6 months, 4.87 at 2 years, 21.8 at 5 and 21.8 at 10"),
+        ("free riders gain about", "6.0 times at 10 months"),
+        ("costs of 8.08e-3", "215.77 cases"),
         ("At the defaults", "-0.0034 and +0.257"),
         ("Over 70%", "73.0"),
         ("A second wave", "4.70"),
@@ -132,22 +135,22 @@ def test_computed_values_match_an_independent_calculation(results_of, words, ind
 @pytest.mark.parametrize(
     ("words", "column", "contrary"),
     [
-        ("cases rise a little", "peak_prevalence", lambda rows: 2 * rows.peak_prevalence),
-        ("Longer notice", "peak_prevalence", lambda rows: 1 / rows.peak_prevalence),
+        ("prevalence rises slightly", "peak_prevalence", lambda rows: 2 * rows.peak_prevalence),
+        ("grows as the mandate", "peak_prevalence", lambda rows: 1 / rows.peak_prevalence),
         ("are indifferent", "gain_eager", lambda rows: rows.gain_eager - 1e-3),
-        ("with 5 years' notice", "peak_time", lambda rows: 3 * rows.peak_time),
-        ("change little in kind", "worst_gain_eager", lambda rows: rows.reluctant_share - 0.1),
+        ("born at the peak", "peak_time", lambda rows: 3 * rows.peak_time),
+        ("differ little in kind", "worst_gain_eager", lambda rows: rows.reluctant_share - 0.1),
         ("Outsiders vaccinate less", "outsider_uptake", lambda rows: abs(rows.outsider_uptake - 0.5)),
         ("With no threat", "holds_none", lambda rows: rows.holds_mild),
         ("At the defaults", "margin_mild", lambda rows: -rows.margin_mild),
         ("over wide ranges", "holds_mild", lambda rows: rows.holds_none),
         ("larger coalitions", "holds_mild", lambda rows: rows.holds_none),
-        ("a little better", "holds_harsh", lambda rows: rows.holds_mild),
+        ("slightly better", "holds_harsh", lambda rows: rows.holds_mild),
         ("as the share nears 1", "holds_mild", lambda rows: rows.holds_harsh),
-        ("after harsh retaliation", "held_prevalence", lambda rows: 3 * rows.held_prevalence),
-        ("with full foresight", "first_wave_end", lambda rows: 20 + 100 * rows.epsilon),
+        ("if it is large", "held_prevalence", lambda rows: 3 * rows.held_prevalence),
+        ("consequence: with full", "first_wave_end", lambda rows: 20 + 100 * rows.epsilon),
         ("Each group vaccinates more", "reluctant_share", lambda rows: 1 - rows.reluctant_share),
-        ("Halving access", "steady_prevalence", lambda rows: rows.access_rate),
+        ("in the short term", "first_wave_end", lambda rows: rows.access_rate),
     ],
 )
 def test_contrary_results_overturn_a_claim(results_of, words, column, contrary):
@@ -157,10 +160,22 @@ def test_contrary_results_overturn_a_claim(results_of, words, column, contrary):
 
 
 def test_outsider_costs_give_the_same_picture_only_if_the_mild_threat_fails_at_a_share_of_one(results_of):
-    count = claim_about("give the same picture").compute
+    count = claim_about("give the same effects").compute
     results = results_of("coalition_costs").where(outsider_cost=3)
     assert count(results) == (1, 1)
     assert count(edited(results, holds_mild=lambda rows: rows.coalition_cost < 1)) == (0, 1)
+
+
+@pytest.mark.parametrize("study", [name for name in STUDIES if name != "recurrence_tornado"])
+def test_each_default_study_is_answered(results_of, study):
+    assert answers(results_of(study))
+
+
+def test_an_answer_follows_the_rows_and_is_withheld_if_one_failed(results_of):
+    notice = results_of("notice")
+    assert "falls from 48,800 to" in answers(notice)[0] and "alone gives 18,400 QALD" in answers(notice)[0]
+    assert "rises from -48,800 to" in answers(edited(notice, total_gain=lambda rows: -rows.total_gain))[0]
+    assert answers(edited(notice, status=lambda rows: rows.status.mask(rows.delay == 0, "failed"))) == []
 
 
 def test_the_drawn_spike_is_in_people_and_years(results_of):

@@ -1,5 +1,6 @@
 """The default study of `outbreak`, through to its figure and claims."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ import yaml
 
 from vaxsolve.figures.drawing import draw_figure
 from vaxsolve.figures.plan import plan_figures
+from vaxsolve.published.answers import answers
 from vaxsolve.published.verdicts import HOLDS, claims_table
 
 CONFIG = Path(__file__).parents[2] / "config" / "config.yaml"
@@ -26,6 +28,11 @@ def test_the_figure_marks_when_vaccination_stops_and_its_labels_fit(results, lab
     assert label_faults(plan, results) == []
 
 
-def test_the_published_costs_hold(results):
+def test_the_published_claims_hold(results):
     table = claims_table({"outbreak": results.study}, results.folder.parent).frame
-    assert table[table["model"] == "outbreak"]["verdict"].tolist() == [HOLDS] * 3
+    assert table[table["model"] == "outbreak"]["verdict"].tolist() == [HOLDS] * 2
+
+
+def test_the_answer_is_that_people_always_stop_sooner(results):
+    (answer,) = answers(results)
+    assert re.match(r"People stop sooner at (\d+) of the \1 costs", answer)

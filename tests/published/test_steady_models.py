@@ -9,7 +9,8 @@ from pytest import approx
 
 from vaxsolve.figures.drawing import draw_figure
 from vaxsolve.figures.plan import plan_figures
-from vaxsolve.published.verdicts import FAILS, HOLDS, claims_table
+from vaxsolve.published.answers import answers
+from vaxsolve.published.verdicts import FAILS, HOLDS, MISPRINT, claims_table
 
 CONFIG = Path(__file__).parents[2] / "config" / "config.yaml"
 STUDIES = [
@@ -21,16 +22,12 @@ STUDIES = [
     "incentives_policies",
     "incentives_regimes",
 ]
-ERRATA = [
-    "Faster waning of both kinds",
-    "The longest wait that eradicates is 2/3",
-    "Proposition 5: a campaign alone",
-    "Proposition 5: otherwise",
-    "Proposition 6: a restriction alone",
-    "Proposition 6: otherwise",
-    "Proposition 8: otherwise",
-    "Campaigning past herd immunity",
-]
+ERRATA = {
+    "Faster waning of both kinds": FAILS,
+    "The critical wait": MISPRINT,
+    "Proposition 6: the limit": MISPRINT,
+    "Proposition 8: otherwise": FAILS,
+}
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +55,8 @@ def test_the_known_errata_fail_and_every_other_claim_holds(defaults):
     table = claims_table(studies, defaults["fixed_wait"].folder.parent).frame
     is_erratum = table["claim"].str.startswith(tuple(ERRATA))
     assert is_erratum.sum() == len(ERRATA)
-    assert table["verdict"].tolist() == np.where(is_erratum, FAILS, HOLDS).tolist()
+    assert table["verdict"][is_erratum].tolist() == list(ERRATA.values())
+    assert (table["verdict"][~is_erratum] == HOLDS).all()
     assert table["reason"][is_erratum].all()
 
 
@@ -89,3 +87,19 @@ def test_no_region_is_named_where_the_bifurcation_is_backward(solved):
     drawing = draw_figure(only_plan(results), results)
     assert [region.get_paths() for region in drawing.figure.axes[1].collections] == [[]] * 5
     assert "backward" in drawing.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("study", "words"),
+    [
+        ("sirs_strategies", "the equilibrium is at 0.195, and the optimum at 0.25"),
+        ("sirs_drivers", "(at 0.42) and then falls to 0"),
+        ("sirs_waning", "rises from 0 to"),
+        ("imperfect_vaccine", "several equilibria in"),
+        ("fixed_wait", "where 4 would be best"),
+        ("incentives_policies", "a campaign of 1.8 "),
+        ("incentives_regimes", "a restriction in 0%"),
+    ],
+)
+def test_each_default_study_is_answered(defaults, study, words):
+    assert words in " ".join(answers(defaults[study]))

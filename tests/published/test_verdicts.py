@@ -2,23 +2,25 @@ from dataclasses import replace
 
 import pytest
 
-from vaxsolve.analysis.claim import ANY, Claim, Reads, Span, within
+from vaxsolve.analysis.claim import ABOUT, ANY, AS_PRINTED, Claim, Reads, Rule, Span
 from vaxsolve.published.verdicts import claims_table, judge
 
 LOSS = Claim(
     "The loss is 4",
+    "section 1",
     reads=[Reads("toy")],
-    published=-4,
+    published="-4.0",
     compute=lambda toy: toy.one().gain_linear,
-    rule=within(0.01),
-    reason="A misprint.",
+    rule=AS_PRINTED,
+    reason="It is less.",
 )
 RISES = Claim(
     "The gain rises with x1",
+    "section 2",
     reads=[Reads("toy", x1=Span(1, 3, points=3))],
     published=True,
     compute=lambda toy: toy.scenarios.sort_values("x1")["gain_linear"].is_monotonic_increasing,
-    rule=within(0.01),
+    rule=Rule("equal", lambda published, computed: published == computed),
 )
 
 
@@ -29,7 +31,8 @@ def loaded(toy_study):
 
 def test_a_verdict_follows_from_the_two_values(loaded):
     assert judge(LOSS, loaded) == ("-4", "holds", "")
-    assert judge(replace(LOSS, published=-4.1), loaded) == ("-4", "does not hold", "A misprint.")
+    assert judge(replace(LOSS, published="-4.2"), loaded) == ("-4", "does not hold", "It is less.")
+    assert judge(replace(LOSS, published="4.0", is_misprint=True), loaded)[1] == "misprint"
     assert judge(RISES, loaded) == ("yes", "holds", "")
 
 
@@ -76,3 +79,20 @@ def test_a_run_has_the_claims_of_its_own_models_only(solved, loaded):
     mine = solved("studies: {mine: {model: sirs}}")["mine"]
     table = claims_table({"mine": mine.study, "toy": loaded["toy"].study}, mine.folder.parent).frame
     assert set(table["model"]) == {"sirs"} and set(table["verdict"]) == {"not tested"}
+    assert table["source"].str.match(r"Reluga & Galvani \(2011\), section \d").all()
+
+
+@pytest.mark.parametrize(
+    ("printed", "computed", "as_printed", "about"),
+    [
+        ("0.393", 0.39352, True, True),
+        ("0.393", 0.3945, False, True),
+        ("250", 249.85, True, True),
+        ("250", 215.8, False, False),
+        ("5", 5.9, True, True),
+        ("5", 6.1, False, False),
+        ("1.14e-2", 0.0116, False, True),
+    ],
+)
+def test_a_number_is_met_to_its_printed_digits_or_to_a_tenth(printed, computed, as_printed, about):
+    assert (AS_PRINTED.holds(printed, computed), ABOUT.holds(printed, computed)) == (as_printed, about)

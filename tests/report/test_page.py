@@ -34,6 +34,7 @@ studies:
     cases: [{{label: "{MARKUP}", x1: 3}}, {{label: b, x1: 1}}, {{label: c, x1: 2}}]
     figures: [product]
   steady: {{model: sirs}}
+  game: {{model: outbreak}}
 """
 
 
@@ -94,7 +95,7 @@ def top_of(page, series):
 
 def test_the_page_shows_its_figures_with_no_request_and_no_error(page):
     assert (
-        page.execute_script("return [...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+        page.execute_script("return [...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
     )
     assert page.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert page.get_log("browser") == []
@@ -133,6 +134,24 @@ def test_the_page_has_settings_claims_failures_and_versions(page):
     assert __version__ in text(page, "#versions")
 
 
+def test_the_page_opens_with_findings_and_puts_notes_in_captions(page):
+    assert "Total gain ranges from" in text(page, "#findings dd")
+    assert "1 of 3 scenarios failed" in text(page, "#findings")
+    assert "1 of 3 scenarios failed" in text(page, "#study-labelled figcaption")
+
+
+def test_a_model_has_its_methods_parameters_and_references(page):
+    assert "8 of 8 scenarios were solved" in text(page, "#models .methods")
+    assert "Delay before the mandatedelay182.5 days0 years to 5 years" in text(page, "#models .parameters")
+    assert "Ascher, Mattheij & Russell" in text(page, "#models .references")
+
+
+def test_a_game_is_drawn_with_a_key_to_its_flows(page):
+    assert len(page.find_elements(By.CSS_SELECTOR, ".diagram rect")) == 3
+    assert len(page.find_elements(By.CSS_SELECTOR, ".diagram .chosen")) == 1
+    assert "1susceptibleinfectedcontact_rate × infected" in text(page, "#models .flows")
+
+
 def test_the_page_fits_a_narrow_window(page):
     page.set_window_size(500, 900)
     assert page.execute_script(
@@ -142,7 +161,7 @@ def test_the_page_fits_a_narrow_window(page):
 
 def test_a_figure_no_longer_asked_for_is_removed_but_a_user_s_is_not(run):
     names = {file.name for file in (run / "notice/figures").iterdir()}
-    assert names == {"peak_prevalence.png", "peak_prevalence.pdf", "mine.png"}
+    assert names == {"peak_prevalence.png", "peak_prevalence.pdf", "peak_prevalence.txt", "mine.png"}
 
 
 def test_a_simplified_path_keeps_its_jump_and_its_shape():

@@ -8,7 +8,17 @@ import pandas as pd
 from vaxsolve.analysis import failures
 from vaxsolve.analysis.cases import MOST_LEADING, Cases, leading_outputs
 from vaxsolve.analysis.local import threshold_notes, threshold_title
-from vaxsolve.analysis.phrases import amount, amounts, change, course, joined, percent, sentence, span
+from vaxsolve.analysis.phrases import (
+    amount,
+    amounts,
+    between,
+    change,
+    course,
+    joined,
+    percent,
+    sentence,
+    span,
+)
 from vaxsolve.analysis.plan import kind_name
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.analysis.table import Table
@@ -20,6 +30,9 @@ MOST_CAUSES = 2
 CLEAR_CORRELATION = 0.1
 # Enough rows to tell a correlation of that size from none.
 MOST_RANKED = 20_000
+# A response is one-way if its means in this many bands of a parameter turn back by under a part of their
+# range.
+BANDS, LARGEST_TURN = 4, 0.2
 
 
 def findings(results: Results, tables: Mapping[str, Table]) -> list[str]:
@@ -37,12 +50,12 @@ def _of_solved(results: Results, tables: Mapping[str, Table]) -> Iterator[str]:
         yield _across(results, study.design.vary, threshold_title(results, study.design))
         yield from threshold_notes(results)
         return
-    outputs = leading_outputs(results)[:MOST_LEADING]
-    if len(results) == 1 and outputs:
+    if len(results) == 1 and results.outputs:
+        outputs = [output.name for output in results.outputs[:MOST_LEADING]]
         values = ((name, amount(results, name, results.numbers(name)[0])) for name in outputs)
         yield joined(f"{results.quantity(name).words} is {value}" for name, value in values)
         return
-    for output in outputs:
+    for output in leading_outputs(results)[:MOST_LEADING]:
         words = results.quantity(output).words
         if study.kind == "grid" or results.is_constant(output):
             yield _across(results, output, words)
@@ -105,22 +118,29 @@ def _tornado(results: Results, output: str, rows: pd.DataFrame) -> str:
     rows = rows.assign(swing=(rows["high"] - rows["low"]).abs()).nlargest(MOST_CAUSES, "swing")
     moves = [
         f"{change(results, output, row.low, row.high)} as {results.quantity(row.parameter).words} goes from "
-        + " to ".join(amounts(results, row.parameter, row.parameter_low, row.parameter_high))
+        + between(results, row.parameter, row.parameter_low, row.parameter_high)
         for row in rows[rows["swing"] > 0].itertuples()
     ]
     base = f"is {amount(results, output, results.numbers(output)[0])} with nothing moved"
     return f"{base}. The largest moves: it {'; it '.join(moves)}" if moves else base
 
 
+def _pairs(results: Results, parameter: str, output: str) -> pd.DataFrame:
+    columns = {"x": results.numbers(parameter), "y": results.numbers(output)}
+    return pd.DataFrame(columns).dropna()[:MOST_RANKED]
+
+
 def _correlation(results: Results, parameter: str, output: str) -> float:
-    pairs = pd.DataFrame({"x": results.numbers(parameter), "y": results.numbers(output)}).dropna()
-    pairs = pairs[:MOST_RANKED]
+    pairs = _pairs(results, parameter, output)
     return float(pairs.corr(method="spearman").iloc[0, 1]) if (pairs.nunique() > 1).all() else 0.0
 
 
-def _direction(correlation: float) -> str:
-    if abs(correlation) < CLEAR_CORRELATION:
-        return "in no one direction"
+def _direction(results: Results, parameter: str, output: str) -> str:
+    correlation, pairs = _correlation(results, parameter, output), _pairs(results, parameter, output)
+    means = np.sign(correlation) * pairs["y"].groupby(np.ceil(BANDS * pairs["x"].rank(pct=True))).mean()
+    turn = (means.cummax() - means).max()
+    if abs(correlation) < CLEAR_CORRELATION or turn > LARGEST_TURN * (means.max() - means.min()):
+        return "which moves it in no one direction"
     return f"which tends to {'raise' if correlation > 0 else 'lower'} it"
 
 
@@ -129,7 +149,7 @@ def _ranked(results: Results, output: str, rows: pd.DataFrame, index: str, size:
     if rows[index].isna().all():
         return f"{reach}. What drives it cannot be estimated: {rows['note'].iloc[0]}"
     causes = [
-        f"{results.quantity(name).words} ({size(value)}), {_direction(_correlation(results, name, output))}"
+        f"{results.quantity(name).words} ({size(value)}), {_direction(results, name, output)}"
         for name, value in rows.nlargest(MOST_CAUSES, index)[["parameter", index]].itertuples(index=False)
     ]
     return f"{reach}. It depends most on {', and then on '.join(causes)}"
@@ -145,8 +165,8 @@ def _morris(results: Results, output: str, rows: pd.DataFrame) -> str:
 
 def _uncertainty(results: Results, output: str, rows: pd.DataFrame) -> str:
     row = rows.iloc[0]
-    low, high = amounts(results, output, row["interval_low"], row["interval_high"])
-    text = f"has a mean of {amount(results, output, row['mean'])} (95% of draws: {low} to {high})"
+    interval = between(results, output, row["interval_low"], row["interval_high"])
+    text = f"has a mean of {amount(results, output, row['mean'])} (95% of draws: {interval})"
     if not np.isnan(row["probability_positive"]):
         text += f", and is positive in {percent(row['probability_positive'])} of them"
     if row["missing"]:
@@ -155,7 +175,7 @@ def _uncertainty(results: Results, output: str, rows: pd.DataFrame) -> str:
     name = max(correlations, key=lambda name: abs(correlations[name]))
     if abs(correlations[name]) < CLEAR_CORRELATION:
         return text
-    how = f"(rank correlation {correlations[name]:+.2f}), {_direction(correlations[name])}"
+    how = f"(rank correlation {correlations[name]:+.2f}), {_direction(results, name, output)}"
     return f"{text}. It goes most closely with {results.quantity(name).words} {how}"
 
 

@@ -25,13 +25,20 @@ def amounts(results: Results, name: str, *values: float) -> list[str]:
     return [amount(results, name, value) for value in values]
 
 
+def between(results: Results, name: str, first: float, last: float) -> str:
+    """As in "2 to 5 years", or one amount if they are the same."""
+    one, other = amounts(results, name, first, last)
+    unit = results.quantity(name).unit
+    return other if one == other else f"{one.removesuffix(f' {unit}')} to {other}"
+
+
 def span(results: Results, name: str, values: Floats | None = None) -> str:
     """From the lowest to the highest of `values`, or of the column."""
     values = results.numbers(name) if values is None else values
     known = values[~np.isnan(values)]
     if not len(known):
         return "undefined"
-    return " to ".join(dict.fromkeys(amounts(results, name, known.min(), known.max())))
+    return between(results, name, known.min(), known.max())
 
 
 def change(results: Results, name: str, before: float, after: float) -> str:
@@ -40,7 +47,7 @@ def change(results: Results, name: str, before: float, after: float) -> str:
         return f"goes from {first} to {last}"
     if first == last:
         return f"stays at {first}"
-    return f"{'rises' if after > before else 'falls'} from {first} to {last}"
+    return f"{'rises' if after > before else 'falls'} from {between(results, name, before, after)}"
 
 
 def course(line: Results, output: str, axis: str) -> str:
@@ -54,8 +61,7 @@ def course(line: Results, output: str, axis: str) -> str:
     gaps = f" ({len(line) - len(x):,} of its {len(line):,} values give none)" if len(x) < len(line) else ""
     if len(x) == 1:
         return f"is {amount(line, output, y[0])} at {words} {amount(line, axis, x[0])}{gaps}"
-    start, stop = amounts(line, axis, x[0], x[-1])
-    return f"{_shape(line, output, axis, x, y)} as {words} goes from {start} to {stop}{gaps}"
+    return f"{_shape(line, output, axis, x, y)} as {words} goes from {between(line, axis, x[0], x[-1])}{gaps}"
 
 
 def _shape(line: Results, output: str, axis: str, x: Floats, y: Floats) -> str:
@@ -74,10 +80,6 @@ def _shape(line: Results, output: str, axis: str, x: Floats, y: Floats) -> str:
             there, end = amount(line, axis, x[turn]), amounts(line, output, y[turn], y[-1])[1]
             return f"{change(line, output, y[0], y[turn])} (at {there}) and then {back} to {end}"
     return f"goes up and down, within {span(line, output, y)},"
-
-
-def part(count: int, total: int) -> str:
-    return "none" if not count else "all" if count == total else f"{count:,} of {total:,}"
 
 
 def percent(share: float) -> str:

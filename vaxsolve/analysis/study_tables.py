@@ -48,7 +48,7 @@ def write_tables(results: Results, answers: Sequence[str] = ()) -> None:
     folder = results.folder / "tables"
     factor = many_cases(results.study)
     cases, shown = Cases(results, factor) if factor else None, []
-    of_design = {}
+    of_design: dict[str, Table] = {}
     for name, table in study_tables(results, cases):
         table.write(folder, name)
         of_design |= {name: table} if name in _BY_NAME else {}

@@ -41,7 +41,7 @@ def check_figure_name(file: Path) -> None:
 
 
 def save_figure(figure: Figure, *files: Path, notes: Sequence[str] = (), problem: str = "") -> None:
-    """A PNG's metadata holds the `notes` and the `problem` for the report. Only the problem is printed too."""
+    """A PNG's metadata holds the `notes` and the `problem` for the report. The problem is printed too."""
     with publication_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font|Matplotlib currently does not support")
         remarks = {"Description": " ".join(notes), "Warning": problem, "Comment": add_fallback_fonts(figure)}

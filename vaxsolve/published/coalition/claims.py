@@ -184,7 +184,7 @@ CLAIMS = [
         reads=[MAP],
         published="close",
         compute=lambda grid: 100 * np.abs(_broken(grid, "mild") / _broken(grid, "harsh") - 1).max(),
-        shown="they differ by at most {:.2g}% at the highest cost",
+        shown="they differ by at most {:.2f}% at the highest cost",
         rule=Rule("they differ slightly at most", lambda _, gap: gap < 100 * SMALL),
     ),
     Claim(

@@ -22,7 +22,10 @@ def _which_hold(grid: Results) -> str:
 
 
 def _boundary(boundary: Results) -> str:
-    return f"the highest cost at which it holds {course(boundary, 'coalition_cost', 'coalition_share')}"
+    return (
+        "the highest cost at which the coalition holds "
+        f"{course(boundary, 'coalition_cost', 'coalition_share')}"
+    )
 
 
 def _retaliation(results: Results) -> str:
@@ -42,7 +45,7 @@ def _retaliation(results: Results) -> str:
 def _outsiders(results: Results) -> str:
     cheapest = results.nearest(outsider_cost=0)
     return (
-        f"at {cheapest.describe(['outsider_cost'])}, their uptake "
+        f"at {cheapest.describe(['outsider_cost'])}, outsiders' uptake "
         f"{course(cheapest, 'outsider_uptake', 'coalition_share')}"
     )
 

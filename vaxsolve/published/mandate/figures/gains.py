@@ -35,7 +35,7 @@ def draw(results: Results) -> Figure:
     for panels, group, row in zip(axes[:2], groups, values, strict=True):
         for panel, column, sampled in zip(panels, columns, row, strict=True):
             time_map(panel, column, times, sampled, colours)
-            panel.set_xlabel(f"Birth date of {group} infants (years)")
+            panel.set_xlabel(f"Birth date, {group} (years)")
         panels[0].set_ylabel(DELAY_LABEL)
     colour_bar(axes[:2], colours, f"Gain ({GAIN_UNIT})")
 

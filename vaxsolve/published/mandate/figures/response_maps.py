@@ -1,7 +1,7 @@
 """Uptake and prevalence over time, for every delay. The mandate starts on the dashed line.
 
-The eager stop vaccinating only shortly before the mandate, so the top row counts time back from its start. It
-is grey before the announcement.
+The eager stop vaccinating only shortly before the mandate, so the top row counts time back from its start,
+for short notice only. It is grey before the announcement.
 """
 
 import numpy as np
@@ -25,10 +25,11 @@ AXES = ("delay",)
 ALSO = ("reluctant_share", "eager_cost", "reluctant_cost")
 PATHS = True
 DAYS_BEFORE = np.geomspace(0.1, YEAR, 200)
+SHORT_NOTICE = 2 * YEAR
 
 
 def draw(results: Results) -> Figure:
-    figure, axes, columns = calibration_columns(results, 3, panel_height=1.8, sharey=True)
+    figure, axes, columns = calibration_columns(results, 3, panel_height=1.8, sharey="row")
     times = map_times(results)
     shown = {
         "reluctant_uptake": ("Reluctant uptake (%)", 100),
@@ -60,4 +61,6 @@ def _before_the_mandate(axes: Axes, results: Results, colours: ScalarMappable) -
             values[:] = np.interp(delay - DAYS_BEFORE, path["time"], path["eager_uptake"], left=np.nan)
     field(axes, DAYS_BEFORE, delays / YEAR, 100 * uptake, colours)
     axes.invert_xaxis()
+    if delays[0] < SHORT_NOTICE < delays[-1]:
+        axes.set_ylim(top=SHORT_NOTICE / YEAR)
     axes.set_xlabel("Days before the mandate")

@@ -1,0 +1,58 @@
+"""Findings on a model whose responses are known on paper: see toy.py."""
+
+import json
+
+import pytest
+
+
+@pytest.fixture
+def found(toy_study):
+    def findings(keys):
+        file = toy_study(keys).folder / "tables" / "for_report.json"
+        return " ".join(json.loads(file.read_text())["findings"])
+
+    return findings
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("set: {x1: 0, x2: 0}", "Ishigami is 0, gain linear is 0 and product is 0."),
+        ("grid: {x1: [3, 1, 2]}", "Gain linear rises from -4 to 0 as x1 goes from 1 to 3."),
+        ("grid: {x2: [1, 2]}", "Gain linear falls from -1 to -4 as x2 goes from 1 to 2."),
+        ("grid: {x1: [-2, 0, 1]}", "Product falls from 8 to 0 (at 0) and then rises to 2 as"),
+        ("grid: {x1: {from: 0, to: 20, count: 50}}", "Ishigami goes up and down"),
+        ("grid: {x1: [1, 1.0001]}", "Gain linear rises from -4 to -3.9998 as x1 goes from 1 to 1.0001"),
+        ("grid: {delay: [0, 1 year]}", "Ishigami is 6.63 throughout."),
+        (
+            "grid: {x1: [1, 2], x2: [2, 9]}",
+            "It falls from -4 to -25 as x2 goes from 2 to 9, at x1 1. It rises",
+        ),
+        ("cases: [{label: a, x1: 5}, {label: b}]", "is lowest for “b” (-4) and highest for “a” (4)"),
+        (
+            "one_at_a_time: {step: 50%}",
+            "it falls from -1 to -7 as x2 goes from 1 to 3; it rises from -5 to -3",
+        ),
+        ("threshold: {vary: x1, between: [0, 9], output: gain_linear, equals: 0}", "crosses 0 is 3"),
+        (
+            "morris: {samples: 50, vary: {x1: [0, 1], x2: [0, 1]}}",
+            "x2 (mean effect 3), which tends to lower it",
+        ),
+        (
+            "sobol: {samples: 1024, vary: {x1: [0, 1], x2: [0, 1]}}",
+            "x2 (total-order index 0.69), which tends",
+        ),
+        ("sobol: {samples: 256, vary: {x1: [-1, 1.5]}}", "which moves it in no one direction"),
+        ("uncertainty: {samples: 20000, vary: {x1: [0, 4]}}", "is positive in 25% of them"),
+    ],
+)
+def test_a_finding_says_what_moves_an_output_which_way_and_how_far(found, keys, words):
+    assert words in found(keys)
+
+
+def test_failures_are_counted_with_their_reason_and_never_passed_over(found):
+    text = found("set: {breaks_above: 2}, grid: {x1: [1, 2, 3]}")
+    assert "from 1 to 2 (1 of its 3 values give none)" in text
+    assert text.endswith("1 of 3 scenarios failed: It <b>broke</b>.")
+    assert found("set: {breaks_above: 0}, grid: {x1: [1, 2]}") == "2 of 2 scenarios failed: It <b>broke</b>."
+    assert "cannot be estimated" in found("set: {breaks_above: 2}, sobol: {samples: 8, vary: {x1: [0, 3]}}")
