@@ -137,7 +137,7 @@ def _cost_by_mesh(seconds: float, solved: Solutions) -> list[str]:
 
 def _bare_solver(model: Model, values: Columns) -> tuple[BvpSolver, np.ndarray]:
     """The solver of a model's first path, which counts its work, and its [scenario, parameter] array."""
-    problem = model._traced[0][0]._form(list(values), Way(), recorded=False).problem
+    problem = model._tracer.default.form._paths[0]._form(list(values), Way(), recorded=False).problem
     return BvpSolver(problem), np.array(
         [values[name.removeprefix(PARAMETER)] for name in problem.parameters]
     ).T

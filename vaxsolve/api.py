@@ -1,17 +1,19 @@
 """The functions that `vaxsolve` exports."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vaxsolve.errors import InputError, InputWarning, suggestion
+from vaxsolve.inputs.array_values import is_one_array
 from vaxsolve.inputs.checks import mapping, quoted, whole_number
 from vaxsolve.inputs.doubts import gathering
 from vaxsolve.inputs.parameters import find_parameter
 from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import (
     DEFAULT_TOLERANCE,
+    arrays_among,
 )
 from vaxsolve.study.settings import CROSSED, KINDS, read_model, read_study
 from vaxsolve.study.solution import Solution, solve_one
@@ -50,11 +52,13 @@ def sweep(model: str | Path | Model, /, *, threads: int | None = None, **setting
 
     found = read_model(model)[0]
     parameters = {parameter.name for parameter in found.parameters}
+    arrays = {array.name: array for array in arrays_among(found.parameters)}
     keys = [key for key in settings if key in SWEEP_KEYS and key not in parameters]
-    written = {key: settings[key] if key == "table" else _as_yaml(settings[key]) for key in keys}
+    written = {key: settings[key] if key == "table" else _as_yaml(settings[key], arrays) for key in keys}
     for name in (name for name in settings if name not in keys):
-        value = _as_yaml(settings[find_parameter(found, name).name])
-        section = "grid" if isinstance(value, list | dict) else "set"
+        value = _as_yaml({name: settings[find_parameter(found, name).name]}, arrays)[name]
+        is_axis = not is_one_array(arrays[name], value) if name in arrays else isinstance(value, list | dict)
+        section = "grid" if is_axis else "set"
         if name in mapping(written.setdefault(section, {})):
             raise InputError(f'{name} is given both as a keyword and in "{section}". Keep one.')
         written[section][name] = value
@@ -93,11 +97,11 @@ def _warn(messages: Iterable[str]) -> None:
         warnings.warn(message, InputWarning, stacklevel=3)
 
 
-def _as_yaml(value: Any) -> Any:
-    """Arrays, tuples and ranges as lists, and NumPy's numbers as Python's."""
+def _as_yaml(value: Any, kept: Collection[str]) -> Any:
+    """Arrays, tuples and ranges as lists, and NumPy's numbers as Python's, except under the names `kept`."""
     if isinstance(value, Mapping):
-        return {key: _as_yaml(item) for key, item in value.items()}
+        return {key: item if key in kept else _as_yaml(item, kept) for key, item in value.items()}
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return [_as_yaml(item) for item in value]
+        return [_as_yaml(item, kept) for item in value]
     return value

@@ -3,7 +3,7 @@
 The ranges are those of ordinary epidemic models. They are not tuned to what a solver can do.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal
 
@@ -12,6 +12,8 @@ import numpy as np
 DAY = 1 / 365
 # Each structure is compiled once, so the games share a catalogue of them.
 STRUCTURE_COUNT = 72
+# From this seed on, games are written with arrays and groups, and may have a series and a level of care.
+FIRST_POPULATION, POPULATION_COUNT = 1000, 30
 # How often a feature that the structure has is switched off by a parameter of 0.
 SWITCHED_OFF = 0.15
 
@@ -35,6 +37,9 @@ class Structure:
     endless: bool = False
     optimum: bool = False
     seeding: Seeding = "infectious"
+    arrays: bool = False
+    series: bool = False
+    care: Literal["", "quadratic", "saturating"] = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +50,10 @@ class Spec:
     transmission × (1 + amplitude × cos 2π(t − peak_season)) × Σ contacts[g][h] × I[h] / sizes[h] + imported.
     `span` is the horizon or, in an endless game, the window. Starts are shares of the group; the rest of it
     is immune. Births balance deaths in each group.
+
+    Transmission is also multiplied by the `series` of (time, factor), linear between its points. A susceptible's
+    care u, up to `most_care`, either leaves 1 − u of the force for a cost of `care_cost` × u², or leaves
+    1 / (1 + `saturation` × u) for `care_cost` × u.
     """
 
     structure: Structure
@@ -67,6 +76,10 @@ class Spec:
     peak_season: float = 0.0
     imported: float = 0.0
     access: float = 0.0
+    series: tuple[tuple[float, float], ...] = ((0.0, 1.0),)
+    care_cost: float = 0.0
+    most_care: float = 0.0
+    saturation: float = 0.0
 
     @property
     def r0(self) -> float:
@@ -75,7 +88,7 @@ class Spec:
 
 
 def draw(seed: int) -> Spec:
-    structure, random = structures()[seed % STRUCTURE_COUNT], np.random.default_rng(seed)
+    structure, random = structure_of(seed), np.random.default_rng(seed)
 
     def log_uniform(low: float, high: float) -> float:
         return _log_uniform(random, low, high)
@@ -91,7 +104,7 @@ def draw(seed: int) -> Spec:
     exposed, infectious = _seeds(random, structure, imported)
     sizes = random.dirichlet(np.full(structure.groups, 4))
     undiscounted = not structure.endless and random.random() < 0.3
-    return Spec(
+    spec = Spec(
         structure=structure,
         span=log_uniform(1, 30 if structure.endless else 40),
         discount_rate=0.0 if undiscounted else random.uniform(0.03, 0.1),
@@ -113,6 +126,38 @@ def draw(seed: int) -> Spec:
         imported=imported,
         access=feature(structure.chooses_rate, log_uniform(0.1, 10), needed=True),
     )
+    if structure.series:
+        times = np.sort(random.uniform(-0.1, 1.1, 6)) * spec.span
+        spec = replace(
+            spec, series=tuple(zip(times.tolist(), random.uniform(0.6, 1.3, 6).tolist(), strict=True))
+        )
+    if structure.care:
+        saturation = log_uniform(2, 30) * (structure.care == "saturating")
+        spec = replace(
+            spec, care_cost=log_uniform(0.3, 30), most_care=random.uniform(0.1, 0.9), saturation=saturation
+        )
+    return spec
+
+
+def structure_of(seed: int) -> Structure:
+    if seed < FIRST_POPULATION:
+        return structures()[seed % STRUCTURE_COUNT]
+    return populations()[(seed - FIRST_POPULATION) % POPULATION_COUNT]
+
+
+@cache
+def populations() -> tuple[Structure, ...]:
+    """The first structures again, with what real populations add. In one of five, care is the only choice."""
+    catalogue = []
+    for k, structure in enumerate(structures()[:POPULATION_COUNT]):
+        care: Any = ("quadratic", "saturating", "quadratic", "", "saturating")[k % 5]
+        structure = replace(
+            structure, arrays=True, series=k % 3 != 1, care=care, groups=structure.groups + k % 2
+        )
+        catalogue.append(
+            replace(structure, chooses_rate=False, chooses_share=False) if k % 10 in (2, 4) else structure
+        )
+    return tuple(catalogue)
 
 
 @cache

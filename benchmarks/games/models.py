@@ -5,12 +5,15 @@ from dataclasses import asdict
 from functools import cache, partial
 from typing import Any
 
+from benchmarks.games import populations
 from benchmarks.games.generator import Spec, Structure
 from vaxsolve.modelling import DynamicGameModel, Game, Output, Parameter, cos, exp
 
 
 @cache
 def model_of(structure: Structure) -> DynamicGameModel:
+    if structure.arrays:
+        return populations.model_of(structure)
     return DynamicGameModel(
         "generated",
         time_unit="year",
@@ -20,7 +23,9 @@ def model_of(structure: Structure) -> DynamicGameModel:
     )
 
 
-def parameters_of(spec: Spec) -> dict[str, float]:
+def parameters_of(spec: Spec) -> dict[str, Any]:
+    if spec.structure.arrays:
+        return populations.parameters_of(spec)
     values = asdict(spec)
     for g, row in enumerate(spec.contacts):
         values |= {f"contacts{g}{h}": contacts for h, contacts in enumerate(row)}

@@ -12,20 +12,21 @@ from statistics import fmean, median
 import vaxsolve
 from benchmarks.games.checker import Verdict, check
 from benchmarks.games.checker.guesses import Paths
-from benchmarks.games.generator import STRUCTURE_COUNT, Spec, draw
+from benchmarks.games.generator import FIRST_POPULATION, STRUCTURE_COUNT, Spec, draw, structure_of
 from benchmarks.games.models import model_of, parameters_of
 from benchmarks.measuring import duration, print_table
 from vaxsolve.errors import InputError
 from vaxsolve.study.in_process import available_threads
 from vaxsolve.study.solution import Solution, solve_one
 
-GAMES = 1000
+GAMES = FIRST_POPULATION + 300
 SOLVED_TARGET = 0.98
 # One can take several gigabytes.
 MOST_PROCESSES = 4
 # Between them these have every feature, and they are few, since each has to be compiled.
 QUICK_STRUCTURES = (1, 2, 4, 5, 11, 17, 21, 24)
 QUICK_SEEDS = [first + k * STRUCTURE_COUNT for first in QUICK_STRUCTURES for k in range(5)]
+QUICK_SEEDS += [FIRST_POPULATION + first + 30 * k for first in (1, 2, 5) for k in range(3)]
 # A prevalence far below its peak is promised no relative accuracy. This shows how much it has anyway.
 PURELY_RELATIVE = 1e-3
 # A path that serves only as a guess need not be exact.
@@ -62,7 +63,9 @@ class Trial:
 
     def __str__(self) -> str:
         spec, verdict = draw(self.seed), self.verdict
-        features = [name for name, value in vars(spec.structure).items() if value is True]
+        features = [name for name, value in vars(spec.structure).items() if value is True] + [
+            spec.structure.care
+        ] * bool(spec.structure.care)
         game = f"groups {spec.structure.groups}, {', '.join(features)}; R0 {spec.r0:.1f}"
         details = [verdict.reason if verdict else self.message]
         if verdict and verdict.output in verdict.expected:
@@ -91,7 +94,7 @@ def in_processes(seeds: Iterable[int]) -> list[Trial]:
     """A process for each structure, which gives back the memory that its largest games took."""
     by_structure = defaultdict(list)
     for seed in seeds:
-        by_structure[seed % STRUCTURE_COUNT].append(seed)
+        by_structure[structure_of(seed)].append(seed)
     with multiprocessing.get_context("fork").Pool(
         min(available_threads(), MOST_PROCESSES), maxtasksperchild=1
     ) as pool:
@@ -154,9 +157,18 @@ def _solve(spec: Spec) -> Solution:
 
 def _paths(solution: Solution) -> Paths | None:
     try:
-        return {name: column.to_numpy(dtype=float) for name, column in solution.paths.items()}
+        paths = solution.paths
     except InputError:
         return None
+    if "group" not in paths:
+        return {name: column.to_numpy(dtype=float) for name, column in paths.items()}
+    parts = [part.drop(columns="group") for _, part in paths.groupby("group", sort=False)]
+    by_group = {
+        f"{name}{g}": column.to_numpy(dtype=float)
+        for g, part in enumerate(parts)
+        for name, column in part.items()
+    }
+    return {"time": by_group["time0"], **by_group}
 
 
 def _longer_paths(spec: Spec, window: float) -> Paths | None:

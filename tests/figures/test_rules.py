@@ -22,7 +22,8 @@ def test_editing_a_figure_redraws_that_figure_and_the_report_only(folder, tmp_pa
             file.write(f"{addition}\n")
     after = run()
     assert {name for name in after if after[name] != before[name]} == {
-        "verdicts.png", "verdicts.txt",
+        "verdicts.png",
+        "verdicts.txt",
         "verdicts.pdf",
         "report.html",
     }

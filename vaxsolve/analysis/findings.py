@@ -8,6 +8,7 @@ import pandas as pd
 from vaxsolve.analysis import failures
 from vaxsolve.analysis.cases import MOST_LEADING, Cases, leading_outputs
 from vaxsolve.analysis.local import threshold_notes, threshold_title
+from vaxsolve.analysis.per_group import who_gains
 from vaxsolve.analysis.phrases import (
     amount,
     amounts,
@@ -36,7 +37,7 @@ BANDS, LARGEST_TURN = 4, 0.2
 
 
 def findings(results: Results, tables: Mapping[str, Table]) -> list[str]:
-    found = [] if results.failed.all() else [*_of_solved(results, tables)]
+    found = [] if results.failed.all() else [*_of_solved(results, tables), *who_gains(results)]
     if reasons := failures.by_reason(results):
         reason, rows = reasons[0]
         count = f"{int(results.failed.sum()):,} of {len(results):,} scenarios failed"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from vaxsolve.designs.factors import Labelled
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
+from vaxsolve.modelling.backend import has_groups
 from vaxsolve.store.layout import RESULTS, tables
 from vaxsolve.study.definition import Study
 
@@ -13,6 +14,7 @@ ANALYSIS, PUBLISHED = PACKAGE / "analysis", PACKAGE / "published"
 # What the report shows of a study's tables and failures, so that it need not read every row again.
 FOR_REPORT = "for_report.json"
 FEW_CASES = 12
+PER_GROUP = "per_group"
 _BY_KIND = {"one_at_a_time": "tornado"}
 
 
@@ -46,12 +48,13 @@ def spread_tables(study: Study) -> dict[str, tuple[str, ...]]:
 
 def table_names(study: Study) -> list[str]:
     failures = ["failures"] if many_cases(study) else []
+    groups = [PER_GROUP] * has_groups(study.model)
     if study.kind != "grid":
-        return [kind_name(study), *failures, "summary"]
+        return [kind_name(study), *groups, *failures, "summary"]
     by_axis = list(axis_tables(study))
     has_verdicts = by_axis and any(output.kind == "flag" for output in study.model.outputs)
     of_cases = ["ranking", *spread_tables(study), *failures] if many_cases(study) else []
-    return [*of_cases, *by_axis, *(["verdicts"] if has_verdicts else []), "summary"]
+    return [*of_cases, *by_axis, *groups, *(["verdicts"] if has_verdicts else []), "summary"]
 
 
 def table_files(study: Study) -> list[str]:

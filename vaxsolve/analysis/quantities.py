@@ -5,8 +5,8 @@ from numbers import Real
 from typing import Any
 
 from vaxsolve.inputs.units import unit_of
-from vaxsolve.modelling import Model, Output, Parameter
-from vaxsolve.modelling.backend import path_columns
+from vaxsolve.modelling import Array, Model, Output, Parameter
+from vaxsolve.modelling.backend import GroupOutput, path_columns
 
 DAYS_A_YEAR = 365
 # A result below this is what is left of something that has died away, and its digits tell a reader nothing.
@@ -77,6 +77,9 @@ def readable_quantity(model: Model, name: str, largest: float, *, of_path: bool 
     declared = declaration(model, name, of_path=of_path)
     if declared is None:
         return Quantity(name)
+    if isinstance(declared, Array):
+        return Quantity(name.replace("_", " "), meaning=declared.meaning, is_input=True)
+    declared = declared.each if isinstance(declared, GroupOutput) else declared
     # A name like "c1" tells a reader nothing.
     is_symbol = len(name) <= 2 and 0 < len(declared.meaning) <= 40
     words = declared.meaning if is_symbol else name.replace("_", " ")

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from vaxsolve.analysis.quantities import Quantity, declaration, readable_quantity
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
-from vaxsolve.modelling import Output, Parameter
-from vaxsolve.modelling.backend import LIST_KINDS
+from vaxsolve.modelling import Array, Output, Parameter
+from vaxsolve.modelling.backend import LIST_KINDS, array_columns, arrays_among
 from vaxsolve.results.rows import check_format
 from vaxsolve.study.definition import Study
 
@@ -49,7 +49,9 @@ class Results:
         self.study = study
         self.model = study.model
         self.folder = folder
-        self.scenarios = _read_scenarios(folder / "scenarios.parquet") if scenarios is None else scenarios
+        self.scenarios = (
+            _read_scenarios(folder / "scenarios.parquet", study) if scenarios is None else scenarios
+        )
         for label in self.labels if scenarios is None else ():
             # A label may be anything that parquet can hold, and lists cannot be told apart by hashing.
             if self.scenarios[label].dtype == object:
@@ -105,6 +107,8 @@ class Results:
 
     def default(self, name: str) -> Any:
         declared = declaration(self.model, name)
+        if isinstance(declared, Array):
+            return declared.default.name
         return declared.default if isinstance(declared, Parameter) else None
 
     def quantity(self, name: str) -> Quantity:
@@ -293,11 +297,15 @@ def _is_numeric(column: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
 
 
-def _read_scenarios(path: Path) -> pd.DataFrame:
+def _read_scenarios(path: Path, study: Study) -> pd.DataFrame:
     file = pq.ParquetFile(path)
     check_format(file.schema_arrow, path)
     # A column at a time, so that the table is never in memory twice.
-    names = [name for name in file.schema_arrow.names if name not in _BOOKKEEPING]
+    unread = [
+        *_BOOKKEEPING,
+        *(name for a in arrays_among(study.model.parameters) for name in array_columns(a)),
+    ]
+    names = [name for name in file.schema_arrow.names if name not in unread]
     columns = {name: _compact(file.read([name], use_threads=False)[name]) for name in names}
     pa.default_memory_pool().release_unused()
     return pd.DataFrame(columns, copy=False)

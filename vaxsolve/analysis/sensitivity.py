@@ -9,6 +9,7 @@ from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.analysis.table import Table
 from vaxsolve.designs.factors import Labelled
 from vaxsolve.inputs.units import unit_of
+from vaxsolve.modelling.backend import GroupOutput
 
 # Past this many, a table with every case at every value would be the whole study again.
 MOST_CASES = 10_000
@@ -60,7 +61,11 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
     line = results.held(others)
     fitted = [results.study.calibration.vary] if results.study.calibration else []
     headline = results.model.headline
-    outputs = [*dict.fromkeys([*headline, *(output.name for output in results.model.outputs)])]
+    outputs = [
+        *dict.fromkeys(
+            [*headline, *(o.name for o in results.model.outputs if not isinstance(o, GroupOutput))]
+        )
+    ]
     frame = line.scenarios[[*dimension, *cases, *others, *fitted, *outputs, "status"]]
     order = np.lexsort([line.levels(dimension), line.levels(cases)])
     if (np.diff(order) < 0).any():

@@ -8,7 +8,16 @@ from typing import Any
 from vaxsolve.analysis import failures, local, sampled
 from vaxsolve.analysis.cases import Cases, ranking, spread_along
 from vaxsolve.analysis.findings import findings
-from vaxsolve.analysis.plan import FOR_REPORT, axis_tables, kind_name, many_cases, spread_tables, table_names
+from vaxsolve.analysis.per_group import per_group
+from vaxsolve.analysis.plan import (
+    FOR_REPORT,
+    PER_GROUP,
+    axis_tables,
+    kind_name,
+    many_cases,
+    spread_tables,
+    table_names,
+)
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sensitivity import by_axis, summary, verdicts
 from vaxsolve.analysis.table import Table
@@ -38,6 +47,8 @@ def study_tables(results: Results, cases: Cases | None) -> Iterator[tuple[str, T
         yield "failures", failures.failed_cases(cases)
     for name, dimension in axis_tables(study).items():
         yield name, by_axis(results, dimension)
+    if PER_GROUP in table_names(study):
+        yield PER_GROUP, per_group(results)
     if "verdicts" in table_names(study):
         yield "verdicts", verdicts(results, axis_tables(study))
     yield "summary", summary(results)
@@ -72,7 +83,7 @@ def _remove_stale_tables(study: Study, folder: Path) -> None:
     """A table that the study no longer has would look current, but show older results."""
     axes = [parameter.name for parameter in study.model.parameters]
     by_axes = [f"{kind}_{axis}" for kind in ("by", "spread_by") for axis in (*axes, "case", "case_2")]
-    possible = {*_BY_NAME, "verdicts", "ranking", "failures", *by_axes}
+    possible = {*_BY_NAME, "verdicts", "ranking", "failures", PER_GROUP, *by_axes}
     for name in possible - set(table_names(study)):
         for suffix in ("csv", "md"):
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)

@@ -5,7 +5,7 @@ import click
 from vaxsolve.cli._options import complete_model, print_aligned
 from vaxsolve.inputs.parameters import range_text
 from vaxsolve.inputs.units import unit_of
-from vaxsolve.modelling import Model, Parameter
+from vaxsolve.modelling import Array, Model, Parameter
 from vaxsolve.modelling.backend import path_columns
 from vaxsolve.models import builtin_names, find_model
 
@@ -44,6 +44,8 @@ def _section(title: str, rows: list) -> None:
 
 
 def _default(parameter: Parameter) -> str:
+    if isinstance(parameter, Array):
+        return f"array, {parameter.default.shape}"
     if parameter.default is None:
         return parameter.follows or "unset"
     return parameter.default if isinstance(parameter.default, str) else f"{parameter.default:.6g}"

@@ -10,8 +10,9 @@ from vaxsolve.cli._options import model_argument, print_aligned, set_option, tol
 from vaxsolve.inputs.doubts import as_lines, gathering
 from vaxsolve.inputs.units import unit_of
 from vaxsolve.modelling import Model
+from vaxsolve.modelling.backend import GROUP, GROUPS, GroupOutput
 from vaxsolve.models import find_model
-from vaxsolve.study.solution import Solution, paths_as_columns, paths_as_table, solve_one
+from vaxsolve.study.solution import Solution, paths_as_table, solve_one, solved_model
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -49,11 +50,11 @@ def command(
         solution = solve_one(model, settings, tolerance, paths=bool(paths or plot))
     for line in as_lines(doubts):
         click.echo(line, err=True)
-    solved = solution.status == "solved"
+    model, solved = solved_model(solution), solution.status == "solved"
     if solved and paths:
         write_table(paths_as_table(solution), paths)
     if solved and plot:
-        save_figure(draw_paths(model, dict(paths_as_columns(solution))), plot)
+        save_figure(draw_paths(model, paths_as_table(solution).to_pydict()), plot)
     if as_json:
         click.echo(json.dumps(solution.to_dict(), allow_nan=False))
     elif solved:
@@ -64,7 +65,12 @@ def command(
 
 
 def _print_outputs(model: Model, solution: Solution) -> None:
-    rows = [(o.name, _shown(solution.outputs[o.name]), unit_of(o, model.time_unit)) for o in model.outputs]
+    by_group = [output for output in model.outputs if isinstance(output, GroupOutput)]
+    rows = [
+        (o.name, _shown(solution.outputs[o.name]), unit_of(o, model.time_unit))
+        for o in model.outputs
+        if o not in by_group
+    ]
     print_aligned(
         [
             *rows,
@@ -72,6 +78,10 @@ def _print_outputs(model: Model, solution: Solution) -> None:
             ("error_estimate", f"{solution.error_estimate or 0:.2g}", ""),
         ]
     )
+    if by_group:
+        columns = [solution.parameters[GROUPS], *(map(_shown, solution.outputs[o.name]) for o in by_group)]
+        click.echo()
+        print_aligned([(GROUP, *(output.name for output in by_group)), *zip(*columns, strict=True)])
 
 
 def _shown(value: object) -> str:

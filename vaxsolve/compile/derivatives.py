@@ -1,8 +1,10 @@
 """Exact derivatives of expressions, by the chain rule."""
 
+import operator
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
-from vaxsolve.compile.expression import ONE, ZERO, Expr, Value, expression, in_order, substitute
+from vaxsolve.compile.expression import ONE, ZERO, Expr, Value, expression, in_order, node, substitute
 from vaxsolve.compile.functions import cos, exp, log, sin, where
 from vaxsolve.errors import ModelError
 
@@ -31,13 +33,18 @@ def derivative(formula: Value, variable: Expr) -> Expr:
 
 def derivatives(outputs: Sequence[Expr], name: str) -> list[Expr]:
     slopes: dict[Expr, Expr] = {}
-    for current in in_order(outputs, lambda e: e.args if name in e.free and e.op != "root" else ()):
+    solved: dict[Expr, list[Expr]] = {}
+    for current in in_order(outputs, lambda e: e.args if name in e.free and e.value is None else ()):
         if name not in current.free or current.op in CONDITIONS:
             slopes[current] = ZERO
         elif current.op == "symbol":
             slopes[current] = ONE
         elif current.op == "root":
             slopes[current] = _implicit(current, name)
+        elif current.op == "component":
+            (point,) = current.args
+            solved[point] = solved.get(point) or _of_fixed_point(point, name)
+            slopes[current] = solved[point][current.value]
         else:
             slopes[current] = _chain(current, [slopes[argument] for argument in current.args])
     return [slopes[output] for output in outputs]
@@ -49,6 +56,32 @@ def _implicit(root: Expr, name: str) -> Expr:
     body = root.args[:1]
     slope = -derivatives(body, name)[0] / derivatives(body, root.value)[0]
     return substitute([slope], {root.value: root})[0]
+
+
+def components(point: Expr) -> dict[str, Expr]:
+    """Each unknown of a fixed point, at its solution."""
+    return {name: node("component", (point,), k) for k, name in enumerate(point.value)}
+
+
+def _of_fixed_point(point: Expr, name: str) -> list[Expr]:
+    """From x = G(x, y), dx/dy = (I − ∂G/∂x)⁻¹ ∂G/∂y."""
+    pushes = substitute(derivatives(point.args[: len(point.value)], name), components(point))
+    return [sum(map(operator.mul, row, pushes), ZERO) for row in _inverse(point)]
+
+
+@lru_cache(maxsize=8)
+def _inverse(point: Expr) -> list[list[Expr]]:
+    """By Gauss-Jordan elimination. Where the iteration converges, the matrix needs no pivoting."""
+    count = len(point.value)
+    columns = [substitute(derivatives(point.args[:count], name), components(point)) for name in point.value]
+    rows = [[int(i == j) - columns[j][i] for j in range(count)] for i in range(count)]
+    for k in range(count):
+        scale, rows[k][k] = 1 / rows[k][k], ONE
+        rows[k] = [scale * entry for entry in rows[k]]
+        for i in set(range(count)) - {k}:
+            factor, rows[i][k] = rows[i][k], ZERO
+            rows[i] = [entry - factor * above for entry, above in zip(rows[i], rows[k], strict=True)]
+    return rows
 
 
 def _chain(y: Expr, slopes: list[Expr]) -> Expr:

@@ -25,7 +25,7 @@ class Split(NamedTuple):
 
 def split(formulas: Sequence[Expr], name: str) -> list[Split]:
     done: dict[Expr, Split] = {}
-    for current in in_order(formulas, lambda e: e.args if name in e.free and e.op != "root" else ()):
+    for current in in_order(formulas, lambda e: e.args if name in e.free and e.value is None else ()):
         if name not in current.free:
             done[current] = Split(current, ZERO)
         elif current.op == "symbol":

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from llvmlite import ir
 
 from vaxsolve.compile.derivatives import derivatives
-from vaxsolve.compile.expression import Expr, in_order, symbol
+from vaxsolve.compile.expression import Expr, in_order, symbol, unknowns
 from vaxsolve.compile.functions import where
 from vaxsolve.numerics.structures import LANES
 
@@ -23,6 +23,10 @@ _FLAGS = ("contract",)
 _ARITHMETIC = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv"}
 _COMPARISONS = {"less": "<", "less_equal": "<=", "equal": "=="}
 _ROOT_ITERATIONS = 300
+# A fixed point is reached once no step exceeds _SETTLED of its unknown's range. Sweeps that go round in
+# circles settle if the share _DAMPING of each step is held back.
+_SETTLED, _UNDAMPED_SWEEPS, _DAMPING, _MOST_SWEEPS = 1e-14, 200, 0.7, 3000
+_ABS = f"llvm.fabs.v{LANES}f64"
 
 Known = dict[Expr, ir.Value]
 
@@ -95,7 +99,7 @@ class _Writer:
 
     def _evaluate(self, outputs: Sequence[Expr], known: Known) -> list[ir.Value]:
         def needs(e: Expr) -> Sequence[Expr]:
-            return () if e in known else e.args[1:] if e.op == "root" else e.args
+            return () if e in known else e.args[len(unknowns(e)) :]
 
         for current in in_order(outputs, needs):
             if current in known:
@@ -104,6 +108,10 @@ class _Writer:
                 known[current] = _number(current.value)
             elif current.op == "root":
                 known[current] = self._root(current, known)
+            elif current.op == "fixed_point":
+                known[current] = self._fixed_point(current, known)
+            elif current.op == "component":
+                known[current] = known[current.args[0]][current.value]
             else:
                 known[current] = self._operation(current.op, *(known[a] for a in current.args))
         return [known[output] for output in outputs]
@@ -165,13 +173,44 @@ class _Writer:
         result = build.select(build.fcmp_ordered("<", x, _number(-708)), _number(0), result)
         return build.select(build.fcmp_ordered(">", x, _number(709)), _number(math.inf), result)
 
+    def _invariants(self, solving: Expr, known: Known) -> Known:
+        """Works out, before a loop, all that does not depend on its unknowns."""
+        own = unknowns(solving)
+        inside = in_order(solving.args[: len(own)], lambda e: () if e.free.isdisjoint(own) else e.args)
+        bound = {*own, *(name for e in inside if not e.free.isdisjoint(own) for name in unknowns(e))}
+        inside = in_order(solving.args[: len(own)], lambda e: () if e.free.isdisjoint(bound) else e.args)
+        fixed = [e for e in inside if e.free.isdisjoint(bound)]
+        return dict(zip(fixed, self._evaluate(fixed, known), strict=True))
+
+    def _any(self, condition: ir.Value) -> ir.Value:
+        lanes = self.builder.bitcast(condition, ir.IntType(LANES))
+        return self.builder.icmp_unsigned("!=", lanes, lanes.type(0))
+
+    def _fixed_point(self, point: Expr, known: Known) -> list[ir.Value]:
+        """Gauss-Seidel sweeps from the lower bounds, damped if they go on for long. NaN if they fail."""
+        build, size = self.builder, len(point.value)
+        xs, updates = [symbol(name) for name in point.value], point.args[:size]
+        lows, highs = ([known[end] for end in point.args[k * size : (k + 1) * size]] for k in (1, 2))
+        outer = self._invariants(point, known)
+        *carried, count = self._begin_loop([*lows, _INDEX(0)])
+        loop, current, moving = build.block, list(carried), self._holds(_number(0))
+        damped = build.icmp_signed(">", count, _INDEX(_UNDAMPED_SWEEPS))
+        for k, update in enumerate(updates):
+            (new,) = self._evaluate([update], {**outer, **dict(zip(xs, current, strict=True))})
+            step = build.fsub(new, current[k])
+            allowed = build.fmul(_number(_SETTLED), build.fsub(highs[k], lows[k]))
+            moving = build.or_(moving, build.fcmp_ordered(">", self._call(_ABS, step), allowed))
+            current[k] = build.select(damped, build.fsub(new, build.fmul(_number(_DAMPING), step)), new)
+        following = build.add(count, _INDEX(1))
+        again = build.and_(self._any(moving), build.icmp_signed("<", following, _INDEX(_MOST_SWEEPS)))
+        self._end_loop(loop, [*carried, count], [*current, following], again)
+        return [build.select(moving, _number(math.nan), value) for value in current]
+
     def _root(self, root: Expr, known: Known) -> ir.Value:
         """Newton's method, which bisects whenever a step leaves the bracket or fails to halve."""
         build, body, x = self.builder, root.args[0], symbol(root.value)
         low, high = (known[end] for end in root.args[1:])
-        bound = {x.value, *(e.value for e in in_order([body]) if e.op == "root")}
-        self._evaluate([e for e in in_order([body]) if e.free.isdisjoint(bound)], known)
-        outer = {e: value for e, value in known.items() if x.value not in e.free}
+        outer = self._invariants(root, known)
         at_ends = [self._evaluate([body], {**outer, x: end})[0] for end in (low, high)]
 
         a, b, at_a, at_b = ends = [symbol(f"search {name}") for name in ("a", "b", "at a", "at b")]
@@ -200,9 +239,8 @@ class _Writer:
             {**outer, **dict(zip(state, carried, strict=True))},
         )
         following = build.add(count, _INDEX(1))
-        open_lanes = build.bitcast(build.not_(self._holds(updated[-1])), ir.IntType(LANES))
         again = build.and_(
-            build.icmp_unsigned("!=", open_lanes, open_lanes.type(0)),
+            self._any(build.not_(self._holds(updated[-1]))),
             build.icmp_signed("<", following, _INDEX(_ROOT_ITERATIONS)),
         )
         self._end_loop(loop, [*carried, count], [*updated, following], again)

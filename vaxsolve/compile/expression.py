@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from hashlib import blake2b
 from numbers import Real
 from typing import Any, NoReturn, TypeAlias
@@ -21,6 +22,9 @@ from vaxsolve.errors import ModelError
 
 # What NumPy's functions mean on an expression; functions.py adds its own.
 UFUNCS: dict[str, Callable[..., Any]] = {}
+
+# While this is set, it stands in for each finite float that enters a formula.
+stand_in_for_floats: ContextVar[Callable[[float], Expr] | None] = ContextVar("stand_in", default=None)
 
 _FOLDS: dict[str, Callable[[float, float], float]] = {
     "add": operator.add,
@@ -107,8 +111,7 @@ class Expr:
                 f"numpy.{ufunc.__name__} cannot be differentiated here. "
                 "Use the functions of vaxsolve.modelling."
             )
-        boxed = [np.array(value, dtype=object) for value in inputs]
-        return np.frompyfunc(function, len(inputs), 1)(*boxed)
+        return elementwise(function, *inputs)
 
 
 Value: TypeAlias = Expr | float
@@ -122,10 +125,22 @@ def node(op: str, args: tuple[Expr, ...] = (), value: Any = None) -> Expr:
     if found is None:
         found = _interned[digest] = Expr()
         found.op, found.args, found.value, found.digest = op, args, value, digest
-        found.free = frozenset([value]) if op == "symbol" else frozenset().union(*(a.free for a in args))
-        if op == "root":
-            found.free = (args[0].free - {value}) | args[1].free | args[2].free
+        found.free = frozenset([value]) if op == "symbol" else _union([a.free for a in args])
+        if names := unknowns(found):
+            inner = _union([body.free for body in args[: len(names)]]).difference(names)
+            found.free = _union([inner, *(end.free for end in args[len(names) :])])
     return found
+
+
+def _union(sets: list[frozenset[str]]) -> frozenset[str]:
+    """Shares a set wherever it can: in a model with many groups, they take most of the time and memory."""
+    largest = max(sets, key=len, default=frozenset())
+    return largest if all(s is largest or s <= largest for s in sets) else largest.union(*sets)
+
+
+def unknowns(e: Expr) -> tuple[str, ...]:
+    """The symbols that a node solves for. It has a body for each, then their lower and upper bounds."""
+    return (e.value,) if e.op == "root" else e.value if e.op == "fixed_point" else ()
 
 
 def symbol(name: str) -> Expr:
@@ -137,18 +152,35 @@ def expression(value: Any) -> Expr:
         return value
     if not isinstance(value, Real | np.bool_):
         raise ModelError(f"Expected a number or a formula, but got {value!r}.")
-    return node("constant", value=float(value) + 0.0)
+    if isinstance(value, float | np.floating) and (stand_in := stand_in_for_floats.get()):
+        return stand_in(float(value)) if math.isfinite(value) else _constant(float(value))
+    return _constant(float(value))
+
+
+def _constant(value: float) -> Expr:
+    return node("constant", value=value + 0.0)
 
 
 ZERO, ONE = expression(0), expression(1)
 
 
+def is_vector(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim > 0
+
+
+def elementwise(function: Callable[..., Any], *operands: Any) -> Any:
+    boxed = [np.array(value, dtype=object) for value in operands]
+    return np.frompyfunc(function, len(operands), 1)(*boxed)
+
+
 def apply(op: str, *operands: Any) -> Expr:
     """The operation, less what is trivial. Zeros must vanish, for they are the Jacobian's sparsity."""
+    if any(map(is_vector, operands)):
+        return elementwise(lambda *entries: apply(op, *entries), *operands)
     args = tuple(map(expression, operands))
     first, last = args[0], args[-1]
     if op in _FOLDS and first.op == last.op == "constant":
-        return expression(_FOLDS[op](first.value, last.value))
+        return _constant(_FOLDS[op](first.value, last.value))
     if op in ("add", "subtract") and last is ZERO:
         return first
     if (op == "add" and first is ZERO) or (op == "multiply" and first is ONE):
@@ -163,7 +195,7 @@ def apply(op: str, *operands: Any) -> Expr:
         if last is ZERO:
             return ONE
         if last.value in range(2, 9):
-            return apply("power", first, last.value - 1) * first
+            return apply("power", first, int(last.value) - 1) * first
     return node(op, args)
 
 
@@ -186,23 +218,25 @@ def in_order(
 
 
 def rebuilt(original: Expr, args: Iterable[Expr]) -> Expr:
-    return node("root", tuple(args), original.value) if original.op == "root" else apply(original.op, *args)
+    if original.value is None:
+        return apply(original.op, *args)
+    return node(original.op, tuple(args), original.value)
 
 
 def substitute(outputs: Iterable[Expr], symbols: Mapping[str, Expr]) -> list[Expr]:
-    """Replace symbols by name. The unknown of a root is its own, and stays."""
-    outputs = list(outputs)
+    """Replace symbols by name. The unknowns of a root or a fixed point are its own, and stay."""
+    outputs, names = list(outputs), frozenset(symbols)
     done: dict[Expr, Expr] = {}
-    for current in in_order(outputs, lambda e: () if e.free.isdisjoint(symbols) else e.args):
-        if current.free.isdisjoint(symbols):
+    for current in in_order(outputs, lambda e: () if e.free.isdisjoint(names) else e.args):
+        if current.free.isdisjoint(names):
             done[current] = current
         elif current.op == "symbol":
             done[current] = symbols[current.value]
         else:
             args = [done[argument] for argument in current.args]
-            if current.op == "root" and current.value in symbols:
-                outer = {name: value for name, value in symbols.items() if name != current.value}
-                args[:1] = substitute(current.args[:1], outer)
+            if (own := unknowns(current)) and not names.isdisjoint(own):
+                outer = {name: value for name, value in symbols.items() if name not in own}
+                args[: len(own)] = substitute(current.args[: len(own)], outer)
             done[current] = rebuilt(current, args)
     return [done[output] for output in outputs]
 

@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import partial, reduce
+from typing import Any
 
 from vaxsolve.compile.expression import UFUNCS, Expr, Value, apply, expression, node, symbol
 
@@ -55,11 +56,15 @@ def ramp(x: Value) -> Expr:
 
 
 def minimum(first: Value, *others: Value) -> Expr:
-    return reduce(partial(apply, "minimum"), others, expression(first))
+    return _reduced("minimum", first, others)
 
 
 def maximum(first: Value, *others: Value) -> Expr:
-    return reduce(partial(apply, "maximum"), others, expression(first))
+    return _reduced("maximum", first, others)
+
+
+def _reduced(op: str, first: Any, others: tuple[Value, ...]) -> Expr:
+    return reduce(partial(apply, op), others, first) if others else expression(first)
 
 
 def where(condition: Value, if_true: Value, if_false: Value) -> Expr:
@@ -81,6 +86,10 @@ def root(function: Callable[[Expr], Value], low: Value, high: Value) -> Expr:
         _root_depth.reset(token)
     return node("root", (expression(body), expression(low), expression(high)), f"root {depth}")
 
+
+# On an array of formulas, NumPy's functions call a method of each.
+for _function in exp, expm1, log, log1p, sqrt, sin, cos, tanh:
+    setattr(Expr, _function.__name__, _function)
 
 UFUNCS.update({f.__name__: f for f in (exp, expm1, log, log1p, sqrt, sin, cos, tanh, minimum, maximum)})
 UFUNCS.update({op: partial(apply, op) for op in ("add", "subtract", "multiply", "divide", "power")})

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.compile.derivatives import derivatives
-from vaxsolve.compile.expression import ZERO, Expr, digest_of, in_order, rebuilt, symbol
+from vaxsolve.compile.expression import ZERO, Expr, digest_of, in_order, rebuilt, symbol, unknowns
 from vaxsolve.compile.functions import minimum
 from vaxsolve.compile.native import Library, object_code
 from vaxsolve.disk.digests import text_digest
@@ -104,7 +104,7 @@ class Problem:
 def _hoisted(formulas: Sequence[Expr], varying: set[str]) -> tuple[list[Expr], dict[Expr, Expr]]:
     """Replace all that is the same along a path by symbols, so that it is computed once a scenario."""
     # A root's unknown is never free outside it, so a root that uses no state is hoisted whole.
-    varying = varying | {e.value for e in in_order(formulas) if e.op == "root"}
+    varying = varying | {name for e in in_order(formulas) for name in unknowns(e)}
     constants: dict[Expr, Expr] = {}
     done: dict[Expr, Expr] = {}
 

@@ -14,6 +14,7 @@ import numpy as np
 from vaxsolve.arrays import Columns, Floats, Indices
 from vaxsolve.disk.digests import text_digest
 from vaxsolve.errors import InputError
+from vaxsolve.inputs.array_values import is_one_array
 from vaxsolve.inputs.checks import filled_list, mapping, quoted, whole_number, word
 from vaxsolve.inputs.digits import first_occurrences, rounded
 from vaxsolve.inputs.parameters import (
@@ -25,7 +26,7 @@ from vaxsolve.inputs.parameters import (
     take,
 )
 from vaxsolve.inputs.plausibility import check_units_agree, check_usual
-from vaxsolve.modelling import Model, Parameter
+from vaxsolve.modelling import Array, Model, Parameter
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -207,8 +208,10 @@ def spread(size: int, count: int) -> Indices:
 
 def read_axis(model: Model, name: str, setting: object) -> Factor:
     """One entry of `grid`: a list, a range or a single value. Repeats count once."""
+    parameter = find_parameter(model, name)
+    if isinstance(parameter, Array) and not (isinstance(setting, Mapping) and "from" in setting):
+        setting = [setting] if is_one_array(parameter, setting) else list(setting)  # type: ignore[call-overload]
     if not isinstance(setting, Mapping):
-        parameter = find_parameter(model, name)
         listed = filled_list(setting) if isinstance(setting, list) else [setting]
         column = np.array([read_value(model, parameter, value) for value in listed])
         check_units_agree(model, parameter, listed)

@@ -23,6 +23,7 @@ from vaxsolve.inputs.parameters import (
     limits,
     numeric_parameter,
     take,
+    takes_words,
 )
 from vaxsolve.inputs.plausibility import check_usual
 from vaxsolve.inputs.units import exact_quantity
@@ -226,8 +227,8 @@ def read_one_at_a_time(
 
 
 def _reason_to_stay(parameter: Parameter, value: float) -> str | None:
-    if parameter.choices:
-        return "it is a choice"
+    if takes_words(parameter):
+        return "it is a choice" if parameter.choices else "it is an array"
     if np.isnan(value):
         return "it is unset"
     return "it is 0" if value == 0 else None

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.quantities import readable_quantity
-from vaxsolve.figures.style import panel_grid, publication_style, wrapped
+from vaxsolve.figures.style import ordered_colours, panel_grid, publication_style, shared_legend, wrapped
 from vaxsolve.modelling import Model
+from vaxsolve.modelling.backend import GROUP, has_groups
 
 # A path has settled once it stays within this share of its range from its last value.
 _SETTLED = 0.005
@@ -21,13 +22,32 @@ _ROUNDING = 1e-10
 def draw_paths(model: Model, columns: Mapping[str, Any]) -> Figure:
     """A panel for each of `columns` against its `time`, each over the stretch in which it moves."""
     time = np.asarray(columns["time"], dtype=float)
-    paths = {name: np.asarray(values, dtype=float) for name, values in columns.items() if name != "time"}
+    groups = np.asarray(columns[GROUP]) if has_groups(model) else None
+    drawn = [name for name in columns if name != "time" and (name != GROUP or groups is None)]
+    paths = {name: np.asarray(columns[name], dtype=float) for name in drawn}
     paths = {name: values for name, values in paths.items() if np.isfinite(values).any()} or paths
     with publication_style():
         figure, axes = panel_grid(len(paths))
         for panel, (name, values) in zip(axes, paths.items(), strict=True):
-            _draw_path(panel, model, name, time, values)
+            if groups is None:
+                _draw_path(panel, model, name, time, values)
+            else:
+                _draw_groups(panel, model, name, time, values, groups)
+        shared_legend(figure, columns=6)
     return figure
+
+
+def _draw_groups(panel: Axes, model: Model, name: str, time: Any, values: Any, groups: Any) -> None:
+    across = readable_quantity(model, "time", time.max(), of_path=True)
+    up = readable_quantity(model, name, np.abs(values[np.isfinite(values)]).max(initial=0), of_path=True)
+    labels = list(dict.fromkeys(groups))
+    for label, colour in zip(labels, ordered_colours(len(labels)), strict=True):
+        own = groups == label
+        # A label that starts with an underscore would be left out of the legend.
+        panel.plot(
+            time[own] * across.scale, values[own] * up.scale, color=colour, linewidth=1, label=f" {label}"
+        )
+    panel.set(xlabel=across.label, title=wrapped(up.title, 26))
 
 
 def _draw_path(panel: Axes, model: Model, name: str, time: Any, values: Any) -> None:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from vaxsolve.analysis.plan import PUBLISHED, analysis_digest, builtin_name, kind_name
+from vaxsolve.analysis.plan import PER_GROUP, PUBLISHED, analysis_digest, builtin_name, kind_name
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import within
-from vaxsolve.modelling.backend import LIST_KINDS
+from vaxsolve.modelling.backend import LIST_KINDS, has_groups
 from vaxsolve.study.definition import Study
 
 FIGURES = Path(__file__).parent
@@ -52,6 +52,10 @@ def automatic_figure(study: Study) -> FigurePlan:
     return _read(_GENERIC / f"{'overview' if study.kind == 'grid' else kind_name(study)}.py")
 
 
+def _for_groups(study: Study) -> list[FigurePlan]:
+    return [_read(_GENERIC / f"{PER_GROUP}.py")] if has_groups(study.model) else []
+
+
 def available_figures(study: Study) -> dict[str, FigurePlan]:
     automatic = automatic_figure(study)
     plans = []
@@ -61,6 +65,7 @@ def available_figures(study: Study) -> dict[str, FigurePlan]:
             caption = f"{(output.meaning or output.name).rstrip('.')}. {how_drawn}".strip()
             plans.append(replace(automatic, output=output.name, caption=caption))
     plans += [automatic, _read(_GENERIC / "verdicts.py")] if study.kind == "grid" else [automatic]
+    plans += _for_groups(study)
     if folder := builtin_name(study):
         plans += map(_read, sorted((PUBLISHED / folder / "figures").glob("[!_]*.py")))
     return {plan.name: plan for plan in plans}
@@ -85,8 +90,7 @@ def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, F
 def plan_figures(study: Study) -> dict[str, FigurePlan]:
     """The figures that a study names, or else the automatic one. Refuses any that it cannot supply."""
     if not study.figures:
-        plan = automatic_figure(study)
-        return {plan.name: plan}
+        return {plan.name: plan for plan in (automatic_figure(study), *_for_groups(study))}
     available = available_figures(study)
     plans = {}
     for name in study.figures:

@@ -10,11 +10,12 @@ import numpy as np
 
 from vaxsolve.arrays import Columns, Flags, Floats, Indices
 from vaxsolve.errors import InputError, suggestion
+from vaxsolve.inputs.array_values import read_array
 from vaxsolve.inputs.checks import quoted, word
 from vaxsolve.inputs.plausibility import check_usual
 from vaxsolve.inputs.units import column_units, exact_quantity, unit_of
-from vaxsolve.modelling import Constraint, Model, Output, Parameter
-from vaxsolve.modelling.backend import LIST_KINDS
+from vaxsolve.modelling import Array, Constraint, Model, Output, Parameter
+from vaxsolve.modelling.backend import LIST_KINDS, as_numbers, by_arrays, default_arrays, value_of
 
 WHOLE_KINDS = ("flag", "count", "flags")
 
@@ -29,9 +30,16 @@ def find_parameter(model: Model, name: object) -> Parameter:
 
 def numeric_parameter(model: Model, name: object) -> Parameter:
     parameter = find_parameter(model, name)
+    if isinstance(parameter, Array):
+        raise InputError(f"{name} is an array, so it has no range to vary over. List its files in a grid.")
     if parameter.choices:
         raise InputError(f"{name} is a choice, so it has no range to vary over. List its words in a grid.")
     return parameter
+
+
+def takes_words(parameter: Parameter) -> bool:
+    """Whether its values are named, as words or files, and not measured."""
+    return bool(parameter.choices) or isinstance(parameter, Array)
 
 
 def single_output(model: Model, name: object) -> Output:
@@ -50,7 +58,9 @@ def check_names_free(model: Model, added: Collection[str]) -> None:
 
 
 def exact_value(model: Model, parameter: Parameter, value: object) -> Fraction:
-    """A checked value in base units; a choice as its position."""
+    """A checked value in base units; a choice as its position, and an array as its code."""
+    if isinstance(parameter, Array):
+        return Fraction(read_array(model, parameter, value))
     if parameter.choices:
         spelled = str(value).strip().casefold()
         match = next((choice for choice in parameter.choices if choice.casefold() == spelled), value)
@@ -133,6 +143,8 @@ def range_text(parameter: Parameter) -> str:
 def value_text(model: Model, parameter: Parameter, value: float) -> str:
     if np.isnan(value):
         return "unset"
+    if isinstance(parameter, Array):
+        return value_of(parameter, value).name
     if parameter.choices:
         return parameter.choices[int(value)]
     unit = unit_of(parameter, model.time_unit) if parameter.kind in ("duration", "rate") else ""
@@ -166,23 +178,26 @@ def row_count(values: Columns) -> int:
     return len(next(iter(values.values())))
 
 
-def holds(constraint: Constraint, values: Columns) -> Flags:
-    with np.errstate(all="ignore"):
-        verdict = np.asarray(constraint.holds(SimpleNamespace(**values)), dtype=bool)
-    return np.broadcast_to(verdict, row_count(values))
+def holds(model: Model, constraint: Constraint, values: Columns) -> Flags:
+    verdict = np.empty(row_count(values), dtype=bool)
+    for rows, arrays in by_arrays(model.parameters, values):
+        given = {**take(values, rows), **as_numbers(arrays)} if arrays else values
+        with np.errstate(all="ignore"):
+            verdict[rows] = np.asarray(constraint.holds(SimpleNamespace(**given)), dtype=bool)
+    return verdict
 
 
 def allowed(model: Model, values: Columns) -> Flags:
     """Which scenarios meet all of the model's constraints."""
     verdict = np.ones(row_count(values), dtype=bool)
     for constraint in model.constraints:
-        verdict &= holds(constraint, values)
+        verdict &= holds(model, constraint, values)
     return verdict
 
 
 def names_read(model: Model, constraint: Constraint) -> list[str]:
     """The parameters that a constraint looks at."""
-    values = complete(model, {}, 1)
+    values = complete(model, {}, 1) | as_numbers(default_arrays(model.parameters))
     read: dict[str, None] = {}
 
     class Recorder:
@@ -209,6 +224,6 @@ def with_leaders(model: Model, names: list[str]) -> set[str]:
 def breaches(model: Model, constraint: Constraint, values: Columns) -> Iterator[tuple[int, str]]:
     """The position of each scenario that breaks the constraint, and a sentence that says how."""
     involved = [find_parameter(model, name) for name in names_read(model, constraint)]
-    for row in np.flatnonzero(~holds(constraint, values)):
+    for row in np.flatnonzero(~holds(model, constraint, values)):
         found = ", ".join(f"{p.name} is {value_text(model, p, values[p.name][row])}" for p in involved)
         yield int(row), f"{constraint.message.rstrip('.')} (here {found})."

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from vaxsolve.inputs.checks import quoted
 from vaxsolve.inputs.doubts import and_more, warn
 from vaxsolve.inputs.units import exact_quantity, has_unit, unit_of
-from vaxsolve.modelling import Model, Parameter
+from vaxsolve.modelling import Array, Model, Parameter
 
 _SPELLINGS = {
     "duration": '"2 years"',
@@ -27,7 +27,11 @@ def with_unit(model: Model, parameter: Parameter, value: float) -> str:
 
 def check_units_agree(model: Model, parameter: Parameter, written: Iterable[object]) -> None:
     """`written` are values that have been read without error, and that belong together."""
-    values = [] if parameter.choices else [value for value in written if value is not None]
+    values = (
+        []
+        if parameter.choices or isinstance(parameter, Array)
+        else [value for value in written if value is not None]
+    )
     if (example := next(filter(has_unit, values), None)) is not None:
         bare = [float(exact_quantity(parameter.name, value)) for value in values if not has_unit(value)]
         if doubtful := [value for value in bare if value]:
@@ -45,10 +49,17 @@ def check_usual(
     model: Model, parameter: Parameter, values: ArrayLike, place: Callable[[int], str] | None = None
 ) -> None:
     """`place` says where the user wrote the value at a position."""
+    if not isinstance(parameter, Array):
+        check_usual_entries(model, parameter, values, place)
+
+
+def check_usual_entries(
+    model: Model, parameter: Parameter, values: ArrayLike, place: Callable[[int], str] | None = None
+) -> None:
     if parameter.usual is None:
         return
     low, high = parameter.usual
-    numbers = np.atleast_1d(np.asarray(values, dtype=float))
+    numbers = np.ravel(np.asarray(values, dtype=float))
     outside = np.flatnonzero((numbers < low) | (numbers > high))
     if not len(outside):
         return

@@ -61,6 +61,12 @@ def has_unit(value: object) -> bool:
     return isinstance(value, str) and not _BARE.fullmatch(value.replace("−", "-").lower())
 
 
+def is_quantity(text: str) -> bool:
+    """Whether `text` is a number, with or without a unit."""
+    parts = _parts(text)
+    return bool(parts) and (not parts["unit"] or parts["unit"] in _DAYS)  # type: ignore[index]
+
+
 def is_unit(text: str) -> bool:
     """Whether `text` is one of the units that can follow a number."""
     parts = _parts(f"1 {text}")

@@ -17,17 +17,20 @@ from vaxsolve.compile.functions import (
     tanh,
     where,
 )
+from vaxsolve.modelling._arrays import Array
 from vaxsolve.modelling._closed_form import ClosedFormModel
 from vaxsolve.modelling._declarations import Constraint, Output, Parameter
 from vaxsolve.modelling._dynamic import DynamicModel
 from vaxsolve.modelling._model import Model
 from vaxsolve.modelling._path import Path
+from vaxsolve.modelling._series import interpolate
 from vaxsolve.modelling._symbols import Condition, Formula, ParameterArrays, Parameters, States
 from vaxsolve.modelling.games.dynamic import DynamicGameModel
 from vaxsolve.modelling.games.game import Game
 from vaxsolve.modelling.games.steady import SteadyGameModel
 
 __all__ = [
+    "Array",
     "ClosedFormModel",
     "Condition",
     "Constraint",
@@ -47,6 +50,7 @@ __all__ = [
     "derivative",
     "exp",
     "expm1",
+    "interpolate",
     "log",
     "log1p",
     "logistic",

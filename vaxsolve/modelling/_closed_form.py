@@ -9,15 +9,19 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.arrays import Columns, Floats
+from vaxsolve.compile.expression import Expr
 from vaxsolve.disk.digests import code_digest, with_imports
 from vaxsolve.errors import ModelError
+from vaxsolve.modelling._arrays import ArrayValues, arrays_among, as_numbers, by_arrays
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
-from vaxsolve.modelling._mistakes import located_in, unwrapped
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model
+from vaxsolve.modelling._mistakes import AS_ARRAYS, located_in, unwrapped
+from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model, in_places
 
 
 class ClosedFormModel(Model):
     """`compute(p)` gets each parameter as a NumPy array, and returns an array for each output by name.
+
+    An Array is the same for all the scenarios of one call.
 
     It may also return `failures`: for each reason, a boolean array of the scenarios that cannot be trusted.
     """
@@ -44,24 +48,42 @@ class ClosedFormModel(Model):
     def _check(self) -> None:
         """Also runs the formulas at the defaults, so that a dry run shows their mistakes."""
         super()._check()
-        defaults = {
-            p.name: p.choices.index(p.default) if p.default in p.choices else p.default
-            for p in self.parameters
-        }
-        values = {p.name: np.full(2, defaults[p.follows or p.name], dtype=float) for p in self.parameters}
+        values = self._defaults()
         outputs = self._solve(values).outputs
         # An output that differs between these two rows is random, and says nothing of an edit.
         firm = [name for name in sorted(outputs) if np.array_equal(*outputs[name])]
         self._at_defaults = [float(value) for name in firm for value in np.ravel(outputs[name][0])]
 
+    def _defaults(self) -> dict[str, Floats]:
+        defaults = {
+            p.name: p.choices.index(p.default)
+            if p.default in p.choices
+            else getattr(p.default, "code", p.default)
+            for p in self.parameters
+        }
+        return {p.name: np.full(2, defaults[p.follows or p.name], dtype=float) for p in self.parameters}
+
+    def _run_on(self, arrays: ArrayValues) -> None:
+        self._computed(self._defaults(), arrays)
+
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
     ) -> BatchResult:
+        if not arrays_among(self.parameters):
+            return self._computed(values, {})
+        return in_places(
+            [
+                (rows, self._computed({name: column[rows] for name, column in values.items()}, arrays))
+                for rows, arrays in by_arrays(self.parameters, values)
+            ]
+        )
+
+    def _computed(self, values: Columns, arrays: ArrayValues) -> BatchResult:
         started = time.perf_counter()
         count = len(next(iter(values.values())))
         # Both sides of an np.where are evaluated, and the unused one may divide by zero.
         with np.errstate(all="ignore"), located_in(self._compute):
-            computed = self._compute(SimpleNamespace(**values))
+            computed = self._compute(SimpleNamespace(**{**values, **as_numbers(arrays)}))
             if not isinstance(computed, Mapping):
                 raise ModelError("`compute` must return a dict with an array for each output.")
             outputs = {output.name: _column(output, computed, count) for output in self.outputs}
@@ -77,6 +99,8 @@ class ClosedFormModel(Model):
 def _column(output: Output, computed: Mapping[str, Any], count: int) -> Floats:
     if output.name not in computed:
         raise ModelError(f'The output "{output.name}" is declared, but `compute` does not return it.')
+    if any(isinstance(entry, Expr) for entry in np.ravel(computed[output.name])[:1]):
+        raise ModelError(f"{AS_ARRAYS} Use NumPy's functions, such as np.exp, not those of vaxsolve.")
     column = np.asarray(computed[output.name], dtype=float)
     if not column.ndim:
         return np.full(count, column)

@@ -22,6 +22,9 @@ from vaxsolve.modelling._symbols import PARAMETER, STATE
 _SHARE_OF_ALL, _SHARE_OF_WINDOW = 1e-9, 1e-5
 _LARGEST_EXPONENT = 700
 _SIZE = "size"
+# To follow an inflow through the phases takes the square of their number. Past this many, a set is not
+# pinned.
+_MOST_PHASES = 120
 
 Sets = tuple[tuple[str, ...], ...]
 
@@ -42,7 +45,9 @@ class Way(NamedTuple):
 class Equations:
     """`meanings` gives the symbol of each state that is no longer an unknown, and `labels` the reverse: what
     the model's author calls an unknown. `costates` names the backward state that prices a forward one.
-    `trickle` is the logarithm of a flow to add to each set that is held by its logarithm."""
+    `trickle` is the logarithm of a flow to add to each set that is held by its logarithm. For an unknown in
+    `bounds`, `rates` has the slope under which it is at rest.
+    """
 
     rates: Mapping[str, Expr]
     start: Mapping[str, Expr]
@@ -52,6 +57,7 @@ class Equations:
     breaks: Sequence[Expr]
     soft: Sequence[Mapping[str, Expr]]
     floors: Mapping[str, Expr] = field(default_factory=dict)
+    bounds: Mapping[str, tuple[Expr, Expr]] = field(default_factory=dict)
     trickle: Expr | None = None
     costates: Mapping[str, str] = field(default_factory=dict)
     meanings: Mapping[str, Expr] = field(default_factory=dict)
@@ -117,6 +123,7 @@ def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr, window:
     start[logarithm] = log(first_size)
     start |= {unknown: old.start[name] / first_size for name, unknown in names.items()}
     grown = {_SIZE: exp(_unknown(logarithm))}
+    sized |= {STATE + price: inverse * _unknown(price) for price in prices}
     return replace(
         old,
         rates=dict(zip(rates, substitute(rates.values(), grown), strict=True)),
@@ -134,6 +141,7 @@ def _unknown(name: str) -> Expr:
 
 def _at_start(formula: Expr, equations: Equations) -> Expr:
     known = {STATE + name: value for name, value in {**equations.start, **equations.end}.items()}
+    known |= {name: (low + high) / 2 for name, (low, high) in equations.bounds.items()}
     return substitute([formula], known | {TIME: ZERO, MIDDLE: ZERO})[0]
 
 
@@ -142,6 +150,8 @@ def _entered(inflows: Sequence[Expr], breaks: Sequence[Expr]) -> Expr:
     entered = ZERO
     if all(inflow is ZERO for inflow in inflows):
         return entered
+    if len(breaks) > _MOST_PHASES:
+        return ONE
     for moment in [ZERO, *(maximum(time, 0) for time in breaks)]:
         just_after = substitute(inflows, {MIDDLE: moment * (1 + 1e-12) + 1e-300})
         entered |= (symbol(MIDDLE) >= moment) & reduce(or_, _may_be_nonzero(just_after))

@@ -1,20 +1,19 @@
 """Models whose outputs are read off the solutions of forward and backward equations."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from vaxsolve.arrays import Columns
-from vaxsolve.compile.expression import Expr, Value, digest_of, expression, substitute, symbol
+from vaxsolve.compile.expression import Expr, Value, digest_of, substitute, symbol
 from vaxsolve.compile.problem import TIME
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import ModelError, suggestion
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
-from vaxsolve.modelling._mistakes import located_in
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model
-from vaxsolve.modelling._path import Path, traced_paths
+from vaxsolve.modelling._model import BatchResult
+from vaxsolve.modelling._path import Path, collecting_paths, one_number
 from vaxsolve.modelling._probes import probes
-from vaxsolve.modelling._symbols import PARAMETER, READING, Parameters, States
+from vaxsolve.modelling._symbols import Parameters, States
+from vaxsolve.modelling._traced import Form, TracedModel, Tracer
 
 if TYPE_CHECKING:
     from vaxsolve.modelling._evaluation import Evaluation
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 Definition = Callable[[Parameters, States, Expr], Mapping[str, Value]]
 
 
-class DynamicModel(Model):
+class DynamicModel(TracedModel):
     """`define(p, x, t)` gets symbols for the parameters, states and time, and returns each output's formula.
 
     It builds one Path or more, and reads the outputs off them. `path_columns` describes the columns that they
@@ -40,41 +39,46 @@ class DynamicModel(Model):
         **description: Any,
     ) -> None:
         super().__init__(name, **description)
-        self._define = define
-        self._described_columns = {column.name: column for column in path_columns}
+        self._tracer = _PathTracer(define, self, path_columns)
         self._seconds = expected_seconds
-        self._evaluations: dict[bool, Evaluation] = {}
 
-    @cached_property
-    def _traced(self) -> tuple[list[Path], dict[str, Expr]]:
-        paths: list[Path] = []
-        token = traced_paths.set(paths)
-        try:
-            with located_in(self._define):
-                returned = self._define(Parameters(self.parameters), States(), symbol(TIME))
-                formulas = self._checked(returned)
-                parameters = [parameter.name for parameter in self.parameters]
-                softened = {name for path in paths for route in path._soft for name in route}
-                for name in sorted(softened.difference(parameters)):
-                    raise ModelError(
-                        f'`soft` names no parameter with "{name}". {suggestion(name, parameters)}'
-                    )
-        finally:
-            traced_paths.reset(token)
+    @property
+    def _expected_seconds(self) -> float:
+        return self._seconds
+
+
+class _PathTracer(Tracer):
+    def __init__(self, define: Definition, model: DynamicModel, columns: Sequence[Output]) -> None:
+        super().__init__(define, model.parameters)
+        self._outputs, self._described = model.outputs, {column.name: column for column in columns}
+
+    def _run(self, p: Parameters) -> tuple[list[Path], dict[str, Expr]]:
+        with collecting_paths() as paths:
+            formulas = self._checked(self.define(p, States(), symbol(TIME)))
+        names = [parameter.name for parameter in self._parameters]
+        for name in sorted({name for path in paths for route in path._soft for name in route} - set(names)):
+            raise ModelError(f'`soft` names no parameter with "{name}". {suggestion(name, names)}')
         if not any(path._columns for path in paths):
             for path in paths:
                 path.record({name: States()[name] for name in path._names})
         return paths, formulas
 
+    def _form(self, written: tuple[list[Path], dict[str, Expr]], parameters: list[str]) -> "PathSystem":
+        system = PathSystem(parameters, *written)
+        names = dict.fromkeys(name for path in written[0] for name in path._columns)
+        system.outputs = self._outputs
+        system.path_columns = [self._described.get(name) or Output(name) for name in names]
+        return system
+
     def _checked(self, returned: Any) -> dict[str, Expr]:
         if not isinstance(returned, Mapping):
             raise ModelError("`define` must return a dict with a formula for each output.")
-        declared = [output.name for output in self.outputs]
+        declared = [output.name for output in self._outputs]
         for name in returned:
             if name not in declared:
                 raise ModelError(f'The output "{name}" is not declared. {suggestion(name, declared)}')
         formulas = {}
-        for output in self.outputs:
+        for output in self._outputs:
             if output.kind in LIST_KINDS:
                 raise ModelError(f'The output "{output.name}" is a list, which a DynamicModel cannot give.')
             if output.name not in returned:
@@ -82,24 +86,20 @@ class DynamicModel(Model):
             formulas[output.name] = one_number(output.name, returned[output.name])
         return formulas
 
-    def _check(self) -> None:
-        super()._check()
-        _ = self._traced
 
-    @property
-    def _path_columns(self) -> tuple[Output, ...]:
-        names = dict.fromkeys(name for path in self._traced[0] for name in path._columns)
-        return tuple(self._described_columns.get(name, Output(name)) for name in names)
+class PathSystem(Form):
+    """Some paths, and a formula for each output in what is read off them."""
 
-    @property
-    def _expected_seconds(self) -> float:
-        return self._seconds
+    def __init__(
+        self, parameters: Sequence[str], paths: Sequence[Path], formulas: Mapping[str, Expr]
+    ) -> None:
+        self._parameters, self._paths, self._formulas = parameters, paths, formulas
+        self._evaluations: dict[bool, Evaluation] = {}
 
-    def _fingerprint(self) -> str:
-        paths, formulas = self._traced
-        parameters = sorted(parameter.name for parameter in self.parameters)
-        parts = [*formulas, digest_of(formulas.values())]
-        for path in paths:
+    def fingerprint(self) -> str:
+        parameters = sorted(self._parameters)
+        parts = [*self._formulas, digest_of(self._formulas.values())]
+        for path in self._paths:
             ways = list(path._ways())
             parts += [
                 path._form(parameters, ways[0], recorded=True).problem.digest,
@@ -114,33 +114,21 @@ class DynamicModel(Model):
         ]
         return text_digest(code_digest(code), *parts)
 
-    def _probes(self) -> list[float]:
-        paths, formulas = self._traced
-        readings = {name: formula for path in paths for name, formula in path._reading_formulas().items()}
-        outputs = zip(formulas, substitute(formulas.values(), readings), strict=True)
-        return probes([*outputs, *(entry for path in paths for entry in path._written_formulas())])
+    def probes(self) -> list[float]:
+        readings = {
+            name: formula for path in self._paths for name, formula in path._reading_formulas().items()
+        }
+        outputs = zip(self._formulas, substitute(self._formulas.values(), readings), strict=True)
+        return probes([*outputs, *(entry for path in self._paths for entry in path._written_formulas())])
 
-    def _solve(
-        self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
-    ) -> BatchResult:
-        return self._evaluation(paths)(values, tolerance, threads)
+    def solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
+        return self.evaluation(paths)(values, tolerance, threads)
 
-    def _evaluation(self, paths: bool) -> "Evaluation":
+    def evaluation(self, paths: bool) -> "Evaluation":
         from vaxsolve.modelling._evaluation import Evaluation
 
         if paths not in self._evaluations:
-            names = [parameter.name for parameter in self.parameters]
-            self._evaluations[paths] = Evaluation(names, *self._traced, recorded=paths)
+            self._evaluations[paths] = Evaluation(
+                self._parameters, self._paths, self._formulas, recorded=paths
+            )
         return self._evaluations[paths]
-
-
-def one_number(output: str, value: Any) -> Expr:
-    if isinstance(value, tuple):
-        raise ModelError(f'The output "{output}" is an extreme: choose its `.value` or its `.time`.')
-    formula = expression(value)
-    if not all(name.startswith((PARAMETER, READING)) for name in formula.free):
-        raise ModelError(
-            f'The output "{output}" varies with time. Read one number off a Path, '
-            "with `at`, `maximum`, `minimum`, `first_rise`, `first_fall` or `integral`."
-        )
-    return formula

@@ -31,7 +31,8 @@ class _Compiled:
 
     def __init__(self, form: Formulation, symbols: Sequence[str]) -> None:
         self.form, self._symbols = form, symbols
-        self._used = [[*symbols, _HORIZON].index(name) for name in form.problem.parameters]
+        positions = {name: k for k, name in enumerate([*symbols, _HORIZON])}
+        self._used = [positions[name] for name in form.problem.parameters]
         self._solver = BvpSolver(form.problem)
 
     def solve(self, parameters: Floats, effort: float = 1, **options: Any) -> Solutions:
@@ -118,6 +119,9 @@ class Evaluation:
             read[1:, rows] = solved.readings[..., :2].reshape(len(rows), -1).T
             work.batch.seconds[rows] += solved.seconds
             work.batch.failures |= dict.fromkeys(rows[_undefined(path, solved)].tolist(), _UNDEFINED_READING)
+            for reading, objection in path._objections.items():
+                objected = (solved.readings[:, reading, 0] > 0) & (solved.outcomes == 0)
+                work.batch.failures |= dict.fromkeys(rows[objected].tolist(), objection)
             for k, curve in enumerate(solved.curves):
                 if curve is not None:
                     work.curves[rows[k]][number] = curve, compiled

@@ -66,7 +66,7 @@ def _signs(e: Expr, of_arguments: list[set[int]]) -> tuple[set[int], list[set[in
             return a, [{1}, {-1}]
         case "power":
             return {1}, [b, {1, -1}]
-        case "root" | "sin" | "cos":
+        case "root" | "fixed_point" | "sin" | "cos":
             return {1}, [{1, -1}] * len(e.args)
         case "add":
             return a | b, [{1}, {1}]

@@ -14,11 +14,12 @@ from vaxsolve.errors import ModelError, suggestion
 _OURS = Path(__file__).parent
 
 # What Python's and NumPy's complaints mean in a model, by a phrase that they hold.
-_ARRAYS = "Parameters are arrays here, with a value for each scenario."
+AS_ARRAYS = "Parameters are arrays here, with a value for each scenario."
 _MEANINGS = {
-    "truth value of a": f"{_ARRAYS} Use np.where, &, |, np.minimum and np.maximum, not `if`, `and` or `min`.",
-    "converted to Python scalars": f"{_ARRAYS} Use NumPy's functions, such as np.exp, not those of math.",
-    "a formula, but got array(": f"{_ARRAYS} Use NumPy's functions, such as np.exp, not those of vaxsolve.",
+    "truth value of a": f"{AS_ARRAYS} Use np.where, &, |, np.minimum and np.maximum, not `if`, `and` or "
+    "`min`.",
+    "converted to Python scalars": f"{AS_ARRAYS} Use NumPy's functions, such as np.exp, not those of math.",
+    "a formula, but got array(": "This is a vector, where one number is needed. Sum it, or take an entry.",
 }
 
 
@@ -29,7 +30,11 @@ class LocatedError(ModelError):
 def caller() -> str:
     """The line of a model that is calling this package now, for a mistake that shows only later."""
     frame = sys._getframe()
-    while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(_OURS):
+    while frame.f_back and (
+        # A dataclass's __init__ has no file.
+        Path(frame.f_code.co_filename).is_relative_to(_OURS)
+        or frame.f_code.co_qualname.startswith("__create_fn__")
+    ):
         frame = frame.f_back
     return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
 

@@ -8,8 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from vaxsolve.arrays import Columns, Floats
+from vaxsolve.arrays import Columns, Floats, Indices
 from vaxsolve.errors import ModelError, suggestion
+from vaxsolve.modelling._arrays import ArrayValues, array_columns, arrays_among, as_numbers, default_arrays
 from vaxsolve.modelling._declarations import (
     LIST_KINDS,
     Constraint,
@@ -18,6 +19,7 @@ from vaxsolve.modelling._declarations import (
     checked_parameters,
     listed,
 )
+from vaxsolve.modelling._groups import GROUPS
 from vaxsolve.modelling._mistakes import located_in
 from vaxsolve.modelling._sources import Sources
 
@@ -57,6 +59,7 @@ class Model(ABC):
     """
 
     _sources = Sources()
+    _groups: str | Sequence[str] = ()
 
     def __init__(
         self,
@@ -85,6 +88,10 @@ class Model(ABC):
         self.constraints = listed(constraints, Constraint, "constraints")
         self.time_unit = time_unit
         names = [parameter.name for parameter in self.parameters] + [output.name for output in self.outputs]
+        names += [
+            *(name for a in arrays_among(self.parameters) for name in array_columns(a)),
+            *[GROUPS] * bool(self._groups),
+        ]
         for column in names:
             if column in RESERVED_NAMES:
                 raise ModelError(f'"{column}" has a meaning of its own in results: choose another name.')
@@ -100,10 +107,18 @@ class Model(ABC):
 
     def _check(self) -> None:
         """Raise ModelError for any mistake in the definition that can be found without solving."""
-        ones = SimpleNamespace(**{parameter.name: np.ones(2) for parameter in self.parameters})
+        ones = {parameter.name: np.ones(2) for parameter in self.parameters}
+        ones |= as_numbers(default_arrays(self.parameters))
         for constraint in self.constraints:
             with np.errstate(all="ignore"), located_in(constraint.holds):
-                constraint.holds(ones)
+                constraint.holds(SimpleNamespace(**ones))
+
+    @abstractmethod
+    def _run_on(self, arrays: ArrayValues) -> None:
+        """Raise ModelError if the model's own code cannot use these."""
+
+    def _declare_for(self, combinations: Sequence[ArrayValues]) -> None:  # noqa: B027
+        """Have the outputs and path columns that any of these give, where those depend on a shape."""
 
     @property
     def _path_columns(self) -> tuple[Output, ...]:
@@ -143,6 +158,19 @@ def joined(parts: Sequence[BatchResult]) -> BatchResult:
         np.concatenate([part.error_estimate for part in parts]),
         np.concatenate([part.seconds for part in parts]),
         [path for part in parts for path in part.paths or []] or None,
+    )
+
+
+def in_places(parts: Sequence[tuple[Indices, BatchResult]]) -> BatchResult:
+    """The results of scenarios that were solved in parts, each with their positions."""
+    whole, places = joined([batch for _, batch in parts]), np.concatenate([rows for rows, _ in parts])
+    order = np.argsort(places)
+    return BatchResult(
+        {name: column[order] for name, column in whole.outputs.items()},
+        {int(places[row]): reason for row, reason in whole.failures.items()},
+        whole.error_estimate[order],
+        whole.seconds[order],
+        whole.paths and [whole.paths[row] for row in order],
     )
 
 

@@ -2,10 +2,14 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from vaxsolve.compile.bounded import Bounded, solutions
 from vaxsolve.compile.derivatives import CONDITIONS, derivatives
 from vaxsolve.compile.expression import (
     ONE,
@@ -14,6 +18,7 @@ from vaxsolve.compile.expression import (
     Value,
     expression,
     in_order,
+    is_vector,
     node,
     rebuilt,
     substitute,
@@ -30,7 +35,17 @@ from vaxsolve.numerics.structures import Functional
 MOST_STATES = 200
 
 # The paths of the model that is being traced.
-traced_paths: ContextVar[list["Path"]] = ContextVar("traced_paths")
+_traced_paths: ContextVar[list["Path"]] = ContextVar("traced_paths")
+
+
+@contextmanager
+def collecting_paths() -> Iterator[list["Path"]]:
+    paths: list[Path] = []
+    token = _traced_paths.set(paths)
+    try:
+        yield paths
+    finally:
+        _traced_paths.reset(token)
 
 
 class Extreme(NamedTuple):
@@ -77,7 +92,7 @@ class Path:
         soft: Mapping[str, Value] | Sequence[Mapping[str, Value]] | None = None,
         when: Value = True,
     ) -> None:
-        siblings = traced_paths.get(None)
+        siblings = _traced_paths.get(None)
         if siblings is None:
             raise ModelError("A Path belongs inside the `define` function of a DynamicModel.")
         self._label = f"{READING}{len(siblings)}"
@@ -110,6 +125,10 @@ class Path:
         self._readings: list[Reading] = []
         self._columns: dict[str, Expr] = {}
         self._recorded_window = self._window
+        # Unknowns that follow from the states at each moment, by the names of their symbols.
+        self._implicit: dict[str, Bounded] = {}
+        # Why a scenario fails if the reading of this number is positive.
+        self._objections: dict[int, str] = {}
 
     @property
     def error(self) -> Expr:
@@ -128,7 +147,7 @@ class Path:
         return self._read(Functional.MAXIMUM, formula, math.inf if beyond_window else 0, scale)
 
     def minimum(self, formula: Value, *, scale: Value = 0, beyond_window: bool = False) -> Extreme:
-        value, time = self.maximum(-expression(formula), scale=scale, beyond_window=beyond_window)
+        value, time = self.maximum(_negated(formula), scale=scale, beyond_window=beyond_window)
         return Extreme(0 - value, time)
 
     def first_rise(self, formula: Value, *, after: Expr | None = None, beyond_window: bool = False) -> Expr:
@@ -143,7 +162,7 @@ class Path:
         return self._read(Functional.RISE, formula, until, 0, *earlier).time
 
     def first_fall(self, formula: Value, *, after: Expr | None = None, beyond_window: bool = False) -> Expr:
-        return self.first_rise(-expression(formula), after=after, beyond_window=beyond_window)
+        return self.first_rise(_negated(formula), after=after, beyond_window=beyond_window)
 
     def integral(self, formula: Value, *, scale: Value = 0) -> Expr:
         """The integral over all time. If time does not end, the formula must die away."""
@@ -162,7 +181,11 @@ class Path:
     def _symbols(self, reading: int) -> Extreme:
         return Extreme(symbol(f"{self._label} {reading} value"), symbol(f"{self._label} {reading} time"))
 
-    def _read(self, kind: Functional, formula: Value, time: Value, scale: Value, after: int = -1) -> Extreme:
+    def _read(self, kind: Functional, formula: Any, time: Value, scale: Value, after: int = -1) -> Extreme:
+        if is_vector(formula):
+            entries = [self._read(kind, entry, time, scale, after) for entry in np.ravel(formula)]
+            parts: Any = (np.reshape(part, np.shape(formula)) for part in zip(*entries, strict=True))
+            return Extreme(*parts)
         observed = self._along(formula, "A formula read off a path")
         self._readings.append(Reading(kind, observed, fixed(time, "A time"), fixed(scale, "`scale`"), after))
         return self._symbols(len(self._readings) - 1)
@@ -180,12 +203,15 @@ class Path:
         """A formula in time and states, with each comparison of time to a fixed time made a break."""
         formula = expression(value)
         self._check_states(names_in([formula], STATE), where)
+        formula, moments = _in_phases(self._without_readings(formula, where))
+        self._breaks |= dict.fromkeys(moments)
+        return formula
+
+    def _without_readings(self, formula: Expr, where: str) -> Expr:
         if names_in([formula], READING):
             raise ModelError(
                 f"{where} uses something read off a path, which is not known until that is solved."
             )
-        formula, moments = _in_phases(formula)
-        self._breaks |= dict.fromkeys(moments)
         return formula
 
     def _written_formulas(self) -> Iterator[tuple[str, Expr]]:
@@ -203,8 +229,16 @@ class Path:
         return formulas
 
     def _equations(self, way: Way) -> Equations:
+        slopes = {name: bounded.slope for name, bounded in self._implicit.items()}
         return Equations(
-            self._rates, self._start, self._end, self._scales, self._guess, list(self._breaks), self._soft
+            self._rates | slopes,
+            self._start,
+            self._end,
+            self._scales,
+            self._guess,
+            list(self._breaks),
+            self._soft,
+            bounds={name: (low, high) for name, (_, low, high) in self._implicit.items()},
         )
 
     def _discount(self) -> Expr:
@@ -227,9 +261,12 @@ class Path:
     def _form(self, parameters: Sequence[str], way: Way, *, recorded: bool) -> Formulation:
         """For the engine. States that nothing asked for depends on are left out."""
         equations = with_logarithms(self._equations(way), way.sets, self._window)
-        rates = equations.rates
+        implicit = solutions({n: Bounded(equations.rates[n], *ends) for n, ends in equations.bounds.items()})
+        explicit = {name: rate for name, rate in equations.rates.items() if name not in implicit}
+        rates = dict(zip(explicit, substitute(explicit.values(), implicit), strict=True))
         observed = substitute([reading.formula for reading in self._readings], equations.meanings)
         columns = substitute(self._columns.values() if recorded else [], equations.meanings)
+        observed, columns = substitute(observed, implicit), substitute(columns, implicit)
         needed = _with_their_causes(names_in([*observed, *columns], STATE) or set(rates), rates)
         forward = [name for name in rates if name in needed and name in equations.start]
         active = _with_their_causes(set(forward), rates)
@@ -250,7 +287,8 @@ class Path:
         used = [formula for part in parts.values() for formula in part]
         used += [formula for route in equations.soft for formula in route.values()]
         used += [*observed, *(formula for r in self._readings for formula in (r.time, r.scale))]
-        relevant = [name for name in parameters if name in names_in(used, PARAMETER)]
+        read = names_in(used, PARAMETER)
+        relevant = [name for name in parameters if name in read]
         problem = Problem(
             parameters=[PARAMETER + name for name in relevant],
             states=[STATE + name for name in states],
@@ -263,6 +301,22 @@ class Path:
             **parts,
         )
         return Formulation(problem, columns, [equations.labels.get(name, name) for name in states], way)
+
+
+def _negated(formula: Any) -> Any:
+    return -formula if is_vector(formula) else -expression(formula)
+
+
+def one_number(output: str, value: Any) -> Expr:
+    if isinstance(value, tuple):
+        raise ModelError(f'The output "{output}" is an extreme: choose its `.value` or its `.time`.')
+    formula = expression(value)
+    if not all(name.startswith((PARAMETER, READING)) for name in formula.free):
+        raise ModelError(
+            f'The output "{output}" varies with time. Read one number off a Path, '
+            "with `at`, `maximum`, `minimum`, `first_rise`, `first_fall` or `integral`."
+        )
+    return formula
 
 
 def _with_their_causes(states: set[str], rates: Mapping[str, Expr]) -> set[str]:
@@ -282,7 +336,7 @@ def fixed(value: Value, what: str) -> Expr:
     return formula
 
 
-def _moment_of(comparison: Expr) -> Expr | None:
+def moment_of(comparison: Expr) -> Expr | None:
     """When a comparison turns, if its sides are linear in time and depend on nothing else but parameters."""
     if comparison.op not in ("less", "less_equal"):
         return None
@@ -301,7 +355,7 @@ def _in_phases(formula: Expr) -> tuple[Expr, list[Expr]]:
     for current in in_order([formula], lambda e: e.args if TIME in e.free else ()):
         if TIME not in current.free or not current.args:
             done[current] = current
-        elif (moment := _moment_of(current)) is not None:
+        elif (moment := moment_of(current)) is not None:
             moments.append(moment)
             done[current] = substitute([current], {TIME: symbol(MIDDLE)})[0]
         else:

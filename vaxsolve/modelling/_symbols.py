@@ -1,12 +1,15 @@
 """The symbols that a model's definition is run on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol, TypeAlias
+
+import numpy as np
 
 from vaxsolve.arrays import Floats
 from vaxsolve.compile.expression import Expr, symbol
 from vaxsolve.errors import ModelError, suggestion
 from vaxsolve.modelling._declarations import Parameter
+from vaxsolve.modelling._groups import group_count, in_group
 
 # What arithmetic on parameters, states, time and numbers gives, and what comparing those gives.
 Formula: TypeAlias = Expr | float
@@ -33,19 +36,20 @@ class _WordParameter:
 
 
 class Parameters:
-    """`p.name`, or `p["name"]`, is a parameter."""
+    """`p.name`, or `p["name"]`, is a parameter: a symbol or, for an Array, its numbers."""
 
-    def __init__(self, parameters: Sequence[Parameter]) -> None:
+    def __init__(self, parameters: Sequence[Parameter], arrays: Mapping[str, Floats]) -> None:
         self._known: dict[str, Any] = {
             p.name: _WordParameter(p) if p.choices else symbol(PARAMETER + p.name) for p in parameters
         }
+        self._known |= arrays
 
-    def __getitem__(self, name: str) -> Expr:
+    def __getitem__(self, name: str) -> Any:
         if name not in self._known:
             raise ModelError(f'There is no parameter "{name}". {suggestion(name, self._known)}')
         return self._known[name]
 
-    def __getattr__(self, name: str) -> Expr:
+    def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
             raise AttributeError(name)
         return self[name]
@@ -58,16 +62,22 @@ class ParameterArrays(Protocol):
 
 
 class States:
-    """`x.name`, or `x["name"]`, is a state. A Path or a Game checks the names that it meets."""
+    """`x.name`, or `x["name"]`, is a state: in a game with groups, a vector with an entry for each.
 
-    def __getitem__(self, name: str) -> Expr:
+    A Path or a Game checks the names that it meets.
+    """
+
+    def __getitem__(self, name: str) -> Any:
+        if count := group_count.get():
+            return np.array([symbol(STATE + in_group(name, group)) for group in range(count)])
         return symbol(STATE + name)
 
-    def __getattr__(self, name: str) -> Expr:
+    def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
             raise AttributeError(name)
         return self[name]
 
 
 def names_in(formulas: Iterable[Expr], kind: str) -> set[str]:
-    return {name.removeprefix(kind) for formula in formulas for name in formula.free if name.startswith(kind)}
+    names = frozenset().union(*{formula.free for formula in formulas})
+    return {name.removeprefix(kind) for name in names if name.startswith(kind)}

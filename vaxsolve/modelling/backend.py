@@ -1,32 +1,74 @@
 """What the layers above need of any model, and a model's author does not. Private."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from vaxsolve.arrays import Columns
+from vaxsolve.modelling._arrays import (
+    DEFAULT_NAME,
+    ArrayValue,
+    ArrayValues,
+    array_columns,
+    array_value,
+    arrays_among,
+    as_numbers,
+    by_arrays,
+    check_array_size,
+    check_same_order,
+    code_of,
+    default_arrays,
+    value_of,
+)
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
+from vaxsolve.modelling._groups import GROUP, GROUPS, GroupOutput, group_labels
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, RESERVED_NAMES, BatchResult, Model, TimeUnit
+from vaxsolve.modelling._shapes import check_fit
 from vaxsolve.modelling._sources import Sources, data_digest, watching_files
+from vaxsolve.modelling.games.definition import GameModel
 from vaxsolve.modelling.games.flows import Flow, FlowChart, flow_chart
 
 __all__ = [
+    "DEFAULT_NAME",
     "DEFAULT_TOLERANCE",
+    "GROUP",
+    "GROUPS",
     "LIST_KINDS",
     "RESERVED_NAMES",
+    "ArrayValue",
+    "ArrayValues",
     "BatchResult",
     "Flow",
     "FlowChart",
+    "GroupOutput",
     "Sources",
     "TimeUnit",
+    "array_columns",
+    "array_state",
+    "array_value",
+    "arrays_among",
+    "as_numbers",
+    "by_arrays",
+    "check_array_size",
+    "check_arrays",
+    "check_same_order",
+    "code_of",
     "data_digest",
+    "declared_for",
+    "default_arrays",
     "expected_seconds",
     "fingerprint",
     "flow_chart_of",
+    "has_groups",
+    "labels_of_groups",
     "path_columns",
     "probes",
+    "restore_arrays",
     "set_defaults",
     "solve_batch",
     "sources",
+    "value_of",
     "watching_files",
 ]
 
@@ -48,8 +90,41 @@ def fingerprint(model: Model) -> str:
 
 
 def flow_chart_of(model: Model) -> FlowChart | None:
-    game = getattr(model, "_game", None)
-    return flow_chart(game) if game else None
+    return flow_chart(model._game, model._tracer.default.data) if isinstance(model, GameModel) else None
+
+
+def check_arrays(model: Model, arrays: ArrayValues) -> None:
+    check_fit(arrays, default_arrays(model.parameters), model._run_on)
+
+
+def declared_for(model: Model, combinations: Sequence[ArrayValues]) -> Model:
+    """A copy that has every output and path column which these arrays give."""
+    adapted = copy.copy(model)
+    adapted._declare_for(combinations)
+    return adapted
+
+
+def array_state(model: Model) -> object:
+    """What a study has taught a model of its arrays, for `restore_arrays` in another process."""
+    known = {array.name: array._known for array in arrays_among(model.parameters)}
+    declared = {name: value for name, value in vars(model).items() if name in ("outputs", "_columns")}
+    return (known, declared) if known else None
+
+
+def restore_arrays(model: Model, state: Any) -> None:
+    if state:
+        known, declared = state
+        for array in arrays_among(model.parameters):
+            array._known.update(known[array.name])
+        vars(model).update(declared)
+
+
+def has_groups(model: Model) -> bool:
+    return bool(model._groups)
+
+
+def labels_of_groups(model: Model, arrays: ArrayValues) -> tuple[str, ...]:
+    return group_labels(model._groups, arrays)
 
 
 def probes(model: Model) -> list[float]:

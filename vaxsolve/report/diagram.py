@@ -33,6 +33,7 @@ class Arrow:
 class Diagram:
     costs: dict[str, str]
     left_out: int  # Sets of states that are not drawn.
+    notes: list[str]
     boxes: list[Box] = field(default_factory=list)
     arrows: list[Arrow] = field(default_factory=list)
     width: float = 0
@@ -43,7 +44,7 @@ class Diagram:
 def lay_out(chart: FlowChart) -> Diagram:
     rows = chart.groups[:MOST_ROWS]
     costs = {state: chart.costs[state] for row in rows for state in row if state in chart.costs}
-    diagram = Diagram(costs, len(chart.groups) - len(rows))
+    diagram = Diagram(costs, len(chart.groups) - len(rows), chart.notes)
     for states in rows:
         _add_row(diagram, states, [flow for flow in chart.flows if (flow.source or flow.target) in states])
     return diagram

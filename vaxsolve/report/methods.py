@@ -5,7 +5,7 @@ from typing import Any
 
 from vaxsolve.analysis.phrases import joined, sentence
 from vaxsolve.analysis.quantities import readable_quantity
-from vaxsolve.modelling import ClosedFormModel, DynamicGameModel, Model, Parameter, SteadyGameModel
+from vaxsolve.modelling import Array, ClosedFormModel, DynamicGameModel, Model, Parameter, SteadyGameModel
 from vaxsolve.modelling.backend import flow_chart_of
 from vaxsolve.report.diagram import lay_out
 from vaxsolve.study.definition import Study
@@ -23,6 +23,7 @@ _SOURCES = {
     "(Herman & Usher 2017)": "Herman & Usher (2017). SALib: an open-source Python library for sensitivity "
     "analysis. Journal of Open Source Software 2(9), 97.",
 }
+MOST_FILES = 6
 _GAME = "Each person makes the choices that minimise their own expected cost (Reluga & Galvani 2011)."
 _COLLOCATION = (
     "The equations were solved by collocation at Lobatto points on an adaptive mesh, with Newton's method "
@@ -91,7 +92,9 @@ def _how_solved(model: Model) -> list[str]:
     return [
         _GAME,
         "The Nash equilibrium couples the population's forward equations with each person's backward "
-        "(Bellman) equations. Yes-or-no choices are smoothed by a logistic function of width ε.",
+        "(Bellman) equations.",
+        "Yes-or-no choices are smoothed by a logistic function of width ε."
+        * any(p.name == "epsilon" for p in model.parameters),
         "The social optimum satisfies Pontryagin's necessary conditions." * has_optimum,
         _COLLOCATION,
         _ONE_EQUILIBRIUM,
@@ -100,6 +103,12 @@ def _how_solved(model: Model) -> list[str]:
 
 def _parameter_row(model: Model, parameter: Parameter, contents: Sequence[Mapping[str, Any]]) -> list[str]:
     used = [value for each in contents for value in each["extremes"][parameter.name]]
+    if isinstance(parameter, Array):
+        names = [name for name in dict.fromkeys(used) if name != parameter.default.name]
+        listed = ", ".join(names[:MOST_FILES]) + f" and {len(names) - MOST_FILES} more" * (
+            len(names) > MOST_FILES
+        )
+        return [parameter.meaning or parameter.name, parameter.name, parameter.default.shape, listed]
     numbers = [value for value in (parameter.default, *used) if isinstance(value, int | float)]
     show = readable_quantity(model, parameter.name, max(map(abs, numbers), default=0)).show
     if parameter.default is None:

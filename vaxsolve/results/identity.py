@@ -10,10 +10,11 @@ import hashlib
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxsolve.arrays import Columns
+from vaxsolve.arrays import Columns, Floats
 from vaxsolve.inputs.digits import Words, rounded
 from vaxsolve.inputs.parameters import row_count
 from vaxsolve.modelling import Model
+from vaxsolve.modelling.backend import arrays_among, value_of
 
 Keys = NDArray[np.bytes_]
 
@@ -21,17 +22,29 @@ Keys = NDArray[np.bytes_]
 def scenario_keys(model: Model, values: Columns) -> Keys:
     """Sixteen bytes for each row of `values`, whatever the order of its columns."""
     choices = {parameter.name: parameter.choices for parameter in model.parameters}
+    arrays = {array.name: array for array in arrays_among(model.parameters)}
     halves = np.zeros((2, row_count(values)), dtype=np.uint64)
     for name, column in values.items():
         if (column == column[:1]).all():
             column = column[:1]
         if choices.get(name):
             codes = np.array([_key(choice)[0] for choice in choices[name]])[column.astype(np.intp)]
+        elif name in arrays:
+            distinct, positions = np.unique(column, return_inverse=True)
+            codes = np.array(
+                [_of_numbers(value_of(arrays[name], code).numbers) for code in distinct], np.uint64
+            )
+            codes = codes[positions]
         else:
             codes = rounded(column)
         key = _key(f"{model.name}\0{name}")[:, None]
         halves += _scramble(_scramble(codes ^ key[:2]) + key[2:])
     return np.ascontiguousarray(_scramble(halves).T, dtype=">u8").view("S16").ravel()
+
+
+def _of_numbers(numbers: Floats) -> int:
+    """An array counts by its shape and its numbers, whatever its file or its labels."""
+    return int(_key(f"{numbers.shape}{rounded(numbers.ravel()).tolist()}")[0])
 
 
 def _key(name: str) -> Words:

@@ -15,11 +15,12 @@ from vaxsolve.errors import InputError
 from vaxsolve.inputs.digits import first_occurrences
 from vaxsolve.inputs.parameters import WHOLE_KINDS, take
 from vaxsolve.inputs.units import column_units
-from vaxsolve.modelling import Model, Output, Parameter
+from vaxsolve.modelling import Array, Model, Output, Parameter
 from vaxsolve.modelling.backend import (
     LIST_KINDS,
     BatchResult,
     path_columns,
+    value_of,
 )
 from vaxsolve.results.identity import Keys, scenario_keys
 from vaxsolve.search.direct import ModelSolver, Solved
@@ -49,9 +50,7 @@ def result_tables(solver: ModelSolver, solved: Solved) -> tuple[pa.Table, pa.Tab
     columns = {"scenario_id": id_column(keys)}
     columns |= {p.name: parameter_column(p, solved.values[p.name]) for p in model.parameters}
     for output in model.outputs:
-        build = _lists if output.kind in LIST_KINDS else _numbers
-        valid = has_outputs if output.kind in LIST_KINDS else good
-        columns[output.name] = build(batch.outputs[output.name], valid, output.kind in WHOLE_KINDS)
+        columns[output.name] = _output_column(output, batch.outputs[output.name], good, has_outputs)
     columns |= {name: _extra(column) for name, column in solved.extra.items()}
     columns |= {
         "status": from_texts(["failed", "solved"]).take(from_numpy(good.astype(np.int8))),
@@ -68,8 +67,23 @@ def as_declared(stored: pa.Table, model: Model, *, of_paths: bool = False) -> pa
     """Stored columns in the order, and with the units, that the model has now."""
     units = _path_units(model) if of_paths else _row_units(model)
     declared = ["scenario_id", *(name for name in units if name != "solve_seconds" or of_paths)]
-    ordered = stored.select([*declared, *(name for name in stored.column_names if name not in declared)])
+    # Which outputs there are may depend on the shapes of a study's arrays.
+    for name in (name for name in declared if name not in stored.column_names):
+        output = next((o for o in model.outputs if o.name == name and not of_paths), Output(name))
+        nothing = _output_column(
+            output, np.full(len(stored), np.nan), *[np.zeros(len(stored), dtype=bool)] * 2
+        )
+        stored = stored.append_column(name, nothing)
+    others = {*declared, *json.loads(stored.schema.metadata[b"units"])} - {"solve_seconds"}
+    ordered = stored.select(
+        [*declared, *(name for name in stored.column_names if name not in others and name not in declared)]
+    )
     return ordered.replace_schema_metadata(stored.schema.metadata | {b"units": json.dumps(units)})
+
+
+def _output_column(output: Output, values: Floats, good: Flags, has_outputs: Flags) -> pa.Array:
+    whole = output.kind in WHOLE_KINDS
+    return _lists(values, has_outputs, whole) if output.kind in LIST_KINDS else _numbers(values, good, whole)
 
 
 def _row_units(model: Model) -> dict[str, str]:
@@ -85,6 +99,9 @@ def id_column(keys: Keys) -> pa.Array:
 
 
 def parameter_column(parameter: Parameter, values: Floats) -> pa.Array:
+    if isinstance(parameter, Array):
+        codes, positions = np.unique(values, return_inverse=True)
+        return from_texts([value_of(parameter, code).name for code in codes]).take(from_numpy(positions))
     if parameter.choices:
         return from_texts(parameter.choices).take(from_numpy(values.astype(np.intp)))
     return from_numpy(values + 0.0, np.isfinite(values))  # Adding 0 turns −0 into 0.
@@ -111,7 +128,8 @@ def check_format(schema: pa.Schema, source: object) -> None:
 def path_table(solver: ModelSolver, paths: Sequence[Columns]) -> pa.Table:
     """The paths of some scenarios, one after another."""
     units = _path_units(solver.model)
-    columns = {name: _numbers(np.concatenate([[], *(path[name] for path in paths)]), True) for name in units}
+    pieces = {name: [path.get(name, np.nan * path["time"]) for path in paths] for name in units}
+    columns = {name: _numbers(np.concatenate([[], *some]), True) for name, some in pieces.items()}
     return _table(columns, solver, units)
 
 

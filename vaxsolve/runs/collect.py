@@ -11,6 +11,7 @@ from vaxsolve.arrays import Indices
 from vaxsolve.disk import atomic, checksums
 from vaxsolve.disk.arrow import from_numpy
 from vaxsolve.errors import InputError
+from vaxsolve.results.array_columns import with_group_labels
 from vaxsolve.results.rows import as_declared
 from vaxsolve.runs.job import PATHS_AT_ONCE
 from vaxsolve.runs.reorder import in_order
@@ -43,6 +44,7 @@ def collect(study: Study, results: Path) -> None:
         if study.paths:
             # The empty table gives the file its columns even if no scenario has a path.
             empty = as_declared(next(iter(uses)).paths().slice(0, 0), study.model, of_paths=True)
+            empty = with_group_labels(empty, study.model, study.rows([0]).values, np.zeros(0, np.intp))
             _write(paths_file, chain([empty], in_order(_paths(study, uses), PATHS_AT_ONCE, spill)))
         else:
             paths_file.unlink(missing_ok=True)
@@ -79,7 +81,10 @@ def _paths(study: Study, uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
         paths = as_declared(part.paths(), study.model, of_paths=True)
         wanted = part.rows(["scenario_id"])["scenario_id"].take(from_numpy(rows))
         points, owners = matches(paths["scenario_id"], wanted)
-        yield paths.take(from_numpy(points)), places[owners]
+        paths = with_group_labels(
+            paths.take(from_numpy(points)), study.model, study.rows(places).values, owners
+        )
+        yield paths, places[owners]
 
 
 def _as_asked(study: Study, blocks: Iterator[pa.Table]) -> Iterator[pa.Table]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from vaxsolve.disk import atomic
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Model
-from vaxsolve.modelling.backend import set_defaults
+from vaxsolve.modelling.backend import array_state, restore_arrays, set_defaults
 from vaxsolve.models import find_model
 from vaxsolve.store.layout import RESULTS, runs_folder, store_folder, study_notes
 from vaxsolve.study.definition import Study
@@ -57,9 +57,9 @@ class _Pickler(pickle.Pickler):
 
     def __init__(self, stream: io.BytesIO, study: Study) -> None:
         super().__init__(stream)
-        self._model = study.model_source, study.model_key
+        self._model = study.model_source, study.model_key, array_state(study.model)
 
-    def persistent_id(self, item: object) -> tuple[str, ModelKey] | None:
+    def persistent_id(self, item: object) -> tuple[str, ModelKey, object] | None:
         return self._model if isinstance(item, Model) else None
 
 
@@ -68,12 +68,13 @@ class _Unpickler(pickle.Unpickler):
         super().__init__(stream)
         self._find_model = cache(find_model)
 
-    def persistent_load(self, planned: tuple[str, ModelKey]) -> Model:
-        source, key = planned
+    def persistent_load(self, planned: tuple[str, ModelKey, object]) -> Model:
+        source, key, arrays = planned
         try:
             model = self._find_model(source)
         except InputError:
             key.check_files()  # Half an edit is the likelier cause.
             raise
         set_defaults(model, key.record.defaults)
+        restore_arrays(model, arrays)
         return model

@@ -10,23 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vaxsolve.arrays import Columns, Indices
-from vaxsolve.designs.factors import Factor, Labelled, spread
+from vaxsolve.designs.factors import Factor, Labelled
 from vaxsolve.designs.sensitivity import Morris, OneAtATime, Sobol, Uncertainty
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
-from vaxsolve.errors import InputError
 from vaxsolve.inputs.parameters import (
-    breaches,
     complete,
     find_parameter,
-    names_read,
     range_text,
     row_count,
     take,
-    with_leaders,
 )
 from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import (
     DEFAULT_TOLERANCE,
+    arrays_among,
     expected_seconds,
 )
 from vaxsolve.results.identity import Keys, scenario_keys
@@ -40,10 +37,6 @@ if TYPE_CHECKING:
 
 Design = Threshold | OneAtATime | Sobol | Morris | Uncertainty | None
 
-# Past this many combinations of the parameters that a constraint reads, a coarser lattice of them is checked.
-# A scenario that slips through becomes a failed row.
-MOST_CHECKED = 2_000_000
-CHECKED_AT_ONCE = 100_000
 # A search remembers up to a few hundred points for each row.
 SEARCHED_AT_ONCE = 10_000
 
@@ -97,6 +90,11 @@ class Study:
         return tuple(name for table in tables for name in table.label_columns if name != table.target_header)
 
     @property
+    def sampled(self) -> OneAtATime | Sobol | Morris | Uncertainty | None:
+        """The sensitivity design, if it is one of the factors. It is then the last."""
+        return None if isinstance(self.design, Threshold) else self.design
+
+    @property
     def search(self) -> Threshold | Calibration | None:
         return self.design if isinstance(self.design, Threshold) else self.calibration
 
@@ -130,7 +128,13 @@ class Study:
         first = scenario_keys(self.model, self._values(cheap, np.zeros(1, dtype=np.intp))).tobytes().hex()
         given = {*self.fixed, *(name for factor in self.factors for name in factor.names)}
         followers = sorted(p.name for p in self.model.parameters if p.follows and p.name in given)
-        factors = [factor.digest for factor in self.factors if factor.size > 1 or factor.place(0)]
+        factors = [
+            factor.digest
+            for factor in self.factors
+            if factor.size > 1 or factor.place(0) or arrays_among(self.model.parameters)
+        ]
+        # The names and labels of arrays are in no scenario's identity, but they are in the tables.
+        factors += [f"{a.name}={self.fixed.get(a.name)}" for a in arrays_among(self.model.parameters)]
         described = self.model_key.record.description
         return text_digest(self.method_digest, described, str(self.paths), first, *followers, *factors)
 
@@ -171,39 +175,19 @@ class Study:
 
         A stored row may come from a study that spelled a value differently beyond the digits that count.
         """
+        from vaxsolve.results.array_columns import with_array_details
         from vaxsolve.results.rows import parameter_column, with_labels
 
         for parameter in self.model.parameters:
             if not np.isnan(values := rows.values[parameter.name]).any():
                 position = results.schema.get_field_index(parameter.name)
                 results = results.set_column(position, parameter.name, parameter_column(parameter, values))
-        return with_labels(results, rows.labels)
-
-    def check_constraints(self) -> None:
-        """Each constraint is tried only on the combinations of the factors that it depends on."""
-        for constraint in self.model.constraints:
-            involved = with_leaders(self.model, names_read(self.model, constraint))
-            if self.search and self.search.vary in involved:
-                continue
-            parts = [part for factor in self.factors for part in factor.for_checking()]
-            parts = [part for part in parts if involved & set(part.names)]
-            counts = [part.size for part in parts]
-            while math.prod(counts) > MOST_CHECKED and max(counts) > 2:
-                counts[counts.index(max(counts))] = (max(counts) + 1) // 2
-            picks = [spread(part.size, count) for part, count in zip(parts, counts, strict=True)]
-            for start in range(0, min(math.prod(counts), MOST_CHECKED), CHECKED_AT_ONCE):
-                stop = min(start + CHECKED_AT_ONCE, math.prod(counts))
-                lattice = np.unravel_index(np.arange(start, stop), counts) if parts else ()
-                positions = [pick[at] for pick, at in zip(picks, lattice, strict=True)]
-                values = self._combine(parts, positions, stop - start)
-                for row, reason in breaches(self.model, constraint, values):
-                    places = [part.place(at[row]) for part, at in zip(parts, positions, strict=True)]
-                    raise InputError(": ".join([*filter(None, places), reason]))
+        return with_labels(with_array_details(results, self.model, rows.values), rows.labels)
 
     def _values(self, factors: Sequence[Factor], indices: Indices) -> Columns:
-        return self._combine(factors, _positions(factors, indices), len(indices))
+        return self.combine(factors, _positions(factors, indices), len(indices))
 
-    def _combine(self, factors: Sequence[Factor], positions: Sequence[Indices], count: int) -> Columns:
+    def combine(self, factors: Sequence[Factor], positions: Sequence[Indices], count: int) -> Columns:
         given: dict[str, Any] = dict(self.fixed)
         for factor, at in zip(factors, positions, strict=True):
             given |= factor.values(at)

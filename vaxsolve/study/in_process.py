@@ -12,7 +12,6 @@ import pyarrow as pa
 from vaxsolve.arrays import Indices
 from vaxsolve.designs.factors import Listed
 from vaxsolve.disk.arrow import from_numpy
-from vaxsolve.results.rows import with_labels
 from vaxsolve.study.definition import Study
 
 ROWS_IN_MEMORY = 65_536
@@ -35,7 +34,7 @@ def solve_in_parts(
         for start in range(0, study.size, chunk):
             indices = np.sort(order[start : start + chunk])
             rows = study.rows(indices)
-            results = with_labels(study.solve(rows, threads)[0], rows.labels)
+            results = study.as_asked(study.solve(rows, threads)[0], rows)
             parts = np.unique(indices // ROWS_IN_MEMORY, return_index=True, return_counts=True)
             for part, first, count in zip(*parts, strict=True):
                 (piece,) = results.slice(first, count).combine_chunks().to_batches()

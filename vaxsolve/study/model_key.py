@@ -107,6 +107,14 @@ def _record(model: Model) -> ModelRecord:
     # Traced equations already hold whatever the files gave them.
     files = [sources.digest, repr(probes)] if isinstance(model, ClosedFormModel) else []
     outputs = sorted(f"{output.name}:{output.kind}" for output in model.outputs)
+    if arrays := backend.default_arrays(model.parameters):
+        # Here the files stand for the equations. A default that is a file is a scenario's value like any
+        # other.
+        from_file = any(value.name != backend.DEFAULT_NAME for value in arrays.values())
+        files, outputs = (
+            [sources.digest, *([] if from_file else [" ".join(f"{value:.7g}" for value in probes)])],
+            [],
+        )
     choices = sorted(f"{p.name}:{p.choices}" for p in model.parameters if p.choices)
     described = (
         model.time_unit,

@@ -12,6 +12,7 @@ from vaxsolve.designs.factors import Factor, Labelled, read_axis
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_list, filled_mapping, mapping, quoted, text, within
 from vaxsolve.inputs.doubts import gathering
+from vaxsolve.inputs.locations import locate, looking_in
 from vaxsolve.inputs.parameters import (
     check_names_free,
     default_value,
@@ -30,6 +31,7 @@ from vaxsolve.models import find_model
 from vaxsolve.search.calibration import Calibration, read_calibration
 from vaxsolve.search.direct import read_tolerance
 from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold, read_threshold
+from vaxsolve.study.checking import checked
 from vaxsolve.study.definition import Design, Study
 from vaxsolve.study.model_key import ModelKey
 
@@ -58,20 +60,19 @@ def read_study(
 ) -> Study:
     """`folders` are where files with relative paths may be. `store` has earlier runs' notes on models."""
     settings = mapping(setting, KEYS, required=["model"])
-    model, model_source = read_model(settings["model"], folders)
-    key = ModelKey.of(model, store) if store else None
-    with gathering() as warnings:
-        study = _read_scenarios(name, model, settings, folders)
+    with looking_in(folders), gathering() as warnings:
+        model, model_source = read_model(settings["model"])
+        key = ModelKey.of(model, store) if store else None
+        study = _read_scenarios(name, model, settings)
     if study.size > max_scenarios:
         raise InputError(
             f"this is {study.size:,} scenarios, and the limit is {max_scenarios:,}. "
             'If you mean it, raise "max_scenarios" at the top of the study file.'
         )
-    study.check_constraints()
-    return replace(study, model_source=model_source, recalled_key=key, warnings=tuple(warnings))
+    return replace(checked(study), model_source=model_source, recalled_key=key, warnings=tuple(warnings))
 
 
-def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any], folders: Sequence[Path]) -> Study:
+def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Study:
     kinds = [kind for kind in KINDS if kind in settings]
     _check_combination(settings, kinds)
     kind = kinds[0] if kinds else "grid"
@@ -87,9 +88,7 @@ def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any], folder
         if isinstance(target, float):
             fixed[calibration.target_column] = target
 
-    crossed = _read_crossed(
-        model, settings, folders, calibration, target if isinstance(target, str) else None
-    )
+    crossed = _read_crossed(model, settings, calibration, target if isinstance(target, str) else None)
     sources |= {key: [name for factor in parts for name in factor.names] for key, parts in crossed.items()}
     factors = [factor for parts in crossed.values() for factor in parts]
     design: Design = None
@@ -136,31 +135,16 @@ def table_study(
     study = Study(
         table.stem, model, fixed, [rows], tolerance=read_tolerance(tolerance), warnings=tuple(warnings)
     )
-    study.check_constraints()
-    return study
+    return checked(study)
 
 
-def read_model(model: object, folders: Sequence[Path] = (Path(),)) -> tuple[Model, str]:
+def read_model(model: object) -> tuple[Model, str]:
     """The model, and the name or full path by which it was found."""
     if isinstance(model, Model):
         return model, ""
     name = str(model) if isinstance(model, Path) else text("model", model)
-    source = str(locate(name, folders)) if name.endswith(".py") else name
+    source = str(locate(name)) if name.endswith(".py") else name
     return find_model(source), source
-
-
-def locate(name: str, folders: Sequence[Path]) -> Path:
-    """The one file that `name` can mean."""
-    try:
-        candidates = list(dict.fromkeys((folder / Path(name).expanduser()).resolve() for folder in folders))
-        found = [path for path in candidates if path.is_file()]
-    except (OSError, RuntimeError, ValueError):
-        raise InputError(f"{quoted(name)} is not a path that can be opened.") from None
-    if not found:
-        raise InputError(f"there is no file {' or '.join(map(str, candidates))}.")
-    if any(path.read_bytes() != found[0].read_bytes() for path in found[1:]):
-        raise InputError(f"{quoted(name)} could be {' or '.join(map(str, found))}. Give its full path.")
-    return found[0]
 
 
 def check_has_paths(model: Model) -> None:
@@ -190,7 +174,6 @@ def _check_set_once(sources: Mapping[str, Sequence[str]], factors: Sequence[Fact
 def _read_crossed(
     model: Model,
     settings: Mapping[str, Any],
-    folders: Sequence[Path],
     calibration: Calibration | None,
     target_name: str | None,
 ) -> dict[str, list[Factor]]:
@@ -216,7 +199,7 @@ def _read_crossed(
             )
             source = options.pop("file")
             if isinstance(source, str | Path):
-                source = locate(str(source), folders)
+                source = locate(str(source))
         crossed["table"] = [
             read_scenarios(model, source, target=target, added=THRESHOLD_COLUMNS, **options).without_repeats()
         ]

@@ -10,11 +10,12 @@ import numpy as np
 
 from vaxsolve.arrays import Columns
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.parameters import WHOLE_KINDS, read_fixed
+from vaxsolve.inputs.parameters import WHOLE_KINDS, read_fixed, takes_words, value_text
 from vaxsolve.modelling import Model, Output
-from vaxsolve.modelling.backend import LIST_KINDS
+from vaxsolve.modelling.backend import LIST_KINDS, arrays_among, by_arrays, has_groups
 from vaxsolve.results.identity import scenario_keys
 from vaxsolve.search.direct import ModelSolver, Solved, read_tolerance
+from vaxsolve.study.checking import checked
 from vaxsolve.study.definition import Study
 from vaxsolve.study.settings import check_has_paths
 
@@ -36,9 +37,13 @@ class Solution:
         model, batch = solver.model, self._solved.batch
         failed = bool(batch.failures)
         self.parameters: dict[str, Any] = {
-            p.name: p.choices[int(values[p.name][0])] if p.choices else _plain(values[p.name][0])
+            p.name: value_text(model, p, values[p.name][0]) if takes_words(p) else _plain(values[p.name][0])
             for p in model.parameters
         }
+        if arrays_among(model.parameters) or has_groups(model):
+            from vaxsolve.results.array_columns import array_details
+
+            self.parameters |= array_details(model, next(by_arrays(model.parameters, values))[1])
         self.outputs: dict[str, Any] = {
             output.name: None if failed else _output(output, batch.outputs[output.name][0])
             for output in model.outputs
@@ -87,14 +92,19 @@ class Solution:
         return batch.paths[0]
 
 
-def paths_as_columns(solution: Solution) -> Columns:
-    return solution._path_columns()
+def solved_model(solution: Solution) -> Model:
+    """With the outputs that this scenario's arrays give."""
+    return solution._solver.model
 
 
 def paths_as_table(solution: Solution) -> "pa.Table":
+    from vaxsolve.results.array_columns import with_group_labels
     from vaxsolve.results.rows import path_table
 
-    return path_table(solution._solver, [solution._path_columns()])
+    table = path_table(solution._solver, [solution._path_columns()])
+    return with_group_labels(
+        table, solution._solver.model, solution._solved.values, np.zeros(len(table), np.intp)
+    )
 
 
 def solve_one(
@@ -103,9 +113,8 @@ def solve_one(
     """`paths` computes them at once, which saves a second solve when they are sure to be wanted."""
     if paths:
         check_has_paths(model)
-    study = Study(model.name, model, read_fixed(model, settings))
-    study.check_constraints()
-    return Solution(ModelSolver(model, read_tolerance(tolerance), paths=paths), study.rows([0]).values)
+    study = checked(Study(model.name, model, read_fixed(model, settings)))
+    return Solution(ModelSolver(study.model, read_tolerance(tolerance), paths=paths), study.rows([0]).values)
 
 
 def _plain(value: float, whole: bool = False) -> Any:

@@ -55,6 +55,11 @@ class Game(NamedTuple):
     price: float
     epsilon: float
     span: float
+    series_times: Floats
+    series_factors: Floats
+    care_cost: float
+    most_care: float
+    saturation: float
 
 
 def game_of(spec: Spec, planner: bool) -> Game:
@@ -81,6 +86,8 @@ def game_of(spec: Spec, planner: bool) -> Game:
         sizes=np.array(spec.sizes, dtype=float),
         illness_costs=np.array(spec.illness_costs, dtype=float),
         contacts=np.array(spec.contacts, dtype=float),
+        series_times=np.array(spec.series, dtype=float)[:, 0].copy(),
+        series_factors=np.array(spec.series, dtype=float)[:, 1].copy(),
         offered_at_birth=float(spec.turnover * spec.structure.chooses_share),
         **{name: float(getattr(spec, name)) for name in numbers},
     )
@@ -124,8 +131,43 @@ def logits(game: Game, y: Floats) -> Floats:
 
 def force(game: Game, t: Floats, y: Floats) -> Floats:
     season = 1 + game.amplitude * np.cos(2 * np.pi * (t - game.peak_season))
+    season = season * np.interp(t, game.series_times, game.series_factors)
     met = y[..., 1 + game.groups : 1 + 2 * game.groups] @ game.contacts.T
     return (game.transmission * season * np.exp(y[..., 0]))[..., None] * met + game.imported
+
+
+def care(game: Game, t: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """For each group, the share of the force that care leaves, and what it costs a susceptible."""
+    blocks = game.values[: game.groups]
+    infected = blocks[:, E if game.onset else I]
+    after = np.where(infected != ABSENT, y[..., infected], 0) / (np.exp(y[..., :1]) if game.planner else 1)
+    risk = np.nan_to_num(force(game, t, y) * (game.illness_costs - y[..., blocks[:, S]] + after))
+    left, cost = _all_care(game, risk.ravel())
+    return left.reshape(risk.shape), cost.reshape(risk.shape)
+
+
+@compiled
+def _best_care(game: Game, risk: Any) -> tuple[Any, Any]:
+    """Against `risk`, the expected loss per unit time with no care. The minimum is worked out by hand."""
+    zero = 0 * risk
+    if not game.most_care or risk.real <= 0:
+        return 1 + zero, zero
+    if game.saturation:
+        level = (np.sqrt(game.saturation * risk / game.care_cost) - 1) / game.saturation
+    else:
+        level = risk / (2 * game.care_cost)
+    level = zero if level.real < 0 else game.most_care + zero if level.real > game.most_care else level
+    if game.saturation:
+        return 1 / (1 + game.saturation * level), game.care_cost * level
+    return 1 - level, game.care_cost * level * level
+
+
+@compiled
+def _all_care(game: Game, risks: Floats) -> tuple[Floats, Floats]:
+    left, cost = np.empty_like(risks), np.empty_like(risks)
+    for k in range(len(risks)):
+        left[k], cost[k] = _best_care(game, risks[k])
+    return left, cost
 
 
 @compiled
@@ -142,6 +184,8 @@ def fill_rates(game: Game, t: Floats, y: Any, anchors: Floats, freedom: float, o
         contact_rate = game.transmission
         if game.amplitude:
             contact_rate *= 1 + game.amplitude * math.cos(2 * math.pi * (t[k] - game.peak_season))
+        if len(game.series_times) > 1:
+            contact_rate *= np.interp(t[k], game.series_times, game.series_factors)
         level = np.exp(y[k, 0])
         zero = 0 * level
         imported = game.imported / level if game.imported else zero
@@ -153,6 +197,10 @@ def fill_rates(game: Game, t: Floats, y: Any, anchors: Floats, freedom: float, o
             relative_force = imported
             for h in range(groups):
                 relative_force += contact_rate * contacts[g, h] * y[k, 1 + groups + h]
+            ill = y[k, values[g, infects]] if values[g, infects] != ABSENT else zero
+            stake = level * (illness_costs[g] - y[k, values[g, S]]) + (ill if game.planner else level * ill)
+            left, care_cost = _best_care(game, relative_force * stake)
+            relative_force *= left
             gain = y[k, values[g, S]] - (y[k, values[g, R]] if game.waning else zero) - game.price
             logit = freedom * gain / game.epsilon + (1 - freedom) * anchors[k, g]
             odds = np.exp(-logit if logit.real > 0 else logit)
@@ -181,7 +229,7 @@ def fill_rates(game: Game, t: Floats, y: Any, anchors: Floats, freedom: float, o
                 loss = unit * (illness_costs[g] - v_s) + (v_e if infects == E else v_i)
                 risk = relative_force * loss if social else relative_force * level * loss
                 saving = game.access * uptake * (v_s - v_r - game.price)
-                out[k, values[block, S]] = fading * v_s - risk + saving
+                out[k, values[block, S]] = fading * v_s - risk + saving - care_cost
                 if values[block, R] != ABSENT:
                     out[k, values[block, R]] = fading * v_r - game.waning * (v_s - v_r)
                 if values[block, I] != ABSENT:
@@ -190,7 +238,9 @@ def fill_rates(game: Game, t: Floats, y: Any, anchors: Floats, freedom: float, o
                     out[k, values[block, E]] = fading * v_e - game.onset * (v_i - v_e)
                 if social:
                     for h in range(groups):
-                        out[k, values[h, I]] -= contact_rate * contacts[g, h] * sizes[g] / sizes[h] * s * loss
+                        out[k, values[h, I]] -= (
+                            contact_rate * contacts[g, h] * sizes[g] / sizes[h] * s * loss * left
+                        )
 
         # `total` is 1. Dividing by it keeps errors in that sum from growing while Z falls.
         growth /= total

@@ -68,6 +68,8 @@ def repeated(game: Game, curve: Curve, horizon: float) -> Curve | None:
 
 
 def _reported_uptake(game: Game, paths: Paths) -> Uptake:
+    if not any(name.endswith(("_rate0", "_share0")) for name in paths):
+        return Uptake(np.unique(paths["time"]), _logit(0 * _by_group(game, paths, "S")))
     shares = _by_group(game, paths, "rate") / game.access if game.access else _by_group(game, paths, "share")
     return Uptake(np.unique(paths["time"]), _logit(shares))
 

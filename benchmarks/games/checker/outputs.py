@@ -37,8 +37,10 @@ def read(game: Game, curve: Curve) -> dict[str, Reading]:
     weights[times > until] = 0
     susceptible, uptake = y[..., 1 : 1 + game.groups], expit(equations.logits(game, y))
     doses = np.sum(weights * ((uptake * (game.access * susceptible + game.offered_at_birth)) @ game.sizes))
-    infections = equations.force(game, times, y) * susceptible
+    left, care_cost = equations.care(game, times, y)
+    infections = equations.force(game, times, y) * left * susceptible
     cost = np.sum(weights * (infections @ (game.sizes * game.illness_costs))) + game.price * doses
+    cost += np.sum(weights * ((care_cost * susceptible) @ game.sizes))
 
     unseen = 0.0
     if game.endless and game.recurs and equations.prevalence(game, y)[times > until / 2].max() < _FADED:

@@ -12,7 +12,7 @@ from vaxsolve.inputs.sheets import headers
 from vaxsolve.inputs.sheets.cells import Column, Sheet
 from vaxsolve.inputs.units import is_unit
 from vaxsolve.modelling import Model, Parameter
-from vaxsolve.modelling.backend import RESERVED_NAMES
+from vaxsolve.modelling.backend import GROUPS, RESERVED_NAMES, array_columns, arrays_among, has_groups
 
 COLUMN_KEYS = ("header", "unit")
 # The name of a calibration's targets, and what they are read as.
@@ -77,7 +77,9 @@ def sort_as_assigned(
 
 def _result_names(model: Model, added: Collection[str]) -> set[str]:
     # "failures" is reserved inside a model, but is not a column.
-    return {*RESERVED_NAMES, *added, *(output.name for output in model.outputs)} - {"failures"}
+    of_arrays = [name for array in arrays_among(model.parameters) for name in array_columns(array)]
+    of_arrays += [GROUPS] * has_groups(model)
+    return {*RESERVED_NAMES, *added, *of_arrays, *(output.name for output in model.outputs)} - {"failures"}
 
 
 def named_columns(table: Sheet) -> list[Column]:

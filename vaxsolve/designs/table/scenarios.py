@@ -18,7 +18,8 @@ from vaxsolve.designs.table.rows import chosen_rows, read_where, warn_of_empty_r
 from vaxsolve.designs.table.values import read_columns
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_list, quoted, within, word
-from vaxsolve.inputs.parameters import default_value
+from vaxsolve.inputs.locations import looking_in
+from vaxsolve.inputs.parameters import default_value, takes_words
 from vaxsolve.inputs.sheets import headers
 from vaxsolve.inputs.sheets.cells import Sheet, Sought
 from vaxsolve.inputs.sheets.notation import DECIMAL_MARKS
@@ -43,7 +44,7 @@ def read_scenarios(
 ) -> Labelled:
     """`added` are the columns that a search may add to results. From `sheet` on come the user's options."""
     place = str(source) if isinstance(source, Path) else "table"
-    with within(place):
+    with within(place), looking_in([source.parent] if isinstance(source, Path) else []):
         stated = None if decimal is None else DECIMAL_MARKS[word("decimal", decimal, list(DECIMAL_MARKS))]
         declared = [] if labels is None else [str(label) for label in filled_list(labels)]
         with within("columns"):
@@ -77,7 +78,7 @@ def read_scenarios(
                 f"row {numbers[np.isnan(targets)][0]}, column {quoted(inputs[target[1]].header)}: "
                 "the target is empty, and has no default."
             )
-        warn_of_totals(passing, given.values(), numbers)
+        warn_of_totals(passing, [v * (not takes_words(p)) for p, v in given.items()], numbers)
         warn_of_empty_rows(model, inputs, given, numbers, each_column=bool(assignments))
     values = {p.name: np.where(np.isnan(cells), default_value(model, p), cells) for p, cells in given.items()}
     label_columns = {column.header: column.cells.combine_chunks() for column in passing}

@@ -1,5 +1,6 @@
 """A table's cells as values in the model's units."""
 
+import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -11,16 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vaxsolve.arrays import Flags, Floats, Indices
-from vaxsolve.disk.arrow import from_numpy, to_floats
+from vaxsolve.disk.arrow import from_numpy, from_texts, to_floats
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted, within
 from vaxsolve.inputs.doubts import warn
-from vaxsolve.inputs.parameters import in_range, read_value, without_own_unit
+from vaxsolve.inputs.parameters import in_range, read_value, takes_words, without_own_unit
 from vaxsolve.inputs.plausibility import check_usual, warn_of_bare, with_unit
 from vaxsolve.inputs.sheets.cells import Column
 from vaxsolve.inputs.sheets.notation import Notation, marks_shown
 from vaxsolve.inputs.units import exact_quantity, has_unit, is_unit, unit_of
-from vaxsolve.modelling import Model, Parameter
+from vaxsolve.modelling import Array, Model, Parameter
 
 _TWO_READINGS = r"^\s*[-+]?[1-9][0-9]{0,2}\.[0-9]{3}(\D|$)"
 
@@ -33,9 +34,13 @@ def read_columns(
     decimal: str | None,
 ) -> dict[Parameter, Floats]:
     """NaN where a cell is empty."""
-    texts = {parameter: _texts(column) for parameter, column in inputs.items()}
+    texts = {
+        p: _texts(_spelled_out(column) if isinstance(p, Array) else column) for p, column in inputs.items()
+    }
     shown = [
-        marks_shown(_distinct(text, inputs[p].formatted)) for p, text in texts.items() if text is not None
+        marks_shown(_distinct(text, inputs[p].formatted))
+        for p, text in texts.items()
+        if text is not None and not isinstance(p, Array)
     ]
     notation = Notation(separator, set().union(*shown), decimal)
     return {
@@ -63,7 +68,7 @@ class _ColumnReader:
             is_text = to_floats(pc.binary_length(texts)) > 0
             filled = is_text | ~np.isnan(values)
         written = np.flatnonzero(is_text)
-        if texts is not None and not parameter.choices:
+        if texts is not None and not takes_words(parameter):
             with suppress(ValueError):
                 values[written] = _plain_numbers(texts.take(from_numpy(written)), self.notation)
                 written = written[:0]
@@ -77,7 +82,7 @@ class _ColumnReader:
             numbers, units = zip(*map(self._read, first_rows, cells), strict=True)
             values[written], carries_unit[written] = np.array(numbers)[codes], np.array(units)[codes]
         # A number is not a word's position, though it may be the word.
-        doubtful = filled & ~(is_text if parameter.choices else in_range(parameter, values))
+        doubtful = filled & ~(is_text if takes_words(parameter) else in_range(parameter, values))
         for row in np.flatnonzero(doubtful).tolist():
             values[row] = self._read(row, column.cells[row].as_py())[0]
         self._warn(values, carries_unit)
@@ -90,7 +95,7 @@ class _ColumnReader:
         """The value, and whether the cell has a unit of its own."""
         model, parameter, formatted = self.model, self.parameter, self.column.formatted
         with within(self._place(row)):
-            if parameter.choices:
+            if takes_words(parameter):
                 return read_value(model, parameter, cell), False
             if isinstance(cell, str) and not (formatted is not None and formatted[row]):
                 cell = self.notation.plain(cell)
@@ -112,7 +117,7 @@ class _ColumnReader:
 
     def _unit_size(self) -> Fraction:
         parameter, unit = self.parameter, self.column.unit
-        if self._is_own_unit() or parameter.choices:
+        if self._is_own_unit() or takes_words(parameter):
             return Fraction(1)
         with within(f"column {quoted(self.column.header)}, with the unit {quoted(unit)}"):
             one = without_own_unit(parameter, f"1 {unit}")
@@ -121,7 +126,7 @@ class _ColumnReader:
     def _warn(self, values: Floats, carries_unit: Flags) -> None:
         model, parameter, column = self.model, self.parameter, self.column
         bare = np.flatnonzero(~carries_unit & (np.abs(values) > 0))
-        if len(bare) and not column.unit and not parameter.choices:
+        if len(bare) and not column.unit and not takes_words(parameter):
             first = values[bare[0]]
             with within(self._place(bare[0])):
                 if carries_unit.any():
@@ -153,6 +158,14 @@ def _scaled(values: Floats, size: Fraction) -> Floats:
     scaled = np.where(np.isnan(values), np.nan, np.inf)
     scaled[finite] = np.array([float(Fraction(repr(value)) * size) for value in distinct.tolist()])[positions]
     return scaled
+
+
+def _spelled_out(column: Column) -> Column:
+    """Arrays that stand in the cells themselves, as they can in a DataFrame."""
+    if not pa.types.is_nested(column.cells.type):
+        return column
+    spelled = [None if cell is None else json.dumps(cell) for cell in column.cells.to_pylist()]
+    return Column(column.header, pa.chunked_array([from_texts(spelled)]))
 
 
 def _texts(column: Column) -> pa.Array | None:

@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,8 @@ class _Formatted(str):
     """A number with the unit that its format shows."""
 
 
-def read_workbook(path: Path, sought: Sought, sheet_name: str | None) -> Sheet:
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[Any, Any]]:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
@@ -38,24 +40,29 @@ def read_workbook(path: Path, sought: Sought, sheet_name: str | None) -> Sheet:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheet = _choose(book.worksheets, sought.names, sheet_name)
-            rows = []
-            for row in _rows(sheet):
-                rows.append(row)
-                sought.progress(1)
-            header = find_header([(number, _texts(cells)) for number, cells in rows[:HEADER_WITHIN]], sought)
-            # Read-only mode shows merged cells and unsaved formulas as empty, which would mean "default".
-            with sheet._get_source() as source:  # noqa: SLF001
-                markup = source.read()
-            if re.search(rb"<(\w+:)?f[ >/]", markup):
-                formulas = openpyxl.load_workbook(file, read_only=True)[sheet.title]
-                _check_formulas(formulas, sheet, header.last_row)
+            yield file, book
     except InputError:
         raise
     except Exception as error:  # A damaged file can fail in the zip, the XML or any part of openpyxl.
         raise InputError(
             f"this is not a readable XLSX file ({quoted(error)}). Save it again as XLSX or CSV."
         ) from None
+
+
+def read_workbook(path: Path, sought: Sought, sheet_name: str | None) -> Sheet:
+    with _opened(path) as (file, book):
+        sheet = _choose(book.worksheets, sought.names, sheet_name)
+        rows = []
+        for row in _rows(sheet):
+            rows.append(row)
+            sought.progress(1)
+        header = find_header([(number, _texts(cells)) for number, cells in rows[:HEADER_WITHIN]], sought)
+        # Read-only mode shows merged cells and unsaved formulas as empty, which would mean "default".
+        with sheet._get_source() as source:  # noqa: SLF001
+            markup = source.read()
+        if re.search(rb"<(\w+:)?f[ >/]", markup):
+            formulas = openpyxl.load_workbook(file, read_only=True)[sheet.title]
+            _check_formulas(formulas, sheet, header.last_row)
     rows = [row for row in rows if row[0] > header.last_row]
     width = max([len(header.titles), *(len(cells) for _, cells in rows)])
     check_size(len(rows), width)
@@ -65,6 +72,20 @@ def read_workbook(path: Path, sought: Sought, sheet_name: str | None) -> Sheet:
     titles, units = (texts + [""] * (width - len(texts)) for texts in (header.titles, header.units))
     columns = [_column(titles[at], units[at], [cells[at] for cells in body.values()]) for at in range(width)]
     return Sheet(columns, np.fromiter(body, dtype=np.intp))
+
+
+def workbook_cells(path: Path) -> list[tuple[int, list[str]]]:
+    """The one sheet that has any, as text."""
+    with _opened(path) as (_, book):
+        filled = {
+            sheet.title: list(_rows(sheet)) for sheet in book.worksheets if sheet.sheet_state == "visible"
+        }
+    filled = {title: rows for title, rows in filled.items() if rows}
+    if len(filled) > 1:
+        raise InputError(f"the sheets {', '.join(map(quoted, filled))} all hold something. Save one alone.")
+    rows = next(iter(filled.values()), [])
+    width = max((len(cells) for _, cells in rows), default=0)
+    return [(number, _texts(cells + [None] * (width - len(cells)))) for number, cells in rows]
 
 
 def _choose(sheets: list[Any], names: Collection[str], wanted: str | None) -> Any:

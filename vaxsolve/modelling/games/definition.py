@@ -1,37 +1,142 @@
 """What the steady and the dynamic model of a game share: reading its definition, and naming its results."""
 
-from collections.abc import Callable, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
+
+from vaxsolve.arrays import Columns
 from vaxsolve.compile.expression import Expr, symbol
 from vaxsolve.compile.problem import TIME
-from vaxsolve.errors import ModelError
+from vaxsolve.errors import ModelError, suggestion
+from vaxsolve.modelling._arrays import arrays_among
 from vaxsolve.modelling._declarations import Output, Parameter, checked_parameters
-from vaxsolve.modelling._mistakes import located_in
+from vaxsolve.modelling._groups import GroupOutput, for_groups, gathered, path_by_group
+from vaxsolve.modelling._model import BatchResult
+from vaxsolve.modelling._probes import probes
 from vaxsolve.modelling._symbols import Parameters, States
+from vaxsolve.modelling._traced import Form, TracedModel, Tracer
 from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.game import Game
+from vaxsolve.modelling.games.group_costs import COST_PER_PERSON, GAIN_PER_PERSON
+from vaxsolve.modelling.games.probing import written_formulas
 
 GameDefinition = Callable[[Parameters, States, Expr], Game]
-
+Groups = str | Sequence[str]
 PRICE_OF_ANARCHY = Output("price_of_anarchy", "Cost at equilibrium over cost at the optimum")
 _OUTCOMES = {"equilibrium": "at equilibrium", "optimal": "at the optimum", "all": "at each equilibrium"}
 
 
-def read_game(define: GameDefinition, parameters: Sequence[Parameter]) -> GameDescription:
-    symbols = Parameters(checked_parameters(parameters))
-    with located_in(define):
-        game = define(symbols, States(), symbol(TIME))
+class GameForm(Form):
+    """Its solver names each group's results apart, and this puts them together."""
+
+    over_time: bool
+
+    def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool) -> None:
+        self.game, self._parameters, self._optimum = game, parameters, optimum
+        self._outcomes = ["equilibrium", "optimal"] if optimum else ["equilibrium"]
+        self._gains = [for_groups(GAIN_PER_PERSON)] if optimum and game.groups else []
+
+    @abstractmethod
+    def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult: ...
+
+    def probes(self) -> list[float]:
+        return probes(written_formulas(self.game))
+
+    def solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
+        batch = self._solve(values, tolerance, threads, paths)
+        if count := self.game.groups:
+            batch.outputs = gathered(batch.outputs, count)
+            batch.paths = batch.paths and [path and path_by_group(path, count) for path in batch.paths]
+        if self._gains:
+            selfish, planned = (
+                batch.outputs[f"{outcome}_{COST_PER_PERSON.name}"] for outcome in self._outcomes
+            )
+            with np.errstate(invalid="ignore"):
+                batch.outputs[GAIN_PER_PERSON.name] = np.nan_to_num(
+                    selfish - planned, nan=np.inf, posinf=np.inf, neginf=np.inf
+                )
+        return batch
+
+    def _in_each_outcome(self, outputs: Iterable[Output]) -> list[Output]:
+        return [output_at(outcome, output) for output in outputs for outcome in self._outcomes]
+
+
+class GameModel(TracedModel):
+    _kind: type[GameForm]
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        define: GameDefinition,
+        parameters: Sequence[Parameter],
+        optimum: bool = True,
+        expected_seconds: float | None = None,
+        groups: Groups = (),
+        **description: Any,
+    ) -> None:
+        parameters = checked_parameters(parameters)
+        self._groups, self._seconds = _checked_groups(groups, parameters), expected_seconds
+        self._tracer = _GameTracer(define, parameters, self._groups, self._kind, optimum)
+        super().__init__(
+            name, parameters=parameters, outputs=self._tracer.default.form.outputs, **description
+        )
+
+    @property
+    def _game(self) -> GameDescription:
+        form: Any = self._tracer.default.form
+        return form.game
+
+    @property
+    def _expected_seconds(self) -> float:
+        return self._seconds or self._dearest or self._tracer.default.form.expected_seconds
+
+
+class _GameTracer(Tracer):
+    def __init__(
+        self,
+        define: GameDefinition,
+        parameters: Sequence[Parameter],
+        groups: Groups,
+        kind: type[GameForm],
+        optimum: bool,
+    ) -> None:
+        super().__init__(define, parameters, groups)
+        self._kind, self._optimum = kind, optimum
+
+    def _run(self, p: Parameters) -> GameDescription:
+        game = self.define(p, States(), symbol(TIME))
         if not isinstance(game, Game):
             raise ModelError("`define` must return its Game.")
-        description = game._description()
-        if not description.choices:
-            raise ModelError("A game needs a choice: add game.choose_rate or game.choose_share.")
-    return description
+        description = game._draft.description(over_time=self._kind.over_time)
+        if not description.choices and not description.levels:
+            raise ModelError("A game needs a choice: add game.choose_rate, choose_share or choose_level.")
+        return description
+
+    def _form(self, written: GameDescription, parameters: list[str]) -> GameForm:
+        return self._kind(written, parameters, self._optimum)
+
+
+def _checked_groups(groups: Any, parameters: Sequence[Parameter]) -> Groups:
+    arrays = [array.name for array in arrays_among(parameters)]
+    if isinstance(groups, str):
+        if groups not in arrays:
+            advice = suggestion(groups, arrays) if arrays else "Or list their labels."
+            raise ModelError(f'`groups` names the Array that has a row for each, not "{groups}". {advice}')
+        return groups
+    labels = tuple(map(str, groups)) if isinstance(groups, Iterable) else None
+    if labels is None or len(set(labels)) < len(labels):
+        raise ModelError('`groups` must be the name of an Array, or distinct labels: ["young", "old"].')
+    return labels
 
 
 def output_at(outcome: str, output: Output) -> Output:
     """`output` at the "equilibrium", at the "optimal" outcome, or as a list over "all" equilibria."""
+    if isinstance(output, GroupOutput):
+        return for_groups(output_at(outcome, output.each))
     words = output.meaning or output.name.replace("_", " ").capitalize()
     named = replace(output, name=f"{outcome}_{output.name}", meaning=f"{words}, {_OUTCOMES[outcome]}")
     return replace(named, kind="flags" if output.kind == "flag" else "numbers") if outcome == "all" else named

@@ -1,15 +1,18 @@
 """A game once its author has finished with it, as the solvers read it."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from vaxsolve.compile.expression import Expr, expression, symbol
+from vaxsolve.compile.expression import Expr, expression, substitute, symbol
 from vaxsolve.modelling._declarations import Output
+from vaxsolve.modelling._groups import for_groups, group_of
+from vaxsolve.modelling._symbols import names_in
+from vaxsolve.modelling.games.requests import Requested
 
 # A symbol's name starts with its kind.
-CHOICE, VALUE = "choice ", "value "
+CHOICE, VALUE, LEVEL, OTHERS = "choice ", "value ", "level ", "others "
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,22 +49,60 @@ class Choice:
         return self.limit is expression(math.inf)
 
     def described(self) -> Output:
+        name = group_of(self.name)[0]
         if self.event:
-            return Output(self.name, f"Share who choose {self.name}", kind="share")
-        return Output(self.name, f"Rate of {self.name}", kind="rate")
+            return Output(name, f"Share who choose {name}", kind="share")
+        return Output(name, f"Rate of {name}", kind="rate")
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """People in `state` pick a number between `low` and `high`, on which any rate or cost may depend."""
+
+    name: str
+    state: str
+    low: Expr
+    high: Expr
+    place: str
+
+    @property
+    def own(self) -> Expr:
+        return symbol(LEVEL + self.name)
+
+    @property
+    def others(self) -> Expr:
+        return symbol(OTHERS + self.name)
+
+    def described(self) -> Output:
+        return Output(name := group_of(self.name)[0], f"Level of {name}")
+
+
+def as_others(formulas: Sequence[Expr], kept: Iterable[Level] = ()) -> list[Expr]:
+    """With every level, but those `kept`, as everyone else's."""
+    names = names_in(formulas, LEVEL) - {level.name for level in kept}
+    return substitute(formulas, {LEVEL + name: symbol(OTHERS + name) for name in names})
+
+
+def as_everyones(formulas: Sequence[Expr]) -> list[Expr]:
+    """Where all choose alike, the others' level is a person's own."""
+    return substitute(formulas, {OTHERS + name: symbol(LEVEL + name) for name in names_in(formulas, OTHERS)})
 
 
 class GameOutput(NamedTuple):
     output: Output
-    formula: Any  # Over time, a function of a Path.
+    formulas: Mapping[str, Expr]  # By its name, or by its name in each group.
     place: str
 
 
 @dataclass(frozen=True, eq=False)
 class GameDescription:
-    """A `place` is the line of the model that an error points to. `formulas` has every rate and cost."""
+    """A `place` is the line of the model that an error points to. `formulas` has every rate and cost.
+
+    Its formulas have one symbol for each level. Those of `personal` tell a person's own from the others'.
+    """
 
     start: Mapping[str, Expr]
+    groups: int
     discount_rate: Expr
     horizon: Expr | None
     window: Expr | None
@@ -70,6 +111,37 @@ class GameDescription:
     final_costs: Mapping[str, Expr]
     moves: tuple[Move, ...]
     choices: tuple[Choice, ...]
-    outputs: tuple[GameOutput, ...]
+    levels: tuple[Level, ...]
     formulas: tuple[tuple[Expr, str], ...]
     place: str
+    outputs: tuple[GameOutput, ...] = ()
+    requests: Requested = field(default_factory=Requested)
+    _personal: "GameDescription | None" = None
+
+    @property
+    def personal(self) -> "GameDescription":
+        return self._personal or self
+
+    def as_everyone_plays(self) -> "GameDescription":
+        if not self.levels:
+            return self
+
+        def merged(flow: Any) -> Any:
+            if isinstance(flow, Expr):
+                return as_everyones([flow])[0]
+            if isinstance(flow, Mapping):
+                return {key: merged(value) for key, value in flow.items()}
+            if isinstance(flow, Move | Choice):
+                return replace(flow, **merged(vars(flow)))
+            return flow
+
+        moves, choices = tuple(map(merged, self.moves)), tuple(map(merged, self.choices))
+        return replace(self, costs=merged(self.costs), moves=moves, choices=choices, _personal=self)
+
+    def strategies(self) -> list[Output]:
+        """A column for each choice and each level, in which all groups share."""
+        chosen: list[Choice | Level] = [*self.choices, *self.levels]
+        columns = (
+            c.described() if group_of(c.name)[1] is None else for_groups(c.described()) for c in chosen
+        )
+        return list(dict.fromkeys(columns))

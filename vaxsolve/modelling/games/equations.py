@@ -22,8 +22,15 @@ def people(state: str) -> Expr:
     return symbol(STATE + state)
 
 
-def at_start(game: GameDescription, formulas: Iterable[Expr]) -> list[Expr]:
-    return substitute(formulas, {STATE + state: size for state, size in game.start.items()} | {TIME: ZERO})
+def at_start(game: GameDescription, formulas: Iterable[Expr], effort: float = 0) -> list[Expr]:
+    known = {STATE + state: size for state, size in game.start.items()}
+    return substitute(formulas, known | {TIME: ZERO} | levels_at(game, effort))
+
+
+def levels_at(game: GameDescription, effort: float) -> dict[str, Expr]:
+    """Every level, at a share of its range."""
+    places = ((level, level.low + effort * (level.high - level.low)) for level in game.levels)
+    return {name.value: place for level, place in places for name in (level.own, level.others)}
 
 
 def flow(source: str | None, rate: Expr) -> Expr:

@@ -73,7 +73,9 @@ def equilibria(
     flat = ~(np.abs(responses).min(axis=1) > _FLAT)
     doubts |= dict.fromkeys(points.scenario[stable & flat].tolist(), NOT_ISOLATED)
 
-    strict, ess = undecided.sum(axis=1) == 0, _resists(system, at, points, undecided, slopes)
+    # Between its bounds a level is still the one best reply, since its cost is convex.
+    tied = undecided & ~system.is_level
+    strict, ess = tied.sum(axis=1) == 0, _resists(system, at, points, tied, slopes)
     found = Equilibria(points.scenario, points.unknowns, points.levels, strict, ess, error)[stable]
     return found[np.lexsort([*found.levels.T[::-1], found.scenario])], doubts
 

@@ -1,12 +1,15 @@
 """A game's states and flows in words, for a diagram and its key."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from vaxsolve.compile.expression import ONE, ZERO, Expr
+from vaxsolve.compile.expression import ONE, ZERO, Expr, expression, substitute
 from vaxsolve.compile.printing import formula_text
 from vaxsolve.compile.problem import TIME
-from vaxsolve.modelling.games.description import Choice, GameDescription
-from vaxsolve.modelling.games.equations import groups
+from vaxsolve.modelling._groups import group_of
+from vaxsolve.modelling._symbols import PARAMETER
+from vaxsolve.modelling.games.description import OTHERS, Choice, GameDescription, Move
+from vaxsolve.modelling.games.equations import groups, links
 
 
 @dataclass(frozen=True)
@@ -25,34 +28,52 @@ class FlowChart:
     groups: list[list[str]]  # The sets of states that flows join.
     flows: list[Flow]
     costs: dict[str, str]  # Per unit time in each state that has one.
+    notes: list[str]
 
 
-def flow_chart(game: GameDescription) -> FlowChart:
-    flows = [
-        Flow(move.source, target, _text(move.rate * chance), _cost(move.cost))
-        for move in game.moves
-        for target, chance in (move.targets.items() or [(None, ONE)])
-        if target != move.source
-    ]
-    flows += [
-        Flow(choice.source, target, _chosen_rate(choice, chance), _cost(choice.cost), is_chosen=True)
-        for choice in game.choices
-        for target, chance in choice.targets.items()
-        if target != choice.source
-    ]
-    costs = {state: _text(cost) for state, cost in game.costs.items() if cost is not ZERO}
-    return FlowChart(groups(game), flows, costs)
+def flow_chart(game: GameDescription, data: Mapping[str, float]) -> FlowChart:
+    """`data` are the numbers that came of the model's arrays. The first group to have a flow shows it."""
+    numbers = {PARAMETER + name: expression(value) for name, value in data.items()}
+
+    def text(formula: Expr) -> str:
+        return "" if formula is ZERO else formula_text(substitute([formula], numbers)[0], _spelled)
+
+    def rate(flow: Move | Choice, chance: Expr) -> str:
+        if isinstance(flow, Move):
+            return text(flow.rate * chance) or "0"
+        limit = "" if flow.unlimited else f", with {flow.name} up to {text(flow.limit) or 0}"
+        others = " or ".join(map(_common, flow.otherwise))
+        instead = f", in place of going to {others}" if flow.event else ""
+        return f"{text(flow.level * flow.exposure * chance)}{limit}{instead}"
+
+    written: list[Move | Choice] = [*game.personal.moves, *game.personal.choices]
+    flows: dict[object, Flow] = {}
+    for flow in written:
+        for target, chance in flow.targets.items() or [("", ONE)]:
+            source, target = _common(flow.source or "") or None, _common(target)
+            key = (source, target, flow.place if game.groups else flow, type(flow))
+            if source != target and key not in flows:
+                is_chosen = isinstance(flow, Choice)
+                flows[key] = Flow(source, target or None, rate(flow, chance), text(flow.cost), is_chosen)
+    costs = {_common(s): text(cost) for s, cost in [*game.personal.costs.items()][::-1] if cost is not ZERO}
+    sets = [list(dict.fromkeys(map(_common, game.start)))] if game.groups else groups(game)
+    return FlowChart(sets, list(flows.values()), dict(reversed(costs.items())), _notes(game))
 
 
-def _chosen_rate(choice: Choice, chance: Expr) -> str:
-    limit = "" if choice.unlimited else f", with {choice.name} up to {_text(choice.limit)}"
-    instead = f", in place of going to {' or '.join(choice.otherwise)}" if choice.event else ""
-    return f"{_text(choice.level * choice.exposure * chance)}{limit}{instead}"
+def _notes(game: GameDescription) -> list[str]:
+    notes = [f'People in {_common(a.state)} choose the level "{_common(a.name)}".' for a in game.levels]
+    if game.groups:
+        notes.append("Each group has these states. Formulas are those of the first, with any default arrays.")
+    if any(group_of(source)[1] != group_of(target)[1] for source, target in links(game)):
+        notes.append("People also age from each group into the next.")
+    return list(dict.fromkeys(notes))
 
 
-def _cost(cost: Expr) -> str:
-    return "" if cost is ZERO else _text(cost)
+def _common(name: str) -> str:
+    return group_of(name)[0]
 
 
-def _text(formula: Expr) -> str:
-    return formula_text(formula, lambda name: "t" if name == TIME else name.partition(" ")[2])
+def _spelled(name: str) -> str:
+    if name.startswith(OTHERS):
+        return f"others({name.removeprefix(OTHERS)})"
+    return "t" if name == TIME else name.partition(" ")[2]

@@ -1,27 +1,36 @@
 """A population game as its author lists it: states, moves between them, costs and choices."""
 
+import copy
 import math
-from collections.abc import Callable, Iterable, Mapping
-from types import MappingProxyType
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
-from vaxsolve.compile.expression import ONE, ZERO, Expr, Value, expression, symbol
-from vaxsolve.errors import ModelError, suggestion
-from vaxsolve.modelling._declarations import LIST_KINDS, Output
-from vaxsolve.modelling._mistakes import caller
-from vaxsolve.modelling._path import Path, fixed, unknown_state
-from vaxsolve.modelling._symbols import STATE, names_in
-from vaxsolve.modelling.games.description import CHOICE, VALUE, Choice, GameDescription, GameOutput, Move
+import numpy as np
 
-Target = str | Mapping[str, Value]
+from vaxsolve.compile.expression import ONE, ZERO, elementwise, expression, is_vector, symbol
+from vaxsolve.errors import ModelError
+from vaxsolve.modelling._declarations import LIST_KINDS, Output
+from vaxsolve.modelling._groups import group_count, in_group
+from vaxsolve.modelling._path import Path, fixed
+from vaxsolve.modelling.games.description import VALUE, Move, as_others
+from vaxsolve.modelling.games.draft import Draft, checked_name
+
+# A number or a formula or, in a model with groups, a vector of them.
+Values = Any
+Target = str | Mapping[str, Values]
+Group = int | None
 
 
 class Game:
     """People move between states, and each makes the choices that minimise their own expected cost.
 
-    `start` names every state, with the number or share of people in it at time 0. Sets of states that no
-    transition joins are separate groups. A target is a state, or a dict of states with their probabilities.
-    Rates and costs may depend on the population and on time. A benefit is a negative cost.
+    `start` names every state, with the number or share of people in it at time 0. A target is a state, or a
+    dict of states with their probabilities. Rates and costs may depend on the population and on time. A
+    benefit is a negative cost.
+
+    If the model has `groups`, each has every state, and any size, rate or cost may be a vector with an entry
+    for each. `game[0]` or `game[2:]` is the same game, with calls that apply to those groups alone.
 
     A DynamicGameModel also needs `horizon` (when time ends) or `window` (the span of interest if it does
     not). It holds the infected, and any other states in `logarithms`, to a relative error however small they
@@ -30,154 +39,178 @@ class Game:
 
     def __init__(
         self,
-        start: Mapping[str, Value],
+        start: Mapping[str, Values],
         *,
-        discount_rate: Value = 0,
-        horizon: Value | None = None,
-        window: Value | None = None,
+        discount_rate: Values = 0,
+        horizon: Values | None = None,
+        window: Values | None = None,
         logarithms: Iterable[str] = (),
     ) -> None:
         if not isinstance(start, Mapping) or not start:
             raise ModelError('A Game starts from a dict of its states: {"susceptible": 1, "infected": 0}.')
-        self._place = caller()
-        self._start = {_name(name): fixed(size, f'The start of "{name}"') for name, size in start.items()}
-        self._discount_rate = fixed(discount_rate, "`discount_rate`")
-        self._horizon = None if horizon is None else fixed(horizon, "`horizon`")
-        self._window = None if window is None else fixed(window, "`window`")
+        self._count = group_count.get()
+        self._members: list[Group] = list(range(self._count)) or [None]
+        self._is_plural = bool(self._count)
+        sizes = {
+            in_group(checked_name(name), group): fixed(self._entry(size, group), f'The start of "{name}"')
+            for group in self._members
+            for name, size in start.items()
+        }
+        self._draft = Draft(sizes, self._count, discount_rate, horizon, window)
         names = [logarithms] if isinstance(logarithms, str) else logarithms
-        self._logarithms = [self._state(name) for name in names]
-        self._costs = dict.fromkeys(start, ZERO)
-        self._final_costs = dict.fromkeys(start, ZERO)
-        self._moves: list[Move] = []
-        self._choices: list[Choice] = []
-        self._outputs: list[GameOutput] = []
-        self._formulas: list[tuple[Expr, str]] = []
+        self._draft.logarithms = [self._draft.state(name, group) for name in names for group in self._members]
 
-    def cost(self, state: str, per_time: Value = 0, *, at_horizon: Value = 0) -> None:
+    def __getitem__(self, groups: int | slice | Sequence[int]) -> "Game":
+        if not self._count:
+            raise ModelError("This game has no groups to choose from: give its model `groups`.")
+        members = np.array(self._members)[groups]
+        part = copy.copy(self)
+        part._members, part._is_plural = np.atleast_1d(members).tolist(), bool(members.ndim)
+        return part
+
+    def cost(self, state: str, per_time: Values = 0, *, at_horizon: Values = 0) -> None:
         """Add to what a person in `state` pays per unit time, and on being there when time ends."""
-        self._costs[self._state(state)] += self._formula(per_time, "A cost")
-        self._final_costs[state] += fixed(at_horizon, "`at_horizon`")
+        for group, running, final in self._each(per_time, at_horizon):
+            self._draft.add_cost(self._draft.state(state, group), running, final)
 
-    def transition(self, source: str, target: Target, rate: Value, *, cost: Value = 0) -> Move:
-        """Each person in `source` moves at `rate`, and pays `cost` on doing so."""
-        return self._move(self._state(source), self._targets(target), rate, cost)
+    def transition(self, source: str, target: Target, rate: Values, *, cost: Values = 0) -> Any:
+        """Each person in `source` moves at `rate`, and pays `cost` on doing so. Returns the event."""
+        return self._event(
+            self._draft.add_move(self._draft.state(source, group), self._targets(target, group), *values)
+            for group, *values in self._each(rate, cost)
+        )
 
-    def birth(self, target: Target, flow: Value) -> Move:
-        """`flow` people are born per unit time."""
-        return self._move(None, self._targets(target), flow, 0)
+    def birth(self, target: Target, flow: Values) -> Any:
+        """`flow` people are born per unit time. Returns the event."""
+        return self._event(
+            self._draft.add_move(None, self._targets(target, group), born, 0)
+            for group, born in self._each(flow)
+        )
 
-    def death(self, source: str | Iterable[str], rate: Value, *, cost: Value = 0) -> None:
+    def death(self, source: str | Iterable[str], rate: Values, *, cost: Values = 0) -> None:
         """Each person in the state, or in any of several, dies at `rate`. The dead pay nothing more."""
         for state in [source] if isinstance(source, str) else source:
-            self._move(self._state(state), {}, rate, cost)
+            for group, *values in self._each(rate, cost):
+                self._draft.add_move(self._draft.state(state, group), {}, *values)
+
+    def ageing(self, rate: Values) -> None:
+        """Everyone moves on to the same state in the next group. The last group has no such rate."""
+        if len(self._members) < 2:
+            raise ModelError("Ageing leads from one group to the next, so the model needs `groups`.")
+        if np.ndim(rate) and len(rate) != len(self._members) - 1:
+            raise ModelError(
+                f"Ageing takes a rate for each group but the last: {len(self._members) - 1}, not {len(rate)}."
+            )
+        for k, (group, following) in enumerate(pairwise(self._members)):
+            for state in self._draft.common_states:
+                target = {in_group(state, following): 1}
+                self._draft.add_move(in_group(state, group), target, rate[k] if np.ndim(rate) else rate, 0)
 
     def choose_rate(
-        self, name: str, source: str, target: Target, *, up_to: Value = math.inf, cost: Value = 0
-    ) -> Expr:
+        self, name: str, source: str, target: Target, *, up_to: Values = math.inf, cost: Values = 0
+    ) -> Any:
         """People in `source` choose how fast to move, and pay `cost` on doing so. Returns the chosen rate."""
-        return self._choose(name, self._state(source), target, {source: ONE}, ONE, up_to, cost, None)
+        self._draft.claim(name, is_choice=True)
+        chosen = {}
+        for group, limit, price in self._each(up_to, cost):
+            state, targets = self._draft.state(source, group), self._targets(target, group)
+            chosen[group] = self._draft.add_choice(
+                self._named(name, group), state, targets, {state: ONE}, ONE, limit, price, None
+            )
+        return self._vector(chosen)
 
     def choose_share(
-        self, name: str, event: Move, target: Target, *, up_to: Value = 1, cost: Value = 0
-    ) -> Expr:
+        self, name: str, event: Any, target: Target, *, up_to: Values = 1, cost: Values = 0
+    ) -> Any:
         """At a birth or transition, people may pay `cost` to go to `target`. Returns the share who do."""
-        if not isinstance(event, Move) or event not in self._moves:
+        events = event if isinstance(event, _Event) else _Event(self, {})
+        members = [group for group in self._members if group in events.moves]
+        if not members or events.game._draft is not self._draft:
             raise ModelError(
                 "A share is chosen at an event: pass what game.birth or game.transition returned."
             )
-        if any(choice.event is event for choice in self._choices):
-            raise ModelError("An event can have only one choice. Put the second at a later transition.")
-        return self._choose(name, event.source, target, event.targets, event.rate, up_to, cost, event)
+        self._draft.claim(name, is_choice=True)
+        choosers = self if len(self._members) <= len(events.moves) else events.game
+        chosen = {}
+        for group, limit, price in choosers._each(up_to, cost):
+            if move := events.moves.get(group):
+                targets, own = self._targets(target, group), choosers._named(name, group)
+                chosen[group] = self._draft.add_choice(
+                    own, move.source, targets, move.targets, move.rate, limit, price, move
+                )
+        return choosers._vector(chosen)
 
-    def value(self, state: str) -> Expr:
+    def choose_level(self, name: str, state: str, between: tuple[Values, Values]) -> Any:
+        """People in `state` choose a level, such as of care, that makes their own expected cost least.
+
+        Returns the level. In the rates and costs of `state` it is a person's own, and elsewhere everyone's.
+        """
+        if not isinstance(between, tuple | list) or len(between) != 2:
+            raise ModelError("`between` must be the level's two bounds, such as (0, 1).")
+        self._draft.claim(name, is_choice=True)
+        return self._vector(
+            {
+                group: self._draft.add_level(self._named(name, group), self._draft.state(state, group), *ends)
+                for group, *ends in self._each(*between)
+            }
+        )
+
+    def others(self, level: Values) -> Any:
+        """The level that everyone else chooses, which a person takes as given."""
+        if is_vector(level):
+            return elementwise(self.others, level)
+        return as_others([expression(level)])[0]
+
+    def value(self, state: str) -> Any:
         """For outputs: the discounted cost that a person now in `state` can expect."""
-        return symbol(VALUE + self._state(state))
+        return self._vector({g: symbol(VALUE + self._draft.state(state, g)) for g in self._members})
 
-    def output(self, output: Output, formula: Value | Callable[[Path], Value]) -> None:
+    def output(self, output: Output, formula: Values | Callable[[Path], Values]) -> None:
         """Add a result, which is given both at equilibrium and at the community's optimum.
 
-        In a steady state it is a formula. Over time it is a function that reads one number off a Path.
+        In a steady state it is a formula. Over time it is a function that reads one number off a Path. In a
+        model with groups, a vector gives a result for each.
         """
         if not isinstance(output, Output) or output.kind in LIST_KINDS:
             raise ModelError('game.output takes an Output of one number first, such as Output("prevalence").')
-        self._claim(output.name)
-        if not callable(formula):
-            formula = self._known(formula, f'The output "{output.name}"')
-        self._outputs.append(GameOutput(output, formula, caller()))
+        self._draft.claim(output.name)
+        self._draft.add_output(output, formula)
 
-    def _description(self) -> GameDescription:
-        return GameDescription(
-            start=MappingProxyType(dict(self._start)),
-            discount_rate=self._discount_rate,
-            horizon=self._horizon,
-            window=self._window,
-            logarithms=tuple(self._logarithms),
-            costs=MappingProxyType(dict(self._costs)),
-            final_costs=MappingProxyType(dict(self._final_costs)),
-            moves=tuple(self._moves),
-            choices=tuple(self._choices),
-            outputs=tuple(self._outputs),
-            formulas=tuple(self._formulas),
-            place=self._place,
-        )
+    def _each(self, *values: Values) -> Iterator[tuple[Any, ...]]:
+        for group in self._members:
+            yield group, *(self._entry(value, group) for value in values)
 
-    def _move(self, source: str | None, targets: Mapping[str, Expr], rate: Value, cost: Value) -> Move:
-        move = Move(source, targets, self._formula(rate, "A rate"), self._formula(cost, "A cost"), caller())
-        self._moves.append(move)
-        return move
+    def _entry(self, value: Values, group: Group) -> Values:
+        """A vector has an entry for each of the model's groups, or for each of this part's."""
+        if not isinstance(value, list | tuple) and not is_vector(value):
+            return value[()] if isinstance(value, np.ndarray) else value
+        if group is None:
+            raise ModelError("This is a vector, but the model has no `groups`. Sum it, or take an entry.")
+        if np.ndim(value) != 1 or len(value) not in (self._count, len(self._members)):
+            shape = "×".join(map(str, np.shape(value)))
+            raise ModelError(f"There are {self._count} groups, but this has {shape} entries.")
+        return value[group if len(value) == self._count else self._members.index(group)]
 
-    def _choose(
-        self,
-        name: str,
-        source: str | None,
-        target: Target,
-        otherwise: Mapping[str, Expr],
-        exposure: Expr,
-        up_to: Value,
-        cost: Value,
-        event: Move | None,
-    ) -> Expr:
-        self._claim(_name(name), self._start)
-        targets = self._targets(target)
-        if targets.keys() == otherwise.keys() and all(targets[s] is otherwise[s] for s in targets):
-            raise ModelError(f'The choice "{name}" changes nothing: give it another target.')
-        limit, price = self._formula(up_to, "`up_to`"), self._formula(cost, "A cost")
-        self._choices.append(
-            Choice(name, source, targets, otherwise, exposure, limit, price, event, caller())
-        )
-        return self._choices[-1].level
-
-    def _claim(self, name: str, states: Iterable[str] = ()) -> None:
-        taken = [*(choice.name for choice in self._choices), *(entry[0].name for entry in self._outputs)]
-        if name in ("cost", *taken, *states):
-            raise ModelError(f'The name "{name}" is taken in this game: choose another.')
-
-    def _state(self, name: str) -> str:
-        if not isinstance(name, str):
-            raise ModelError('Name a state in quotes here, as in "infected", not x.infected.')
-        if name not in self._start:
-            raise ModelError(f'There is no state "{name}". {suggestion(name, self._start)}')
-        return name
-
-    def _targets(self, target: Target) -> dict[str, Expr]:
+    def _targets(self, target: Target, group: Group) -> dict[str, Values]:
         chances: Any = target if isinstance(target, Mapping) and target else {target: 1}
-        return {self._state(name): self._formula(chance, "A probability") for name, chance in chances.items()}
+        return {
+            self._draft.state(name, group): self._entry(chance, group) for name, chance in chances.items()
+        }
 
-    def _known(self, value: Value, what: str) -> Expr:
-        formula = expression(value)
-        for name in sorted(names_in([formula], STATE) - set(self._start)):
-            raise unknown_state(what, name, self._start)
-        return formula
+    def _named(self, name: str, group: Group) -> str:
+        return in_group(name, group if self._is_plural else None)
 
-    def _formula(self, value: Value, what: str) -> Expr:
-        formula = self._known(value, what)
-        if names_in([formula], CHOICE) or names_in([formula], VALUE):
-            raise ModelError(f"{what} may depend on parameters, states and time, not on a choice or a value.")
-        self._formulas.append((formula, caller()))
-        return formula
+    def _vector(self, by_group: Mapping[Group, Values]) -> Any:
+        if not self._is_plural:
+            return next(iter(by_group.values()))
+        return np.array([by_group.get(group, ZERO) for group in range(self._count)])
+
+    def _event(self, moves: Iterable[Move]) -> "_Event":
+        return _Event(self, dict(zip(self._members, moves, strict=True)))
 
 
-def _name(name: str) -> str:
-    if not isinstance(name, str) or not name.isidentifier():
-        raise ModelError(f'"{name}" cannot be a name: use letters, digits and underscores.')
-    return name
+class _Event:
+    """A birth or a transition, in each group that has it."""
+
+    def __init__(self, game: Game, moves: Mapping[Group, Move]) -> None:
+        self.game, self.moves = game, moves

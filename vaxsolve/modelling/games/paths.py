@@ -4,19 +4,29 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from vaxsolve.compile.bounded import Bounded
 from vaxsolve.compile.derivatives import derivative
 from vaxsolve.compile.expression import ZERO, Expr, Value, expression, substitute, symbol
 from vaxsolve.compile.functions import exp, log, logistic, maximum, where
 from vaxsolve.compile.problem import TIME
 from vaxsolve.modelling._coordinates import Equations, Way
-from vaxsolve.modelling._dynamic import one_number
-from vaxsolve.modelling._mistakes import located_at
+from vaxsolve.modelling._groups import group_of
+from vaxsolve.modelling._mistakes import LocatedError
 from vaxsolve.modelling._path import Path, unknown_state
-from vaxsolve.modelling._symbols import PARAMETER, STATE
+from vaxsolve.modelling._symbols import PARAMETER, STATE, names_in
 from vaxsolve.modelling.games import equations
+from vaxsolve.modelling.games.backward import (
+    Backward,
+    Regret,
+    costate_drift,
+    personal_costs,
+    planners_cost,
+    taken,
+)
 from vaxsolve.modelling.games.contagion import infected_sets
-from vaxsolve.modelling.games.description import CHOICE, VALUE, GameDescription
-from vaxsolve.modelling.games.equations import ByState, people, weighted
+from vaxsolve.modelling.games.description import VALUE, GameDescription, Level
+from vaxsolve.modelling.games.equations import people, weighted
+from vaxsolve.modelling.games.levels import not_convex, undercut
 
 EPSILON = symbol(PARAMETER + "epsilon")
 # Parameters of our own: a factor on the cost of every choice, which is 1, and its value where the search
@@ -26,36 +36,8 @@ PRICE, FIRST_PRICE = "_price", "_first_price"
 # the population in the time that matters. The search begins at each first depth, and ends where none is left.
 DEPTH, _FIRST_TRICKLE = "_depth", 0.01
 _FIRST_DEPTHS, LAST_DEPTH = (1e-40, 1.0), 1e7
-
-
-class _Backward:
-    """An expected cost for each state, of which those outside `states` are 0.
-
-    Where a choice hangs on the difference of two, that difference is the unknown, so that its error is
-    controlled relative to itself and not to levels that may be far larger.
-    """
-
-    def __init__(self, game: GameDescription, label: str, states: set[str]) -> None:
-        self.names = {state: f"{label} of {state}" for state in game.start if state in states}
-        self._base: dict[str, str] = {}
-        for choice in game.choices:
-            for state in choice.otherwise:
-                for target in choice.targets:
-                    if {state, target} <= states and state not in (*self._base, *self._chain(target)):
-                        self._base[state] = target
-        self.values = {
-            state: equations.total(people(self.names[link]) for link in self._chain(state) if link in states)
-            for state in game.start
-        }
-
-    def _chain(self, state: str) -> list[str]:
-        return [*self._chain(self._base[state]), state] if state in self._base else [state]
-
-    def unknowns(self, by_state: ByState, sign: int = 1) -> dict[str, Expr]:
-        return {
-            name: sign * (by_state[state] - (by_state[self._base[state]] if state in self._base else ZERO))
-            for state, name in self.names.items()
-        }
+# A fourth: the share of each level's range that people may use. It is 1, but a search may begin from little.
+REACH, _FIRST_REACH = "_reach", 0.003
 
 
 class GamePath(Path):
@@ -63,55 +45,81 @@ class GamePath(Path):
 
     def __init__(self, game: GameDescription, outcome: str) -> None:
         self._game, self._outcome = game, outcome
-        choices, links = game.choices, equations.links(game)
+        choices, costs = game.choices, equations.own_costs(game)
         takers = [choice.level * equations.pool(choice) for choice in choices]
         forward = equations.population_rates(game, takers)
         self._running_cost = equations.running_cost(game, takers)
-
-        costs = equations.own_costs(game)
-        choosers = {choice.source for choice in choices if choice.source}
         paying = {s for s in game.start if costs[s] is not ZERO or game.final_costs[s] is not ZERO}
-        private = _Backward(game, "value", equations.leading_to(paying | choosers, links))
+        private = Backward(
+            game, "value", equations.leading_to(paying | _choosers(game), equations.links(game))
+        )
         gains = [equations.gain(choice, private.values) for choice in choices]
         savings = [choice.level * gain for choice, gain in zip(choices, gains, strict=True)]
         rates = private.unknowns(equations.bellman(game, private.values, costs, savings), -1)
         end = private.unknowns(game.final_costs)
         self._costates: dict[str, str] = {}
-        soft = {"epsilon": maximum(EPSILON, _stakes(game) / 5)}
+        soft = {"epsilon": maximum(EPSILON, _stakes(game) / 5)} if choices else {}
         if outcome == "optimal":
-            social, drift = _costates(game, self._running_cost, forward, paying)
+            social, hamiltonian = planners_cost(game, paying)
             price, soft[PRICE] = symbol(PARAMETER + PRICE), symbol(PARAMETER + FIRST_PRICE)
             gains = [equations.advantage(choice, social.values) - price * choice.cost for choice in choices]
-            rates |= social.unknowns(drift, -1)
+            rates |= social.unknowns(costate_drift(game, hamiltonian, social.values), -1)
             end |= social.unknowns(game.final_costs)
             self._costates = social.names
             self._subject = "for the optimum, "
             self._last_resort = "The equilibrium was found, and optimum=False gives it alone"
+            stakes = {
+                level: hamiltonian + (price - 1) * game.costs[level.state] * people(level.state)
+                for level in game.levels
+            }
+            implicit = {level.own.value: _best(level, stake) for level, stake in stakes.items()}
         else:
-            # The unknown is the excess over a best response's cost, which subtracting two costs would lose.
-            regret = _Backward(game, "regret", equations.leading_to(choosers, links))
-            self._regrets, nothing = regret.values, dict.fromkeys(game.start, ZERO)
-            self._forgone = [
-                saving - choice.limit * maximum(gain - equations.advantage(choice, regret.values), 0)
-                for choice, gain, saving in zip(choices, gains, savings, strict=True)
-            ]
-            rates |= regret.unknowns(equations.bellman(game, regret.values, nothing, self._forgone), -1)
-            end |= regret.unknowns(nothing)
-
-        self._meanings = {VALUE + state: value for state, value in private.values.items()} | {
-            CHOICE + choice.name: choice.limit * logistic(gain / EPSILON)
-            for choice, gain in zip(choices, gains, strict=True)
-        }
+            stakes = personal_costs(game, private.values, [c.limit * taken(c) for c in game.personal.choices])
+            implicit = {level.own.value: _best(level, stake) for level, stake in stakes.items()}
+            self._regret = Regret(game, private.values)
+            regret = Backward(game, "regret", self._regret.states)
+            rates |= regret.unknowns(self._regret.drift(regret.values), -1)
+            end |= regret.unknowns(dict.fromkeys(game.start, ZERO))
+            implicit |= self._regret.responses
+        extents = [logistic(gain / EPSILON) for gain in gains]
+        self._meanings = {VALUE + state: value for state, value in private.values.items()}
+        self._meanings |= {level.others.value: level.own for level in game.levels}
+        for choice, extent in zip(choices, extents, strict=True):
+            self._meanings |= {choice.level.value: choice.limit * extent, taken(choice).value: extent}
+        routes = [soft, *[soft | {REACH: expression(_FIRST_REACH)}] * bool(game.levels)]
         super().__init__(
-            rates | forward,
-            start=game.start,
-            end=end,
-            horizon=game.horizon,
-            window=game.window,
-            soft=soft,
+            rates | forward, start=game.start, end=end, horizon=game.horizon, window=game.window, soft=routes
         )
+        self._implicit = {
+            name: b._replace(slope=self._along(b.slope, "A cost")) for name, b in implicit.items()
+        }
+        self._watch_levels(stakes)
         columns = {state: people(state) for state in game.start} | {c.name: c.level for c in choices}
+        columns |= {level.name: level.own for level in game.levels}
         self.record({f"{outcome}_{name}": formula for name, formula in columns.items()})
+
+    def _watch_levels(self, stakes: Mapping[Level, Expr]) -> None:
+        """A slope of 0 makes a level the best only if its cost is convex, so other levels are tried too."""
+        whose = "the community's" if self._outcome == "optimal" else "a person's"
+        by_name: dict[str, list[Level]] = {}
+        for level in stakes:
+            by_name.setdefault(group_of(level.name)[0], []).append(level)
+            slope = self._implicit[level.own.value].slope
+            if level.own.value not in slope.free and (names_in([slope], STATE) - {level.state}):
+                raise LocatedError(
+                    f'{level.place}: {whose.capitalize()} cost is linear in "{group_of(level.name)[0]}", not '
+                    "strictly convex, so the best level jumps between its bounds. Curve the cost, as with "
+                    "level ** 2, or use choose_rate."
+                    + " optimum=False leaves the community out."
+                    * bool(self._subject)
+                )
+        for levels in by_name.values():
+            self.maximum(maximum(*(undercut(stakes[level], level) for level in levels)), beyond_window=True)
+            reason = f"line {levels[0].place.rpartition(' ')[2]} of the model: {not_convex(levels[0], whose)}"
+            self._objections[len(self._readings) - 1] = ". ".join(filter(None, [reason, self._last_resort]))
+        if by_name:
+            hint = f"A cost that is not convex in {' or '.join(by_name)} has this effect too"
+            self._last_resort = ". ".join(filter(None, [hint, self._last_resort]))
 
     def outputs(self) -> dict[str, Expr]:
         game = self._game
@@ -119,17 +127,19 @@ class GamePath(Path):
         final = weighted(game.final_costs, {state: people(state) for state in game.start})
         if game.horizon is not None and final is not ZERO:
             cost += self.at(self._discounted(final), game.horizon)
-        found = {"cost": cost}
-        for output, read, place in game.outputs:
-            with located_at(place):
-                found[output.name] = one_number(output.name, read(self))
+        own = {name: formula for output in game.outputs for name, formula in output.formulas.items()}
+        found = {"cost": cost} | dict(
+            zip(own, substitute(own.values(), game.requests.read_off(self)), strict=True)
+        )
         return {f"{self._outcome}_{name}": formula for name, formula in found.items()}
 
     def regret(self) -> Expr:
         game = self._game
+        if not game.choices:
+            return ZERO
         scale = _regret_scale(game) * equations.total(game.start.values())
-        regret = self.at(weighted(game.start, self._regrets), 0, scale=scale)
-        unborn = equations.newborn_cost(game, self._regrets, self._forgone)
+        regret = self.at(weighted(game.start, self._regret.values), 0, scale=scale)
+        unborn = equations.newborn_cost(game, self._regret.values, self._regret.forgone)
         if unborn is not ZERO:
             regret += self.integral(self._discounted(unborn), scale=scale)
         return maximum(regret, 0)
@@ -143,7 +153,7 @@ class GamePath(Path):
         trickle = log(_FIRST_TRICKLE * rate * equations.total(game.start.values())) - symbol(
             PARAMETER + DEPTH
         )
-        soft = [{**found.soft[0], DEPTH: expression(depth)} for depth in _FIRST_DEPTHS]
+        soft = [{**route, DEPTH: expression(depth)} for route in found.soft for depth in _FIRST_DEPTHS]
         return replace(found, trickle=trickle, soft=soft)
 
     def _discount(self) -> Expr:
@@ -152,7 +162,7 @@ class GamePath(Path):
     def _remedy_for_losing(self, name: str, vanishes: bool) -> str:
         held = {state for members in next(self._ways()).sets for state in members}
         return (
-            f'Give the Game logarithms=["{name}"]'
+            f'Give the Game logarithms=["{group_of(name)[0]}"]'
             if vanishes and name in self._game.start.keys() - held
             else ""
         )
@@ -185,18 +195,15 @@ class GamePath(Path):
             raise unknown_state(where, name, self._game.start)
 
 
-def _costates(
-    game: GameDescription, running_cost: Expr, forward: ByState, paying: set[str]
-) -> tuple[_Backward, Mapping[str, Expr]]:
-    """What one more person in each state costs the community, and −d/dt of that, after Pontryagin."""
-    affects = [(s, other) for other, rate in forward.items() for s in forward if STATE + s in rate.free]
-    costly = paying | {state for state in forward if STATE + state in running_cost.free}
-    social = _Backward(game, "social value", equations.leading_to(costly, affects))
-    hamiltonian = running_cost + weighted(forward, social.values)
-    return social, {
-        state: derivative(hamiltonian, people(state)) - game.discount_rate * social.values[state]
-        for state in forward
+def _choosers(game: GameDescription) -> set[str]:
+    return {choice.source for choice in game.choices if choice.source} | {
+        level.state for level in game.levels
     }
+
+
+def _best(level: Level, cost: Expr) -> Bounded:
+    high = level.high - (1 - symbol(PARAMETER + REACH)) * (level.high - level.low)
+    return Bounded(derivative(cost, level.own), level.low, high)
 
 
 def _stakes(game: GameDescription) -> Expr:
@@ -205,4 +212,4 @@ def _stakes(game: GameDescription) -> Expr:
 
 
 def _regret_scale(game: GameDescription) -> Expr:
-    return maximum(EPSILON, _stakes(game) / 100)
+    return maximum(EPSILON, _stakes(game) / 100) if game.choices else ZERO

@@ -8,11 +8,11 @@ from itertools import product
 import numpy as np
 
 from vaxsolve.arrays import Columns, Floats, Indices
-from vaxsolve.modelling._declarations import Parameter
 from vaxsolve.modelling._model import BatchResult, joined
 from vaxsolve.modelling.games.balance import Balance
 from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.equilibria import Equilibria, Points, equilibria
+from vaxsolve.modelling.games.levels import not_convex
 from vaxsolve.modelling.games.optimum import optimum
 from vaxsolve.modelling.games.residents import Residents, costliest, origins, residents
 from vaxsolve.modelling.games.system import Mask, Scenarios, SteadySystem
@@ -34,21 +34,27 @@ class SteadySearch:
     def __init__(
         self,
         game: GameDescription,
-        parameters: Sequence[Parameter],
-        measured: Sequence[str],
+        parameters: Sequence[str],
         points: int,
         *,
         optimum: bool,
     ) -> None:
-        self._names, self._measured, self._optimum = [p.name for p in parameters], measured, optimum
+        self._names, self._optimum, self._levels = parameters, optimum, game.levels
+        self._measured = [
+            "cost",
+            *(choice.name for choice in game.choices),
+            *(level.name for level in game.levels),
+        ]
+        self._measured += [name for output in game.outputs for name in output.formulas]
         self._system, self._validity = SteadySystem(Balance(game), self._names), Validity(game, parameters)
-        states, choices = len(game.start), len(game.choices)
+        states, choices = len(game.start), len(game.choices) + len(game.levels)
         self._shape = (points,) * choices
         self._positions = np.array(list(product(np.linspace(0, 1, points), repeat=choices)))
         self._together = max(1, int(_ENTRIES / (points + 2) ** choices / (2 * (states + choices)) ** 2))
 
     def __call__(self, values: Columns, tolerance: float, threads: int) -> BatchResult:
-        parameters = np.array([values[name] for name in self._names], dtype=float).T
+        parameters = np.array([values[name] for name in self._names], dtype=float)
+        parameters = parameters.reshape(len(self._names), len(next(iter(values.values())))).T
         starts = range(0, len(parameters), self._together)
         with ThreadPoolExecutor(threads) as pool:
             parts = list(
@@ -69,6 +75,10 @@ class SteadySearch:
         costs, worst = costliest(lattice, len(owners))
 
         found, failures = equilibria(system, scenarios, _seeds(lattice, owners, levels))
+        for level, undercut in zip(
+            self._levels, system.undercuts(scenarios[found.scenario], found.unknowns).T, strict=True
+        ):
+            failures |= dict.fromkeys(found.scenario[undercut > 0].tolist(), not_convex(level))
         stable = lattice[lattice.stable]
         tried = Points(owners[stable.strategy], stable.unknowns, levels[stable.strategy])
         invades = (
@@ -113,7 +123,7 @@ def _invades(system: SteadySystem, scenarios: Scenarios, found: Equilibria, othe
     """Whether an equilibrium's strategy costs no more than that of each of `others`, among them."""
     own, other = np.nonzero(found.scenario[:, None] == others.scenario)
     at, people = scenarios[others.scenario[other]], others.unknowns[other, system.people]
-    invader = system.prospects(at, people, found.levels[own])[1]
+    invader = system.prospects(at, people, found.levels[own], others.levels[other])[1]
     resident = system.prospects(at, people, others.levels[other])[1]
     scale = _lists(own, np.abs(resident), len(found.scenario))
     slack = 1e-9 * np.fmax.reduce(scale, axis=1)[own]

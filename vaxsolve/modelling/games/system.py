@@ -99,7 +99,9 @@ class SteadySystem:
         self.people, self.takers = slice(states), slice(states, states + choices)
         self.private, self.savings = slice(states + choices, None), slice(-choices, None)
         self.groups = [[list(game.start).index(state) for state in group] for group in b.groups]
-        self.is_share = np.array([choice.event is not None for choice in game.choices])
+        self.is_level = np.arange(choices) >= len(game.choices)
+        # Those that have a finite range, over which strategies are spread evenly.
+        self.is_share = np.array([*(c.event is not None for c in game.choices), *[True] * len(game.levels)])
         self._sources = {
             k: list(game.start).index(c.source)
             for k, c in enumerate(game.choices)
@@ -107,26 +109,24 @@ class SteadySystem:
         }
 
         given = [symbol(PARAMETER + name) for name in parameters]
-        limits = [choice.limit for choice in game.choices]
-        self._constants = _Function(given, b.constants, [b.fastest], list(game.start.values()), limits)
+        self._constants = _Function(given, b.constants, [b.fastest], list(game.start.values()), b.limits)
         setting, private = [*given, PACE, *b.closed], [*b.values, *b.savings]
         unknowns, regime = [*b.people, *b.takers, *private], [*b.finite, *b.multiple]
         self._population = _Function(
             [*setting, *b.people, *b.levels], b.under_levels, _jacobian(b.under_levels, b.people)
         )
-        pure = substitute([*b.bellman, *b.saving], {mixed.value: ZERO for mixed in b.mixed})
-        offsets = substitute(pure, {unknown.value: ZERO for unknown in private})
+        offsets = substitute(b.personal, {unknown.value: ZERO for unknown in private})
         self._bellman = _Function(
-            [*setting, *b.people, *regime],
-            _jacobian(pure, private),
+            [*setting, *b.people, *regime, *b.residents],
+            _jacobian(b.personal, private),
             offsets,
-            _jacobian([b.cost], private)[0],
-            b.pools,
+            _jacobian([b.personal_cost], private)[0],
+            b.own_pools,
         )
         whole = [*b.population, *b.taking, *b.bellman, *b.saving]
         self._whole = _Function([*setting, *unknowns, *regime, *b.mixed], whole, _jacobian(whole, unknowns))
-        self._choices = _Function([*setting, *unknowns], b.pools, b.gains, b.stakes)
-        self._results = _Function([*setting, *unknowns, *b.levels], [b.cost, *b.levels, *b.own_outputs])
+        self._choices = _Function([*setting, *unknowns], b.pools, b.gains, b.stakes, b.undercuts)
+        self._results = _Function([*setting, *unknowns, *b.levels], [b.cost, *b.own_outputs])
 
     def scenarios(self, parameters: Floats) -> Scenarios:
         constants, fastest, start, limits = self._constants(parameters)
@@ -137,7 +137,7 @@ class SteadySystem:
 
     def typical(self, at: Scenarios) -> Floats:
         """A middling level of each choice."""
-        return np.maximum(np.minimum(np.where(self.is_share, 1, at.pace), at.limits), 1e-300)
+        return np.maximum(np.minimum(np.where(self.is_share, np.inf, at.pace), at.limits), 1e-300)
 
     def levels(self, at: Scenarios, positions: Floats) -> Floats:
         """Strategies by position in the unit cube. Rates are spread over orders of magnitude."""
@@ -160,20 +160,27 @@ class SteadySystem:
         """Every equation's residual, and their Jacobian. The levels of `mixed` choices are ignored."""
         return self._whole(at.setting, unknowns, *_regime(levels), mixed)
 
-    def prospects(self, at: Scenarios, people: Floats, levels: Floats) -> tuple[Floats, Floats]:
-        """The unknowns and the cost for a person who follows `levels` among `people`."""
-        matrix, offset, weights, pools = self._bellman(at.setting, people, *_regime(levels))
+    def prospects(
+        self, at: Scenarios, people: Floats, levels: Floats, residents: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """The unknowns and the cost of following `levels` among `people`, who do so or follow `residents`."""
+        others = levels if residents is None else residents
+        matrix, offset, weights, pools = self._bellman(at.setting, people, *_regime(levels), others)
         private = solve(matrix, -offset)
         return np.hstack([people, self.capped(at, levels) * pools, private]), (weights * private).sum(axis=1)
 
     def exposures(self, at: Scenarios, people: Floats, levels: Floats) -> Floats:
         """How much a person's cost falls with the savings of each choice."""
-        matrix, _, weights, _ = self._bellman(at.setting, people, *_regime(levels))
+        matrix, _, weights, _ = self._bellman(at.setting, people, *_regime(levels), levels)
         return -solve(matrix.transpose(0, 2, 1), weights)[:, self.savings]
 
     def choices(self, at: Scenarios, unknowns: Floats) -> list[Floats]:
         """Each choice's pool, its gain, and the size of the terms in that gain."""
-        return self._choices(at.setting, unknowns)
+        return self._choices(at.setting, unknowns)[:3]
+
+    def undercuts(self, at: Scenarios, unknowns: Floats) -> Floats:
+        """For each level, something positive if a person would do better with a distant one."""
+        return self._choices(at.setting, unknowns)[3]
 
     def results(self, at: Scenarios, unknowns: Floats, levels: Floats) -> Floats:
         """The cost, the levels and the game's own outputs, as limits where a rate is infinite."""

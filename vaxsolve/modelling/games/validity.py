@@ -6,18 +6,18 @@ import numpy as np
 
 from vaxsolve.arrays import Columns
 from vaxsolve.compile.expression import Expr
-from vaxsolve.modelling._declarations import Parameter
-from vaxsolve.modelling._symbols import PARAMETER
-from vaxsolve.modelling.games.description import GameDescription
-from vaxsolve.modelling.games.equations import at_start, total
+from vaxsolve.modelling._symbols import PARAMETER, names_in
+from vaxsolve.modelling.games.description import LEVEL, GameDescription
+from vaxsolve.modelling.games.equations import at_start, own_costs, total
+from vaxsolve.modelling.games.levels import bends_down, not_convex
 
 
 class Validity:
-    def __init__(self, game: GameDescription, parameters: Sequence[Parameter]) -> None:
+    def __init__(self, game: GameDescription, parameters: Sequence[str]) -> None:
         from vaxsolve.compile.array_function import ArrayFunction
 
         rules = _rules(game)
-        self._names = [parameter.name for parameter in parameters]
+        self._names = parameters
         self._reasons = [
             f"line {place.rpartition(' ')[2]} of the model: {reason}" for _, place, reason in rules
         ]
@@ -26,7 +26,8 @@ class Validity:
         )
 
     def failures(self, values: Columns) -> dict[int, str]:
-        broken = self._holds([values[name] for name in self._names]) == 0
+        count = len(next(iter(values.values())))
+        broken = self._holds(np.reshape([values[name] for name in self._names], (-1, count))) == 0
         return {
             int(row): self._reasons[broken[:, row].argmax()] for row in np.flatnonzero(broken.any(axis=0))
         }
@@ -42,6 +43,9 @@ def _rules(game: GameDescription) -> list[tuple[Expr, str, str]]:
     ]
     rules.append((everyone > 0, game.place, "nobody is there at the start"))
     rules.append((game.discount_rate >= 0, game.place, "the discount rate is negative"))
+    rules += [
+        (level.low <= level.high, level.place, "`between` is in the wrong order") for level in game.levels
+    ]
     rules += [(move.rate >= 0, move.place, "the rate is negative or undefined") for move in game.moves]
     for choice in game.choices:
         rules.append((choice.limit >= 0, choice.place, "`up_to` is negative or undefined"))
@@ -54,4 +58,15 @@ def _rules(game: GameDescription) -> list[tuple[Expr, str, str]]:
             rules.append(
                 (abs(total(targets.values()) - 1) < 1e-12, place, "the probabilities do not sum to 1")
             )
+    if game.levels:
+        at_most = at_start(game, [rule[0] for rule in rules], effort=1)
+        rules += [
+            (holds, place, f"{reason} at the highest level")
+            for holds, (rule, place, reason) in zip(at_most, list(rules), strict=True)
+            if names_in([rule], LEVEL)
+        ]
+        costs = own_costs(game.personal)
+        rules += [
+            (~bends_down(costs[level.state], level), level.place, not_convex(level)) for level in game.levels
+        ]
     return rules

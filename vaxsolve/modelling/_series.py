@@ -1,0 +1,55 @@
+"""Data over time, as a formula."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vaxsolve.compile.expression import Expr, expression
+from vaxsolve.compile.functions import maximum, minimum, where
+from vaxsolve.compile.problem import TIME
+from vaxsolve.errors import ModelError
+from vaxsolve.modelling._path import moment_of
+
+# Each point is a branch in the compiled code, and a node of the mesh.
+MOST_POINTS = 2000
+
+
+def interpolate(t: Any, times: Sequence[Any] | np.ndarray, values: Sequence[Any] | np.ndarray) -> Any:
+    """Linear between the points, and level outside them. The mesh has a node on each corner in time.
+
+    If `values` has a column for each group, so has the result. In a closed form it works on arrays.
+    """
+    knots, heights = np.asarray(times), np.asarray(values)
+    if knots.ndim != 1 or not heights.ndim or len(heights) != len(knots):
+        raise ModelError(
+            f"interpolate needs a value for each time, but has {np.size(times)} times and "
+            f"{len(np.atleast_1d(heights))} values."
+        )
+    if not 0 < len(knots) <= MOST_POINTS:
+        raise ModelError(f"interpolate takes from 1 to {MOST_POINTS:,} points, not {len(knots):,}.")
+    if knots.dtype != object and not (rising := np.diff(knots) > 0).all():
+        at = int(rising.argmin()) + 1
+        raise ModelError(
+            f"The times of interpolate must rise, but number {at + 1} is {knots[at]:g}, after "
+            f"{knots[at - 1]:g}."
+        )
+    if heights.ndim > 1:
+        return np.array([interpolate(t, knots, column) for column in heights.T])
+    if not isinstance(t, Expr) and object not in (knots.dtype, heights.dtype, np.asarray(t).dtype):
+        return np.interp(t, knots, heights)
+    if np.ndim(t):
+        return np.array([interpolate(entry, knots, heights) for entry in t])
+    return _formula(expression(t), list(map(expression, knots)), list(map(expression, heights)))
+
+
+def _formula(t: Expr, times: list[Expr], values: list[Expr]) -> Expr:
+    slopes = [(values[k + 1] - values[k]) / (times[k + 1] - times[k]) for k in range(len(times) - 1)]
+    if TIME not in t.free or moment_of(t < 0) is None:
+        # Only time itself may be compared in an equation.
+        parts = (minimum(maximum(t, times[k]), times[k + 1]) - times[k] for k in range(len(slopes)))
+        return sum((slope * part for slope, part in zip(slopes, parts, strict=True)), values[0])
+    formula = values[0]
+    for time, value, slope in zip(times, values, [*slopes, 0], strict=True):
+        formula = where(t < time, formula, value + slope * (t - time))
+    return formula
