@@ -51,7 +51,7 @@ class Spec:
     `span` is the horizon or, in an endless game, the window. Starts are shares of the group; the rest of it
     is immune. Births balance deaths in each group.
 
-    Transmission is also multiplied by the `series` of (time, factor), linear between its points. A susceptible's
+    Transmission is also multiplied by the `series` of (time, factor), linear between its points. A person's
     care u, up to `most_care`, either leaves 1 − u of the force for a cost of `care_cost` × u², or leaves
     1 / (1 + `saturation` × u) for `care_cost` × u.
     """

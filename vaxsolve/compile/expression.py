@@ -106,12 +106,17 @@ class Expr:
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         function = UFUNCS.get(ufunc.__name__)
-        if function is None or method != "__call__" or options:
+        if function is None or method != "__call__" or options.keys() - {"out"}:
             raise ModelError(
                 f"numpy.{ufunc.__name__} cannot be differentiated here. "
                 "Use the functions of vaxsolve.modelling."
             )
-        return elementwise(function, *inputs)
+        result = elementwise(function, *inputs)
+        # As in `vector += formula`. An array of plain numbers cannot hold the result, and is only replaced.
+        for target in (target for target in options.get("out", ()) if target.dtype == object):
+            target[...] = result
+            return target
+        return result
 
 
 Value: TypeAlias = Expr | float
@@ -151,6 +156,8 @@ def expression(value: Any) -> Expr:
     if isinstance(value, Expr):
         return value
     if not isinstance(value, Real | np.bool_):
+        if is_vector(value) and _is_in_a_formula([value]):
+            raise ModelError("This is a vector, where one number is needed. Sum it, or take an entry.")
         raise ModelError(f"Expected a number or a formula, but got {value!r}.")
     if isinstance(value, float | np.floating) and (stand_in := stand_in_for_floats.get()):
         return stand_in(float(value)) if math.isfinite(value) else _constant(float(value))
@@ -173,9 +180,14 @@ def elementwise(function: Callable[..., Any], *operands: Any) -> Any:
     return np.frompyfunc(function, len(operands), 1)(*boxed)
 
 
+def _is_in_a_formula(operands: Iterable[Any]) -> bool:
+    """In a closed form, arrays of numbers are scenarios, and a formula of them is a mistake."""
+    return bool(stand_in_for_floats.get()) or any(np.asarray(operand).dtype == object for operand in operands)
+
+
 def apply(op: str, *operands: Any) -> Expr:
     """The operation, less what is trivial. Zeros must vanish, for they are the Jacobian's sparsity."""
-    if any(map(is_vector, operands)):
+    if any(map(is_vector, operands)) and _is_in_a_formula(operands):
         return elementwise(lambda *entries: apply(op, *entries), *operands)
     args = tuple(map(expression, operands))
     first, last = args[0], args[-1]

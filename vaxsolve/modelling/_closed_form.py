@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.arrays import Columns, Floats
-from vaxsolve.compile.expression import Expr
 from vaxsolve.disk.digests import code_digest, with_imports
 from vaxsolve.errors import ModelError
 from vaxsolve.modelling._arrays import ArrayValues, arrays_among, as_numbers, by_arrays
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
-from vaxsolve.modelling._mistakes import AS_ARRAYS, located_in, unwrapped
+from vaxsolve.modelling._mistakes import located_in, unwrapped
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model, in_places
 
 
@@ -99,8 +98,6 @@ class ClosedFormModel(Model):
 def _column(output: Output, computed: Mapping[str, Any], count: int) -> Floats:
     if output.name not in computed:
         raise ModelError(f'The output "{output.name}" is declared, but `compute` does not return it.')
-    if any(isinstance(entry, Expr) for entry in np.ravel(computed[output.name])[:1]):
-        raise ModelError(f"{AS_ARRAYS} Use NumPy's functions, such as np.exp, not those of vaxsolve.")
     column = np.asarray(computed[output.name], dtype=float)
     if not column.ndim:
         return np.full(count, column)

@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from types import SimpleNamespace
+from types import CodeType, SimpleNamespace
 from typing import Any
 
 from vaxsolve.errors import ModelError, suggestion
@@ -14,12 +14,11 @@ from vaxsolve.errors import ModelError, suggestion
 _OURS = Path(__file__).parent
 
 # What Python's and NumPy's complaints mean in a model, by a phrase that they hold.
-AS_ARRAYS = "Parameters are arrays here, with a value for each scenario."
+_ARRAYS = "Parameters are arrays here, with a value for each scenario."
 _MEANINGS = {
-    "truth value of a": f"{AS_ARRAYS} Use np.where, &, |, np.minimum and np.maximum, not `if`, `and` or "
-    "`min`.",
-    "converted to Python scalars": f"{AS_ARRAYS} Use NumPy's functions, such as np.exp, not those of math.",
-    "a formula, but got array(": "This is a vector, where one number is needed. Sum it, or take an entry.",
+    "truth value of a": f"{_ARRAYS} Use np.where, &, |, np.minimum and np.maximum, not `if`, `and` or `min`.",
+    "converted to Python scalars": f"{_ARRAYS} Use NumPy's functions, such as np.exp, not those of math.",
+    "a formula, but got array(": f"{_ARRAYS} Use NumPy's functions, such as np.exp, not those of vaxsolve.",
 }
 
 
@@ -30,13 +29,17 @@ class LocatedError(ModelError):
 def caller() -> str:
     """The line of a model that is calling this package now, for a mistake that shows only later."""
     frame = sys._getframe()
-    while frame.f_back and (
-        # A dataclass's __init__ has no file.
-        Path(frame.f_code.co_filename).is_relative_to(_OURS)
-        or frame.f_code.co_qualname.startswith("__create_fn__")
-    ):
+    while frame.f_back and _is_ours(frame.f_code):
         frame = frame.f_back
     return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
+
+
+def _is_ours(code: CodeType) -> bool:
+    # The __init__ of a dataclass has no file.
+    return Path(code.co_filename).is_relative_to(_OURS) or (code.co_filename, code.co_name) == (
+        "<string>",
+        "__init__",
+    )
 
 
 def unwrapped(function: Callable[..., Any]) -> Any:

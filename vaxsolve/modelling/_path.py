@@ -365,7 +365,9 @@ def _in_phases(formula: Expr) -> tuple[Expr, list[Expr]]:
 
 def refuse_jumps(what: str, formula: Expr) -> None:
     for part in in_order([_in_phases(formula)[0]]):
-        if part.op in CONDITIONS and (TIME in part.free or names_in([part], STATE)):
+        if part.op in CONDITIONS and any(
+            not name.startswith((PARAMETER, MIDDLE, "root")) for name in part.free
+        ):
             raise ModelError(
                 f"{what} jumps on a condition, so it cannot be differentiated. Smooth the jump with "
                 "logistic or ramp, or use minimum or maximum. Only t may be compared, with a fixed time."

@@ -74,8 +74,7 @@ class Tracer(ABC):
             structure = text_digest(*_structure(written), str(len(data))) if arrays else ""
             if structure not in self._forms:
                 names = [parameter.name for parameter in self._parameters if not isinstance(parameter, Array)]
-                with located_in(self.define):
-                    self._forms[structure] = self._form(written, [*names, *data])
+                self._forms[structure] = self._form(written, [*names, *data])
             self._tracings[key] = Tracing(self._forms[structure], data)
         return self._tracings[key]
 

@@ -82,7 +82,7 @@ def _rectangle(rows: NumberedCells) -> list[list[str]]:
     while all(not cells[-1] for _, cells in rows):
         rows = [(number, cells[:-1]) for number, cells in rows]
     first, *others = (cells for _, cells in rows)
-    is_titles = all(re.search(r"[^-+.,\deE]|\d-\d", cell) for cell in first[1:] or first)
+    is_titles = all(re.search(r"[^-+.,\deE]|\d[-+]", cell) for cell in first[1:] or first)
     if is_titles and {len(cells) for cells in others} == {len(first) + 1}:
         first.insert(0, "")  # R's write.table gives the column of labels no title.
     lengths = [len(cells) for _, cells in rows]

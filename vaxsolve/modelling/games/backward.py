@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 
 from vaxsolve.compile.bounded import Bounded
 from vaxsolve.compile.derivatives import derivative
-from vaxsolve.compile.expression import ZERO, Expr, substitute, symbol
-from vaxsolve.compile.functions import maximum
-from vaxsolve.modelling._symbols import STATE
+from vaxsolve.compile.expression import ZERO, Expr, in_order, rebuilt, substitute, symbol
+from vaxsolve.compile.functions import logistic, maximum
+from vaxsolve.modelling._symbols import STATE, names_in
 from vaxsolve.modelling.games import equations
 from vaxsolve.modelling.games.description import Choice, GameDescription, Level
 from vaxsolve.modelling.games.equations import ByState, people, weighted
 from vaxsolve.modelling.games.levels import part_with
+
+# The relative width over which a costate's rate turns a corner. The costate errs by about its square.
+_CORNER = 1e-4
 
 
 class Backward:
@@ -109,7 +112,19 @@ def planners_cost(game: GameDescription, paying: set[str]) -> tuple[Backward, Ex
 
 
 def costate_drift(game: GameDescription, hamiltonian: Expr, social: ByState) -> Mapping[str, Expr]:
-    return {
-        state: derivative(hamiltonian, people(state)) - game.discount_rate * social[state]
-        for state in game.start
-    }
+    slopes = _with_round_corners([derivative(hamiltonian, people(state)) for state in game.start])
+    return {s: slope - game.discount_rate * social[s] for s, slope in zip(game.start, slopes, strict=True)}
+
+
+def _with_round_corners(slopes: Sequence[Expr]) -> list[Expr]:
+    """A slope jumps at the corner of a minimum or a maximum, and no mesh can follow a jump on a state."""
+    done: dict[Expr, Expr] = {}
+    for e in in_order(slopes):
+        parts = [done[argument] for argument in e.args]
+        if e.op == "where" and e.args[0].op == "less" and names_in(e.args[:1], STATE):
+            lesser, greater = parts[0].args
+            past = logistic((greater - lesser) / (_CORNER * (abs(lesser) + abs(greater)) + 1e-300))
+            done[e] = past * parts[1] + (1 - past) * parts[2]
+        else:
+            done[e] = rebuilt(e, parts) if parts else e
+    return [done[slope] for slope in slopes]

@@ -1,0 +1,81 @@
+"""Arrays and groups through the real Snakemake."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from vaxsolve.runs.scaffold import WORKFLOW_ROOT
+
+LOOPS = Path(__file__).parents[1] / "modelling/games/cases/influenza.py"
+FILES = {
+    "north.csv": ",young,old\nyoung,3,1\nold,1,2\n",
+    "north-people.csv": "young,1\nold,2\n",
+    "south.csv": "5,1,1\n1,3,1\n1,1,2\n",
+    "south-people.csv": "=child,1\nadult,2\nelder,1\n",
+    "places.csv": "place,contacts,people\nN,north.csv,north-people.csv\nS,south.csv,south-people.csv\n",
+}
+
+
+@pytest.fixture
+def places(folder):
+    (folder.path / "data").mkdir()
+    for name, text in FILES.items():
+        (folder.path / "data" / name).write_text(text)
+    return folder
+
+
+def test_a_table_names_a_matrix_for_each_place_and_an_edit_reruns_only_its_own(places):
+    shutil.copy(WORKFLOW_ROOT / "examples/influenza.py", places.path)
+    places.configure(flu={"model": "influenza.py", "table": "data/places.csv", "paths": True})
+    places.snakemake(targets=[])
+    first = places.table("flu")
+    assert first["groups"] == [["young", "old"], ["=child", "adult", "elder"]]
+    assert first["contacts"] == ["north.csv", "south.csv"]
+    assert list(dict.fromkeys(places.table("flu", "paths")["group"])) == [
+        "young",
+        "old",
+        "=child",
+        "adult",
+        "elder",
+    ]
+    table = pd.read_csv(places.results / "flu/tables/per_group.csv")
+    assert table.group.tolist() == ["young", "old", "'=child", "adult", "elder"]
+    assert table.optimal_coverage.tolist() == pytest.approx(
+        [*first["optimal_coverage"][0], *first["optimal_coverage"][1]]
+    )
+    assert (places.results / "flu/figures/per_group.png").exists()
+
+    (places.path / "data/south.csv").write_text("5,1,1\n1,3,1\n1,1,4\n")
+    (places.path / "data/north-people.csv").write_text("junior,1\nsenior,2\n")
+    places.snakemake()
+    second = places.table("flu")
+    assert [a == b for a, b in zip(first["solved_at"], second["solved_at"], strict=True)] == [True, False]
+    assert second["groups"][0] == ["junior", "senior"]
+    assert places.table("flu", "paths")["group"][0] == "junior"
+    assert second["contacts_values"][1][2] == [1, 1, 4]
+
+
+def test_studies_of_different_shapes_share_rows_and_keep_their_own_columns(places):
+    shutil.copy(LOOPS, places.path)
+    small = {"contacts": "data/north.csv", "sizes": "data/north-people.csv"}
+    large = {"contacts": "data/south.csv", "sizes": "data/south-people.csv"}
+    study = {"model": "influenza.py", "paths": True}
+    places.configure(one=study | {"set": small}, both=study | {"cases": [small, large]})
+    places.snakemake()
+    assert places.table("one")["solved_at"] == places.table("both")["solved_at"][:1]
+    assert "equilibrium_S2" not in places.table("one", "paths")
+    third = places.table("both", "paths")["equilibrium_S2"]
+    assert third[0] is None
+    assert third[-1] > 0
+
+
+def test_a_dry_run_refuses_an_array_that_the_model_would_read_only_in_part(places):
+    shutil.copy(LOOPS, places.path)
+    (places.path / "data/mixed.csv").write_text(
+        "contacts,sizes\nnorth.csv,north-people.csv\nnorth.csv,south-people.csv\n"
+    )
+    places.configure(flu={"model": "influenza.py", "table": "data/mixed.csv"})
+    printed = places.snakemake("--dry-run", code=2)
+    assert "mixed.csv: row 3: the model would use only 2 of the 3 in sizes (south-people.csv" in printed
