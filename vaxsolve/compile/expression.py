@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import operator
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from hashlib import blake2b
@@ -122,18 +123,21 @@ class Expr:
 Value: TypeAlias = Expr | float
 
 _interned: WeakValueDictionary[bytes, Expr] = WeakValueDictionary()
+_interning = threading.Lock()
 
 
 def node(op: str, args: tuple[Expr, ...] = (), value: Any = None) -> Expr:
     digest = blake2b(f"{op} {value!r} ".encode() + b"".join(a.digest for a in args), digest_size=16).digest()
     found = _interned.get(digest)
     if found is None:
-        found = _interned[digest] = Expr()
+        found = Expr()
         found.op, found.args, found.value, found.digest = op, args, value, digest
         found.free = frozenset([value]) if op == "symbol" else _union([a.free for a in args])
         if names := unknowns(found):
             inner = _union([body.free for body in args[: len(names)]]).difference(names)
             found.free = _union([inner, *(end.free for end in args[len(names) :])])
+        with _interning:
+            found = _interned.setdefault(digest, found)
     return found
 
 

@@ -18,7 +18,8 @@ properties:
 
 $defs:
   value: {type: [number, string], description: "A number, perhaps with a unit (6 months, 0.03/year, 4%), or a choice."}
-  optional_value: {type: [number, string, "null"]}
+  # A list or a mapping is the value of an array.
+  optional_value: {type: [number, string, "null", array, object]}
   # YAML 1.1 reads 1e6 as text.
   count: {type: [integer, string], minimum: 1}
   seed: {type: integer, minimum: 0, default: 1}
@@ -49,7 +50,7 @@ $defs:
         minProperties: 1
         additionalProperties:
           oneOf:
-            - {$ref: "#/$defs/optional_value"}
+            - {type: [number, string, "null"]}
             - {type: array, minItems: 1, items: {$ref: "#/$defs/optional_value"}}
             - {$ref: "#/$defs/range"}
       threshold: {$ref: "#/$defs/threshold"}

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import vaxsolve
+
 from . import one_node
 
 PROFILE = ("--profile", "slurm")
@@ -76,6 +78,17 @@ def test_a_users_model_runs_on_the_cluster_and_again_when_edited(folder, slurm):
         "squeue", "--noheader", "--states=all", "--sort=i", f"--jobs={','.join(jobs)}", "-o%C %m %l"
     )
     assert asked.splitlines() == ["1 2000M 11:00", "2 2000M 11:00"]
+
+
+def test_a_matrix_reaches_the_nodes_as_it_was_planned(folder, slurm):
+    shutil.copy(Path(__file__).parents[2] / "modelling/games/cases/influenza.py", folder.path)
+    (folder.path / "contacts.csv").write_text("5,1\n1,2\n")
+    folder.configure(flu={"model": "influenza.py", "grid": {"contacts": ["contacts.csv", "default"]}})
+    folder.snakemake(*PROFILE, *QUICKLY)
+    local = vaxsolve.sweep(folder.path / "influenza.py", contacts=[[[5, 1], [1, 2]], [[3, 1], [1, 2]]])
+    rows = folder.table("flu")
+    assert rows["scenario_id"] == local.scenario_id.tolist()
+    assert rows["equilibrium_cost"] == pytest.approx(local.equilibrium_cost.tolist())
 
 
 def test_jobs_that_are_cancelled_killed_or_out_of_time_are_retried_and_keep_what_they_saved(folder, slurm):
