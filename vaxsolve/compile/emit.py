@@ -8,6 +8,7 @@ straight-line code, and would leave it scalar for want of a vector exponential.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from llvmlite import ir
 
@@ -22,6 +23,9 @@ _VECTOR, _INTEGERS = ir.VectorType(_DOUBLE, LANES), ir.VectorType(_INDEX, LANES)
 _FLAGS = ("contract",)
 _ARITHMETIC = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv"}
 _COMPARISONS = {"less": "<", "less_equal": "<=", "equal": "=="}
+_FIRST_LANE = ir.VectorType(_LANE, LANES)(None)
+# LLVM's time to schedule a block grows with the square of its length.
+_LONGEST_BLOCK = 300
 _ROOT_ITERATIONS = 300
 # A fixed point is reached once no step exceeds _SETTLED of its unknown's range. Sweeps that go round in
 # circles settle if the share _DAMPING of each step is held back.
@@ -45,6 +49,7 @@ def module_text(kernels: Mapping[str, Kernel]) -> str:
     return str(module)
 
 
+@lru_cache(maxsize=1024)
 def _number(value: float) -> ir.Constant:
     return ir.Constant(_VECTOR, [float(value)] * LANES)
 
@@ -55,6 +60,9 @@ class _Writer:
         self.function = ir.Function(module, signature, name)
         self.function.attributes.add("nounwind")
         self.builder = ir.IRBuilder(self.function.append_basic_block())
+        self._places: dict[Expr, tuple[ir.Value, int]] = {}
+        self._loaded: Known = {}
+        self._loaded_in: ir.Block | None = None
 
     def write(self, kernel: Kernel) -> None:
         build = self.builder
@@ -62,22 +70,34 @@ class _Writer:
         (block,) = self._begin_loop([_INDEX(0)])
         loop = build.block
 
-        def slot(array: ir.Value, width: int, position: int) -> ir.Value:
-            offset = build.add(build.mul(block, _INDEX(width * LANES)), _INDEX(position * LANES))
-            return build.bitcast(build.gep(array, [offset]), _VECTOR.as_pointer())
+        def row(array: ir.Value, width: int) -> ir.Value:
+            start = build.gep(array, [build.mul(block, _INDEX(width * LANES))])
+            return build.bitcast(start, _VECTOR.as_pointer())
 
+        given, results = row(inputs, len(kernel.inputs)), row(outputs, len(kernel.outputs))
+        self._places = {symbol(name): (given, k) for k, name in enumerate(kernel.inputs)}
+        self._places |= {symbol(name): (constants, k) for k, name in enumerate(kernel.constants)}
         known: Known = {}
-        for position, name in enumerate(kernel.inputs):
-            known[symbol(name)] = build.load(slot(inputs, len(kernel.inputs), position), align=8)
-        for position, name in enumerate(kernel.constants):
-            scalar = build.load(build.gep(constants, [_INDEX(position)]))
-            first = build.insert_element(_number(0), scalar, _LANE(0))
-            known[symbol(name)] = build.shuffle_vector(first, first, ir.VectorType(_LANE, LANES)(None))
-        for position, value in enumerate(self._evaluate(kernel.outputs, known)):
-            build.store(value, slot(outputs, len(kernel.outputs), position), align=8)
+        for position, output in enumerate(kernel.outputs):
+            (value,) = self._evaluate([output], known)
+            build.store(value, build.gep(results, [_INDEX(position)]), align=8)
+
         following = build.add(block, _INDEX(1))
         self._end_loop(loop, [block], [following], build.icmp_signed("<", following, blocks))
         build.ret_void()
+
+    def _begin_block(self) -> None:
+        """Behind a branch that is never taken, or LLVM would join it to the last."""
+        build, following, never = (
+            self.builder,
+            self.function.append_basic_block(),
+            self.function.append_basic_block(),
+        )
+        count = _INDEX(-len(self.function.blocks))
+        build.cbranch(build.icmp_signed("==", self.function.args[3], count), never, following)
+        build.position_at_end(never)
+        build.ret_void()
+        build.position_at_end(following)
 
     def _begin_loop(self, initial: Sequence[ir.Value]) -> list[ir.PhiInstr]:
         before, loop = self.builder.block, self.function.append_basic_block()
@@ -101,20 +121,36 @@ class _Writer:
         def needs(e: Expr) -> Sequence[Expr]:
             return () if e in known else e.args[len(unknowns(e)) :]
 
+        def value(e: Expr) -> ir.Value:
+            return known[e] if e in known else _number(e.value) if e.op == "constant" else self._load(e)
+
         for current in in_order(outputs, needs):
-            if current in known:
+            if current in known or not current.args:
                 continue
-            if current.op == "constant":
-                known[current] = _number(current.value)
-            elif current.op == "root":
+            if len(self.builder.block.instructions) > _LONGEST_BLOCK:
+                self._begin_block()
+            if current.op == "root":
                 known[current] = self._root(current, known)
             elif current.op == "fixed_point":
                 known[current] = self._fixed_point(current, known)
             elif current.op == "component":
                 known[current] = known[current.args[0]][current.value]
             else:
-                known[current] = self._operation(current.op, *(known[a] for a in current.args))
-        return [known[output] for output in outputs]
+                known[current] = self._operation(current.op, *map(value, current.args))
+        return [value(output) for output in outputs]
+
+    def _load(self, name: Expr) -> ir.Value:
+        """Where it is used: to hold every input from the start would only move it to the stack."""
+        build, (array, position) = self.builder, self._places[name]
+        if self._loaded_in is not build.block:
+            self._loaded, self._loaded_in = {}, build.block
+        if name not in self._loaded:
+            loaded = build.load(build.gep(array, [_INDEX(position)]), align=8)
+            if loaded.type == _DOUBLE:
+                first = build.insert_element(_VECTOR(None), loaded, _LANE(0))
+                loaded = build.shuffle_vector(first, first, _FIRST_LANE)
+            self._loaded[name] = loaded
+        return self._loaded[name]
 
     def _operation(self, op: str, *args: ir.Value) -> ir.Value:
         build, a, b = self.builder, args[0], args[-1]
@@ -190,7 +226,7 @@ class _Writer:
         """Gauss-Seidel sweeps from the lower bounds, damped if they go on for long. NaN if they fail."""
         build, size = self.builder, len(point.value)
         xs, updates = [symbol(name) for name in point.value], point.args[:size]
-        lows, highs = ([known[end] for end in point.args[k * size : (k + 1) * size]] for k in (1, 2))
+        lows, highs = (self._evaluate(point.args[k * size : (k + 1) * size], known) for k in (1, 2))
         outer = self._invariants(point, known)
         *carried, count = self._begin_loop([*lows, _INDEX(0)])
         loop, current, moving = build.block, list(carried), self._holds(_number(0))
@@ -209,7 +245,7 @@ class _Writer:
     def _root(self, root: Expr, known: Known) -> ir.Value:
         """Newton's method, which bisects whenever a step leaves the bracket or fails to halve."""
         build, body, x = self.builder, root.args[0], symbol(root.value)
-        low, high = (known[end] for end in root.args[1:])
+        low, high = self._evaluate(root.args[1:], known)
         outer = self._invariants(root, known)
         at_ends = [self._evaluate([body], {**outer, x: end})[0] for end in (low, high)]
 

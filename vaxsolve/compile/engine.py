@@ -36,7 +36,7 @@ def _build() -> tuple[bytes, None]:
     built = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
     if built.returncode:
         raise RuntimeError(f"numba could not compile the solver:\n{built.stderr}")
-    return object_code(built.stdout, [_ENTRY]), None
+    return object_code(built.stdout, [_ENTRY], optimised=True), None
 
 
 def _print_module() -> None:

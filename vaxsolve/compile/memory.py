@@ -51,14 +51,15 @@ class Memory:
         self._kept: list[Any] = []
         self._size = size = len(problem.states)
         entries, functionals = len(kernels.facts["pattern"]), len(problem.readings)
-        self._height = whole_lanes(problem.forward + size)
+        core, self._pattern = problem.core, pattern_arrays(kernels.facts["pattern"], size, problem.core)
+        self._height = whole_lanes(problem.forward + core)
         self._per_interval = {
             "jacobians": 4 * entries,
-            "inner": size * size,
-            "row_scale": size,
+            "inner": len(self._pattern["factor_column"]),
+            "row_scale": core,
             "residual": 3 * size,
-            "columns": 2 * size * self._height,
-            "pivots": size,
+            "columns": 2 * core * self._height,
+            "pivots": core,
             "sides": self._height,
         }
         # The factors of a mesh and of one half as long, and the meshes that are long at the same time.
@@ -98,6 +99,7 @@ class Memory:
                 node_equations=2 * size * block,
                 inner_terms=2 * size * block,
                 block_step=4 * block,
+                inner_by_nodes=4 * intervals,
                 unused_rows=self._height,
                 response=mesh,
             ),
@@ -161,7 +163,7 @@ class Memory:
         return kind(**fields)
 
     def _system(self, problem: Problem, kernels: Library, setting_count: int) -> System:
-        arrays = pattern_arrays(kernels.facts["pattern"], self._size)
+        arrays = dict(self._pattern)
         arrays["functional_kind"] = [reading.kind for reading in problem.readings]
         arrays["functional_after"] = [reading.after for reading in problem.readings]
         arrays = {name: np.array(array, dtype=np.int64) for name, array in arrays.items()}
@@ -170,6 +172,7 @@ class Memory:
             size=self._size,
             forward=problem.forward,
             active=problem.active,
+            core=problem.core,
             parameter_count=len(problem.parameters),
             routes=len(problem.soft) // len(problem.parameters) if problem.parameters else 1,
             setting_count=setting_count,

@@ -28,7 +28,8 @@ class Library:
             return json.dumps(facts).encode() + b"\n" + code
 
         with _llvm_lock:
-            facts, _, code = cached(f"{label}-{text_digest(key, _toolchain())}", packed).partition(b"\n")
+            digest = text_digest(key, _toolchain(of_engine=label == "engine"))
+            facts, _, code = cached(f"{label}-{digest}", packed).partition(b"\n")
             self.facts = json.loads(facts)
             self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
             self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
@@ -39,7 +40,8 @@ class Library:
             return self._engine.get_function_address(function)
 
 
-def object_code(text: str, exported: Collection[str]) -> bytes:
+def object_code(text: str, exported: Collection[str], *, optimised: bool = False) -> bytes:
+    """Formulas need no optimising, which takes far longer than all the rest: they hold no repeats."""
     machine = _machine()
     module = llvm.parse_assembly(text)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
@@ -47,11 +49,12 @@ def object_code(text: str, exported: Collection[str]) -> bytes:
         if not value.is_declaration and value.name not in exported:
             value.linkage = "internal"
     module.verify()
-    options = llvm.create_pipeline_tuning_options(speed_level=2)
-    # The code is in vectors already, and its loops are short: unrolling them only adds set-up.
-    options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
-    passes = llvm.create_pass_builder(machine, options)
-    passes.getModulePassManager().run(module, passes)
+    if optimised:
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        # The code is in vectors already, and its loops are short: unrolling them only adds set-up.
+        options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
+        passes = llvm.create_pass_builder(machine, options)
+        passes.getModulePassManager().run(module, passes)
     # The loader would not complain of a missing function: the process would crash on calling it.
     outside = {f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")}
     if missing := [name for name in outside if not hasattr(ctypes.CDLL(None), name)]:
@@ -79,8 +82,9 @@ def _machine() -> llvm.TargetMachine:
 
 
 @cache
-def _toolchain() -> str:
+def _toolchain(of_engine: bool) -> str:
     """All that machine code depends on beside the equations: our sources, LLVM and the processor."""
-    sources = sorted([*PACKAGE.glob("numerics/*.py"), *PACKAGE.glob("compile/*.py")])
+    own = [PACKAGE / "compile" / name for name in ("engine.py", "native.py")]
+    sources = sorted([*PACKAGE.glob("numerics/*.py"), *(own if of_engine else PACKAGE.glob("compile/*.py"))])
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
     return text_digest(digest, llvmlite.__version__, llvm.get_process_triple(), *_processor())

@@ -36,6 +36,7 @@ class Problem:
     states: Sequence[str]
     forward: int
     active: int
+    core: int
     rates: Sequence[Expr]
     readings: Sequence[Reading]
     span: Sequence[Expr]
@@ -123,14 +124,18 @@ def _hoisted(formulas: Sequence[Expr], varying: set[str]) -> tuple[list[Expr], d
     return [replaced(formula) for formula in formulas], constants
 
 
-def pattern_arrays(pattern: Sequence[Sequence[int]], size: int) -> dict[str, Any]:
+def pattern_arrays(pattern: Sequence[Sequence[int]], size: int, core: int) -> dict[str, Any]:
     """System's description of the Jacobian, from its entries in row order."""
     rows, columns = np.array(pattern).T
     fill = np.zeros((size, size), dtype=bool)
     fill[rows, columns] = True
     for pivot in range(size):
         fill[pivot + 1 :, pivot + 1 :] |= np.outer(fill[pivot + 1 :, pivot], fill[pivot, pivot + 1 :])
+    factor_rows, factor_columns = np.nonzero(fill[:core, :core])
     return {
+        "factor_start": np.searchsorted(factor_rows, np.arange(core + 1)),
+        "factor_column": factor_columns,
+        "factor_diagonal": np.flatnonzero(factor_rows == factor_columns),
         "row_start": np.searchsorted(rows, np.arange(size + 1)),
         "column": columns,
         "diagonal": np.flatnonzero(rows == columns),

@@ -4,6 +4,7 @@ A set of states that fade together, such as the exposed and the infectious, is h
 logarithm L of its size, and each member's share s of that size. Shares may be 0, and of either sign.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -123,7 +124,8 @@ def _with_logarithm(old: Equations, members: Sequence[str], floor: Expr, window:
     start[logarithm] = log(first_size)
     start |= {unknown: old.start[name] / first_size for name, unknown in names.items()}
     grown = {_SIZE: exp(_unknown(logarithm))}
-    sized |= {STATE + price: inverse * _unknown(price) for price in prices}
+    unscaled = where(_unknown(logarithm) > -_LARGEST_EXPONENT, inverse, math.nan)
+    sized |= {STATE + price: unscaled * _unknown(price) for price in prices}
     return replace(
         old,
         rates=dict(zip(rates, substitute(rates.values(), grown), strict=True)),

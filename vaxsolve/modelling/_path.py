@@ -273,7 +273,12 @@ class Path:
         if len(active) == len(forward):
             active = needed
         backward = [name for name in rates if name in needed and name in equations.end]
-        states = forward + sorted(backward, key=lambda name: name not in active)
+        tail = _one_after_another([name for name in backward if name not in active], rates)
+        states = (
+            forward
+            + sorted((name for name in backward if name not in tail), key=lambda name: name not in active)
+            + tail
+        )
         boundary = {**equations.start, **equations.end}
         parts = {
             "rates": [rates[name] for name in states],
@@ -294,6 +299,7 @@ class Path:
             states=[STATE + name for name in states],
             forward=len(forward),
             active=len(active),
+            core=len(states) - len(tail),
             readings=[
                 replace(r, formula=formula) for r, formula in zip(self._readings, observed, strict=True)
             ],
@@ -323,6 +329,16 @@ def _with_their_causes(states: set[str], rates: Mapping[str, Expr]) -> set[str]:
     while more := names_in([rates[name] for name in states], STATE) - states:
         states = states | more
     return states
+
+
+def _one_after_another(passive: list[str], rates: Mapping[str, Expr]) -> list[str]:
+    """The most of these states that can come last, in an order in which none depends on a later one."""
+    causes = {name: names_in([rates[name]], STATE) - {name} for name in passive}
+    tail: list[str] = []
+    while last := [name for name in causes if not any(name in found for found in causes.values())]:
+        tail = last + tail
+        causes = {name: found for name, found in causes.items() if name not in last}
+    return tail
 
 
 def unknown_state(where: str, name: str, known: Iterable[str]) -> ModelError:

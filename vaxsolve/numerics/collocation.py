@@ -27,6 +27,7 @@ from vaxsolve.numerics.structures import (
     RIGHT,
     STRIPS,
     Floats,
+    Integers,
     Lanes,
     Mesh,
     System,
@@ -138,45 +139,91 @@ def _add_row(target: Floats, factor: Lanes, source: Floats, width: int) -> None:
 
 
 @kernel
-def _factor_inner(w: Workspace, block: int) -> None:
-    """LU factors with the signs and reciprocals that `_solve_inner` wants."""
-    system = w.system
-    size, fill = system.size, system.fill
-    lu, difference = shifted(w.factors.inner, block * size * size * LANES), jacobian_of(w, block, DIFFERENCE)
-    for i in range(size):
-        row = shifted(lu, i * size * LANES)
-        for j in range(size):
-            store(row, j * LANES, spread(1.0 if i == j else 0.0))
-        for e in range(system.row_start[i], system.row_start[i + 1]):
-            at = system.column[e] * LANES
-            store(row, at, load(row, at) + COUPLING * load(difference, e * LANES))
-        for j in range(i):
-            if fill[i * size + j]:
-                pivot_row = shifted(lu, (j * size + j) * LANES)
-                factor = -1.0 * load(row, j * LANES) * load(pivot_row, 0)
-                store(row, j * LANES, factor)
-                _add_row(shifted(row, (j + 1) * LANES), factor, shifted(pivot_row, LANES), size - j - 1)
-        store(row, i * LANES, 1.0 / load(row, i * LANES))
+def _add_rows(
+    target: Floats, sign: float, factors: Floats, rows: Floats, which: Integers, count: int, width: int
+) -> None:
+    """Add sign × factors[e] × rows[which[e]] for `count` of e. Four at a time, as memory limits the speed."""
+    length, whole = width * LANES, count - count % 4
+    for e in range(0, whole, 4):
+        a, b = shifted(rows, which[e] * length), shifted(rows, which[e + 1] * length)
+        c, d = shifted(rows, which[e + 2] * length), shifted(rows, which[e + 3] * length)
+        p, q = sign * load(factors, e * LANES), sign * load(factors, (e + 1) * LANES)
+        r, s = sign * load(factors, (e + 2) * LANES), sign * load(factors, (e + 3) * LANES)
+        for at in range(0, length, LANES):
+            store(
+                target,
+                at,
+                load(target, at) + p * load(a, at) + q * load(b, at) + r * load(c, at) + s * load(d, at),
+            )
+    for e in range(whole, count):
+        _add_row(target, sign * load(factors, e * LANES), shifted(rows, which[e] * length), width)
 
 
 @kernel
-def _solve_inner(w: Workspace, block: int, sides: Floats, width: int) -> None:
-    """Solve in place for `sides`, [size, width, lane]."""
-    size, fill = w.system.size, w.system.fill
-    lu = shifted(w.factors.inner, block * size * size * LANES)
-    for i in range(size):
-        row = shifted(sides, i * width * LANES)
-        for j in range(i):
-            if fill[i * size + j]:
-                _add_row(row, load(lu, (i * size + j) * LANES), shifted(sides, j * width * LANES), width)
-    for i in range(size - 1, -1, -1):
-        row = shifted(sides, i * width * LANES)
-        for j in range(i + 1, size):
-            if fill[i * size + j]:
-                _add_row(
-                    row, -1.0 * load(lu, (i * size + j) * LANES), shifted(sides, j * width * LANES), width
-                )
-        inverse = load(lu, (i * size + i) * LANES)
+def _factor_inner(w: Workspace, block: int) -> None:
+    """LU factors, in their own pattern, with the signs and reciprocals that `_solve_inner` wants."""
+    system, row = w.system, w.linear.inner_residual
+    start, column, diagonal = system.factor_start, system.factor_column, system.factor_diagonal
+    lu, difference = (
+        shifted(w.factors.inner, block * start[system.core] * LANES),
+        jacobian_of(w, block, DIFFERENCE),
+    )
+    for i in range(system.core):
+        for f in range(start[i], start[i + 1]):
+            store(row, column[f] * LANES, spread(1.0 if column[f] == i else 0.0))
+        for e in range(system.row_start[i], system.row_start[i + 1]):
+            at = system.column[e] * LANES
+            store(row, at, load(row, at) + COUPLING * load(difference, e * LANES))
+        for f in range(start[i], diagonal[i]):
+            j = column[f]
+            factor = -1.0 * load(row, j * LANES) * load(lu, diagonal[j] * LANES)
+            store(lu, f * LANES, factor)
+            for g in range(diagonal[j] + 1, start[j + 1]):
+                store(row, column[g] * LANES, load(row, column[g] * LANES) + factor * load(lu, g * LANES))
+        store(lu, diagonal[i] * LANES, 1.0 / load(row, i * LANES))
+        for f in range(diagonal[i] + 1, start[i + 1]):
+            store(lu, f * LANES, load(row, column[f] * LANES))
+
+
+@kernel
+def _solve_inner(w: Workspace, block: int, sides: Floats) -> None:
+    """Solve in place for `sides`, [core, lane]."""
+    core, start, column, diagonal = (
+        w.system.core,
+        w.system.factor_start,
+        w.system.factor_column,
+        w.system.factor_diagonal,
+    )
+    lu = shifted(w.factors.inner, block * start[core] * LANES)
+    for i in range(core):
+        side = load(sides, i * LANES)
+        for f in range(start[i], diagonal[i]):
+            side += load(lu, f * LANES) * load(sides, column[f] * LANES)
+        store(sides, i * LANES, side)
+    for i in range(core - 1, -1, -1):
+        side = load(sides, i * LANES)
+        for f in range(diagonal[i] + 1, start[i + 1]):
+            side -= load(lu, f * LANES) * load(sides, column[f] * LANES)
+        store(sides, i * LANES, side * load(lu, diagonal[i] * LANES))
+
+
+@kernel
+def _solve_inner_many(w: Workspace, block: int, sides: Floats, width: int) -> None:
+    """The same for `sides`, [core, width, lane]."""
+    core, start, column, diagonal = (
+        w.system.core,
+        w.system.factor_start,
+        w.system.factor_column,
+        w.system.factor_diagonal,
+    )
+    lu = shifted(w.factors.inner, block * start[core] * LANES)
+    for i in range(core):
+        row, f = shifted(sides, i * width * LANES), start[i]
+        _add_rows(row, 1.0, shifted(lu, f * LANES), sides, shifted(column, f), diagonal[i] - f, width)
+    for i in range(core - 1, -1, -1):
+        row, f = shifted(sides, i * width * LANES), diagonal[i] + 1
+        _add_rows(row, -1.0, shifted(lu, f * LANES), sides, shifted(column, f), start[i + 1] - f, width)
+        inverse = load(lu, diagonal[i] * LANES)
         for at in range(0, width * LANES, LANES):
             store(row, at, inverse * load(row, at))
 
@@ -191,7 +238,7 @@ def _node_terms(
     `left` and `own` at the first node, and at the last 1/2 and −|own|.
     """
     system = w.system
-    size, row_start, column = system.size, system.row_start, system.column
+    size, row_start, column = system.core, system.row_start, system.column
     first, last, middle = (
         jacobian_of(w, block, FIRST),
         jacobian_of(w, block, LAST),
@@ -219,18 +266,19 @@ def _node_terms(
 def condense(w: Workspace, block: int) -> None:
     """Eliminate the inner points, which leaves `w.linear.node_equations`, each row scaled to 1."""
     system = w.system
-    size = system.size
+    size = system.core
     width = 2 * size
     rows, means, mean_jacobian = w.linear.node_equations, w.linear.inner_terms, jacobian_of(w, block, MEAN)
     _factor_inner(w, block)
     _node_terms(w, block, means, MEAN, -COUPLING, 0.5, 0.1)
-    _solve_inner(w, block, means, width)
+    _solve_inner_many(w, block, means, width)
     _node_terms(w, block, rows, DIFFERENCE, -5 / 6, -0.5, -1 / 12)
     for i in range(size):
         row = shifted(rows, i * width * LANES)
-        for e in range(system.row_start[i], system.row_start[i + 1]):
-            source = shifted(means, system.column[e] * width * LANES)
-            _add_row(row, (-5 / 6) * load(mean_jacobian, e * LANES), source, width)
+        e, count = system.row_start[i], system.row_start[i + 1] - system.row_start[i]
+        _add_rows(
+            row, -5 / 6, shifted(mean_jacobian, e * LANES), means, shifted(system.column, e), count, width
+        )
         greatest = spread(0.0)
         for at in range(0, width * LANES, LANES):
             greatest = larger(greatest, load(row, at))
@@ -247,19 +295,19 @@ def condense_residual(w: Workspace, block: int, sides: Floats) -> None:
     size = system.size
     residual, means = shifted(w.factors.residual, 3 * block * size * LANES), w.linear.inner_residual
     mean_jacobian, differences = jacobian_of(w, block, MEAN), jacobian_of(w, block, DIFFERENCE)
-    for i in range(size):
+    for i in range(system.core):
         pull = COUPLING * row_times(system, mean_jacobian, i, residual)
         store(means, i * LANES, load(residual, (size + i) * LANES) - pull)
-    _solve_inner(w, block, means, 1)
-    for i in range(size):
+    _solve_inner(w, block, means)
+    for i in range(system.core):
         inner = row_times(system, mean_jacobian, i, means) + row_times(system, differences, i, residual)
         side = load(residual, (2 * size + i) * LANES) + (5 / 6) * inner
-        store(sides, i * LANES, side * load(w.factors.row_scale, (block * size + i) * LANES))
+        store(sides, i * LANES, side * load(w.factors.row_scale, (block * system.core + i) * LANES))
 
 
 @kernel
-def recover_inner(w: Workspace, block: int, step: Floats, stride: int) -> None:
-    """Complete a step that is known at the nodes."""
+def recover_inner(w: Workspace, block: int, step: Floats, stride: int, share: float) -> None:
+    """Complete the core's step, which is known at the nodes, for a `share` of the stored residual."""
     system = w.system
     size = system.size
     residual = shifted(w.factors.residual, 3 * block * size * LANES)
@@ -271,22 +319,28 @@ def recover_inner(w: Workspace, block: int, step: Floats, stride: int) -> None:
         jacobian_of(w, block, MEAN),
     )
     strips = shifted(step, block * LANES)
-    for i in range(size):
+    for i in range(system.core):
         store(starts, i * LANES, load(strips, i * STRIPS * stride))
         store(ends, i * LANES, load(strips, i * STRIPS * stride + 1))
-    for i in range(size):
+    for i in range(system.core):
         y0, y3 = load(starts, i * LANES), load(ends, i * LANES)
         g0, g3 = row_times(system, first, i, starts), row_times(system, last, i, ends)
-        store(differences, i * LANES, load(residual, i * LANES) + INNER * (0.7 * (y3 - y0) - 0.2 * (g3 + g0)))
-        store(means, i * LANES, load(residual, (size + i) * LANES) + 0.5 * (y3 + y0) - 0.1 * (g3 - g0))
-    for i in range(size):
+        store(
+            differences,
+            i * LANES,
+            share * load(residual, i * LANES) + INNER * (0.7 * (y3 - y0) - 0.2 * (g3 + g0)),
+        )
+        store(
+            means, i * LANES, share * load(residual, (size + i) * LANES) + 0.5 * (y3 + y0) - 0.1 * (g3 - g0)
+        )
+    for i in range(system.core):
         store(
             means,
             i * LANES,
             load(means, i * LANES) - COUPLING * row_times(system, mean_jacobian, i, differences),
         )
-    _solve_inner(w, block, means, 1)
-    for i in range(size):
+    _solve_inner(w, block, means)
+    for i in range(system.core):
         mean, difference = load(means, i * LANES), load(differences, i * LANES)
         store(strips, (i * STRIPS + LEFT) * stride, mean - difference)
         store(strips, (i * STRIPS + RIGHT) * stride, mean + difference)

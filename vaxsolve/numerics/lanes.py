@@ -128,6 +128,11 @@ def with_lane(builder: Any, value: Any, lane: Any, scalar: Any) -> Any:
     return builder.select(chosen, _repeated(builder, scalar), value)
 
 
+@_instruction(types.float64, lanes_type, types.int64)
+def from_lane(builder: Any, value: Any, lane: Any) -> Any:
+    return builder.extract_element(value, lane)
+
+
 def _arithmetic(instruction: str, *operators: Callable[..., Any]) -> None:
     @_instruction(lanes_type, lanes_type, lanes_type)
     def combine(builder: Any, first: Any, second: Any) -> Any:

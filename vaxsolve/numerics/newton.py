@@ -21,6 +21,7 @@ from vaxsolve.numerics.mesh import block_count, pad
 from vaxsolve.numerics.moving_mesh import plan_node_shifts, shift_nodes
 from vaxsolve.numerics.setting import ends_freely
 from vaxsolve.numerics.structures import BUBBLE, LANES, PASSIVE_SHARE, STRIPS, Floats, Mesh
+from vaxsolve.numerics.substitution import substitute_state
 from vaxsolve.numerics.workspace import Workspace
 
 # Below this damping, a shorter step of continuation is cheaper than going on.
@@ -49,6 +50,16 @@ def factor_jacobian(w: Workspace, mesh: Mesh) -> None:
 
 
 @kernel
+def complete_step(w: Workspace, mesh: Mesh, step: Floats, ends: Floats, share: float) -> None:
+    """From the core's nodes. `ends` is [size, lane], and `share` is that of the stored residual."""
+    pad(step, mesh, w.system.core)
+    for block in range(block_count(mesh.count)):
+        recover_inner(w, block, step, mesh.stride, share)
+    for i in range(w.system.core, w.system.size):
+        substitute_state(w, mesh, step, i, ends[i * LANES], share)
+
+
+@kernel
 def newton_correction(w: Workspace, mesh: Mesh, values: Floats, step: Floats) -> tuple[float, float]:
     """The step, in units of the weights, for the stored residual; returns its mean and largest size."""
     size, forward, stride = w.system.size, w.system.forward, mesh.stride
@@ -64,11 +75,9 @@ def newton_correction(w: Workspace, mesh: Mesh, values: Floats, step: Floats) ->
         sides[i * LANES] = miss if i >= forward and not ends_freely(w) else 0.0
     forward_substitution(w, mesh.count, sides)
     back_substitution(w, mesh, step)
-    pad(step, mesh, size)
-
+    complete_step(w, mesh, step, sides, 1.0)
     squares, peak = spread(0.0), spread(0.0)
     for block in range(block_count(mesh.count)):
-        recover_inner(w, block, step, stride)
         relevance = load(w.norm.relevance, block * LANES)
         for i in range(size):
             # A passive state follows once the others are right, however wild its steps until then.

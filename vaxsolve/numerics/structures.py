@@ -75,6 +75,7 @@ class System(ctypes.Structure):
     size: int
     forward: int  # The first `forward` states are known at the start, and the rest at the end.
     active: int  # The states after these are passive: they bear on no earlier one, and only add things up.
+    core: int  # Each state after these is passive, and depends on no later one. No matrix is factored for it.
     parameter_count: int
     routes: int  # How many sets of soft parameters there are.
     setting_count: int
@@ -86,6 +87,10 @@ class System(ctypes.Structure):
     column: Integers
     diagonal: Integers
     fill: Integers  # [size, size]: whether an entry can be nonzero in the pattern's LU factors.
+    # The same for the core's LU factors.
+    factor_start: Integers
+    factor_column: Integers
+    factor_diagonal: Integers
     functional_kind: Integers
     functional_after: Integers  # The functional whose time a RISE is sought after, or −1.
     # Addresses of kernels.

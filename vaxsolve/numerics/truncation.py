@@ -9,6 +9,7 @@ from vaxsolve.numerics.almost_block_diagonal import back_substitution, forward_s
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.look_ahead import look_ahead
+from vaxsolve.numerics.newton import complete_step
 from vaxsolve.numerics.setting import ends_freely
 from vaxsolve.numerics.structures import LANES, STRIPS, Mesh
 from vaxsolve.numerics.workspace import Workspace
@@ -48,6 +49,8 @@ def _sensitivity_to_end(w: Workspace, mesh: Mesh, state: int) -> tuple[float, fl
         w.truncation.unit_error[i * LANES] = 1.0 if i == state else 0.0
     forward_substitution(w, mesh.count, w.truncation.unit_error)
     back_substitution(w, mesh, w.linear.response)
+    if w.system.core < size:
+        complete_step(w, mesh, w.linear.response, w.truncation.unit_error, 0.0)
     effect = 0.0
     for k in range(mesh.count):
         change = 0.0

@@ -31,12 +31,12 @@ class ErrorNorm(ctypes.Structure):
 
 @struct
 class Factors(ctypes.Structure):
-    """Newton's matrix, factored. States are in units of their weights."""
+    """Newton's matrix, factored. States are in units of their weights. Only `residual` goes past the core."""
 
     height: int  # forward + size, rounded up to whole lanes.
     # [block, 4, entry, lane]: h/2 × Jacobian at each end, and the inner points' mean and half-difference.
     jacobians: Floats
-    inner: Floats  # [block, size, size, lane]: LU factors that give the inner points' mean.
+    inner: Floats  # [block, factor entry, lane]: LU factors that give the inner points' mean.
     row_scale: Floats  # [block, size, lane]
     residual: Floats  # [block, 3, size, lane]
     columns: Floats  # [interval, 2 × size, height]: multipliers, then the coupling to the next node.
@@ -51,6 +51,9 @@ class LinearSolve(ctypes.Structure):
     inner_residual: Floats  # [size, lane]
     sides: Floats  # [size, lane]: the right-hand sides of `node_equations`.
     block_step: Floats  # [4, size, lane]: at the two nodes, and the inner points' mean and half-difference.
+    inner_by_nodes: (
+        Floats  # [block, 4, lane]: for one state past the core, how each inner point follows each node.
+    )
     unused_rows: Floats  # [height]: 1 for a row that has not been a pivot.
     response: Floats  # [mesh]: what a perturbation of the equations does to the solution.
 

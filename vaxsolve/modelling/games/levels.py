@@ -6,7 +6,7 @@ from itertools import pairwise
 from vaxsolve.compile.bounded import is_linear
 from vaxsolve.compile.derivatives import derivative
 from vaxsolve.compile.expression import ZERO, Expr, in_order, rebuilt, substitute
-from vaxsolve.compile.functions import maximum, where
+from vaxsolve.compile.functions import where
 from vaxsolve.modelling._groups import group_of
 from vaxsolve.modelling.games.description import Level
 
@@ -24,7 +24,9 @@ def undercut(cost: Expr, level: Level) -> Expr:
     least = own
     for other in _at_shares(own, level, (0, 1) if is_quadratic else _TRIED):
         least = where(other < least, other, least)
-    return maximum(own - least - _CLEAR * (abs(own) + abs(least)), 0)
+    # A costate is undefined where its disease has faded past the range of numbers.
+    excess = own - least - _CLEAR * (abs(own) + abs(least))
+    return where(excess > 0, excess, 0)
 
 
 def bends_down(cost: Expr, level: Level) -> Expr:
