@@ -15,16 +15,18 @@ _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void
 
 
 class ArrayFunction:
-    """Maps an array [input symbol, point] to an array [output, point]."""
+    """Maps an array [input symbol, point] to an array [output, point]. For `repeats`, see emit.Kernel."""
 
-    def __init__(self, inputs: Sequence[str], outputs: Sequence[Expr]) -> None:
+    def __init__(self, inputs: Sequence[str], outputs: Sequence[Expr], repeats: int = 0) -> None:
         def build() -> tuple[bytes, None]:
             from vaxsolve.compile.emit import Kernel, module_text
 
-            return object_code(module_text({"evaluate": Kernel(inputs, (), outputs)}), ["evaluate"]), None
+            return object_code(
+                module_text({"evaluate": Kernel(inputs, (), outputs, repeats)}), ["evaluate"]
+            ), None
 
         self._widths = len(inputs), len(outputs)
-        self._library = Library("function", text_digest(*inputs, digest_of(outputs)), build)
+        self._library = Library("function", text_digest(*inputs, digest_of(outputs), str(repeats)), build)
         self._kernel = _KERNEL(self._library.address("evaluate"))
 
     def __call__(self, points: ArrayLike) -> NDArray[np.float64]:
@@ -32,9 +34,9 @@ class ArrayFunction:
         points = np.asarray(points, dtype=float)
         count = points.shape[1]
         blocks = -(-count // LANES)
-        padded = np.zeros((inputs, blocks * LANES))
-        padded[:, :count] = points
-        packed = np.ascontiguousarray(padded.reshape(inputs, blocks, LANES).transpose(1, 0, 2))
+        padded = np.empty((inputs, blocks * LANES))
+        padded[:, :count], padded[:, count:] = points, points[:, -1:]
+        packed = padded.reshape(inputs, blocks, LANES).transpose(1, 0, 2).copy()
         result = np.empty((blocks, outputs, LANES))
         if blocks:
             self._kernel(packed.ctypes.data, None, result.ctypes.data, blocks)

@@ -40,6 +40,9 @@ class Kernel:
     inputs: Sequence[str]
     constants: Sequence[str]
     outputs: Sequence[Expr]
+    # If positive, the outputs replace the first inputs and are worked out again, up to this many times, until
+    # the first of them is 0 in every lane.
+    repeats: int = 0
 
 
 def module_text(kernels: Mapping[str, Kernel]) -> str:
@@ -78,10 +81,21 @@ class _Writer:
         self._places = {symbol(name): (given, k) for k, name in enumerate(kernel.inputs)}
         self._places |= {symbol(name): (constants, k) for k, name in enumerate(kernel.constants)}
         known: Known = {}
+        (turn,) = self._begin_loop([_INDEX(0)]) if kernel.repeats else (None,)
+        turns = build.block
         for position, output in enumerate(kernel.outputs):
             (value,) = self._evaluate([output], known)
             build.store(value, build.gep(results, [_INDEX(position)]), align=8)
 
+        if turn is not None:
+            for position in map(_INDEX, reversed(range(len(kernel.outputs)))):
+                first = build.load(build.gep(results, [position]), align=8)
+                build.store(first, build.gep(given, [position]), align=8)
+            following = build.add(turn, _INDEX(1))
+            again = build.and_(
+                self._any(self._holds(first)), build.icmp_signed("<", following, _INDEX(kernel.repeats))
+            )
+            self._end_loop(turns, [turn], [following], again)
         following = build.add(block, _INDEX(1))
         self._end_loop(loop, [block], [following], build.icmp_signed("<", following, blocks))
         build.ret_void()

@@ -1,24 +1,40 @@
 """Runs the engine over many scenarios of one problem: in a good order, each distinct one once, on threads."""
 
 import ctypes
-import math
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vaxsolve.arrays import Floats
+from vaxsolve.arrays import Flags, Floats, Indices
 from vaxsolve.compile.engine import load_engine
 from vaxsolve.compile.memory import Memory, copied
+from vaxsolve.compile.ordering import even_runs, straight_lines, tour
 from vaxsolve.compile.problem import Problem
-from vaxsolve.numerics.structures import BUBBLE, FIELDS, INNER, LEFT, NODE, RIGHT, Outcome, Stage
+from vaxsolve.numerics.structures import (
+    BUBBLE,
+    ERROR,
+    FIELDS,
+    FUNCTIONALS,
+    INNER,
+    LEFT,
+    NODE,
+    OUTCOME,
+    RIGHT,
+    WAS_WARM,
+    WORK,
+    Outcome,
+    Stage,
+    Start,
+)
 
-# A run of scenarios starts cold and goes on warm. Its length depends on the batch alone, so that results are
-# the same to the last bit on any number of threads.
-# Runs are equal, and a multiple of _RUNS in number, so that threads share them evenly.
-_SHORTEST_RUN, _LONGEST_RUN, _RUNS = 50, 250, 4
+# Two solutions are the same if all that is read off them agrees within this many tolerances.
+_SAME_SOLUTION = 10
+# Cold starts are handed to the engine in runs of up to this many, which spares Python's time.
+_COLD_AT_ONCE = 32
 # Memory that has served for this much work may have grown large, and is given back.
 _HEAVY_WORK = 1e5
 
@@ -64,6 +80,7 @@ class Solutions:
     errors: Floats
     seconds: Floats
     work: Floats
+    were_warm: Flags  # False for a scenario that was also solved from nothing.
     readings: Floats  # [scenario, reading, FIELDS]
     curves: list[Curve | None]
     setbacks: dict[int, Setback]
@@ -71,10 +88,10 @@ class Solutions:
 
 class BvpSolver:
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._engine = load_engine()
+        self.problem = problem
+        self.engine = load_engine()
         self._kernels = problem.compiled()
-        self._idle: list[Memory] = []
+        self.idle: list[Memory] = []
 
     def solve(
         self,
@@ -84,63 +101,35 @@ class BvpSolver:
         threads: int = 1,
         curves: bool = False,
         effort: float = 1,
+        start: Start = Start.WARM,
     ) -> Solutions:
         """`parameters` is [scenario, parameter]. `effort` is the share of the usual work allowed to each."""
         position = tour(parameters)
         count = int(position.max(initial=-1)) + 1
         ordered = np.empty((count, parameters.shape[1]))
         ordered[position] = parameters
-        rows = np.full((count, 3 + FIELDS * len(self._problem.readings)), np.nan)
-        seconds = np.empty(count)
-        found: list[Curve | None] = [None] * (count if curves else 0)
-        setbacks: dict[int, Setback] = {}
-        runs = _RUNS * max(1, math.ceil(count / (_RUNS * _LONGEST_RUN)))
-        length = max(math.ceil(count / runs), _SHORTEST_RUN)
-
-        def run(first: int) -> None:
-            part = slice(first, min(first + length, count))
-            memory = self._take_memory()
-            started = time.perf_counter()
-            memory.continuation.warm, memory.workspace.tolerance = False, tolerance
-            memory.budget.allowance = int(effort * memory.allowance)
-            address = ctypes.addressof(memory.workspace)
-            k = part.start
-            while k < part.stop:
-                self._engine(
-                    address, ordered[k:].ctypes.data, 1 if curves else part.stop - k, rows[k:].ctypes.data
-                )
-                k += memory.workspace.finished
-                if rows[k - 1, 0] != Outcome.SOLVED:
-                    setbacks[k - 1] = self._setback(memory, Outcome(rows[k - 1, 0]), ordered[k - 1])
-                elif curves:
-                    found[k - 1] = Curve(*memory.copy_of(memory.estimate.fine))
-            work = rows[part, 2] + 1
-            seconds[part] = (time.perf_counter() - started) * work / work.sum()
-            if work.max() < _HEAVY_WORK:
-                self._idle.append(memory)
-
-        starts = range(0, count, length)
-        if threads > 1 and len(starts) > 1:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(run, starts))
+        batch = _Ordered(self, ordered, tolerance, threads, curves, effort)
+        if start == Start.WARM:
+            batch.run(even_runs(count), start)
         else:
-            for first in starts:
-                run(first)
-        rows = rows[position]
+            batch.run(straight_lines(ordered) if start == Start.CAUTIOUS else [], start)
+            batch.confirm()
+        rows = batch.rows[position]
         return Solutions(
-            outcomes=rows[:, 0].astype(np.int64),
-            errors=rows[:, 1],
-            seconds=(seconds / np.bincount(position, minlength=count))[position],
-            work=rows[:, 2],
-            readings=rows[:, 3:].reshape(len(rows), len(self._problem.readings), FIELDS),
-            curves=[found[k] for k in position] if curves else [],
-            setbacks={int(k): setbacks[position[k]] for k in np.flatnonzero(rows[:, 0])},
+            outcomes=rows[:, OUTCOME].astype(np.int64),
+            errors=rows[:, ERROR],
+            seconds=(batch.seconds / np.bincount(position, minlength=count))[position],
+            work=rows[:, WORK],
+            were_warm=rows[:, WAS_WARM] == 1,
+            readings=rows[:, FUNCTIONALS:].reshape(len(rows), len(self.problem.readings), FIELDS),
+            curves=[batch.curves[k] for k in position] if curves else [],
+            setbacks={int(k): batch.setbacks[position[k]] for k in np.flatnonzero(rows[:, OUTCOME])},
         )
 
-    def _setback(self, memory: Memory, outcome: Outcome, parameters: Floats) -> Setback:
+    def setback(self, memory: Memory, outcome: Outcome, parameters: Floats) -> Setback:
         progress = memory.furthest
         stage, state, moment = Stage.STARTING, memory.failure.state, memory.failure.time
-        times, sizes = np.zeros(1), np.ones((len(self._problem.states), 1))
+        times, sizes = np.zeros(1), np.ones((len(self.problem.states), 1))
         if progress.stage >= 0:
             stage, state, moment = Stage(int(progress.stage)), progress.state, progress.time
             if outcome != Outcome.OUT_OF_WORK or progress.obstacle == Outcome.LOST_STATE:
@@ -154,23 +143,84 @@ class BvpSolver:
             outcome, stage, state, moment, parameters, memory.window, times[-1], highest, lowest, when
         )
 
-    def _take_memory(self) -> Memory:
+    def take_memory(self) -> Memory:
         try:
-            return self._idle.pop()
+            return self.idle.pop()
         except IndexError:
-            return Memory(self._problem, self._kernels)
+            return Memory(self.problem, self._kernels)
 
 
-def tour(parameters: Floats) -> NDArray[np.int64]:
-    """Each scenario's place in an order that keeps neighbours together. Equal scenarios share a place.
+class _Ordered:
+    """Distinct scenarios in the order of their tour, as they are being solved."""
 
-    The order snakes through a grid, fastest along the axis with the most values, where steps are smallest.
-    """
-    place = np.zeros(len(parameters), dtype=np.int64)
-    if len(parameters) < 2:
-        return place
-    varying = parameters[:, (parameters != parameters[0]).any(axis=0)]
-    for rank in sorted((np.unique(column, return_inverse=True)[1] for column in varying.T), key=np.max):
-        top = rank.max()
-        place = np.unique(place * (top + 1) + np.where(place % 2, top - rank, rank), return_inverse=True)[1]
-    return place
+    def __init__(
+        self,
+        solver: BvpSolver,
+        parameters: Floats,
+        tolerance: float,
+        threads: int,
+        curves: bool,
+        effort: float,
+    ) -> None:
+        self._solver, self._parameters = solver, parameters
+        self._tolerance, self._threads, self._effort = tolerance, threads, effort
+        self.rows = np.full((len(parameters), FUNCTIONALS + FIELDS * len(solver.problem.readings)), np.nan)
+        self.seconds = np.zeros(len(parameters))
+        self.curves: list[Curve | None] = [None] * (len(parameters) if curves else 0)
+        self.setbacks: dict[int, Setback] = {}
+
+    def run(self, runs: Sequence[slice], start: Start) -> None:
+        if self._threads > 1 and len(runs) > 1:
+            with ThreadPoolExecutor(self._threads) as pool:
+                list(pool.map(self._run, runs, [start] * len(runs)))
+        else:
+            for part in runs:
+                self._run(part, start)
+
+    def confirm(self) -> None:
+        """Solve from nothing what is left, and the end of each chain of warm starts.
+
+        A chain that does not end where a cold start does has met a second solution. Then no warm start of
+        the batch is kept, so that each scenario gives what it would alone.
+        """
+        warm = self.rows[:, WAS_WARM] == 1
+        ends = np.flatnonzero(warm & ~np.r_[warm[1:], False])
+        by_chain = self.rows[ends, FUNCTIONALS:].copy()
+        self._afresh(np.union1d(ends, np.flatnonzero(np.isnan(self.rows[:, OUTCOME]))))
+        alone = self.rows[ends, FUNCTIONALS:]
+        value, scale = alone[:, ::FIELDS], alone[:, 2::FIELDS]
+        allowed = _SAME_SOLUTION * self._tolerance * np.fmax(np.abs(value), scale)
+        same = np.isclose(by_chain[:, ::FIELDS], value, rtol=0, atol=allowed.clip(max=1e300), equal_nan=True)
+        if self.rows[ends, OUTCOME].any() or not (same | np.isinf(scale)).all():
+            self._afresh(np.flatnonzero(self.rows[:, WAS_WARM] == 1))
+
+    def _afresh(self, places: Indices) -> None:
+        most = int(np.clip(len(places) // (8 * self._threads), 1, _COLD_AT_ONCE))
+        stretches = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
+        parts = (stretch[k : k + most] for stretch in stretches for k in range(0, len(stretch), most))
+        self.run([slice(int(part[0]), int(part[-1]) + 1) for part in parts], Start.COLD)
+
+    def _run(self, part: slice, start: Start) -> None:
+        solver, rows, memory = self._solver, self.rows, self._solver.take_memory()
+        started = time.perf_counter()
+        memory.continuation.warm, memory.continuation.start = False, start
+        memory.workspace.tolerance, memory.budget.allowance = (
+            self._tolerance,
+            int(self._effort * memory.allowance),
+        )
+        address, k = ctypes.addressof(memory.workspace), part.start
+        while k < part.stop:
+            count = 1 if self.curves else part.stop - k
+            solver.engine(address, self._parameters[k:].ctypes.data, count, rows[k:].ctypes.data)
+            k += memory.workspace.finished
+            solved = rows[k - 1, OUTCOME] == Outcome.SOLVED
+            if not solved:
+                self.setbacks[k - 1] = solver.setback(
+                    memory, Outcome(rows[k - 1, OUTCOME]), self._parameters[k - 1]
+                )
+            if self.curves:
+                self.curves[k - 1] = Curve(*memory.copy_of(memory.estimate.fine)) if solved else None
+        work = rows[part, WORK] + 1
+        self.seconds[part] += (time.perf_counter() - started) * work / work.sum()
+        if work.max() < _HEAVY_WORK:
+            solver.idle.append(memory)

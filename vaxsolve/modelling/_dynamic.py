@@ -14,6 +14,7 @@ from vaxsolve.modelling._path import Path, collecting_paths, one_number
 from vaxsolve.modelling._probes import probes
 from vaxsolve.modelling._symbols import Parameters, States
 from vaxsolve.modelling._traced import Form, TracedModel, Tracer
+from vaxsolve.numerics.structures import Start
 
 if TYPE_CHECKING:
     from vaxsolve.modelling._evaluation import Evaluation
@@ -26,7 +27,8 @@ class DynamicModel(TracedModel):
 
     It builds one Path or more, and reads the outputs off them. `path_columns` describes the columns that they
     record; if none records any, the columns are the states. `expected_seconds` is a scenario's rough cost, by
-    which cluster jobs are sized.
+    which cluster jobs are sized. `trust_warm_starts` spares the check that a start from a neighbour
+    leads where a fresh one does, which suits equations that have only one solution.
     """
 
     def __init__(
@@ -36,10 +38,13 @@ class DynamicModel(TracedModel):
         define: Definition,
         path_columns: Sequence[Output] = (),
         expected_seconds: float = 0.01,
+        trust_warm_starts: bool = False,
         **description: Any,
     ) -> None:
         super().__init__(name, **description)
-        self._tracer = _PathTracer(define, self, path_columns)
+        self._tracer = _PathTracer(
+            define, self, path_columns, Start.WARM if trust_warm_starts else Start.CAUTIOUS
+        )
         self._seconds = expected_seconds
 
     @property
@@ -48,8 +53,11 @@ class DynamicModel(TracedModel):
 
 
 class _PathTracer(Tracer):
-    def __init__(self, define: Definition, model: DynamicModel, columns: Sequence[Output]) -> None:
+    def __init__(
+        self, define: Definition, model: DynamicModel, columns: Sequence[Output], start: Start
+    ) -> None:
         super().__init__(define, model.parameters)
+        self._start = start
         self._outputs, self._described = model.outputs, {column.name: column for column in columns}
 
     def _run(self, p: Parameters) -> tuple[list[Path], dict[str, Expr]]:
@@ -64,7 +72,7 @@ class _PathTracer(Tracer):
         return paths, formulas
 
     def _form(self, written: tuple[list[Path], dict[str, Expr]], parameters: list[str]) -> "PathSystem":
-        system = PathSystem(parameters, *written)
+        system = PathSystem(parameters, *written, self._start)
         names = dict.fromkeys(name for path in written[0] for name in path._columns)
         system.outputs = self._outputs
         system.path_columns = [self._described.get(name) or Output(name) for name in names]
@@ -91,14 +99,15 @@ class PathSystem(Form):
     """Some paths, and a formula for each output in what is read off them."""
 
     def __init__(
-        self, parameters: Sequence[str], paths: Sequence[Path], formulas: Mapping[str, Expr]
+        self, parameters: Sequence[str], paths: Sequence[Path], formulas: Mapping[str, Expr], start: Start
     ) -> None:
+        self._start = start
         self._parameters, self._paths, self._formulas = parameters, paths, formulas
         self._evaluations: dict[bool, Evaluation] = {}
 
     def fingerprint(self) -> str:
         parameters = sorted(self._parameters)
-        parts = [*self._formulas, digest_of(self._formulas.values())]
+        parts = [*self._formulas, digest_of(self._formulas.values()), self._start.name]
         for path in self._paths:
             ways = list(path._ways())
             parts += [
@@ -110,7 +119,10 @@ class PathSystem(Form):
         code = [
             *PACKAGE.glob("numerics/*.py"),
             *PACKAGE.glob("compile/*.py"),
-            *(PACKAGE / f"modelling/_{name}.py" for name in ("coordinates", "evaluation", "failures")),
+            *(
+                PACKAGE / f"modelling/_{name}.py"
+                for name in ("attempts", "coordinates", "evaluation", "failures")
+            ),
         ]
         return text_digest(code_digest(code), *parts)
 
@@ -122,13 +134,10 @@ class PathSystem(Form):
         return probes([*outputs, *(entry for path in self._paths for entry in path._written_formulas())])
 
     def solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
-        return self.evaluation(paths)(values, tolerance, threads)
-
-    def evaluation(self, paths: bool) -> "Evaluation":
         from vaxsolve.modelling._evaluation import Evaluation
 
         if paths not in self._evaluations:
             self._evaluations[paths] = Evaluation(
-                self._parameters, self._paths, self._formulas, recorded=paths
+                self._parameters, self._paths, self._formulas, recorded=paths, start=self._start
             )
-        return self._evaluations[paths]
+        return self._evaluations[paths](values, tolerance, threads)

@@ -1,50 +1,31 @@
 """Solves a traced model's paths for a batch of scenarios, and works out its outputs from them."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from vaxsolve.arrays import Columns, Flags, Floats, Indices
 from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.compile.expression import Expr
-from vaxsolve.compile.problem import MIDDLE, TIME
-from vaxsolve.compile.solver import BvpSolver, Curve, Setback, Solutions
+from vaxsolve.compile.solver import Curve
+from vaxsolve.modelling._attempts import HORIZON, Attempts, CompiledForm
 from vaxsolve.modelling._coordinates import Way
 from vaxsolve.modelling._failures import Change, explain
 from vaxsolve.modelling._model import BatchResult
-from vaxsolve.modelling._path import Formulation, Path
+from vaxsolve.modelling._path import Path
 from vaxsolve.modelling._symbols import PARAMETER
-from vaxsolve.numerics.structures import Functional
+from vaxsolve.numerics.structures import Start
 
-_UNDEFINED_READING = "a formula read off the path is undefined, or its time is outside it"
-# Advice is tried with this share of the usual work, and with a horizon that is a parameter of this name.
+# Advice is tried with this share of the usual work.
 _TRIAL_EFFORT = 0.05
-_HORIZON = "trial horizon"
 # Recorded times are the mesh's nodes and middles, and are never further apart than the window over this.
 _LEAST_RECORDED = 200
 
 
-class _Compiled:
-    """One form of a path, as machine code."""
-
-    def __init__(self, form: Formulation, symbols: Sequence[str]) -> None:
-        self.form, self._symbols = form, symbols
-        positions = {name: k for k, name in enumerate([*symbols, _HORIZON])}
-        self._used = [positions[name] for name in form.problem.parameters]
-        self._solver = BvpSolver(form.problem)
-
-    def solve(self, parameters: Floats, effort: float = 1, **options: Any) -> Solutions:
-        return self._solver.solve(parameters[self._used].T, effort=effort * self.form.way.effort, **options)
-
-    @cached_property
-    def recorder(self) -> ArrayFunction:
-        return ArrayFunction([*self._symbols, TIME, MIDDLE, *self.form.problem.states], self.form.columns)
-
-
 # One scenario's solutions, by the number of the path.
-_Curves = dict[int, tuple[Curve, _Compiled]]
+_Curves = dict[int, tuple[Curve, CompiledForm]]
 
 
 class _Work(NamedTuple):
@@ -53,18 +34,23 @@ class _Work(NamedTuple):
     parameters: Floats
     tolerance: float
     threads: int
-    alternatives: bool
     batch: BatchResult
     curves: list[_Curves]
 
 
 class Evaluation:
     def __init__(
-        self, parameters: Sequence[str], paths: Sequence[Path], outputs: Mapping[str, Expr], *, recorded: bool
+        self,
+        parameters: Sequence[str],
+        paths: Sequence[Path],
+        outputs: Mapping[str, Expr],
+        *,
+        recorded: bool,
+        start: Start,
     ) -> None:
-        self._parameters, self._paths = parameters, paths
+        self._parameters, self._paths, self._start = parameters, paths, start
         self._outputs, self._recorded = list(outputs), recorded
-        self._compiled: dict[tuple[int, Way, bool], _Compiled] = {}
+        self._compiled: dict[tuple[int, Way, bool], CompiledForm] = {}
         self._symbols = symbols = [PARAMETER + name for name in parameters]
         self._conditions = ArrayFunction(
             symbols, [e for path in paths for e in (path._when, path._recorded_window)]
@@ -74,16 +60,13 @@ class Evaluation:
         ]
         self._finish = ArrayFunction(symbols + [e.value for e in read], list(outputs.values()))
 
-    def __call__(
-        self, values: Columns, tolerance: float, threads: int, *, alternatives: bool = False
-    ) -> BatchResult:
-        """If the rows are `alternatives` for one scenario, a path is done once any of them solves it."""
-        parameters = np.array([values[name] for name in self._parameters], dtype=float)
-        total = parameters.shape[1]
+    def __call__(self, values: Columns, tolerance: float, threads: int) -> BatchResult:
+        total = len(next(iter(values.values())))
+        parameters = np.array([values[name] for name in self._parameters], dtype=float).reshape(-1, total)
         conditions = self._conditions(parameters)
         batch = BatchResult({}, {}, np.zeros(total), np.zeros(total))
         curves: list[_Curves] = [{} for _ in range(total if self._recorded else 0)]
-        work = _Work(parameters, tolerance, threads, alternatives, batch, curves)
+        work = _Work(parameters, tolerance, threads, batch, curves)
         known = [parameters]
         for number in range(len(self._paths)):
             needed = conditions[2 * number] != 0
@@ -101,56 +84,72 @@ class Evaluation:
         return batch
 
     def _solve_path(self, number: int, wanted: Indices, work: _Work) -> Floats:
-        """Tries each way on the rows that are left. Returns the error, then each reading's value and time."""
-        path, rows, spared = self._paths[number], wanted, False
-        read = np.full((1 + 2 * len(path._readings), work.parameters.shape[1]), np.nan)
-        setbacks: dict[int, tuple[Setback, Formulation]] = {}
-        for way in path._ways() if len(rows) else ():
-            if spared and way.last_ditch:
+        """Returns the error, and then each reading's value and time."""
+        path, count = self._paths[number], work.parameters.shape[1]
+        attempts, left = Attempts(path, count), np.zeros((len(path._guesses), count), dtype=bool)
+        left[:, wanted] = True
+        for position, way in enumerate(path._ways() if len(wanted) else ()):
+            if way.last_ditch:
+                left &= ~attempts.solved.any(axis=0)
+            if not left.any():
                 break
-            compiled = self._compile(number, way)
-            solved = compiled.solve(
-                work.parameters[:, rows],
-                tolerance=work.tolerance,
-                threads=work.threads,
-                curves=self._recorded,
-            )
-            read[0, rows] = solved.errors
-            read[1:, rows] = solved.readings[..., :2].reshape(len(rows), -1).T
-            work.batch.seconds[rows] += solved.seconds
-            work.batch.failures |= dict.fromkeys(rows[_undefined(path, solved)].tolist(), _UNDEFINED_READING)
-            for reading, objection in path._objections.items():
-                objected = (solved.readings[:, reading, 0] > 0) & (solved.outcomes == 0)
-                work.batch.failures |= dict.fromkeys(rows[objected].tolist(), objection)
-            for k, curve in enumerate(solved.curves):
-                if curve is not None:
-                    work.curves[rows[k]][number] = curve, compiled
-            for k, setback in solved.setbacks.items():
-                row = int(rows[k])
-                if row not in setbacks or way.effort > setbacks[row][1].way.effort:
-                    setbacks[row] = setback, compiled.form
-            rows = rows[solved.outcomes != 0]
-            spared = work.alternatives and len(rows) < len(wanted)
+            start = Start.COLD if position and self._start == Start.CAUTIOUS else self._start
+            solve = partial(self._attempt, self._compile(number, way), path, start, work, attempts)
+            solve(0, left[0])
+            # The other guesses are spared between cold starts at which they find nothing better.
+            spared = attempts.were_warm[0] & attempts.solved[0] & (position == 0)
+            for guess in range(1, len(left)):
+                solve(guess, left[guess] & ~spared)
+            if spared.any() and attempts.best(work.tolerance).any():
+                for guess in range(1, len(left)):
+                    solve(guess, left[guess] & spared)
+            else:
+                left[:, spared] = False
+            left &= ~attempts.solved
             # Even to list the next way takes longer than to solve a scenario.
-            if not len(rows):
+            if not left.any():
                 break
-        for row in rows.tolist():
-            if spared or (work.alternatives and row > 0):
-                work.batch.failures[row] = "another alternative tells"
-                continue
-            asked = dict(zip(self._parameters, work.parameters[:, row].tolist(), strict=True))
-            work.batch.failures[row] = explain(
-                *setbacks[row], path, Change(asked, work.tolerance), self._works
+        best = attempts.best(work.tolerance)
+        for row in wanted[~attempts.solved[best[wanted], wanted]].tolist():
+            asked = Change(
+                dict(zip(self._parameters, work.parameters[:, row].tolist(), strict=True)), work.tolerance
             )
-        return read
+            work.batch.failures[row] = explain(*attempts.setbacks[row], path, asked, self._works)
+        for guess, objections in enumerate(attempts.objections):
+            work.batch.failures |= {row: reason for row, reason in objections.items() if best[row] == guess}
+        for (guess, row), curve in attempts.curves.items():
+            if best[row] == guess:
+                work.curves[row][number] = curve
+        return attempts.read[best, np.arange(count)].T
 
-    def _compile(self, number: int, way: Way, *, cut_short: bool = False) -> _Compiled:
+    def _attempt(
+        self,
+        compiled: CompiledForm,
+        path: Path,
+        start: Start,
+        work: _Work,
+        attempts: Attempts,
+        guess: int,
+        chosen: Flags,
+    ) -> None:
+        if not len(rows := np.flatnonzero(chosen)):
+            return
+        parameters = work.parameters[:, rows]
+        for name, value in path._guesses[guess].items():
+            parameters[self._parameters.index(name)] = value
+        found = compiled.solve(
+            parameters, tolerance=work.tolerance, threads=work.threads, curves=self._recorded, start=start
+        )
+        work.batch.seconds[rows] += found.seconds
+        attempts.note(guess, rows, found, compiled)
+
+    def _compile(self, number: int, way: Way, *, cut_short: bool = False) -> CompiledForm:
         """Only once it is needed: most scenarios are solved in a path's first way."""
         if (number, way, cut_short) not in self._compiled:
             form = self._paths[number]._form(self._parameters, way, recorded=self._recorded)
             if cut_short:
-                form = form._replace(problem=form.problem.ending_at(_HORIZON))
-            self._compiled[number, way, cut_short] = _Compiled(form, self._symbols)
+                form = form._replace(problem=form.problem.ending_at(HORIZON))
+            self._compiled[number, way, cut_short] = CompiledForm(form, self._symbols)
         return self._compiled[number, way, cut_short]
 
     def _works(self, change: Change) -> bool:
@@ -177,12 +176,6 @@ class Evaluation:
             for name, column in zip(self._paths[number]._columns, recorded, strict=True):
                 columns[name][within] = column[within] + 0.0
         return {"time": times, **columns}
-
-
-def _undefined(path: Path, solved: Solutions) -> Flags:
-    """Only a crossing may be undefined: that says that it never happens."""
-    definite = [reading.kind != Functional.RISE for reading in path._readings]
-    return np.isnan(solved.readings[:, definite, 0]).any(axis=1) & (solved.outcomes == 0)
 
 
 def _readings(path: Path) -> range:

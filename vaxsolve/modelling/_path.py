@@ -129,6 +129,10 @@ class Path:
         self._implicit: dict[str, Bounded] = {}
         # Why a scenario fails if the reading of this number is positive.
         self._objections: dict[int, str] = {}
+        # Parameters that only steer the search. Of the solutions from each set, that is kept in which the
+        # readings of the numbers in `_costs` add up to least.
+        self._guesses: Sequence[Mapping[str, float]] = [{}]
+        self._costs: Sequence[int] = ()
 
     @property
     def error(self) -> Expr:

@@ -136,6 +136,7 @@ model = DynamicModel(
     references=[FLAIG_2018_THESIS],
     time_unit="day",
     define=define,
+    trust_warm_starts=True,
     expected_seconds=2e-3,
     headline=("margin_harsh", "margin_mild", "held_prevalence"),
     parameters=[

@@ -261,6 +261,7 @@ model = DynamicModel(
     references=[FLAIG_2019],
     time_unit="day",
     define=define,
+    trust_warm_starts=True,
     expected_seconds=2e-4,
     headline=(
         "total_gain",

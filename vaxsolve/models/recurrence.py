@@ -241,6 +241,7 @@ model = DynamicModel(
     references=[FLAIG_2018],
     time_unit="day",
     define=define,
+    trust_warm_starts=True,
     expected_seconds=0.02,
     headline=("steady_prevalence", "steady_vaccinated", "second_wave_start"),
     parameters=[

@@ -64,7 +64,7 @@ def _apply_one(column: Floats, pivot: int, others: Floats, count: int, height: i
 
 @kernel
 def _apply_panel(panel: Floats, pivots: Integers, others: Floats, count: int, height: int) -> None:
-    """PANEL pivots to an even number of columns, in one pass over each: memory is what limits a large model."""
+    """PANEL pivots to an even number of columns, in one pass over each, as memory limits a large model."""
     a, b, c, d = panel, shifted(panel, height), shifted(panel, 2 * height), shifted(panel, 3 * height)
     p, q, r, s = pivots[0], pivots[1], pivots[2], pivots[3]
     aq, ar, br, at_s, bs, cs = a[q], a[r], b[r], a[s], b[s], c[s]

@@ -14,7 +14,8 @@ from vaxsolve.numerics.almost_block_diagonal import (
     forward_substitution,
     start_sides,
 )
-from vaxsolve.numerics.collocation import condense, condense_residual, evaluate_block, recover_inner
+from vaxsolve.numerics.collocation import evaluate_block
+from vaxsolve.numerics.condensation import condense, condense_residual, recover_inner
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import larger, largest, load, spread, store, total
 from vaxsolve.numerics.mesh import block_count, pad
@@ -34,6 +35,10 @@ FAR_OFF, RECOVERY = 2.0, 3.0
 LARGE_STEP = 0.2
 # Old factors are kept while each step shrinks by this much: such a step costs a third of a full one.
 CHORD_CONTRACTION = 0.1
+# With this contraction the solution is the only one near the start (Kantorovich, in Deuflhard's form). A
+# corner
+# in the equations can spoil it, which is forgiven in a step too short to reach another solution.
+SURE_CONTRACTION, TOO_NEAR_TO_JUMP = 0.5, 1e-3
 
 
 @kernel
@@ -131,9 +136,17 @@ def damped_newton(w: Workspace, mesh: Mesh, target: float, most_factorisations: 
         size, peak = newton_correction(w, mesh, mesh.values, w.newton.step)
         if not size < math.inf:
             return False
+        if w.newton.must_contract and peak > LARGE_STEP:
+            return False
         shift = plan_node_shifts(w, mesh, w.newton.step) if peak > LARGE_STEP else 0.0
         while peak > target:
             next_size, next_peak = _try_step(w, mesh, damping, shift)
+            if (
+                w.newton.must_contract
+                and peak > TOO_NEAR_TO_JUMP
+                and not next_size <= SURE_CONTRACTION * size
+            ):
+                return False
             if not (next_size <= (1.0 - 0.25 * damping) * size or next_peak <= target):
                 shorter = damping * (0.5 if next_size < FAR_OFF * size else 0.25)
                 # Just short of a corner in the equations no step improves, until one has crossed it.

@@ -15,7 +15,18 @@ from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes
 from vaxsolve.numerics.mesh_selection import NEWTON_SHARE, solve_adaptively
 from vaxsolve.numerics.newton import damped_newton
 from vaxsolve.numerics.setting import ends_freely, is_discounted, prepare
-from vaxsolve.numerics.structures import FIELDS, Floats, Outcome, Stage
+from vaxsolve.numerics.structures import (
+    ERROR,
+    FIELDS,
+    FUNCTIONALS,
+    OUTCOME,
+    WAS_WARM,
+    WORK,
+    Floats,
+    Outcome,
+    Stage,
+    Start,
+)
 from vaxsolve.numerics.truncation import STALLED, next_horizon, truncation_error
 from vaxsolve.numerics.workspace import Workspace
 
@@ -124,14 +135,18 @@ def _finish(w: Workspace, found: Floats) -> bool:
 def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
     if (
         not w.continuation.warm
+        or w.continuation.start == Start.COLD.value
         or w.system.forward == w.system.size
         or distance(w, w.continuation.last_solved, parameters) > NEARBY
     ):
         return False
     w.budget.work, w.budget.limit = 0, w.budget.cold_work + WARM_MARGIN * w.mesh.count
-    return continue_to(
-        w, w.continuation.last_solved, parameters, 0.0, 1.0, LEAST_WARM_STEP, w.tolerance
-    ) == 1.0 and _finish(w, found)
+    w.newton.must_contract = w.continuation.start == Start.CAUTIOUS.value
+    done = continue_to(w, w.continuation.last_solved, parameters, 0.0, 1.0, LEAST_WARM_STEP, w.tolerance)
+    w.newton.must_contract = False
+    if done < 1.0 or not _finish(w, found):
+        return False
+    return not (ends_freely(w) and is_self_sustaining(w, w.mesh))
 
 
 @kernel
@@ -179,22 +194,19 @@ def _solve_from_nothing(w: Workspace, parameters: Floats, found: Floats) -> int:
 
 @kernel
 def solve_scenarios(w: Workspace, parameters: Floats, count: int, rows: Floats) -> None:
-    """A row of `rows` takes the outcome, the error, the work, and then the functionals.
-
-    It returns after a scenario that fails, while `w.failure` still tells of it.
-    """
-    width = 3 + FIELDS * w.system.functional_count
+    """It returns after a scenario that fails, while `w.failure` still tells of it."""
+    width = FUNCTIONALS + FIELDS * w.system.functional_count
     for scenario in range(count):
         row = shifted(rows, scenario * width)
-        own, found = shifted(parameters, scenario * w.system.parameter_count), shifted(row, 3)
+        own, found = shifted(parameters, scenario * w.system.parameter_count), shifted(row, FUNCTIONALS)
         w.budget.work, w.estimate.error = 0, math.nan
         w.continuation.warm = _solve_warm(w, own, found)
-        row[0], row[2] = Outcome.SOLVED.value, w.budget.work
+        row[OUTCOME], row[WORK], row[WAS_WARM] = Outcome.SOLVED.value, w.budget.work, w.continuation.warm
         if not w.continuation.warm:
-            row[0] = _solve_from_nothing(w, own, found)
-            row[2] += w.budget.work
-            w.continuation.warm = row[0] == Outcome.SOLVED.value
-        row[1], w.finished = w.estimate.error, scenario + 1
+            row[OUTCOME] = _solve_from_nothing(w, own, found)
+            row[WORK] += w.budget.work
+            w.continuation.warm = row[OUTCOME] == Outcome.SOLVED.value
+        row[ERROR], w.finished = w.estimate.error, scenario + 1
         if not w.continuation.warm:
             return
         copy(own, w.continuation.last_solved, w.system.parameter_count)

@@ -17,6 +17,8 @@ STRIPS = 4
 PASSIVE_SHARE = 1e-4
 # A functional takes this many numbers: its value, its time, and what its error is relative to.
 FIELDS = 3
+# A scenario's row has these, and then its functionals.
+OUTCOME, ERROR, WORK, WAS_WARM, FUNCTIONALS = range(5)
 
 if TYPE_CHECKING:
     Floats: TypeAlias = Any
@@ -46,6 +48,15 @@ class Stage(IntEnum):
     SHARPENING = 2
     PROLONGING = 3
     REFINING = 4
+
+
+class Start(IntEnum):
+    """Whether a scenario may start from the last one's solution."""
+
+    COLD = 0
+    # Only by steps in which Newton's method contracts from the first, so that it cannot change branch.
+    CAUTIOUS = 1
+    WARM = 2
 
 
 class Functional(IntEnum):

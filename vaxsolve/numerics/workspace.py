@@ -46,8 +46,8 @@ class Factors(ctypes.Structure):
 
 @struct
 class LinearSolve(ctypes.Structure):
-    node_equations: Floats  # [size, 2 size, lane]: one block's, once condensed.
-    inner_terms: Floats  # [size, 2 size, lane]: how the inner points' mean depends on the nodes.
+    node_equations: Floats  # [core, 2 core, lane]: one block's, once condensed.
+    inner_terms: Floats  # [core, 2 core, lane]: how the inner points' mean depends on the nodes.
     inner_residual: Floats  # [size, lane]
     sides: Floats  # [size, lane]: the right-hand sides of `node_equations`.
     block_step: Floats  # [4, size, lane]: at the two nodes, and the inner points' mean and half-difference.
@@ -66,6 +66,7 @@ class Newton(ctypes.Structure):
     # How far a step moves the backward states towards their equations: 1 but in pseudo-transient
     # continuation.
     revision: float
+    must_contract: int  # Whether a step that is long, or does not halve the next, ends the iteration.
 
 
 @struct
@@ -112,6 +113,7 @@ class Continuation(ctypes.Structure):
     before_step: Mesh
     before_revision: Mesh  # As `before_step`, in pseudo-transient continuation.
     new_phases: Mesh  # Only its breakpoints are used: those at `target`.
+    start: int  # A Start.
     warm: int  # Whether the workspace's mesh solves `last_solved`.
     steps_on_mesh: int  # Since the mesh last gained or lost a node.
     skips_tangent: int

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,18 +16,16 @@ from vaxsolve.modelling._declarations import Output
 from vaxsolve.modelling._dynamic import PathSystem
 from vaxsolve.modelling._groups import GROUP, GroupOutput, group_of
 from vaxsolve.modelling._mistakes import LocatedError, located_at
-from vaxsolve.modelling._model import BatchResult, joined
+from vaxsolve.modelling._model import BatchResult, in_places
 from vaxsolve.modelling._path import collecting_paths, refuse_jumps
 from vaxsolve.modelling.games.definition import PRICE_OF_ANARCHY, GameForm, GameModel
 from vaxsolve.modelling.games.description import GameDescription
 from vaxsolve.modelling.games.paths import DEPTH, FIRST_PRICE, LAST_DEPTH, PRICE, REACH, GamePath
 from vaxsolve.modelling.games.validity import Validity
+from vaxsolve.numerics.structures import Start
 
 COST = Output("cost", "Discounted cost of all alive and yet to be born")
 REGRET = Output("regret", "Part of the equilibrium cost that a person avoids by an exact best response")
-# Pontryagin's conditions can have several solutions, so the optimum is approached from choices that cost this
-# many times what they do.
-FIRST_PRICES = (1, 0.05, 20)
 _OWN_PARAMETERS = {PRICE: 1, FIRST_PRICE: 1, DEPTH: LAST_DEPTH, REACH: 1}
 
 
@@ -39,12 +37,11 @@ class GameOverTime(GameForm):
         _check(game, parameters)
         self.outputs = [*self._in_each_outcome([COST]), *[PRICE_OF_ANARCHY] * optimum, REGRET]
         self.outputs += [*self._in_each_outcome(own.output for own in game.outputs), *self._gains]
-        self.expected_seconds = 1e-3 * len(game.start) ** 2
-        self._first_prices = FIRST_PRICES if optimum else FIRST_PRICES[:1]
+        self.expected_seconds = 1.7e-3 * len(game.start) ** 1.5
         with collecting_paths() as paths:
             formulas = _outputs(game, optimum)
         self._names = list(formulas)
-        self._equations = PathSystem([*parameters, *_OWN_PARAMETERS], paths, formulas)
+        self._equations = PathSystem([*parameters, *_OWN_PARAMETERS], paths, formulas, Start.CAUTIOUS)
         chosen = [output.each if isinstance(output, GroupOutput) else output for output in game.strategies()]
         described = {column.name: column for column in self._in_each_outcome(chosen)}
         described |= {c.name: c for c in self._in_each_outcome(Output(group_of(s)[0]) for s in game.start)}
@@ -61,45 +58,25 @@ class GameOverTime(GameForm):
         return Validity(self.game, self._parameters)
 
     def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
-        invalid = self._validity.failures(values)
-
-        # Each scenario is solved alone: where there are several solutions, a warm start would choose one.
-        def solve(row: int) -> BatchResult:
-            if row in invalid:
-                outputs = {name: np.full(1, np.nan) for name in self._names}
-                return BatchResult(
-                    outputs, {0: invalid[row]}, np.zeros(1), np.zeros(1), [None] if paths else None
-                )
-            return self._solve_one(
-                {name: column[row : row + 1] for name, column in values.items()}, tolerance, paths
+        count, invalid = len(next(iter(values.values()))), self._validity.failures(values)
+        rows, refused = np.setdiff1d(np.arange(count), list(invalid)), np.fromiter(invalid, np.intp)
+        nothing, none = np.full(len(refused), np.nan), np.zeros(len(refused))
+        reasons = dict(enumerate(invalid.values()))
+        no_paths: Any = [None] * len(refused) * paths
+        parts = [
+            (
+                refused,
+                BatchResult(dict.fromkeys(self._names, nothing), reasons, none, none, no_paths),
             )
-
-        with ThreadPoolExecutor(threads) as pool:
-            return joined(list(pool.map(solve, range(len(next(iter(values.values())))))))
-
-    def _solve_one(self, values: Columns, tolerance: float, paths: bool) -> BatchResult:
-        # These are too far apart for one to start from another, and they share the equilibrium.
-        ones = np.ones(len(self._first_prices))
-        rows = {name: value * ones for name, value in values.items()}
-        rows |= {name: value * ones for name, value in _OWN_PARAMETERS.items()}
-        rows[FIRST_PRICE] = ones * self._first_prices
-        attempts = self._equations.evaluation(paths)(rows, tolerance, 1, alternatives=True)
-        found = [k for k in range(len(self._first_prices)) if k not in attempts.failures] or [0]
-        best = found[0]
-        for k in found[1:]:
-            cost, least = attempts.outputs["optimal_cost"][[k, best]]
-            if np.isnan(least) or cost < least - tolerance * abs(least):
-                best = k
-        batch = BatchResult(
-            {name: column[[best]] for name, column in attempts.outputs.items()},
-            {0: attempts.failures[best]} if best in attempts.failures else {},
-            attempts.error_estimate[[best]],
-            attempts.seconds.sum(keepdims=True),
-            attempts.paths and [attempts.paths[best]],
-        )
-        if batch.paths and batch.paths[0] and np.isnan(batch.outputs.get("optimal_cost", 0)):
-            for name in (name for name in batch.paths[0] if name.startswith("optimal_")):
-                batch.paths[0][name][:] = np.nan
+        ]
+        if len(rows):
+            given = {name: column[rows] for name, column in values.items()}
+            given |= {name: np.full(len(rows), value) for name, value in _OWN_PARAMETERS.items()}
+            parts.append((rows, self._equations.solve(given, tolerance, threads, paths)))
+        batch = in_places(parts)
+        for row in np.flatnonzero(np.isnan(batch.outputs.get("optimal_cost", 0))):
+            for name, column in ((batch.paths and batch.paths[row]) or {}).items():
+                column[:] = np.nan if name.startswith("optimal_") else column
         return batch
 
 

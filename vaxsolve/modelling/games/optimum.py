@@ -44,6 +44,8 @@ class _Planner:
     ) -> None:
         self._system, self._at, self._lattice, self._tolerance = system, at, costs, tolerance
         self._origins = origins(system, at)[:, :origin_count]
+        # Stability is the dearest part of a trial. A first search leaves it to the check of its result.
+        self._hasty = origin_count is not None
         flat = costs.reshape(len(costs), -1)
         # What an optimal cost near 0 is measured against.
         self._floor = 1e-6 * np.where(np.isfinite(flat), np.abs(flat), 0).max(axis=1) + 1e-300
@@ -80,7 +82,9 @@ class _Planner:
 
     def _costs(self, rows: Indices, places: Floats) -> Floats:
         at = self._at[rows]
-        found = residents(self._system, at, self._system.levels(at, places), self._origins[rows])
+        found = residents(
+            self._system, at, self._system.levels(at, places), self._origins[rows], trusting=self._hasty
+        )
         cost = costliest(found, len(places))[0]
         return np.where(np.isnan(cost), np.inf, cost)
 

@@ -32,6 +32,8 @@ EPSILON = symbol(PARAMETER + "epsilon")
 # Parameters of our own: a factor on the cost of every choice, which is 1, and its value where the search
 # for the optimum begins.
 PRICE, FIRST_PRICE = "_price", "_first_price"
+# Pontryagin's conditions can have several solutions, so the optimum is approached from each of these.
+_FIRST_PRICES = (1, 0.05, 20)
 # A third: an importation that eases the search is exp(−depth) times the first, which brings in this share of
 # the population in the time that matters. The search begins at each first depth, and ends where none is left.
 DEPTH, _FIRST_TRICKLE = "_depth", 0.01
@@ -94,6 +96,8 @@ class GamePath(Path):
             name: b._replace(slope=self._along(b.slope, "A cost")) for name, b in implicit.items()
         }
         self._watch_levels(stakes)
+        if outcome == "optimal":
+            self._guesses = [{FIRST_PRICE: first} for first in _FIRST_PRICES]
         columns = {state: people(state) for state in game.start} | {c.name: c.level for c in choices}
         columns |= {level.name: level.own for level in game.levels}
         self.record({f"{outcome}_{name}": formula for name, formula in columns.items()})
@@ -122,11 +126,12 @@ class GamePath(Path):
             self._last_resort = ". ".join(filter(None, [hint, self._last_resort]))
 
     def outputs(self) -> dict[str, Expr]:
-        game = self._game
+        game, first = self._game, len(self._readings)
         cost = self.integral(self._discounted(self._running_cost))
         final = weighted(game.final_costs, {state: people(state) for state in game.start})
         if game.horizon is not None and final is not ZERO:
             cost += self.at(self._discounted(final), game.horizon)
+        self._costs = range(first, len(self._readings))
         own = {name: formula for output in game.outputs for name, formula in output.formulas.items()}
         found = {"cost": cost} | dict(
             zip(own, substitute(own.values(), game.requests.read_off(self)), strict=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vaxsolve.arrays import Floats, Indices
+from vaxsolve.modelling.games.settling import MOST_STEPS, NO_INFLOW
 from vaxsolve.modelling.games.system import (
     NEUTRAL,
     STIFFEST,
@@ -16,10 +17,6 @@ from vaxsolve.modelling.games.system import (
     eigenvalues,
     solve,
 )
-
-_MOST_STEPS = 150
-# Immigration, in units of the pace, that no longer shows.
-_NO_INFLOW = 1e-16
 
 
 @dataclass(frozen=True)
@@ -44,16 +41,29 @@ def origins(system: SteadySystem, at: Scenarios) -> Floats:
 
 
 def residents(
-    system: SteadySystem, at: Scenarios, levels: Floats, starts: Floats, *, near: bool = False
+    system: SteadySystem,
+    at: Scenarios,
+    levels: Floats,
+    starts: Floats,
+    *,
+    near: bool = False,
+    trusting: bool = False,
 ) -> Residents:
-    """The distinct states reached from `starts`, [strategy, start, state], which may be `near` them."""
+    """The distinct states reached from `starts`, [strategy, start, state], which may be `near` them.
+
+    If `trusting`, a strategy's only state is taken to be stable.
+    """
     strategy = np.repeat(np.arange(len(levels)), starts.shape[1])
     people = _settle(system, at[strategy], levels[strategy], starts.reshape(len(strategy), -1), near)
     reached = np.flatnonzero(np.isfinite(people).all(axis=1))
     kept = reached[distinct(strategy[reached], (people / at.size[strategy])[reached], 1e-8)]
     strategy, people = strategy[kept], people[kept]
     at, levels = at[strategy], levels[strategy]
-    growth = eigenvalues(system.population(at, people, levels, STIFFEST)[1]) / at.pace
+    doubted = np.flatnonzero(np.bincount(strategy)[strategy] > trusting)
+    growth = np.full(people.shape, -1.0 + 0j)
+    if len(doubted):
+        slopes = system.population(at[doubted], people[doubted], levels[doubted], STIFFEST)[1]
+        growth[doubted] = eigenvalues(slopes) / at.pace[doubted]
     leading = np.take_along_axis(growth, growth.real.argmax(axis=1)[:, None], axis=1)[:, 0]
     stable = leading.real <= NEUTRAL
     return Residents(strategy, *system.prospects(at, people, levels), stable, ~stable & (leading.imag != 0))
@@ -74,31 +84,13 @@ def costliest(found: Residents, count: int) -> tuple[Floats, Floats]:
 
 
 def _settle(system: SteadySystem, at: Scenarios, levels: Floats, origin: Floats, near: bool) -> Floats:
-    """Follow the steady state as immigration from `origin` dwindles; NaN where none is reached.
-
-    Immigration keeps every state occupied, so that this ends where no absent infection could invade, while
-    Newton's method alone is drawn to the disease-free state whether that is stable or not.
-    """
-    found, people, rows = np.full_like(origin, np.nan), origin, np.arange(len(origin))
-    inflow = _NO_INFLOW * at.pace if near else 2 * at.fastest
-    identity, size = np.eye(origin.shape[1]), at.size
-    for _ in range(_MOST_STEPS):
-        rates, jacobian = system.population(at, people, levels)
-        step = solve(inflow[..., None] * identity - jacobian, rates + inflow * (origin - people))
-        overshot = people + step < -1e-15 * size
-        moved = np.where(overshot, people / 8, np.abs(people + step))
-        change = (np.abs(step) / (moved + 1e-4 * size)).max(axis=1, keepdims=True)
-        done = ((inflow <= _NO_INFLOW * at.pace) & (change < 1e-9))[:, 0]
-        found[rows[done]] = moved[done]
-        inflow = inflow * np.where(
-            overshot.any(axis=1, keepdims=True), 0.8, np.where(change < 0.02, 0.03, 0.3)
-        )
-        people, going = moved, ~done & np.isfinite(change[:, 0])
-        if not going.all():
-            at = at[going]
-            people, levels, origin, inflow, rows, size = (
-                array[going] for array in (people, levels, origin, inflow, rows, size)
-            )
-        if not len(rows):
+    """NaN where no steady state is reached."""
+    inflow = NO_INFLOW * at.pace if near else 2 * at.fastest
+    given = np.hstack([origin, at.size, system.capped(at, levels), at.setting])
+    state = system.settling.quickly(np.hstack([np.ones_like(inflow), inflow, origin]), given)
+    for _ in range(MOST_STEPS):
+        if not len(rows := np.flatnonzero(state[:, 0])):
             break
-    return found
+        step = solve(*system.settling.system(state[rows], given[rows]))
+        state[rows] = system.settling.stepped(state[rows], given[rows], step)
+    return np.where(state[:, :1] == 0, state[:, 2:], np.nan)

@@ -36,7 +36,7 @@ class GameAtRest(GameForm):
     def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool) -> None:
         super().__init__(game, parameters, optimum)
         _check(game)
-        self.expected_seconds = 2e-3 * len(game.start) * 5 ** (len(game.choices) + len(game.levels))
+        self.expected_seconds = 4e-4 * len(game.start) * 5 ** (len(game.choices) + len(game.levels))
         measured = [COST, *game.strategies(), *(own.output for own in game.outputs)]
         self.outputs = [*self._in_each_outcome(measured), *[PRICE_OF_ANARCHY] * optimum, *self._gains]
         self.outputs += [Output("equilibria", "Number of equilibria", kind="count")]

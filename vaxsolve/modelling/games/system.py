@@ -1,5 +1,6 @@
 """A game's steady-state equations as functions of arrays, whose first axis runs over points."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -13,6 +14,7 @@ from vaxsolve.compile.derivatives import derivatives
 from vaxsolve.compile.expression import ZERO, Expr, substitute, symbol
 from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.modelling.games.balance import PACE, Balance
+from vaxsolve.modelling.games.settling import Settling
 
 Mask = NDArray[np.bool_]
 
@@ -48,13 +50,23 @@ class _Function:
     def __init__(self, inputs: Sequence[Expr], *outputs: Sequence[Any]) -> None:
         arrays = [np.array(group, dtype=object) for group in outputs]
         self._shapes = [array.shape for array in arrays]
-        self._ends = np.cumsum([array.size for array in arrays])[:-1]
-        self._function = ArrayFunction([e.value for e in inputs], [e for a in arrays for e in a.flat])
+        # Most of a Jacobian is zeros, which need not be computed or moved.
+        self._filled = [np.flatnonzero([entry is not ZERO for entry in array.flat]) for array in arrays]
+        self._ends = np.cumsum(list(map(len, self._filled)))[:-1]
+        self._function = ArrayFunction(
+            [e.value for e in inputs], [e for a in arrays for e in a.flat if e is not ZERO]
+        )
 
     def __call__(self, *inputs: NDArray) -> list[Floats]:
         columns = self._function(np.concatenate([group.T for group in inputs]))
-        parts = np.split(columns, self._ends)
-        return [part.T.reshape(columns.shape[1], *s) for part, s in zip(parts, self._shapes, strict=True)]
+        found = []
+        for part, filled, shape in zip(
+            np.split(columns, self._ends), self._filled, self._shapes, strict=True
+        ):
+            whole = np.zeros((columns.shape[1], math.prod(shape)))
+            whole[:, filled] = part.T
+            found.append(whole.reshape(len(whole), *shape))
+        return found
 
 
 def _jacobian(formulas: Sequence[Expr], unknowns: Sequence[Expr]) -> list[tuple[Expr, ...]]:
@@ -112,6 +124,7 @@ class SteadySystem:
         self._constants = _Function(given, b.constants, [b.fastest], list(game.start.values()), b.limits)
         setting, private = [*given, PACE, *b.closed], [*b.values, *b.savings]
         unknowns, regime = [*b.people, *b.takers, *private], [*b.finite, *b.multiple]
+        self.settling = Settling(b, setting)
         self._population = _Function(
             [*setting, *b.people, *b.levels], b.under_levels, _jacobian(b.under_levels, b.people)
         )

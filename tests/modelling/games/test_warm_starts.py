@@ -1,0 +1,65 @@
+"""A row of a grid is what that scenario gives alone, even where there are several equilibria."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vaxsolve
+from vaxsolve.compile.solver import BvpSolver
+from vaxsolve.modelling import DynamicGameModel, DynamicModel, Game, Output, Parameter, Path, tanh
+
+
+def bandwagon(p, x, t):
+    """To go without is the more shameful, the more have been vaccinated."""
+    game = Game({"S": 1, "V": 0}, horizon=4)
+    game.cost("S", p.shame * x.V)
+    game.choose_rate("uptake", "S", "V", up_to=1, cost=p.price)
+    return game
+
+
+def bistable(p, x, t):
+    """y(0) = tanh(2 y(0) + price − 1) has three solutions for prices near 1."""
+    rates = {"y": 20 * (x.z - x.y), "z": 20 * (x.z - tanh(p.shame * x.y + p.price - 1))}
+    path = Path(rates, start={"y": 0.3}, end={"z": 0}, horizon=1)
+    return {"equilibrium_cost": path.at(x.y, 0.5)}
+
+
+PARAMETERS = [Parameter("price", 1), Parameter("shame", 2), Parameter("epsilon", 0.05)]
+MODELS = [
+    DynamicGameModel("bandwagon", define=bandwagon, parameters=PARAMETERS),
+    DynamicModel("bistable", define=bistable, parameters=PARAMETERS, outputs=[Output("equilibrium_cost")]),
+]
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+def test_sorted_shuffled_and_single_runs_agree(model):
+    table = pd.DataFrame(
+        [(price, shame) for shame in (1.6, 2) for price in np.linspace(0.2, 3, 57)],
+        columns=["price", "shame"],
+    )
+    alone = [vaxsolve.solve(model, **row).outputs["equilibrium_cost"] for row in table.to_dict("records")]
+    for rows in table, table.sample(frac=1, random_state=1), table[::-1][:40], table[10:45]:
+        found = vaxsolve.sweep(model, table=rows.reset_index(drop=True)).equilibrium_cost
+        assert found.tolist() == pytest.approx(
+            np.array(alone, dtype=float)[rows.index].tolist(), rel=2e-6, abs=1e-9, nan_ok=True
+        )
+
+
+def test_that_game_does_have_equilibria_which_an_unchecked_warm_start_would_choose(monkeypatch):
+    prices = np.linspace(0.2, 3, 57)
+    checked = vaxsolve.sweep(MODELS[0], price=prices).equilibrium_cost
+    solve = BvpSolver.solve
+    monkeypatch.setattr(
+        BvpSolver, "solve", lambda self, *given, start=None, **more: solve(self, *given, **more)
+    )
+    assert (abs(vaxsolve.sweep(MODELS[0], price=prices).equilibrium_cost - checked) > 0.1).any()
+
+
+def test_threads_change_no_bit():
+    one, two = (
+        vaxsolve.sweep(
+            "outbreak", threads=threads, vaccination_cost=np.linspace(0.1, 0.9, 30), contact_rate=[60, 80]
+        )
+        for threads in (1, 2)
+    )
+    assert one.filter(like="_cost").equals(two.filter(like="_cost"))
