@@ -81,9 +81,17 @@ class Solutions:
     seconds: Floats
     work: Floats
     were_warm: Flags  # False for a scenario that was also solved from nothing.
+    anchors: Flags  # Those that were solved from nothing at either end of a chain of warm starts.
     readings: Floats  # [scenario, reading, FIELDS]
     curves: list[Curve | None]
     setbacks: dict[int, Setback]
+
+
+def agree(first: Floats, second: Floats, tolerance: float) -> bool:
+    """Whether two sets of readings come from the same solutions."""
+    (one, _, _), (other, _, scale) = (readings.reshape(-1, FIELDS).T for readings in (first, second))
+    near = np.abs(one - other) <= _SAME_SOLUTION * tolerance * np.fmax(np.abs(other), scale)
+    return bool((near | np.isinf(scale) | (np.isnan(one) & np.isnan(other))).all())
 
 
 class BvpSolver:
@@ -121,6 +129,7 @@ class BvpSolver:
             seconds=(batch.seconds / np.bincount(position, minlength=count))[position],
             work=rows[:, WORK],
             were_warm=rows[:, WAS_WARM] == 1,
+            anchors=batch.anchors[position],
             readings=rows[:, FUNCTIONALS:].reshape(len(rows), len(self.problem.readings), FIELDS),
             curves=[batch.curves[k] for k in position] if curves else [],
             setbacks={int(k): batch.setbacks[position[k]] for k in np.flatnonzero(rows[:, OUTCOME])},
@@ -165,7 +174,7 @@ class _Ordered:
         self._solver, self._parameters = solver, parameters
         self._tolerance, self._threads, self._effort = tolerance, threads, effort
         self.rows = np.full((len(parameters), FUNCTIONALS + FIELDS * len(solver.problem.readings)), np.nan)
-        self.seconds = np.zeros(len(parameters))
+        self.seconds, self.anchors = np.zeros(len(parameters)), np.zeros(len(parameters), dtype=bool)
         self.curves: list[Curve | None] = [None] * (len(parameters) if curves else 0)
         self.setbacks: dict[int, Setback] = {}
 
@@ -185,13 +194,12 @@ class _Ordered:
         """
         warm = self.rows[:, WAS_WARM] == 1
         ends = np.flatnonzero(warm & ~np.r_[warm[1:], False])
+        self.anchors = warm != np.r_[warm[1:], False]
         by_chain = self.rows[ends, FUNCTIONALS:].copy()
         self._afresh(np.union1d(ends, np.flatnonzero(np.isnan(self.rows[:, OUTCOME]))))
-        alone = self.rows[ends, FUNCTIONALS:]
-        value, scale = alone[:, ::FIELDS], alone[:, 2::FIELDS]
-        allowed = _SAME_SOLUTION * self._tolerance * np.fmax(np.abs(value), scale)
-        same = np.isclose(by_chain[:, ::FIELDS], value, rtol=0, atol=allowed.clip(max=1e300), equal_nan=True)
-        if self.rows[ends, OUTCOME].any() or not (same | np.isinf(scale)).all():
+        if self.rows[ends, OUTCOME].any() or not agree(
+            by_chain, self.rows[ends, FUNCTIONALS:], self._tolerance
+        ):
             self._afresh(np.flatnonzero(self.rows[:, WAS_WARM] == 1))
 
     def _afresh(self, places: Indices) -> None:

@@ -42,7 +42,7 @@ class Attempts:
         shape = len(path._guesses), count
         # The error, and then each reading's value and time.
         self.read = np.full((*shape, 1 + 2 * len(path._readings)), np.nan)
-        self.solved, self.were_warm = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
+        self.solved = np.zeros(shape, dtype=bool)
         self.objections: list[dict[int, str]] = [{} for _ in path._guesses]
         self.curves: dict[tuple[int, int], tuple[Curve, CompiledForm]] = {}
         self.setbacks: dict[int, tuple[Setback, Formulation]] = {}
@@ -50,7 +50,7 @@ class Attempts:
 
     def note(self, guess: int, rows: Indices, found: Solutions, compiled: CompiledForm) -> None:
         good = found.outcomes == 0
-        self.solved[guess, rows], self.were_warm[guess, rows] = good, found.were_warm
+        self.solved[guess, rows] = good
         self.read[guess, rows] = np.c_[found.errors, found.readings[..., :2].reshape(len(rows), -1)]
         # Only a crossing may be undefined: that says that it never happens.
         definite = [reading.kind != Functional.RISE for reading in self._path._readings]

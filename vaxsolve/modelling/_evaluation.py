@@ -9,7 +9,7 @@ import numpy as np
 from vaxsolve.arrays import Columns, Flags, Floats, Indices
 from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.compile.expression import Expr
-from vaxsolve.compile.solver import Curve
+from vaxsolve.compile.solver import Curve, Solutions, agree
 from vaxsolve.modelling._attempts import HORIZON, Attempts, CompiledForm
 from vaxsolve.modelling._coordinates import Way
 from vaxsolve.modelling._failures import Change, explain
@@ -20,6 +20,8 @@ from vaxsolve.numerics.structures import Start
 
 # Advice is tried with this share of the usual work.
 _TRIAL_EFFORT = 0.05
+# Enough to tell one solution from another.
+_PROBE_TOLERANCE = 1e-4
 # Recorded times are the mesh's nodes and middles, and are never further apart than the window over this.
 _LEAST_RECORDED = 200
 
@@ -94,17 +96,17 @@ class Evaluation:
             if not left.any():
                 break
             start = Start.COLD if position and self._start == Start.CAUTIOUS else self._start
-            solve = partial(self._attempt, self._compile(number, way), path, start, work, attempts)
-            solve(0, left[0])
-            # The other guesses are spared between cold starts at which they find nothing better.
-            spared = attempts.were_warm[0] & attempts.solved[0] & (position == 0)
+            compiled = self._compile(number, way)
+            solve = partial(self._attempt, compiled, path, work, attempts)
+            found = solve(0, left[0], start)
+            if found and found.were_warm.any() and path._other_guesses:
+                rows = np.flatnonzero(left[0])
+                if self._is_alone(compiled, path, work, rows[found.anchors], found.readings[found.anchors]):
+                    left[:, rows[found.were_warm | found.anchors]] = False
+                else:
+                    solve(0, np.isin(np.arange(count), rows[found.were_warm]), Start.COLD)
             for guess in range(1, len(left)):
-                solve(guess, left[guess] & ~spared)
-            if spared.any() and attempts.best(work.tolerance).any():
-                for guess in range(1, len(left)):
-                    solve(guess, left[guess] & spared)
-            else:
-                left[:, spared] = False
+                solve(guess, left[guess], Start.COLD)
             left &= ~attempts.solved
             # Even to list the next way takes longer than to solve a scenario.
             if not left.any():
@@ -126,22 +128,42 @@ class Evaluation:
         self,
         compiled: CompiledForm,
         path: Path,
-        start: Start,
         work: _Work,
         attempts: Attempts,
         guess: int,
         chosen: Flags,
-    ) -> None:
+        start: Start,
+    ) -> Solutions | None:
         if not len(rows := np.flatnonzero(chosen)):
-            return
-        parameters = work.parameters[:, rows]
-        for name, value in path._guesses[guess].items():
-            parameters[self._parameters.index(name)] = value
+            return None
+        parameters = self._steered(work.parameters[:, rows], path._guesses[guess])
         found = compiled.solve(
             parameters, tolerance=work.tolerance, threads=work.threads, curves=self._recorded, start=start
         )
         work.batch.seconds[rows] += found.seconds
         attempts.note(guess, rows, found, compiled)
+        return found
+
+    def _is_alone(
+        self, compiled: CompiledForm, path: Path, work: _Work, rows: Indices, readings: Floats
+    ) -> bool:
+        """Whether every other first guess leads to the same solutions.
+
+        Where there are several, which of them a cold start finds can change from one scenario to the next.
+        """
+        rough = max(work.tolerance, _PROBE_TOLERANCE)
+        for guess in path._other_guesses:
+            parameters = self._steered(work.parameters[:, rows], guess)
+            found = compiled.solve(parameters, tolerance=rough, threads=work.threads, start=Start.COLD)
+            work.batch.seconds[rows] += found.seconds
+            if found.setbacks or not agree(found.readings, readings, rough):
+                return False
+        return True
+
+    def _steered(self, parameters: Floats, guess: Mapping[str, float]) -> Floats:
+        for name, value in guess.items():
+            parameters[self._parameters.index(name)] = value
+        return parameters
 
     def _compile(self, number: int, way: Way, *, cut_short: bool = False) -> CompiledForm:
         """Only once it is needed: most scenarios are solved in a path's first way."""

@@ -129,10 +129,14 @@ class Path:
         self._implicit: dict[str, Bounded] = {}
         # Why a scenario fails if the reading of this number is positive.
         self._objections: dict[int, str] = {}
-        # Parameters that only steer the search. Of the solutions from each set, that is kept in which the
-        # readings of the numbers in `_costs` add up to least.
-        self._guesses: Sequence[Mapping[str, float]] = [{}]
+        # Sets of parameters that only steer the search elsewhere, and so show whether it has other solutions.
+        self._other_guesses: Sequence[Mapping[str, float]] = ()
+        # If there are any, the solution is kept in which the readings of these numbers add up to least.
         self._costs: Sequence[int] = ()
+
+    @property
+    def _guesses(self) -> Sequence[Mapping[str, float]]:
+        return [{}, *self._other_guesses] if self._costs else [{}]
 
     @property
     def error(self) -> Expr:

@@ -45,6 +45,19 @@ def test_sorted_shuffled_and_single_runs_agree(model):
         )
 
 
+@pytest.mark.parametrize(
+    ("shame", "epsilon", "lowest"), [(3.94, 0.078, 1.124), (3.67, 0.0197, 0.469), (2.98, 0.0227, 1.195)]
+)
+def test_they_agree_where_a_cold_start_changes_its_mind_between_the_ends_of_a_grid(shame, epsilon, lowest):
+    prices = np.linspace(lowest, lowest + 1.5, 30)
+    alone = [
+        vaxsolve.solve(MODELS[0], price=price, shame=shame, epsilon=epsilon).outputs["equilibrium_cost"]
+        for price in prices
+    ]
+    found = vaxsolve.sweep(MODELS[0], price=prices, shame=shame, epsilon=epsilon).equilibrium_cost
+    assert found.tolist() == pytest.approx(alone, rel=2e-6, abs=1e-9)
+
+
 def test_that_game_does_have_equilibria_which_an_unchecked_warm_start_would_choose(monkeypatch):
     prices = np.linspace(0.2, 3, 57)
     checked = vaxsolve.sweep(MODELS[0], price=prices).equilibrium_cost

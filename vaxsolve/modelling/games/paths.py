@@ -29,11 +29,12 @@ from vaxsolve.modelling.games.equations import people, weighted
 from vaxsolve.modelling.games.levels import not_convex, undercut
 
 EPSILON = symbol(PARAMETER + "epsilon")
-# Parameters of our own: a factor on the cost of every choice, which is 1, and its value where the search
-# for the optimum begins.
+# Parameters of our own: a factor on the cost of every choice, which is 1, and its value where a search
+# begins.
 PRICE, FIRST_PRICE = "_price", "_first_price"
-# Pontryagin's conditions can have several solutions, so the optimum is approached from each of these.
-_FIRST_PRICES = (1, 0.05, 20)
+# Pontryagin's conditions can have several solutions, so the optimum is approached from these too. So is
+# the equilibrium, to see whether it is safe to start one scenario's from another's.
+_OTHER_FIRST_PRICES = (0.05, 20)
 # A third: an importation that eases the search is exp(−depth) times the first, which brings in this share of
 # the population in the time that matters. The search begins at each first depth, and ends where none is left.
 DEPTH, _FIRST_TRICKLE = "_depth", 0.01
@@ -61,9 +62,9 @@ class GamePath(Path):
         end = private.unknowns(game.final_costs)
         self._costates: dict[str, str] = {}
         soft = {"epsilon": maximum(EPSILON, _stakes(game) / 5)} if choices else {}
+        price, soft[PRICE] = symbol(PARAMETER + PRICE), symbol(PARAMETER + FIRST_PRICE)
         if outcome == "optimal":
             social, hamiltonian = planners_cost(game, paying)
-            price, soft[PRICE] = symbol(PARAMETER + PRICE), symbol(PARAMETER + FIRST_PRICE)
             gains = [equations.advantage(choice, social.values) - price * choice.cost for choice in choices]
             rates |= social.unknowns(costate_drift(game, hamiltonian, social.values), -1)
             end |= social.unknowns(game.final_costs)
@@ -77,6 +78,10 @@ class GamePath(Path):
             implicit = {level.own.value: _best(level, stake) for level, stake in stakes.items()}
         else:
             stakes = personal_costs(game, private.values, [c.limit * taken(c) for c in game.personal.choices])
+            stakes = {a: stake + (price - 1) * game.personal.costs[a.state] for a, stake in stakes.items()}
+            gains = [
+                gain - (price - 1) * abs(choice.cost) for gain, choice in zip(gains, choices, strict=True)
+            ]
             implicit = {level.own.value: _best(level, stake) for level, stake in stakes.items()}
             self._regret = Regret(game, private.values)
             regret = Backward(game, "regret", self._regret.states)
@@ -96,8 +101,7 @@ class GamePath(Path):
             name: b._replace(slope=self._along(b.slope, "A cost")) for name, b in implicit.items()
         }
         self._watch_levels(stakes)
-        if outcome == "optimal":
-            self._guesses = [{FIRST_PRICE: first} for first in _FIRST_PRICES]
+        self._other_guesses = [{FIRST_PRICE: first} for first in _OTHER_FIRST_PRICES]
         columns = {state: people(state) for state in game.start} | {c.name: c.level for c in choices}
         columns |= {level.name: level.own for level in game.levels}
         self.record({f"{outcome}_{name}": formula for name, formula in columns.items()})
@@ -131,7 +135,7 @@ class GamePath(Path):
         final = weighted(game.final_costs, {state: people(state) for state in game.start})
         if game.horizon is not None and final is not ZERO:
             cost += self.at(self._discounted(final), game.horizon)
-        self._costs = range(first, len(self._readings))
+        self._costs = range(first, len(self._readings)) if self._outcome == "optimal" else ()
         own = {name: formula for output in game.outputs for name, formula in output.formulas.items()}
         found = {"cost": cost} | dict(
             zip(own, substitute(own.values(), game.requests.read_off(self)), strict=True)
