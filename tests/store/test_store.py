@@ -69,7 +69,7 @@ def test_rows_come_out_in_order_in_blocks_with_ties_as_they_came(tmp_path):
     ("cap", "expected"), [(1000, [1, 11, 101]), (58, [1, 6, 51]), (3, [1, 1, 1]), (1, [1, 1, 1])]
 )
 def test_jobs_follow_the_work_up_to_the_cap(cap, expected):
-    assert job_counts([1, 110, 1010], 10, cap) == expected
+    assert job_counts([0.1, 11, 101], cap) == expected
 
 
 def test_a_study_waits_only_for_the_batches_that_hold_its_scenarios(here):

@@ -10,6 +10,7 @@ from vaxsolve.analysis.sensitivity import missing_notes
 from vaxsolve.analysis.table import Table
 from vaxsolve.arrays import Indices
 from vaxsolve.designs.factors import Labelled
+from vaxsolve.disk.arrow import to_floats
 from vaxsolve.inputs.units import unit_of
 
 QUANTILES = {"minimum": 0, "lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75, "maximum": 1}
@@ -68,7 +69,12 @@ class Cases:
 
     def extremes(self, output: str) -> pd.DataFrame:
         """Each case's lowest and highest value over all the other axes."""
-        return pd.Series(self.results.numbers(output)).groupby(self.of(self.results)).agg(["min", "max"])
+        lowest, highest = np.full((2, self.factor.size), np.nan)
+        for start, block in self.results.stored.blocks([output]):
+            cases = self.results.study.positions(self.factor, start + np.arange(len(block)))
+            np.fmin.at(lowest, cases, values := to_floats(block[output]))
+            np.fmax.at(highest, cases, values)
+        return pd.DataFrame({"min": lowest, "max": highest})
 
     def along(self, dimension: Dimension) -> tuple[Results, list[str]]:
         """Every case at each level of `dimension`, and the axes that are held still."""
@@ -80,7 +86,7 @@ def leading_outputs(results: Results) -> list[str]:
     numbers = [output.name for output in results.outputs if output.kind != "flag"] or results.flags
 
     def varies(name: str) -> bool:
-        return not np.isnan(results.numbers(name)).all() and not results.is_constant(name)
+        return results.extent(name)[2] > 0 and not results.is_constant(name)
 
     return (
         [*filter(varies, results.model.headline)] or [*filter(varies, numbers)][:MOST_LEADING] or numbers[:1]
@@ -118,6 +124,7 @@ def spread_along(cases: Cases, dimension: Dimension) -> Table:
     """For each output and each level of an axis, how the cases differ. Each case counts once."""
     results = cases.results
     line, held = cases.along(dimension)
+    line = line.unthinned()
     levels, names = line.levels(dimension), cases.names[cases.of(line)]
     axes = (
         line.scenarios[list(dimension)].iloc[np.unique(levels, return_index=True)[1]].reset_index(drop=True)

@@ -1,8 +1,8 @@
 """A study's failed scenarios, summed up by reason."""
 
 import re
+from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from vaxsolve.analysis.cases import Cases
@@ -11,49 +11,65 @@ from vaxsolve.analysis.table import Table
 
 MOST_REASONS = 20
 MOST_LISTED = 300
-_NUMBER = re.compile(r"(?<![\w.])[-−]?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?")
+_MOST_KINDS = 10_000
+_OTHERS = "Other reasons: see the message column of scenarios.parquet."
+_NUMBER = re.compile(r"(?<![\w.])[-−]?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?|…")
 
 
-def by_reason(results: Results) -> list[tuple[str, Results]]:
-    """The commonest first. Messages that differ only in their numbers are one reason, with … for those."""
-    if not results.failed.any():
-        return []
-    failed = results.select(results.failed)
-    messages = failed.bookkeeping("message").combine_chunks().dictionary_encode()
-    distinct = pd.Series(messages.dictionary.to_pylist(), dtype=object)
-    kinds = pd.factorize(distinct.str.replace(_NUMBER, "…", regex=True))[0]
-    kind_of_row = kinds[messages.indices.to_numpy()]
-    commonest = np.argsort(-np.bincount(kind_of_row), kind="stable")[:MOST_REASONS]
-    reasons = [(_shared(distinct[kinds == kind]), failed.select(kind_of_row == kind)) for kind in commonest]
-    if (others := ~np.isin(kind_of_row, commonest)).any():
-        reasons.append(("Other reasons: see the message column of scenarios.parquet.", failed.select(others)))
-    return reasons
+@dataclass
+class Reason:
+    """`text` has … for each number in which its messages differ. `first` is a position in the study."""
+
+    text: str
+    first: int
+    count: int = 0
+    cases: set[int] = field(default_factory=set)
+
+    def include(self, message: str) -> None:
+        theirs = iter(_NUMBER.findall(message))
+        self.text = _NUMBER.sub(lambda number: number[0] if number[0] == next(theirs, "") else "…", self.text)
 
 
-def _shared(messages: pd.Series) -> str:
-    """Keeps each number that all the messages have."""
-    places = zip(*map(_NUMBER.findall, messages), strict=False)
-    numbers = iter([alike[0] if len(set(alike)) == 1 else "…" for alike in places])
-    return _NUMBER.sub(lambda _: next(numbers, "…"), messages.iloc[0])
+def by_reason(results: Results, cases: Cases | None = None) -> list[Reason]:
+    """The commonest first. Messages that differ only in their numbers are one reason."""
+    reasons: dict[str, Reason] = {}
+    for start, block in results.stored.blocks(["status", "message"]) if results.failures else ():
+        failed = block.to_pandas().query("status != 'solved'")["message"].astype(object)
+        for kind, messages in failed.groupby(failed.str.replace(_NUMBER, "…", regex=True), sort=False):
+            kind = str(kind) if kind in reasons or len(reasons) < _MOST_KINDS else _OTHERS
+            reason = reasons.setdefault(
+                kind, Reason(_OTHERS if kind == _OTHERS else messages.iloc[0], start + messages.index[0])
+            )
+            reason.count += len(messages)
+            for message in messages.unique() if kind != _OTHERS else ():
+                reason.include(message)
+            if cases:
+                reason.cases.update(
+                    results.study.positions(cases.factor, start + messages.index.to_numpy()).tolist()
+                )
+    found = sorted(reasons.values(), key=lambda reason: (reason.text == _OTHERS, -reason.count))
+    if others := found[MOST_REASONS:]:
+        whom = set().union(*(reason.cases for reason in others))
+        found[MOST_REASONS:] = [
+            Reason(_OTHERS, min(r.first for r in others), sum(r.count for r in others), whom)
+        ]
+    return found
 
 
 def for_report(results: Results, cases: Cases | None) -> list[list[str]]:
     """Each reason, with its count and whom it befell."""
     rows = []
-    for reason, failed in by_reason(results):
-        names = _names(cases, failed) if cases else []
-        whom = (
-            f"{len(names):,} of the cases: {_listed(names)}" if cases else failed.describe(results.study.axes)
-        )
-        rows.append([f"{len(failed):,}", reason, whom])
+    for reason in by_reason(results, cases):
+        if cases:
+            whom = f"{len(reason.cases):,} of the cases: {_listed(cases, reason)}"
+        else:
+            whom = results.at([reason.first]).describe(results.study.axes)
+        rows.append([f"{reason.count:,}", reason.text, whom])
     return rows
 
 
 def failed_cases(cases: Cases) -> Table:
-    rows = []
-    for reason, failed in by_reason(cases.results):
-        names = _names(cases, failed)
-        rows.append([reason, len(names), len(failed), _listed(names)])
+    rows = [[r.text, len(r.cases), r.count, _listed(cases, r)] for r in by_reason(cases.results, cases)]
     frame = pd.DataFrame(rows, columns=["reason", "cases", "scenarios", "names"])
     notes = [
         "The message column of scenarios.parquet has each scenario's own numbers." if rows else "None did."
@@ -61,9 +77,7 @@ def failed_cases(cases: Cases) -> Table:
     return Table("Cases that failed, by reason", frame, notes)
 
 
-def _names(cases: Cases, failed: Results) -> list[str]:
-    return cases.names[np.unique(cases.of(failed))].tolist()
-
-
-def _listed(names: list[str]) -> str:
-    return "; ".join(names[:MOST_LISTED]) + "; …" * (len(names) > MOST_LISTED)
+def _listed(cases: Cases, reason: Reason) -> str:
+    return "; ".join(cases.names[sorted(reason.cases)[:MOST_LISTED]]) + "; …" * (
+        len(reason.cases) > MOST_LISTED
+    )

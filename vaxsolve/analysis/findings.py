@@ -39,9 +39,10 @@ BANDS, LARGEST_TURN = 4, 0.2
 def findings(results: Results, tables: Mapping[str, Table]) -> list[str]:
     found = [] if results.failed.all() else [*_of_solved(results, tables), *who_gains(results)]
     if reasons := failures.by_reason(results):
-        reason, rows = reasons[0]
-        count = f"{int(results.failed.sum()):,} of {len(results):,} scenarios failed"
-        found.append(f"{count}{f', {len(rows):,} of them so' if len(reasons) > 1 else ''}: {reason}")
+        count = f"{results.failures:,} of {results.size:,} scenarios failed"
+        found.append(
+            f"{count}{f', {reasons[0].count:,} of them so' if len(reasons) > 1 else ''}: {reasons[0].text}"
+        )
     return [sentence(text) for text in found]
 
 
@@ -73,7 +74,7 @@ def _across(results: Results, output: str, subject: str) -> str:
     lines = [entry for entry in lines if _reach(entry[0], output) > 0]
     lines.sort(key=lambda entry: -_reach(entry[0], output))
     moves = [
-        _along(line, output, dimension) + (f", at {_held(line, held)}" if held else "")
+        _along(line.unthinned(), output, dimension) + (f", at {_held(line, held)}" if held else "")
         for line, held, dimension in lines[:MOST_CAUSES]
     ]
     if len(results.dimensions) == len(moves) == 1:

@@ -34,7 +34,7 @@ def between(results: Results, name: str, first: float, last: float) -> str:
 
 def span(results: Results, name: str, values: Floats | None = None) -> str:
     """From the lowest to the highest of `values`, or of the column."""
-    values = results.numbers(name) if values is None else values
+    values = np.array(results.extent(name)[:2]) if values is None else values
     known = values[~np.isnan(values)]
     if not len(known):
         return "undefined"

@@ -1,7 +1,9 @@
 """A study's finished rows, as tables, figures and claims see them."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,11 +15,11 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from vaxsolve.analysis.quantities import Quantity, declaration, readable_quantity
+from vaxsolve.analysis.stored import MOST_HELD, StoredRows, crossed, lattice
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Array, Output, Parameter
 from vaxsolve.modelling.backend import LIST_KINDS, array_columns, arrays_among
-from vaxsolve.results.rows import check_format
 from vaxsolve.study.definition import Study
 
 Dimension = tuple[str, ...]
@@ -42,28 +44,94 @@ class Grid(NamedTuple):
 class Results:
     """All of a study's scenarios, or a selection of them. Values are in the model's own units.
 
-    The index of `scenarios` is each row's position in the study. A null number or flag is NaN.
+    The index of `scenarios` is each row's position in the study. A null number or flag is NaN. Of a very
+    large grid it holds a lattice, unless `whole` is true; `size`, `failures` and `extent` still speak of all.
     """
 
-    def __init__(self, study: Study, folder: Path, scenarios: pd.DataFrame | None = None) -> None:
+    def __init__(
+        self, study: Study, folder: Path, scenarios: pd.DataFrame | None = None, *, whole: bool = False
+    ) -> None:
         self.study = study
         self.model = study.model
         self.folder = folder
-        self.scenarios = (
-            _read_scenarios(folder / "scenarios.parquet", study) if scenarios is None else scenarios
-        )
-        for label in self.labels if scenarios is None else ():
-            # A label may be anything that parquet can hold, and lists cannot be told apart by hashing.
-            if self.scenarios[label].dtype == object:
-                self.scenarios[label] = self.scenarios[label].map(str, na_action="ignore")
+        self._whole: Results | None = None
+        self._lattice = None if whole or scenarios is not None else lattice(study)
+        if scenarios is None:
+            scenarios = self._read(crossed(study, self._lattice) if self._lattice else np.arange(study.size))
+        self.scenarios = scenarios
         # What a figure adds here goes into its caption.
         self.notes: list[str] = []
-        self._whole: Results | None = None
         self._quantities: dict[str, Quantity] = {}
         self._levels: dict[Dimension, NDArray[np.intp]] = {}
 
     def __len__(self) -> int:
         return len(self.scenarios)
+
+    @cached_property
+    def stored(self) -> StoredRows:
+        return self._whole.stored if self._whole else StoredRows(self.folder / "scenarios.parquet")
+
+    def _read(self, positions: NDArray[np.intp]) -> pd.DataFrame:
+        unread = [
+            *_BOOKKEEPING,
+            *(name for a in arrays_among(self.model.parameters) for name in array_columns(a)),
+        ]
+        # A column at a time, so that the table is never in memory twice.
+        names = [name for name in self.stored.names if name not in unread]
+        frame = pd.DataFrame(
+            {name: _compact(self.stored.take([name], positions)[name]) for name in names}, copy=False
+        )
+        pa.default_memory_pool().release_unused()
+        for label in self.labels:
+            # A label may be anything that parquet can hold, and lists cannot be told apart by hashing.
+            if frame[label].dtype == object:
+                frame[label] = frame[label].map(str, na_action="ignore")
+        return frame.set_axis(positions) if len(positions) < self.study.size else frame
+
+    @property
+    def is_thinned(self) -> bool:
+        return self._lattice is not None
+
+    @property
+    def size(self) -> int:
+        return self.study.size if self.is_thinned else len(self)
+
+    @property
+    def failures(self) -> int:
+        return self.stored.failures if self.is_thinned else int(self.failed.sum())
+
+    def extent(self, name: str) -> tuple[float, float, int]:
+        """A column's least and greatest value, and how many rows have one."""
+        if self.is_thinned:
+            return self.stored.extent(name)
+        known = (values := self.numbers(name))[~np.isnan(values)]
+        return (float(known.min()), float(known.max()), len(known)) if len(known) else (np.nan, np.nan, 0)
+
+    def in_full(self) -> Iterator["Results"]:
+        """For a slice of the lattice: all of the slice, in parts that memory can hold."""
+        if not (whole := self._whole or self).is_thinned:
+            yield self
+            return
+        picks = [
+            np.unique(self.study.positions(f, self.scenarios.index.to_numpy())) for f in self.study.factors
+        ]
+        picks = [
+            np.arange(factor.size) if len(pick) == len(held) else pick
+            for factor, pick, held in zip(self.study.factors, picks, whole._lattice or (), strict=True)
+        ]
+        for start in range(0, math.prod(map(len, picks)), MOST_HELD):
+            yield self._with(whole._read(crossed(self.study, picks, slice(start, start + MOST_HELD))))
+
+    def at(self, positions: Sequence[int]) -> "Results":
+        """Any rows of the study."""
+        return self._with(
+            self._read(np.array(positions)) if self.is_thinned else self.scenarios.loc[positions]
+        )
+
+    def unthinned(self) -> "Results":
+        """The same if it is one such part, and otherwise this slice as it is."""
+        first, *others = islice(self.in_full(), 2)
+        return self if others else first
 
     @cached_property
     def failed(self) -> NDArray[np.bool_]:
@@ -81,11 +149,13 @@ class Results:
 
     def is_constant(self, name: str) -> bool:
         """Whether an output is the same in every solved scenario, as far as the solver can tell."""
-        values = self.numbers(name)[~self.failed]
-        return len(values) > 0 and bool(np.ptp(values) <= self.noise * np.abs(values).max())
+        low, high, count = self.extent(name)
+        return 0 < count == self.size - self.failures and high - low <= self.noise * max(-low, high)
 
     @cached_property
     def largest_error(self) -> float:
+        if self.is_thinned:
+            return float(np.nan_to_num(self.stored.extent("error_estimate")[1]))
         return pc.max(self.bookkeeping("error_estimate")).as_py() or 0.0
 
     @property
@@ -151,7 +221,10 @@ class Results:
 
     def select(self, keep: Any) -> "Results":
         """The rows that a boolean mask keeps."""
-        selection = Results(self.study, self.folder, self.scenarios[np.asarray(keep)])
+        return self._with(self.scenarios[np.asarray(keep)])
+
+    def _with(self, scenarios: pd.DataFrame) -> "Results":
+        selection = Results(self.study, self.folder, scenarios)
         selection._whole, selection.notes = self._whole or self, self.notes
         return selection
 
@@ -257,8 +330,7 @@ class Results:
 
     def bookkeeping(self, name: str) -> pa.ChunkedArray:
         """For these rows, a column that `scenarios` leaves out, such as `message`."""
-        column = pq.ParquetFile(self.folder / "scenarios.parquet").read([name])[name]
-        return column.take(self.scenarios.index.to_numpy())
+        return self.stored.take([name], self.scenarios.index.to_numpy())[name]
 
     @cached_property
     def paths(self) -> pd.DataFrame:
@@ -295,20 +367,6 @@ class Results:
 
 def _is_numeric(column: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
-
-
-def _read_scenarios(path: Path, study: Study) -> pd.DataFrame:
-    file = pq.ParquetFile(path)
-    check_format(file.schema_arrow, path)
-    # A column at a time, so that the table is never in memory twice.
-    unread = [
-        *_BOOKKEEPING,
-        *(name for a in arrays_among(study.model.parameters) for name in array_columns(a)),
-    ]
-    names = [name for name in file.schema_arrow.names if name not in unread]
-    columns = {name: _compact(file.read([name], use_threads=False)[name]) for name in names}
-    pa.default_memory_pool().release_unused()
-    return pd.DataFrame(columns, copy=False)
 
 
 def _compact(column: pa.ChunkedArray) -> Any:

@@ -1,6 +1,6 @@
-"""Tables of a grid: the outputs along each axis, their ranges, and the verdicts that change."""
+"""Tables of a grid: the outputs along each axis, and their ranges."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -14,16 +14,14 @@ from vaxsolve.modelling.backend import GroupOutput
 # Past this many, a table with every case at every value would be the whole study again.
 MOST_CASES = 10_000
 MOST_LABELS = 3
-MOST_VERDICT_VALUES = 1000
-_COUNTS = ["compared", "changed", "undecided"]
 
 
 def missing_notes(results: Results, consequence: str, names: Iterable[str] | None = None) -> list[str]:
     """Says which outputs lack a value in some scenario, and `consequence`."""
-    failed, total = int(results.failed.sum()), len(results)
+    failed, total = results.failures, results.size
     notes = [f"{failed:,} of {total:,} scenarios failed, which affects every output."] if failed else []
     names = [output.name for output in results.outputs] if names is None else names
-    counts = {name: int(np.isnan(results.numbers(name)).sum()) - failed for name in names}
+    counts = {name: total - results.extent(name)[2] - failed for name in names}
     if undefined := [f"{name} ({count:,})" for name, count in counts.items() if count]:
         notes.append(f"Undefined in some solved scenarios: {', '.join(undefined)}.")
     return [*notes, consequence] if notes else []
@@ -36,14 +34,16 @@ def headline_rows(results: Results, rows_an_output: int) -> int | None:
 
 def summary(results: Results) -> Table:
     rows = []
-    failed = int(results.failed.sum())
+    failed = results.failures
     for output in results.outputs:
-        values = results.numbers(output.name)
-        known = values[~np.isnan(values)]
-        spread = np.quantile(known, [0, 0.5, 1]) if len(known) else [np.nan] * 3
-        undefined = len(values) - len(known) - failed
+        low, high, known = results.extent(output.name)
+        if results.is_thinned:
+            median = results.stored.median(output.name)
+        else:
+            median = float(np.nanmedian(results.numbers(output.name))) if known else np.nan
+        undefined = results.size - known - failed
         unit = unit_of(output, results.model.time_unit)
-        rows.append([output.name, unit, *spread, len(known), undefined, failed, output.meaning])
+        rows.append([output.name, unit, low, median, high, known, undefined, failed, output.meaning])
     columns = ["output", "unit", "minimum", "median", "maximum", "defined", "undefined", "failed", "meaning"]
     notes = missing_notes(results, "Each range is over the scenarios that have a value.")
     return Table("The range of each output", pd.DataFrame(rows, columns=columns), notes)
@@ -58,7 +58,8 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
         for name in factor.varying
     ]
     others = [axis for axis in results.study.axes if axis not in (*dimension, *cases)]
-    line = results.held(others)
+    held = results.held(others)
+    line = held.unthinned()
     fitted = [results.study.calibration.vary] if results.study.calibration else []
     headline = results.model.headline
     outputs = [
@@ -71,70 +72,16 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
     if (np.diff(order) < 0).any():
         frame = frame.iloc[order]
     notes = [f"At {line.describe(others)}."] if others else []
-    notes += missing_notes(line, "Their cells are empty.")
-    if elsewhere := int(results.failed.sum() - line.failed.sum()):
+    is_sample = results.is_thinned and line is held
+    all_rows = (part.scenarios[frame.columns] for part in held.in_full()) if is_sample else None
+    notes += missing_notes(results if is_sample else line, "Their cells are empty.")
+    if not is_sample and (elsewhere := results.failures - line.failures):
         notes.append(f"Elsewhere in the study, {elsewhere:,} scenarios failed.")
     words = results.quantity(dimension[0]).words if len(dimension) == 1 else "case"
     quantities = {name: results.quantity(name) for name in frame}
     # A downloaded table brings dozens of labels, of which the first few name a case.
     spare = [name for name in frame if name in results.labels][MOST_LABELS:]
     spare += outputs[len(headline) :] if headline else []
-    return Table(f"Outputs by {words}", frame, notes, quantities, most_rows=250, unread=spare)
-
-
-def changed_verdicts(results: Results, dimension: Dimension) -> pd.DataFrame:
-    """By flag and level of `dimension`, how many scenarios differ from their twin at the reference.
-
-    A scenario's twin has the same values on all other axes. The reference is the level nearest the default.
-    `row` and `reference` are the positions of a scenario at each.
-    """
-    return pd.concat(_changes_by_flag(results, dimension), ignore_index=True)
-
-
-def _changes_by_flag(results: Results, dimension: Dimension) -> Iterator[pd.DataFrame]:
-    levels = results.levels(dimension)
-    twins = results.levels([axis for axis in results.study.axes if axis not in dimension])
-    first_rows = np.unique(levels, return_index=True)[1]
-    reference = first_rows[
-        levels[results.scenarios.index.get_loc(results.held(dimension).scenarios.index[0])]
-    ]
-    is_reference = levels == levels[reference]
-    for flag in results.flags:
-        values = results.numbers(flag)
-        at_reference = np.full(twins.max() + 1, np.nan)
-        at_reference[twins[is_reference]] = values[is_reference]
-        difference = np.abs(values - at_reference[twins])
-        masks = difference >= 0, difference > 0, np.isnan(difference)
-        counts = {
-            name: np.bincount(levels, mask).astype(int) for name, mask in zip(_COUNTS, masks, strict=True)
-        }
-        yield pd.DataFrame({"flag": flag, "row": first_rows, "reference": reference, **counts})
-
-
-def verdicts(results: Results, axes: dict[str, Dimension]) -> Table:
-    frames = []
-    notes = [
-        "A verdict is a yes-or-no output. It has changed if it differs from the scenario that has this axis "
-        "at the reference value and is otherwise the same. It is undecided if either lacks a value."
-    ]
-    for name, dimension in axes.items():
-        naming = next((c for c in dimension if results.count([c]) == results.count(dimension)), None)
-        axis = naming or name.removeprefix("by_")
-        values = results.scenarios[naming].to_numpy() if naming else results.levels(dimension) + 1
-        is_long = results.count(dimension) > MOST_VERDICT_VALUES
-        totals = []
-        for frame in _changes_by_flag(results, dimension):
-            counts = frame.loc[frame["row"] != frame["reference"], _COUNTS].sum()
-            more = f" ({counts['undecided']:,} more are undecided)" if counts["undecided"] else ""
-            totals.append(f"{frame['flag'][0]} in {counts['changed']:,} of {counts['compared']:,}{more}")
-            if is_long:
-                frame = frame[frame[_COUNTS].diff().ne(0).any(axis=1)]
-            places = {"axis": axis, "value": values[frame["row"]], "reference": values[frame["reference"]]}
-            frames.append(frame.assign(**places)[[*places, "flag", *_COUNTS]])
-        thinned = " A row is listed only where the counts differ from the row before." if is_long else ""
-        notes.append(f"Changes along {axis}, over all its other values: {'; '.join(totals)}.{thinned}")
-    if not all(pd.api.types.is_numeric_dtype(frame["value"]) for frame in frames):
-        frames = [frame.astype({"value": str, "reference": str}) for frame in frames]
     return Table(
-        "Verdicts that change along each axis", pd.concat(frames, ignore_index=True), notes, most_rows=250
+        f"Outputs by {words}", frame, notes, quantities, most_rows=250, unread=spare, all_rows=all_rows
     )

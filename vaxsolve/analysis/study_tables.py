@@ -19,8 +19,9 @@ from vaxsolve.analysis.plan import (
     table_names,
 )
 from vaxsolve.analysis.results import Results
-from vaxsolve.analysis.sensitivity import by_axis, summary, verdicts
+from vaxsolve.analysis.sensitivity import by_axis, summary
 from vaxsolve.analysis.table import Table
+from vaxsolve.analysis.verdicts import verdicts
 from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.study.definition import Study
 
@@ -67,7 +68,7 @@ def write_tables(results: Results, answers: Sequence[str] = ()) -> None:
         shown.append({"name": name, **table.for_reading(most)})
     _remove_stale_tables(results.study, folder)
     contents = {
-        "failed": int(results.failed.sum()),
+        "failed": results.failures,
         "failures": failures.for_report(results, cases),
         "answers": list(answers),
         "findings": findings(results, of_design),
@@ -94,7 +95,8 @@ def _extremes(results: Results, name: str) -> list[Any]:
     column = results.scenarios[name]
     if not results.is_numeric(name):
         return column.dropna().unique().tolist()
-    return [] if column.isna().all() else [float(column.min()), float(column.max())]
+    low, high, count = results.extent(name)
+    return [low, high] if count else []
 
 
 def _parameters(results: Results) -> list[list[str]]:

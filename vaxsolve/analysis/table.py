@@ -1,7 +1,7 @@
 """A table, written whole as CSV for programs and shortened as Markdown for readers."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,7 @@ class Table:
     most_rows: int = 500
     unread: Collection[str] = ()  # Columns that only the CSV has.
     first_rows: int | None = None  # If given, a reader needs only these.
+    all_rows: Iterable[pd.DataFrame] | None = None  # For the CSV, where `frame` is only a sample.
 
     def for_reading(self, most_rows: int | None = None) -> dict[str, Any]:
         leading = self.frame.iloc[: self.first_rows]
@@ -46,7 +47,8 @@ class Table:
             notes.append(f"The CSV file has {len(self.unread)} more columns.")
         if len(shown) < len(self.frame):
             how = ", evenly spread" if len(shown) < len(leading) else ""
-            notes.append(f"These are {len(shown):,} of the {len(self.frame):,} rows in the CSV file{how}.")
+            total = "" if self.all_rows else f"{len(self.frame):,} "
+            notes.append(f"These are {len(shown):,} of the {total}rows in the CSV file{how}.")
         return {
             "title": self.title,
             "notes": notes,
@@ -58,6 +60,7 @@ class Table:
         folder.mkdir(parents=True, exist_ok=True)
         starts = range(0, max(len(self.frame), 1), _ROWS_AT_ONCE)
         parts = (self.frame.iloc[start : start + _ROWS_AT_ONCE] for start in starts)
+        parts = parts if self.all_rows is None else (part for part in self.all_rows)
         write_parts(
             (pa.Table.from_pandas(part, preserve_index=False, nthreads=1) for part in parts),
             folder / f"{name}.csv",

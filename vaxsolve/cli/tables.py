@@ -15,4 +15,4 @@ def command(study: str) -> None:
     from vaxsolve.published.answers import answers
 
     results = Results(running_study(study), RESULTS / study)
-    write_tables(results, answers(results))
+    write_tables(results, [] if results.is_thinned else answers(results))

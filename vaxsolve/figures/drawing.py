@@ -21,7 +21,9 @@ class Drawing:
 
 
 def draw_figure(plan: FigurePlan, results: Results) -> Drawing:
-    notes = []
+    notes = [
+        f"Drawn from a lattice of {len(results):,} of the {results.size:,} scenarios."
+    ] * results.is_thinned
     if not plan.is_generic and results.study.kind in ("grid", "threshold"):
         results, held = results.along(plan.axes + plan.also)
         if held:

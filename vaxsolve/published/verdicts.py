@@ -35,7 +35,11 @@ def _rows(studies: Mapping[str, Study], results: Path) -> Iterator[dict[str, str
         module = importlib.import_module(f"{__package__}.{file.parent.name}.claims")
         claims = module.CLAIMS
         needed = {reads.study for claim in claims for reads in claim.reads}
-        loaded = {name: Results(study, results / name) for name, study in of_model.items() if name in needed}
+        loaded = {
+            name: Results(study, results / name, whole=True)
+            for name, study in of_model.items()
+            if name in needed
+        }
         for claim in claims:
             computed, verdict, reason = judge(claim, loaded)
             yield {

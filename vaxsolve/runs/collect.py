@@ -10,65 +10,77 @@ import pyarrow as pa
 from vaxsolve.arrays import Indices
 from vaxsolve.disk import atomic, checksums
 from vaxsolve.disk.arrow import from_numpy
+from vaxsolve.disk.buckets import Buckets
 from vaxsolve.errors import InputError
 from vaxsolve.results.array_columns import with_group_labels
 from vaxsolve.results.rows import as_declared
 from vaxsolve.runs.job import PATHS_AT_ONCE
 from vaxsolve.runs.reorder import in_order
 from vaxsolve.store.contents import Store
-from vaxsolve.store.keys import ROWS_AT_ONCE, keys_of, matches
+from vaxsolve.store.keys import ROWS_AT_ONCE, matches
 from vaxsolve.store.layout import store_folder, tables
+from vaxsolve.store.matching import Tally, matched
 from vaxsolve.store.parts import KEY_COLUMN, Part, parquet_writer
 from vaxsolve.store.receipt import Receipt
 from vaxsolve.study.definition import Study
 from vaxsolve.version import __version__
 
-# For each part: which of its rows are used, and their places in the study.
-Uses = dict[Part, tuple[Indices, Indices]]
+# A stored row that a study uses, and its place in the study.
+_USE = np.dtype([("row", np.int64), ("place", np.int64)])
+# For each part: which of its rows are used, and their places.
+Uses = Iterator[tuple[Part, Indices, Indices]]
 
 
 def collect(study: Study, results: Path) -> None:
     study.model_key.check_files()
     store = Store(store_folder(results) / study.method_digest)
-    stored = store.locate(keys_of(study), study.paths)
-    if lacking := np.count_nonzero(stored < 0):
-        causes = "; ".join(chain(*store.damaged.values())) or "a file has gone since it was saved"
-        raise InputError(
-            f'{lacking:,} scenarios of "{study.name}" are not in {store_folder(results)}: {causes}. '
-            "Run snakemake again to solve them."
-        )
-    uses = _uses(store, stored)
+    tally = Tally(store)
     rows_file, paths_file = tables(results, study.name)
-    with atomic.draft(rows_file) as spill:
-        _write(rows_file, _as_asked(study, in_order(_rows(study, uses), ROWS_AT_ONCE, spill)))
-        if study.paths:
-            # The empty table gives the file its columns even if no scenario has a path.
-            empty = as_declared(next(iter(uses)).paths().slice(0, 0), study.model, of_paths=True)
-            empty = with_group_labels(empty, study.model, study.rows([0]).values, np.zeros(0, np.intp))
-            _write(paths_file, chain([empty], in_order(_paths(study, uses), PATHS_AT_ONCE, spill)))
-        else:
-            paths_file.unlink(missing_ok=True)
-    failed, first_failure = store.failures(stored)
+    with Buckets(len(store.parts), _USE) as by_part:
+        for found in matched([study], store):
+            tally.add(found)
+            there = found.row >= 0
+            by_part.add(store.part_of(found.row[there]), found.row[there], found.position[there])
+        if lacking := study.size - tally.stored:
+            causes = "; ".join(chain(*store.damaged.values())) or "a file has gone since it was saved"
+            raise InputError(
+                f'{lacking:,} scenarios of "{study.name}" are not in {store_folder(results)}: {causes}. '
+                "Run snakemake again to solve them."
+            )
+        parts = [part for part, *_ in _uses(store, by_part)]
+        with atomic.draft(rows_file) as spill:
+            _write(
+                rows_file,
+                _as_asked(study, in_order(_rows(study, _uses(store, by_part)), ROWS_AT_ONCE, spill)),
+            )
+            if study.paths:
+                # The empty table gives the file its columns even if no scenario has a path.
+                empty = as_declared(parts[0].paths().slice(0, 0), study.model, of_paths=True)
+                empty = with_group_labels(empty, study.model, study.rows([0]).values, np.zeros(0, np.intp))
+                paths = in_order(_paths(study, _uses(store, by_part)), PATHS_AT_ONCE, spill)
+                _write(paths_file, chain([empty], paths))
+            else:
+                paths_file.unlink(missing_ok=True)
     Receipt(
         study.digest,
         study.method_digest,
         {file.name: checksums.checksum(file) for file in (rows_file, paths_file) if file.exists()},
-        [part.name for part in uses],
-        solved=study.size - failed,
-        failed=failed,
-        first_failure=first_failure,
+        [part.name for part in parts],
+        solved=study.size - tally.failed,
+        failed=tally.failed,
+        first_failure=tally.first_failure,
     ).save(results, study.name)
 
 
-def _uses(store: Store, stored: Indices) -> Uses:
-    places = np.argsort(stored, kind="stable")
-    cuts = np.searchsorted(stored[places], store.starts[1:-1])
-    by_part = zip(store.parts, store.starts[:-1], np.split(places, cuts), strict=True)
-    return {part: (stored[some] - start, some) for part, start, some in by_part if len(some)}
+def _uses(store: Store, by_part: Buckets) -> Uses:
+    for part, start, uses in zip(store.parts, store.starts, by_part, strict=False):
+        if len(uses):
+            order = np.argsort(uses["row"], kind="stable")
+            yield part, uses["row"][order] - start, uses["place"][order]
 
 
 def _rows(study: Study, uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
-    for part, (rows, places) in uses.items():
+    for part, rows, places in uses:
         table = as_declared(part.rows().drop_columns(KEY_COLUMN), study.model)
         for start in range(0, len(rows), ROWS_AT_ONCE):
             some = slice(start, start + ROWS_AT_ONCE)
@@ -77,7 +89,7 @@ def _rows(study: Study, uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
 
 def _paths(study: Study, uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
     """A scenario that is in the study twice has its path once."""
-    for part, (rows, places) in uses.items():
+    for part, rows, places in uses:
         paths = as_declared(part.paths(), study.model, of_paths=True)
         wanted = part.rows(["scenario_id"])["scenario_id"].take(from_numpy(rows))
         points, owners = matches(paths["scenario_id"], wanted)

@@ -5,8 +5,8 @@ from itertools import chain
 from pathlib import Path
 
 from vaxsolve.store.contents import Store
-from vaxsolve.store.keys import keys_of
 from vaxsolve.store.layout import store_folder
+from vaxsolve.store.matching import Tally, matched
 from vaxsolve.store.receipt import audit
 from vaxsolve.study.definition import Study
 
@@ -26,8 +26,9 @@ def progress(study: Study, results: Path) -> StudyProgress:
     if receipt:
         return StudyProgress(receipt.solved, receipt.failed, 0, True, receipt.first_failure, [])
     store = Store(store_folder(results) / study.method_digest)
-    stored = store.locate(keys_of(study), study.paths)
-    stored = stored[stored >= 0]
-    failed, first_failure = store.failures(stored)
+    tally = Tally(store)
+    for found in matched([study], store):
+        tally.add(found)
     faults = list(dict.fromkeys(chain(faults, *store.damaged.values())))
-    return StudyProgress(len(stored) - failed, failed, study.size - len(stored), False, first_failure, faults)
+    to_do = study.size - tally.stored
+    return StudyProgress(tally.stored - tally.failed, tally.failed, to_do, False, tally.first_failure, faults)

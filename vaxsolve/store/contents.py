@@ -1,11 +1,12 @@
 """What the store holds for one method: a model's code, a tolerance, and any search for a parameter."""
 
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pyarrow.compute as pc
 
-from vaxsolve.arrays import Indices
+from vaxsolve.arrays import Flags, Indices
 from vaxsolve.disk.arrow import from_texts, to_floats
 from vaxsolve.results.identity import Keys
 from vaxsolve.store.keys import column_keys, find, joined
@@ -18,19 +19,27 @@ class Store:
     def __init__(self, folder: Path, batch: str = "*") -> None:
         self.parts: list[Part] = []
         self.damaged: dict[Part, list[str]] = {}
-        keys, failed = [], [np.empty(0, dtype=bool)]
         for part in parts_in(folder, batch):
             if faults := part.faults():
                 self.damaged[part] = faults
-                continue
-            rows = part.rows([KEY_COLUMN, "status"])
-            self.parts.append(part)
-            keys.append(column_keys(rows[KEY_COLUMN]))
-            failed.append(to_floats(pc.is_in(rows["status"], from_texts(["failed"]))) > 0)
-        self.keys = joined(keys)
-        self.failed = np.concatenate(failed)
+            else:
+                self.parts.append(part)
         # Part i holds the rows from starts[i] up to starts[i + 1].
-        self.starts = np.cumsum([0, *map(len, keys)])
+        self.starts = np.cumsum([0, *(part.row_count() for part in self.parts)])
+
+    def read_keys(self, part: Part) -> tuple[Keys, Flags]:
+        """And which of its rows failed."""
+        rows = part.rows([KEY_COLUMN, "status"])
+        return column_keys(rows[KEY_COLUMN]), to_floats(pc.is_in(rows["status"], from_texts(["failed"]))) > 0
+
+    @cached_property
+    def keys(self) -> Keys:
+        """All at once. `matching` does without."""
+        return joined([self.read_keys(part)[0] for part in self.parts])
+
+    @cached_property
+    def failed(self) -> Flags:
+        return np.concatenate([np.empty(0, dtype=bool), *(self.read_keys(part)[1] for part in self.parts)])
 
     def locate(self, keys: Keys, paths: bool) -> Indices:
         """The number of the oldest row for each key, among those with paths if need be, or -1."""
@@ -39,12 +48,9 @@ class Store:
         with_paths = np.flatnonzero(np.repeat([part.has_paths for part in self.parts], np.diff(self.starts)))
         return np.append(with_paths, -1)[find(keys, self.keys[with_paths])]
 
-    def failures(self, rows: Indices) -> tuple[int, str]:
-        """How many of `rows` failed, and the reason that the first of those gives."""
-        failed = rows[self.failed[rows]]
-        if not len(failed):
-            return 0, ""
-        at = np.searchsorted(self.starts, failed[0], side="right") - 1
-        return len(failed), self.parts[at].rows(["message"])["message"][
-            int(failed[0] - self.starts[at])
-        ].as_py()
+    def part_of(self, rows: Indices) -> Indices:
+        return np.searchsorted(self.starts, rows, side="right") - 1
+
+    def message(self, row: int) -> str:
+        (at,) = self.part_of(np.array([row]))
+        return self.parts[at].rows(["message"])["message"][int(row - self.starts[at])].as_py()

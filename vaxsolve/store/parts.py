@@ -41,6 +41,11 @@ class Part:
     def faults(self) -> list[str]:
         return checksums.faults(self.files)
 
+    def row_count(self) -> int:
+        with pq.ParquetFile(file := next(iter(self.files))) as source:
+            check_format(source.schema_arrow, file)
+            return source.metadata.num_rows
+
     def rows(self, columns: list[str] | None = None) -> pa.Table:
         return _read(next(iter(self.files)), columns)
 

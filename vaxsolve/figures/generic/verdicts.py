@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.analysis.sensitivity import changed_verdicts
+from vaxsolve.analysis.verdicts import changed_verdicts
 from vaxsolve.figures.generic._panels import message, ruler
 from vaxsolve.figures.style import curve, panel_grid, shared_legend, wrapped
 

@@ -5,7 +5,7 @@ import numpy as np
 from vaxsolve.analysis.claim import ANY, Answer, Reads, Span
 from vaxsolve.analysis.phrases import amount, change, course, joined, percent
 from vaxsolve.analysis.results import Results
-from vaxsolve.analysis.sensitivity import changed_verdicts
+from vaxsolve.analysis.verdicts import changed_verdicts
 from vaxsolve.published.coalition.claims import MAP, SHARES, THREATS
 
 WORDS = dict(zip(THREATS, ("no threat", "the mild threat", "the harsh threat"), strict=True))

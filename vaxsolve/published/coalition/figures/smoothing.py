@@ -7,7 +7,7 @@ of verdicts. The dashed line is the outsiders' cost.
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.analysis.sensitivity import changed_verdicts
+from vaxsolve.analysis.verdicts import changed_verdicts
 from vaxsolve.figures.over_time import at_most
 from vaxsolve.published.coalition.figures._panels import gentlest_threat_maps, note_uncertain
 
