@@ -2,11 +2,13 @@
 
 import importlib
 import pkgutil
+import sys
 from typing import Any
 
 import click
 
 from vaxsolve.errors import InputError
+from vaxsolve.runs.fork_server import hand_over
 from vaxsolve.version import __version__
 
 SOME_FAILED, BAD_INPUT = 1, 2
@@ -27,6 +29,11 @@ class _LazyGroup(click.Group):
         if cmd_name.replace("_", "-") not in self.list_commands(ctx):
             return None
         return importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        if (code := hand_over(sys.argv[1:])) is not None:
+            raise SystemExit(code)
+        return super().__call__(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

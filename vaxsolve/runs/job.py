@@ -47,8 +47,7 @@ def solve_batch(study_name: str, name: str, threads: int, results: Path, say: Ca
 def _solve(study: Study, indices: Indices, threads: int, saver: "_Saver", store: Path) -> None:
     # Chunks follow the expected cost rather than the clock, so that a run repeats another's warm starts.
     largest = min(
-        max(CHUNK_SECONDS / study.expected_seconds, FIRST_CHUNK) * threads,
-        PATHS_AT_ONCE if study.paths else ROWS_AT_ONCE,
+        CHUNK_SECONDS * threads / study.expected_seconds, PATHS_AT_ONCE if study.paths else ROWS_AT_ONCE
     )
     done, wanted = 0, float(FIRST_CHUNK * threads)
     while done < len(indices):

@@ -12,6 +12,7 @@ from typing import Any
 
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.doubts import as_lines, copied_note
+from vaxsolve.runs import fork_server
 from vaxsolve.runs.plan import RunPlan, make_plan
 from vaxsolve.runs.snakemake_internals import Snakemake
 from vaxsolve.runs.snapshot import running_studies
@@ -23,6 +24,9 @@ from vaxsolve.store.receipt import read_receipt
 SECONDS_PER_THREAD = 5
 # Run time allows for compiling a model, and for a node or a scenario that is slower than expected.
 START_MINUTES, SLOWNESS = 10, 4
+LOCAL_COMMANDS = ("collect", "tables", "figure", "claims", "report")
+# A server takes as long to start as three jobs do.
+JOBS_WORTH_A_SERVER = 8
 
 
 class Run:
@@ -80,6 +84,8 @@ class Run:
         self._snakemake.prepare_for_jobs()
         with_exit(self._plan.begin, self._requested, RESULTS)
         with_exit(self._source.note, self._settings)
+        if self._snakemake.job_count >= JOBS_WORTH_A_SERVER:
+            fork_server.start([*LOCAL_COMMANDS, *["run-batch"] * self._snakemake.runs_jobs_here])
 
     @property
     def warnings(self) -> list[str]:

@@ -71,6 +71,10 @@ class Snakemake:
         """True also if there was nothing to do, when Snakemake calls none of its handlers."""
         return self._workflow.scheduler is not None and not self._workflow.dryrun
 
+    @property
+    def job_count(self) -> int:
+        return len(list(self._workflow.dag.needrun_jobs()))
+
     def has_made(self, file: Path) -> bool:
         dag = self._workflow.dag
         return any(str(file) in job.output for job in dag.jobs) and not list(dag.needrun_jobs())
