@@ -6,7 +6,7 @@ import os
 # Before NumPy loads: BLAS threads would give the baselines more than one core, and only slow them down.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import engine, everyday, robustness, scale, versus
+from benchmarks import engine, everyday, groups, release, robustness, scale, versus
 from benchmarks.games import report
 from benchmarks.measuring import hardware
 
@@ -20,8 +20,8 @@ SECTIONS = {
     "mandate": versus.run_mandate,
     "others": versus.run_others,
     "batches": engine.run_batches,
-    "floor": engine.run_floor,
-    "states": engine.run_states,
+    "groups": groups.run,
+    "release": release.run,
     "command": everyday.run_command,
     "steady": everyday.run_steady,
     "robustness": robustness.run,

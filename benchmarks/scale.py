@@ -1,4 +1,4 @@
-"""What a large `mandate` study costs through Snakemake, beside its bare solving time.
+"""What a large study costs through Snakemake, beside its bare solving time.
 
 `python -m benchmarks.scale [SIZE]...` runs this alone. Sizes are rounded to whole thousands.
 """
@@ -19,7 +19,7 @@ from vaxsolve.runs.scaffold import WORKFLOW_ROOT
 from vaxsolve.store.layout import store_folder
 from vaxsolve.study.config import read_config
 
-SIZES = (100_000, 1_000_000)
+SIZES = (100_000, 1_000_000, 10_000_000)
 SHARES = 1000
 STUDY = """
 studies:
@@ -28,6 +28,15 @@ studies:
     grid:
       delay: {{from: 1 day, to: 10 years, count: {delays}}}
       reluctant_share: {{from: 1%, to: 12%, count: {shares}}}
+"""
+# Memory does not depend on the model, and ten million of these are solved in a minute.
+CHEAP_STUDY = """
+studies:
+  large:
+    model: sirs
+    grid:
+      vaccination_cost: {{from: 0.01, to: 3, count: {delays}}}
+      waning_rate: {{from: 0.01, to: 1, count: {shares}}}
 """
 TABLE = "results/large/scenarios.parquet"
 
@@ -68,7 +77,7 @@ def overhead(size: int) -> dict[str, str]:
 def costs(size: int) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as name:
         folder, results = Path(name), Path(name) / "results"
-        study = read_config(_write_study(folder, size)).studies["large"]
+        study = read_config(_write_study(folder, size, CHEAP_STUDY)).studies["large"]
         dry = _snakemake(folder, "--dry-run")
         table = _snakemake(folder, TABLE)
         rest = _snakemake(folder)
@@ -97,9 +106,9 @@ def costs(size: int) -> dict[str, str]:
     }
 
 
-def _write_study(folder: Path, size: int) -> Path:
+def _write_study(folder: Path, size: int, text: str = STUDY) -> Path:
     file = folder / "large.yaml"
-    file.write_text(STUDY.format(delays=max(round(size / SHARES), 2), shares=SHARES))
+    file.write_text(text.format(delays=max(round(size / SHARES), 2), shares=SHARES))
     return file
 
 

@@ -1,4 +1,4 @@
-"""vaxsolve against `solve_bvp` and the published iteration, on the same scenarios."""
+"""vaxsolve against `solve_bvp`, CasADi and the published iteration, on the same scenarios."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import vaxsolve
-from benchmarks.baselines import coalition, mandate, recurrence, relaxed
+from benchmarks.baselines import coalition, compiled, mandate, recurrence, relaxed
 from benchmarks.baselines.collocation import NotConverged
 from benchmarks.measuring import (
     agreement,
@@ -71,7 +71,8 @@ def run_mandate(quick: bool) -> None:
         "One core, the default tolerance. vaxsolve computes all outputs, through `Model._solve` unless said; "
         "the others compute W(0) alone, and their failed attempts are not timed. Times are means over "
         "the same scenarios, drawn from a grid of delays to 10 years by shares of 1% to 12%; the grid's time "
-        "is the mean of all its cells. The warm `solve_bvp` goes along the delays at evenly spread shares, "
+        "is the mean of all its cells. Each warm peer, the faster first, goes along the delays at evenly "
+        "spread shares, "
         "each from the last one's curve. "
         "The published iteration is timed at the defaults. The difference is "
         "the largest relative one in W(0).",
@@ -87,6 +88,7 @@ def _mandate_rows(quick: bool) -> Iterator[list[str]]:
         relaxed.solve(scenario(values, 0), max_sweeps=1)
     trial, cold, public, grids = Trial(mandate.solve), {}, {}, []
     rounds, warm = _drawn(values, 8 if quick else 160).reshape(-1, 8 if quick else 20), Trial(mandate.solve)
+    peer = Trial(mandate.solve)
     shares = np.unique(values["reluctant_share"])
     for rows, share in zip(
         rounds, shares[np.linspace(0, len(shares) - 1, len(rounds)).astype(int)], strict=True
@@ -95,8 +97,10 @@ def _mandate_rows(quick: bool) -> Iterator[list[str]]:
         grids.append(seconds / size_of(values))
         first, *along_delays = np.flatnonzero(values["reluctant_share"] == share)
         warm.baseline = mandate.Warm(scenario(values, first))
+        peer.baseline = compiled.Warm(scenario(values, along_delays[0]))
         for row in along_delays:
             warm.attempt(values, row, ours)
+            peer.attempt(values, row, ours)
         for row in rows:
             trial.attempt(values, row, ours)
             given = {name: float(values[name][row]) for name in ("delay", "reluctant_share")}
@@ -112,11 +116,12 @@ def _mandate_rows(quick: bool) -> Iterator[list[str]]:
 
     for label, times in ("no warm start", cold), ("no warm start, through `vaxsolve.solve`", public):
         yield row_of(
-            f"{label}, against a cold `solve_bvp`", mean(times[k] for k in trial.seconds), trial, 30, 1e-4
+            f"{label}, against a cold `solve_bvp`", mean(times[k] for k in trial.seconds), trial, 50, 1e-4
         )
-    yield row_of(
-        f"in a grid of {size_of(values):,}, against a warm `solve_bvp`", mean(grids), warm, 100, 1e-4
-    )
+    for name, other in sorted({"`solve_bvp`": warm, "CasADi": peer}.items(), key=lambda entry: entry[1].mean):
+        yield row_of(
+            f"in a grid of {size_of(values):,}, against a warm {name}", mean(grids), other, 150, 1e-4
+        )
     if not quick:
         published, defaults = Trial(relaxed.solve), columns(model)
         published.attempt(defaults, 0, model._solve(defaults))

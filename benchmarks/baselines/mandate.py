@@ -63,14 +63,14 @@ def stacked(
 
 
 def solve(p: SimpleNamespace) -> dict[str, float]:
-    return _outputs(_cold(p))
+    return _outputs(cold(p))
 
 
 def _outputs(curve: Curve) -> dict[str, float]:
     return {"risk_at_announcement": curve.at(np.zeros(1))[RISK, 0]}
 
 
-def _cold(p: SimpleNamespace) -> Curve:
+def cold(p: SimpleNamespace) -> Curve:
     """For a mandate that eradicates the disease. Ladders are for when the direct way fails."""
     start = measles.rest(p, voluntary(p, p.epsilon)).state
     for ladder in LADDERS:
@@ -87,7 +87,7 @@ class Warm:
     """Solves neighbouring scenarios in turn, each from the last one's curve. The first is solved cold."""
 
     def __init__(self, first: SimpleNamespace) -> None:
-        self._curve = _cold(first)
+        self._curve = cold(first)
 
     def __call__(self, p: SimpleNamespace) -> dict[str, float]:
         start, guess = measles.rest(p, voluntary(p, p.epsilon)).state, self._curve.thinned(WARM_NODES)
@@ -96,5 +96,5 @@ class Warm:
                 p, start, guess, epsilon=p.epsilon, tail=TAIL, tol=WARM_TOL, nodes=MAX_NODES
             )
         except NotConverged:
-            self._curve = _cold(p)
+            self._curve = cold(p)
         return _outputs(self._curve)
