@@ -62,6 +62,26 @@ studies:
         efficacy: [0.95, 0.99]
         illness_cost: [5, 9]
 
+  # A decision under uncertainty: every policy gets the same draws. docs/decisions.md goes through it.
+  when_to_mandate:
+    question: Should a mandate come now, in two years or in five?
+    model: mandate
+    cases:
+      - {label: now, delay: 0}
+      - {label: in 2 years, delay: 2 years}
+      - {label: in 5 years, delay: 5 years}
+    uncertainty:                          # invented spreads about the article's values
+      samples: 2000
+      sampling: latin_hypercube
+      vary:
+        reluctant_share: {distribution: beta, mean: 4%, sd: 1%}
+        eager_cost: {distribution: gamma, mean: 1.02e-3, sd: 3e-4}
+        reluctant_cost: {distribution: gamma, mean: 9.41e-3, sd: 3e-3}
+        efficacy: {distribution: beta, mean: 97%, sd: 1%}
+        illness_cost: {distribution: gamma, mean: 7, sd: 1.5}
+      correlations: [{between: [eager_cost, reluctant_cost], rank: 0.5}]
+    compare: {against: now, benefit: total_gain}
+
   # Flaig's thesis, chapter 3: a coalition that vaccinates, held together by a threat.
   coalition_map:
     question: Which coalitions hold, under which threat?

@@ -1,5 +1,6 @@
 """The functions that `vaxsolve` exports."""
 
+import tempfile
 import warnings
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
@@ -15,13 +16,15 @@ from vaxsolve.modelling.backend import (
     DEFAULT_TOLERANCE,
     arrays_among,
 )
-from vaxsolve.study.settings import CROSSED, KINDS, read_model, read_study
+from vaxsolve.study.definition import Study
+from vaxsolve.study.settings import ASKED, read_model, read_study
 from vaxsolve.study.solution import Solution, solve_one
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
 
-SWEEP_KEYS = ("set", *CROSSED, *KINDS, "calibrate", "tolerance")
+SWEEP_KEYS = ("set", *ASKED, "tolerance")
 
 
 def solve(
@@ -42,8 +45,10 @@ def sweep(model: str | Path | Model, /, *, threads: int | None = None, **setting
     """Solve many scenarios, and return a row for each: `sweep("mandate", delay=[0, "1 year"], efficacy=0.9)`.
 
     A keyword is either a parameter, given one value, a list or a range, or one of these keys of a study:
-    set, grid, cases, table (a file or a DataFrame), calibrate, threshold, one_at_a_time, sobol, morris,
-    uncertainty, tolerance. Nothing is stored. `threads` defaults to every available core.
+    set, grid, cases, table (a file or a DataFrame), calibrate, optimise, threshold, one_at_a_time, sobol,
+    morris, uncertainty, compare, tolerance. Nothing is stored. `threads` defaults to every available core.
+
+    With `compare`, `attrs["tables"]` has the columns of each table: `DataFrame(attrs["tables"]["decision"])`.
     """
     import pyarrow as pa
 
@@ -65,7 +70,27 @@ def sweep(model: str | Path | Model, /, *, threads: int | None = None, **setting
     study = read_study(found.name, {"model": found, **written})
     _warn(study.warnings)
     threads = available_threads() if threads is None else whole_number("threads", threads, 1, 4096)
-    return to_frame(pa.concat_tables(solve_in_parts(study, threads)))
+    rows = pa.concat_tables(solve_in_parts(study, threads))
+    frame = to_frame(rows)
+    if study.comparison:
+        frame.attrs["tables"] = _comparison_tables(study, rows)
+    return frame
+
+
+def _comparison_tables(study: Study, rows: "pa.Table") -> dict[str, dict[str, list[Any]]]:
+    """As plain lists, since pandas compares attrs to join frames, and writes them to files as JSON."""
+    import pyarrow.parquet as pq
+
+    from vaxsolve.analysis.decision.tables import comparison_tables
+    from vaxsolve.analysis.results import Results
+
+    with tempfile.TemporaryDirectory() as folder:
+        pq.write_table(rows, Path(folder, "scenarios.parquet"))
+        tables = dict(comparison_tables(Results(study, Path(folder))))
+    if (missing := max(tables["decision"].frame["missing"])) > 0:
+        message = f'compare: up to {missing:,} draws failed or have no value. See the column "missing".'
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return {name: table.frame.to_dict("list") for name, table in tables.items()}
 
 
 def load(study: str, results: str | Path = "results", *, paths: bool = False) -> "pd.DataFrame":

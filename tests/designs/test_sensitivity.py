@@ -16,20 +16,27 @@ def test_one_at_a_time_moves_each_parameter_alone_and_says_which_it_cannot(read_
         "resident": "it is unset",
         "foresight": "it is a choice",
     }
-    assert (moves["share"].low, moves["share"].high) == (0.855, 1)
-    assert (moves["cost"].low, moves["cost"].high) == (-2.2, -1.8)
     values = all_rows(study).values
+    assert values["share"][list(moves["share"][1:])].tolist() == [0.855, 1]
+    assert values["cost"][list(moves["cost"][1:])].tolist() == [-2.2, -1.8]
     for name, move in moves.items():
-        for row, value in ((move.low_row, move.low), (move.high_row, move.high)):
+        for row in (move.low_row, move.high_row):
             changed = {key for key, column in values.items() if abs(column[row] - column[0]) > 0}
             assert changed == ({"cost", "second_cost"} if name == "cost" else {name})
-            assert values[name][row] == value
 
 
-def test_a_step_that_a_limit_or_constraint_forbids_is_one_sided(read_toy_study):
+def test_a_step_that_a_limit_or_constraint_forbids_is_one_sided(read_toy_study, all_rows):
     study = read_toy_study("set: {share: 1, cost: 95}\none_at_a_time: {step: 10%, parameters: [share, cost]}")
-    assert [(m.low, m.high, m.high_row) for m in study.design.moves] == [(0.9, 1, 0), (85.5, 95, 0)]
-    assert study.size == 3
+    values = all_rows(study).values
+    assert [move.high_row for move in study.design.moves] == [0, 0]
+    assert (values["share"].tolist(), values["cost"].tolist()) == ([1, 0.9, 1], [95, 95, 85.5])
+
+
+def test_a_crossed_parameter_moves_from_its_own_value_in_each_case(read_toy_study, all_rows):
+    moved = "one_at_a_time: {step: 10%, parameters: [cost, second_cost]}"
+    values = all_rows(read_toy_study(f"grid: {{cost: [10, 95]}}\n{moved}")).values
+    assert values["cost"].tolist() == [10, 9, 11, 10, 10, 95, 85.5, 95, 95, 95]
+    assert values["second_cost"][:5].tolist() == [10, 9, 11, 9, 11]
 
 
 def test_a_sobol_study_gives_the_known_shares_of_variance(read_toy_study, all_rows):

@@ -207,7 +207,6 @@ def test_a_follower_follows_the_fitted_parameter(toy):
         ({"calibrate": {"share": {"dates": 1}}}, "dates is a list"),
         ({"calibrate": {"share": {"cases": "seen"}}}, "there is no table"),
         ({"calibrate": {"share": {"cases": 1}}, "share": 0.1}, "in both"),
-        ({"calibrate": {"share": {"cases": 1}, "cost": {"total": 1}}}, "only one parameter"),
         (
             {"calibrate": {"share": {"cases": "n"}}, "table": pd.DataFrame({"n": [1, None]})},
             "row 2.*target is empty",

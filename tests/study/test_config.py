@@ -135,7 +135,7 @@ def test_a_scenario_that_breaks_a_constraint_unnoticed_is_a_failed_row(read_toy_
         ("paths: maybe", "true or false"),
         ("table: ~nobody-at-all/t.csv", "not a path that can be opened"),
         ("table: missing.csv", "there is no file .*missing.csv"),
-        ("grid: {cost: [1]}\none_at_a_time: {step: 1%}", "cannot be in one study"),
+        ("sobol: {}\none_at_a_time: {step: 1%}", "cannot be in one study"),
         ("question: !!python/name:os.getcwd x", "tags"),
         ("set: {cost: [1", r"line \d+, column \d+: this is not valid YAML"),
         ("question: " + "[" * 20 + "]" * 20, "nested more than 20 deep"),

@@ -5,11 +5,11 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from vaxsolve import InputError
-from vaxsolve.designs import distributions, factors
+from vaxsolve.designs import distributions, factors, one_at_a_time, sampling
 from vaxsolve.designs import sensitivity as designs
 from vaxsolve.runs.scaffold import WORKFLOW_ROOT
-from vaxsolve.search import threshold
-from vaxsolve.study import config
+from vaxsolve.search import optimisation, threshold
+from vaxsolve.study import comparison, config
 from vaxsolve.study import settings as study_settings
 
 SCHEMA = yaml.safe_load((WORKFLOW_ROOT / "workflow/schemas/config.schema.yaml").read_text())
@@ -24,11 +24,15 @@ def test_the_schema_has_exactly_the_readers_keys():
         "table": study_settings.TABLE_KEYS,
         "range": factors.RANGE_KEYS,
         "threshold": threshold.KEYS,
-        "one_at_a_time": designs.ONE_AT_A_TIME_KEYS,
+        "one_at_a_time": one_at_a_time.KEYS,
+        "correlation": sampling.CORRELATION_KEYS,
+        "optimise": optimisation.KEYS,
+        "limit": optimisation.SIDES,
+        "compare": comparison.KEYS,
         "bounds": designs.BOUNDS_KEYS,
         "sobol": designs.SAMPLE_KEYS,
         "morris": designs.MORRIS_KEYS,
-        "uncertainty": designs.SAMPLE_KEYS,
+        "uncertainty": designs.UNCERTAINTY_KEYS,
         "distribution": [
             "distribution",
             "between",
@@ -60,7 +64,15 @@ def test_shipped_study_files_satisfy_both(file):
         ("one_at_a_time: {step: 10%, parameters: [cost]}\nfigures: []\ntolerance: 1e-8", True),
         ("grid: {cost: []}", False),
         ("grid: {cost: {from: 0, to: 1}}", False),
-        ("set: {cost: [1]}", False),
+        ("optimise: {minimise: total, vary: {cost: [0, 1]}, subject_to: {cases: {at_most: 3}}}", True),
+        ("optimise: {minimise: total, maximise: total, vary: {cost: [0, 1]}}", False),
+        (
+            "cases: [{label: a}, {label: b}]\ncompare: "
+            "{benefit: -cases, cost: total, willingness_to_pay: [1]}",
+            True,
+        ),
+        ("cases: [{label: a}, {label: b}]\ncompare: {benefit: cases, willingness_to_pay: 2}", False),
+        ("uncertainty: {samples: 4, sampling: halton, vary: {cost: [0, 1]}}", False),
         ("set: {cost: true}", False),
         ("tolerance: 0.5", False),
         ("sobol: {samples: 4, vary: {cost: [0, 1, 2]}}", False),

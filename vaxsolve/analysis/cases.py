@@ -96,7 +96,7 @@ def leading_outputs(results: Results) -> list[str]:
 def ranking(cases: Cases) -> Table:
     results, reference = cases.results, cases.reference
     outputs, owners = leading_outputs(results), cases.of(reference)
-    fitted = [results.study.calibration.vary] if results.study.calibration else []
+    fitted = results.study.sought
     frame = reference.scenarios[[*outputs, *fitted, "status"]].reset_index(drop=True)
     quantities = {name: results.quantity(name) for name in frame}
     notes = [f"At {reference.describe(cases.other_axes)}."] if cases.other_axes else []

@@ -34,6 +34,8 @@ class Reads:
         self.settings = settings
 
     def select(self, results: Results) -> Results:
+        if results.study.is_crossed or results.study.optimisation:
+            raise NotCovered(f'study "{self.study}" is crossed with a design, or optimised')
         if results.study.kind == "one_at_a_time":
             # Its tables use every row, so the base is checked and nothing is left out.
             base = results.select(np.arange(len(results)) == 0)

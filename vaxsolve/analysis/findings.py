@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from vaxsolve.analysis import failures
+from vaxsolve.analysis.blocks import blocks, outer_factors
 from vaxsolve.analysis.cases import MOST_LEADING, Cases, leading_outputs
+from vaxsolve.analysis.decision.findings import decision_findings
 from vaxsolve.analysis.local import threshold_notes, threshold_title
 from vaxsolve.analysis.per_group import who_gains
 from vaxsolve.analysis.phrases import (
@@ -23,10 +25,18 @@ from vaxsolve.analysis.phrases import (
 from vaxsolve.analysis.plan import kind_name
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.analysis.table import Table
-from vaxsolve.designs.factors import Labelled
+from vaxsolve.designs.factors import Labelled, spread
 from vaxsolve.search.threshold import Threshold
 
-MOST_CAUSES = 2
+MOST_CAUSES, MOST_COMBINATIONS = 2, 3
+_ENDINGS = {
+    "interior": "ended inside the range",
+    "bound": "ended on a bound",
+    "constraint": "ended on a constraint",
+    "bound and constraint": "ended on both a bound and a constraint",
+    "infeasible": "found nothing feasible",
+    "failed": "failed",
+}
 # A weaker rank correlation says too little of which way an output moves.
 CLEAR_CORRELATION = 0.1
 # Enough rows to tell a correlation of that size from none.
@@ -37,7 +47,9 @@ BANDS, LARGEST_TURN = 4, 0.2
 
 
 def findings(results: Results, tables: Mapping[str, Table]) -> list[str]:
-    found = [] if results.failed.all() else [*_of_solved(results, tables), *who_gains(results)]
+    found = list(decision_findings(results)) if results.study.comparison else []
+    if not results.failed.all():
+        found += [*_of_optimum(results), *_of_solved(results, tables), *who_gains(results)]
     if reasons := failures.by_reason(results):
         count = f"{results.failures:,} of {results.size:,} scenarios failed"
         found.append(
@@ -57,6 +69,9 @@ def _of_solved(results: Results, tables: Mapping[str, Table]) -> Iterator[str]:
         values = ((name, amount(results, name, results.numbers(name)[0])) for name in outputs)
         yield joined(f"{results.quantity(name).words} is {value}" for name, value in values)
         return
+    if study.is_crossed:
+        yield from _of_crossed(results, tables[kind_name(study)].frame)
+        return
     for output in leading_outputs(results)[:MOST_LEADING]:
         words = results.quantity(output).words
         if study.kind == "grid" or results.is_constant(output):
@@ -64,6 +79,40 @@ def _of_solved(results: Results, tables: Mapping[str, Table]) -> Iterator[str]:
         else:
             frame = tables[kind_name(study)].frame
             yield f"{words} {_BY_KIND[kind_name(study)](results, output, frame[frame['output'] == output])}"
+
+
+def _of_optimum(results: Results) -> Iterator[str]:
+    if not (search := results.study.optimisation):
+        return
+    goal = f"to {search.goal} {results.quantity(search.output).words}"
+    if len(results) == 1:
+        note = results.scenarios["optimise_note"].iloc[0]
+        yield f"{goal}, choose {results.describe(search.sought)}" + f" ({note})" * bool(note)
+        return
+    for name in search.sought:
+        subject = f"{goal}, the best {results.quantity(name).words}"
+        is_sampled = results.study.sampled
+        yield (
+            f"{subject} ranges from {span(results, name)}" if is_sampled else _across(results, name, subject)
+        )
+    counts = results.scenarios["optimise_status"].value_counts()
+    yield f"of the {len(results):,} searches, " + joined(
+        f"{n:,} {_ENDINGS[end]}" for end, n in counts.items()
+    )
+
+
+def _of_crossed(results: Results, table: pd.DataFrame) -> Iterator[str]:
+    """The leading output, in a few combinations from the first to the last."""
+    study, found = results.study, blocks(results, outer_factors(results))
+    for output in [study.comparison.benefit] if study.comparison else leading_outputs(results)[:1]:
+        rows = table[table["output"] == output]
+        each = len(rows) // len(found)
+        for at in spread(len(found), min(len(found), MOST_COMBINATIONS)):
+            block, opening = found[at].results, f"for {found[at].name}, {results.quantity(output).words}"
+            if block.is_constant(output) or np.isnan(block.numbers(output)).all():
+                yield f"{opening} is {span(block, output)} throughout"
+            else:
+                yield f"{opening} {_BY_KIND[kind_name(study)](block, output, rows.iloc[at * each :][:each])}"
 
 
 def _across(results: Results, output: str, subject: str) -> str:

@@ -1,14 +1,16 @@
-"""Tables of the studies that move one parameter at a time: thresholds and tornadoes."""
+"""Tables of the studies that look for one point, or about it: thresholds, optima and tornadoes."""
 
 from collections import Counter
 
 import numpy as np
 import pandas as pd
 
+from vaxsolve.analysis.phrases import joined
 from vaxsolve.analysis.results import Results
-from vaxsolve.analysis.sensitivity import headline_rows, missing_notes
+from vaxsolve.analysis.sensitivity import MOST_LABELS, headline_rows, missing_notes
 from vaxsolve.analysis.table import Table
-from vaxsolve.designs.sensitivity import OneAtATime
+from vaxsolve.designs.one_at_a_time import OneAtATime
+from vaxsolve.search.optimisation import OPTIMISE_COLUMNS, Optimisation
 from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold
 
 _OUTCOMES = {
@@ -48,20 +50,21 @@ def tornado(results: Results, design: OneAtATime) -> Table:
         base = values[0]
         for move in design.moves:
             low, high = values[move.low_row], values[move.high_row]
+            down, rest, up = results.numbers(move.parameter)[[move.low_row, 0, move.high_row]]
             # By the steps really taken, since one may have stopped at a limit.
-            elasticity = (high - low) / base * move.base / (move.high - move.low) if base else np.nan
+            elasticity = (high - low) / base * rest / (up - down) if base and up > down else np.nan
             note = ""
             if results.failed[[0, move.low_row, move.high_row]].any():
                 note = "a scenario failed"
             elif np.isnan([low, base, high]).any():
                 note = "undefined in a scenario"
+            elif not up > down:
+                note = "the parameter is 0 or unset here, or cannot move"
             elif not base:
                 note = "no elasticity: the base is 0"
-            elif not np.allclose(
-                [move.base - move.low, move.high - move.base], abs(move.base) * design.step, atol=0
-            ):
+            elif not np.allclose([rest - down, up - rest], abs(rest) * design.step, atol=0):
                 note = "a step stopped at the parameter's limit"
-            rows.append([move.parameter, output.name, low, base, high, elasticity, move.low, move.high, note])
+            rows.append([move.parameter, output.name, low, base, high, elasticity, down, up, note])
     columns = [
         "parameter",
         "output",
@@ -83,3 +86,14 @@ def tornado(results: Results, design: OneAtATime) -> Table:
         notes,
         first_rows=headline_rows(results, len(design.moves)),
     )
+
+
+def optimum(results: Results, search: Optimisation) -> Table:
+    outputs = dict.fromkeys([search.output, *(limit.output for limit in search.limits)])
+    columns = [*results.study.axes, *search.sought, *outputs]
+    quantities = {name: results.quantity(name) for name in columns}
+    notes = [f"Subject to {joined(map(str, search.limits))}."] if search.limits else []
+    title = f"The settings that {search.goal} {results.quantity(search.output).words}"
+    frame = results.scenarios[[*columns, *OPTIMISE_COLUMNS]]
+    spare = [name for name in columns if name in results.labels][MOST_LABELS:]
+    return Table(title, frame, notes, quantities, most_rows=250, unread=spare)

@@ -38,8 +38,9 @@ def typical_rows(results: Results) -> pd.DataFrame:
     rows, names = group_rows(results), group_outputs(results)
     if not (sampled := results.study.sampled):
         return rows
-    others = [axis for axis in results.study.axes if axis not in sampled.names]
-    by_group = rows.assign(first=rows.index // sampled.size * sampled.size).groupby(
+    others, first = results.study.outer_axes, rows.index // sampled.size * sampled.size
+    shared = {axis: results.scenarios.loc[first, axis].to_numpy() for axis in others}
+    by_group = rows.assign(**shared | {"first": first}).groupby(
         ["first", *others, GROUP], sort=False, dropna=False, observed=True
     )[names]
     ends = [by_group.quantile(share).add_suffix(f"_{end}") for end, share in _CENTRAL.items()]
@@ -68,8 +69,7 @@ def per_group(results: Results) -> Table:
 def who_gains(results: Results) -> Iterator[str]:
     if GAIN not in group_outputs(results):
         return
-    sampled = results.study.sampled
-    axes = [axis for axis in results.study.axes if not sampled or axis not in sampled.names]
+    axes = results.study.outer_axes
     reference = results.held(axes)
     rows = typical_rows(reference).dropna(subset=GAIN).reset_index()
     if len(rows) > 1:

@@ -14,7 +14,7 @@ ANALYSIS, PUBLISHED = PACKAGE / "analysis", PACKAGE / "published"
 # What the report shows of a study's tables and failures, so that it need not read every row again.
 FOR_REPORT = "for_report.json"
 FEW_CASES = 12
-PER_GROUP = "per_group"
+PER_GROUP, OPTIMUM = "per_group", "optimum"
 _BY_KIND = {"one_at_a_time": "tornado"}
 
 
@@ -46,7 +46,23 @@ def spread_tables(study: Study) -> dict[str, tuple[str, ...]]:
     }
 
 
+def decision_tables(study: Study) -> list[str]:
+    if not (comparison := study.comparison):
+        return []
+    wanted = {
+        "decision": True,
+        "cost_effectiveness": comparison.cost,
+        "comparison": True,
+        "evppi": study.sampled,
+    }
+    return [name for name, is_wanted in wanted.items() if is_wanted]
+
+
 def table_names(study: Study) -> list[str]:
+    return [*decision_tables(study), *[OPTIMUM] * bool(study.optimisation), *_of_scenarios(study)]
+
+
+def _of_scenarios(study: Study) -> list[str]:
     failures = ["failures"] if many_cases(study) else []
     groups = [PER_GROUP] * has_groups(study.model)
     if study.kind != "grid":
@@ -111,10 +127,11 @@ def _findings_code(file: Path | None) -> str:
 
 
 def analysis_digest(study: Study) -> str:
-    """The code of this layer, and what labels are made of."""
-    return text_digest(_own_code(), study.model_key.record.description, repr(study.axes))
+    """The code of this layer, what labels are made of, and the comparison, which no row depends on."""
+    asked = repr(study.axes), repr(study.comparison)
+    return text_digest(_own_code(), study.model_key.record.description, *asked)
 
 
 @cache
 def _own_code() -> str:
-    return code_digest(ANALYSIS.glob("*.py"))
+    return code_digest(ANALYSIS.rglob("*.py"))

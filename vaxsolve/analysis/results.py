@@ -223,6 +223,12 @@ class Results:
         """The rows that a boolean mask keeps."""
         return self._with(self.scenarios[np.asarray(keep)])
 
+    def part(self, rows: NDArray[np.intp]) -> "Results":
+        """The rows at these places, which are judged by the whole's error, so that none is read again."""
+        selection = self._with(self.scenarios.iloc[rows])
+        selection.largest_error = self.largest_error
+        return selection
+
     def _with(self, scenarios: pd.DataFrame) -> "Results":
         selection = Results(self.study, self.folder, scenarios)
         selection._whole, selection.notes = self._whole or self, self.notes

@@ -60,7 +60,7 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
     others = [axis for axis in results.study.axes if axis not in (*dimension, *cases)]
     held = results.held(others)
     line = held.unthinned()
-    fitted = [results.study.calibration.vary] if results.study.calibration else []
+    fitted = results.study.sought
     headline = results.model.headline
     outputs = [
         *dict.fromkeys(

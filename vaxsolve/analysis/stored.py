@@ -130,7 +130,8 @@ def lattice(study: Study) -> list[Indices] | None:
     """For a grid that is too large to hold, the rows of each factor to keep. Cases are all kept."""
     counts = [factor.size for factor in study.factors]
     axes = [k for k, factor in enumerate(study.factors) if not isinstance(factor, Labelled)]
-    while study.kind == "grid" and math.prod(counts) > MOST_HELD and any(counts[k] > 2 for k in axes):
+    can_thin = study.kind == "grid" and not study.comparison and not study.optimisation
+    while can_thin and math.prod(counts) > MOST_HELD and any(counts[k] > 2 for k in axes):
         longest = max(axes, key=counts.__getitem__)
         counts[longest] = int(0.9 * counts[longest])
     if math.prod(counts) == study.size:

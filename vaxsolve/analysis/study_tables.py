@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from vaxsolve.analysis import failures, local, sampled
+from vaxsolve.analysis.blocks import for_each, outer_factors
 from vaxsolve.analysis.cases import Cases, ranking, spread_along
+from vaxsolve.analysis.decision.tables import comparison_tables
 from vaxsolve.analysis.findings import findings
 from vaxsolve.analysis.per_group import per_group
 from vaxsolve.analysis.plan import (
     FOR_REPORT,
+    OPTIMUM,
     PER_GROUP,
     axis_tables,
     kind_name,
@@ -38,8 +41,12 @@ MOST_REPORTED_SCENARIOS = 41
 
 def study_tables(results: Results, cases: Cases | None) -> Iterator[tuple[str, Table]]:
     study = results.study
+    yield from comparison_tables(results)
+    if study.optimisation:
+        yield OPTIMUM, local.optimum(results, study.optimisation)
     if study.kind != "grid":
-        yield kind_name(study), _BY_NAME[kind_name(study)](results, study.design)
+        analyse, crossed = _BY_NAME[kind_name(study)], outer_factors(results) if study.sampled else []
+        yield kind_name(study), for_each(results, crossed, lambda block: analyse(block, study.design))
     elif cases:
         yield "ranking", ranking(cases)
         for name, dimension in spread_tables(study).items():
@@ -84,7 +91,8 @@ def _remove_stale_tables(study: Study, folder: Path) -> None:
     """A table that the study no longer has would look current, but show older results."""
     axes = [parameter.name for parameter in study.model.parameters]
     by_axes = [f"{kind}_{axis}" for kind in ("by", "spread_by") for axis in (*axes, "case", "case_2")]
-    possible = {*_BY_NAME, "verdicts", "ranking", "failures", PER_GROUP, *by_axes}
+    possible = {*_BY_NAME, "verdicts", "ranking", "failures", PER_GROUP, OPTIMUM, *by_axes}
+    possible |= {"decision", "cost_effectiveness", "comparison", "evppi"}
     for name in possible - set(table_names(study)):
         for suffix in ("csv", "md"):
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)

@@ -16,6 +16,7 @@ from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.results.writing import write_parts
 
 _ROWS_AT_ONCE = 50_000
+_ACRONYMS = ("ci", "sd", "mc", "icer", "evpi", "evppi")
 # Underscores inside a word and a lone "<" mean nothing in Markdown, and escaping them would hurt to read.
 _MARKUP = re.compile(r"[\\`*|\[\]~$]|<(?=\S)|&(?=\S)|(?<![^\W_])_|_(?![^\W_])")
 
@@ -76,7 +77,7 @@ class Table:
 
 
 def _in_words(column: str) -> str:
-    return " ".join(word.upper() if word in ("ci", "sd") else word for word in column.split("_"))
+    return " ".join(word.upper() if word in _ACRONYMS else word for word in column.split("_"))
 
 
 def _cell(value: Any, quantity: Quantity) -> str:

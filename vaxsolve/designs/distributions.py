@@ -4,6 +4,7 @@ import math
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -18,17 +19,22 @@ from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.modelling import Model, Parameter
 
 MOST_REDRAWS = 100
+_TOO_NARROW = '"between" leaves out almost all of the distribution. Widen it.'
 
 
 @dataclass(frozen=True)
 class Parametrisation:
-    """One way to specify a distribution. `valid` and `draw` take its arguments in order."""
+    """One way to specify a distribution. `valid`, `draw` and `shape` take its arguments in order.
+
+    `shape` gives the name and the arguments of the same distribution in `scipy.stats`.
+    """
 
     name: str
     arguments: tuple[str, ...]
     requirement: str
     valid: Callable[..., bool]
     draw: Callable[..., Floats]
+    shape: Callable[..., tuple[Any, ...]]
 
 
 def powers(base: float, exponents: Floats) -> Floats:
@@ -36,14 +42,14 @@ def powers(base: float, exponents: Floats) -> Floats:
     return np.fromiter((math.pow(base, exponent) for exponent in exponents.tolist()), float, len(exponents))
 
 
-def _lognormal(random: Generator, count: int, mean: float, sd: float) -> Floats:
+def _log_moments(mean: float, sd: float) -> tuple[float, float]:
     variance = math.log1p((sd / mean) ** 2)
-    return random.lognormal(math.log(mean) - variance / 2, math.sqrt(variance), count)
+    return math.log(mean) - variance / 2, math.sqrt(variance)
 
 
-def _beta(random: Generator, count: int, mean: float, sd: float) -> Floats:
+def _beta_shapes(mean: float, sd: float) -> tuple[float, float]:
     weight = mean * (1 - mean) / sd**2 - 1
-    return random.beta(mean * weight, (1 - mean) * weight, count)
+    return mean * weight, (1 - mean) * weight
 
 
 def _positive(*arguments: float) -> bool:
@@ -52,7 +58,12 @@ def _positive(*arguments: float) -> bool:
 
 FORMS = (
     Parametrisation(
-        "uniform", ("low", "high"), "low < high", lambda a, b: a < b, lambda r, n, a, b: r.uniform(a, b, n)
+        "uniform",
+        ("low", "high"),
+        "low < high",
+        lambda a, b: a < b,
+        lambda r, n, a, b: r.uniform(a, b, n),
+        lambda a, b: ("uniform", a, b - a),
     ),
     Parametrisation(
         "loguniform",
@@ -60,6 +71,7 @@ FORMS = (
         "0 < low < high",
         lambda a, b: 0 < a < b,
         lambda r, n, a, b: a * powers(b / a, r.random(n)),
+        lambda a, b: ("loguniform", a, b),
     ),
     Parametrisation(
         "triangular",
@@ -67,23 +79,47 @@ FORMS = (
         "low ≤ mode ≤ high and low < high",
         lambda a, m, b: a <= m <= b and a < b,
         lambda r, n, a, m, b: r.triangular(a, m, b, n),
+        lambda a, m, b: ("triang", (m - a) / (b - a), a, b - a),
     ),
     Parametrisation(
-        "normal", ("mean", "sd"), "sd > 0", lambda m, s: s > 0, lambda r, n, m, s: r.normal(m, s, n)
+        "normal",
+        ("mean", "sd"),
+        "sd > 0",
+        lambda m, s: s > 0,
+        lambda r, n, m, s: r.normal(m, s, n),
+        lambda m, s: ("norm", m, s),
     ),
-    Parametrisation("lognormal", ("mean", "sd"), "mean and sd above 0", _positive, _lognormal),
+    Parametrisation(
+        "lognormal",
+        ("mean", "sd"),
+        "mean and sd above 0",
+        _positive,
+        lambda r, n, m, s: r.lognormal(*_log_moments(m, s), n),
+        lambda m, s: ("lognorm", _log_moments(m, s)[1], 0, math.exp(_log_moments(m, s)[0])),
+    ),
     Parametrisation(
         "gamma",
         ("mean", "sd"),
         "mean and sd above 0",
         _positive,
         lambda r, n, m, s: r.gamma((m / s) ** 2, s**2 / m, n),
+        lambda m, s: ("gamma", (m / s) ** 2, 0, s**2 / m),
     ),
     Parametrisation(
-        "beta", ("mean", "sd"), "0 < sd² < mean (1 − mean)", lambda m, s: s > 0 < m * (1 - m) - s**2, _beta
+        "beta",
+        ("mean", "sd"),
+        "0 < sd² < mean (1 − mean)",
+        lambda m, s: s > 0 < m * (1 - m) - s**2,
+        lambda r, n, m, s: r.beta(*_beta_shapes(m, s), n),
+        lambda m, s: ("beta", *_beta_shapes(m, s)),
     ),
     Parametrisation(
-        "beta", ("alpha", "beta"), "alpha and beta above 0", _positive, lambda r, n, a, b: r.beta(a, b, n)
+        "beta",
+        ("alpha", "beta"),
+        "alpha and beta above 0",
+        _positive,
+        lambda r, n, a, b: r.beta(a, b, n),
+        lambda a, b: ("beta", a, b),
     ),
 )
 NAMES = tuple(dict.fromkeys(form.name for form in FORMS))
@@ -107,7 +143,7 @@ class Distribution:
 
     def draws(self, parameter: Parameter, count: int, seed: int) -> Floats:
         """Each parameter has its own stream, so more samples or parameters keep the earlier draws."""
-        random = np.random.default_rng([seed, zlib.crc32(parameter.name.encode())])
+        random = stream(parameter.name, seed)
         low, high = self.between or (-np.inf, np.inf)
         kept = np.empty(0)
         for _ in range(MOST_REDRAWS):
@@ -116,14 +152,36 @@ class Distribution:
             if len(kept) == count:
                 break
         else:
-            raise InputError('"between" leaves out almost all of the distribution. Widen it.')
-        if outside := np.count_nonzero(~in_range(parameter, kept)):
-            raise InputError(
-                f"{outside:,} of {count:,} draws are out of range: {parameter.name} must be "
-                f"{range_text(parameter)}. Choose a distribution that stays inside, or cut this one with "
-                "between: [low, high]."
-            )
-        return kept
+            raise InputError(_TOO_NARROW)
+        return _within_range(parameter, kept)
+
+    def quantiles(self, parameter: Parameter, levels: Floats) -> Floats:
+        from scipy import stats
+
+        name, *arguments = _form(self.name, self.arguments).shape(*self.arguments.values())
+        shape = getattr(stats, name)(*arguments)
+        ends = self.between or (-np.inf, np.inf)
+        first, last = shape.cdf(ends)
+        if last - first < 1e-6:
+            raise InputError(_TOO_NARROW)
+        values = shape.ppf(first + (last - first) * levels.clip(1e-12, 1 - 1e-12))
+        # The last bits depend on the processor, and would make these other scenarios.
+        values = np.array([float(f"{value:.10g}") for value in values.tolist()])
+        return _within_range(parameter, values.clip(*shape.support()).clip(*ends))
+
+
+def stream(name: str, seed: int) -> Generator:
+    return np.random.default_rng([seed, zlib.crc32(name.encode())])
+
+
+def _within_range(parameter: Parameter, draws: Floats) -> Floats:
+    if outside := np.count_nonzero(~in_range(parameter, draws)):
+        raise InputError(
+            f"{outside:,} of {len(draws):,} draws are out of range: {parameter.name} must be "
+            f"{range_text(parameter)}. Choose a distribution that stays inside, or cut this one with "
+            "between: [low, high]."
+        )
+    return draws
 
 
 def read_distribution(model: Model, parameter: Parameter, setting: object) -> Distribution:

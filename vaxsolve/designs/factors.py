@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Context
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -57,6 +57,10 @@ class Factor(ABC):
     @abstractmethod
     def values(self, indices: Indices) -> Columns: ...
 
+    def applied(self, model: Model, given: Mapping[str, Any], indices: Indices) -> Columns:
+        """Its values, on top of those that earlier factors have `given`."""
+        return self.values(indices)
+
     def labels(self, indices: Indices) -> dict[str, "pa.Array"]:
         return {}
 
@@ -101,7 +105,7 @@ class Labelled(Listed):
     source: str
     numbers: Indices
     label_columns: Mapping[str, "pa.Array"] = field(default_factory=dict)
-    target_header: str | None = None  # The label that is also read, as the targets of a calibration.
+    target_headers: tuple[str, ...] = ()  # The labels that are also read, as targets of a calibration.
 
     @property
     def size(self) -> int:

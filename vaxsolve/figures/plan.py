@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from vaxsolve.analysis.plan import PER_GROUP, PUBLISHED, analysis_digest, builtin_name, kind_name
+from vaxsolve.analysis.plan import OPTIMUM, PER_GROUP, PUBLISHED, analysis_digest, builtin_name, kind_name
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import within
@@ -31,10 +31,12 @@ class FigurePlan:
     kind: str = "grid"
     # Set for the automatic picture of this output alone.
     output: str = ""
+    # The design whose figure this replaces, under that figure's name.
+    stands_for: str = ""
 
     @property
     def name(self) -> str:
-        return self.output or self.file.stem
+        return self.output or self.stands_for or self.file.stem
 
     @property
     def is_generic(self) -> bool:
@@ -49,7 +51,17 @@ class FigurePlan:
 
 
 def automatic_figure(study: Study) -> FigurePlan:
+    if study.is_crossed:
+        return replace(_read(_GENERIC / "crossed.py"), stands_for=kind_name(study))
     return _read(_GENERIC / f"{'overview' if study.kind == 'grid' else kind_name(study)}.py")
+
+
+def _for_choosing(study: Study) -> list[FigurePlan]:
+    names = [OPTIMUM] if study.optimisation and study.kind == "grid" and study.axes else []
+    if comparison := study.comparison:
+        names.append("cost_effectiveness" if comparison.cost else "differences")
+        names += ["acceptability", "value_of_information"] if study.sampled else []
+    return [_read(_GENERIC / f"{name}.py") for name in names]
 
 
 def _for_groups(study: Study) -> list[FigurePlan]:
@@ -65,7 +77,7 @@ def available_figures(study: Study) -> dict[str, FigurePlan]:
             caption = f"{(output.meaning or output.name).rstrip('.')}. {how_drawn}".strip()
             plans.append(replace(automatic, output=output.name, caption=caption))
     plans += [automatic, _read(_GENERIC / "verdicts.py")] if study.kind == "grid" else [automatic]
-    plans += _for_groups(study)
+    plans += _for_groups(study) + _for_choosing(study)
     if folder := builtin_name(study):
         plans += map(_read, sorted((PUBLISHED / folder / "figures").glob("[!_]*.py")))
     return {plan.name: plan for plan in plans}
@@ -90,7 +102,9 @@ def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, F
 def plan_figures(study: Study) -> dict[str, FigurePlan]:
     """The figures that a study names, or else the automatic one. Refuses any that it cannot supply."""
     if not study.figures:
-        return {plan.name: plan for plan in (automatic_figure(study), *_for_groups(study))}
+        return {
+            plan.name: plan for plan in (*_for_choosing(study), automatic_figure(study), *_for_groups(study))
+        }
     available = available_figures(study)
     plans = {}
     for name in study.figures:
@@ -107,6 +121,8 @@ def _remedy(plan: FigurePlan, study: Study) -> str:
         return ""
     if plan.kind != study.kind:
         return f"is for a {plan.kind} study. Make this one"
+    if study.is_crossed:
+        return "cannot show a design that is crossed with cases or a grid. Leave those out"
     if missing := [axis for axis in plan.axes if axis not in study.axes]:
         return f"needs {' and '.join(missing)} to vary. Give several values under `grid`"
     if plan.paths and not study.paths:

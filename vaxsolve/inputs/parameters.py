@@ -152,18 +152,18 @@ def value_text(model: Model, parameter: Parameter, value: float) -> str:
 
 
 def complete(
-    model: Model, given: Mapping[str, float | Floats], count: int, sought: str | None = None
+    model: Model, given: Mapping[str, float | Floats], count: int, sought: Collection[str] = ()
 ) -> dict[str, Floats]:
     """A column for every parameter, with defaults and `follows` filled in, then any other given column.
 
-    The parameter `sought` by a search follows nothing, and is NaN unless it is given.
+    The parameters `sought` by a search follow nothing, and are NaN unless they are given.
     """
-    given = {sought: np.nan, **given} if sought else given
+    given = dict.fromkeys(sought, np.nan) | dict(given)
     defaults = {
         p.name: given[p.name] if p.name in given else default_value(model, p) for p in model.parameters
     }
     values = {name: np.full(count, value, dtype=float) for name, value in {**defaults, **given}.items()}
-    followers = [(p.name, p.follows) for p in model.parameters if p.follows and p.name != sought]
+    followers = [(p.name, p.follows) for p in model.parameters if p.follows and p.name not in sought]
     for _ in followers:  # One pass for each link of the longest possible chain.
         for name, leader in followers:
             values[name] = np.where(np.isnan(values[name]), values[leader], values[name])

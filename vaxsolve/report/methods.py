@@ -5,6 +5,7 @@ from typing import Any
 
 from vaxsolve.analysis.phrases import joined, sentence
 from vaxsolve.analysis.quantities import readable_quantity
+from vaxsolve.designs.sensitivity import Uncertainty
 from vaxsolve.modelling import Array, ClosedFormModel, DynamicGameModel, Model, Parameter, SteadyGameModel
 from vaxsolve.modelling.backend import flow_chart_of
 from vaxsolve.report.diagram import lay_out
@@ -18,12 +19,20 @@ _SOURCES = {
     "Problems for Ordinary Differential Equations. SIAM.",
     "(Saltelli et al. 2010)": "Saltelli, Annoni, Azzini, Campolongo, Ratto & Tarantola (2010). Variance "
     "based sensitivity analysis of model output. Computer Physics Communications 181, 259–270.",
+    "(Strong et al. 2014)": "Strong, Oakley & Brennan (2014). Estimating multiparameter partial expected "
+    "value of perfect information from a probabilistic sensitivity analysis sample: a nonparametric "
+    "regression approach. Medical Decision Making 34, 311–326.",
     "(Morris 1991)": "Morris (1991). Factorial sampling plans for preliminary computational experiments. "
     "Technometrics 33, 161–174.",
     "(Herman & Usher 2017)": "Herman & Usher (2017). SALib: an open-source Python library for sensitivity "
     "analysis. Journal of Open Source Software 2(9), 97.",
 }
 MOST_FILES = 6
+_SAMPLINGS = {
+    "random": "",
+    "latin_hypercube": "Draws were by Latin hypercube sampling.",
+    "sobol": "Draws were from a scrambled Sobol' sequence.",
+}
 _GAME = "Each person makes the choices that minimise their own expected cost (Reluga & Galvani 2011)."
 _COLLOCATION = (
     "The equations were solved by collocation at Lobatto points on an adaptive mesh, with Newton's method "
@@ -62,7 +71,7 @@ def describe_model(studies: Sequence[Study], contents: Sequence[Mapping[str, Any
 def _methods(studies: Sequence[Study], contents: Sequence[Mapping[str, Any]]) -> list[str]:
     model = studies[0].model
     size, failed = sum(study.size for study in studies), sum(each["failed"] for each in contents)
-    fitted = [f"{s.calibration.vary} to {s.calibration.output}" for s in studies if s.calibration]
+    fitted = [f"{fit.vary} to {fit.output}" for s in studies if s.calibration for fit in s.calibration.parts]
     outcome = f"{size - failed:,} of {size:,} scenarios were solved with vaxsolve {__version__}"
     if not isinstance(model, ClosedFormModel):
         tolerances = joined(f"{value:g}" for value in sorted({study.tolerance for study in studies}))
@@ -76,8 +85,28 @@ def _methods(studies: Sequence[Study], contents: Sequence[Mapping[str, Any]]) ->
         if fitted
         else "",
         *(_BY_KIND[study.kind].format(design=study.design) for study in studies),
+        *(text for study in studies for text in _how_chosen(study)),
         f"{outcome}.",
     ]
+
+
+def _how_chosen(study: Study) -> list[str]:
+    texts = []
+    if isinstance(design := study.design, Uncertainty):
+        texts.append(_SAMPLINGS[design.sampling])
+        texts.append("Rank correlations were imposed through a Gaussian copula." * bool(design.correlations))
+    if search := study.optimisation:
+        texts.append(
+            f"We chose {joined(search.sought)} to {search.goal} {search.output}, by a scan of the whole "
+            "range "
+            "followed by sequential quadratic programming and a compass search from each of its peaks."
+        )
+    if study.comparison and study.sampled:
+        texts.append(
+            "Policies were compared on common draws, by expected net benefit. The value of partial "
+            "information was estimated by spline regression (Strong et al. 2014)."
+        )
+    return texts
 
 
 def _how_solved(model: Model) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from vaxsolve.arrays import Columns, Floats, Indices
 from vaxsolve.designs.factors import read_interval
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.checks import filled_mapping, mapping, within
+from vaxsolve.inputs.checks import mapping, within
 from vaxsolve.inputs.parameters import (
     check_names_free,
     complete,
@@ -40,6 +40,14 @@ class Calibration:
     solves_per_scenario = 20
 
     @property
+    def sought(self) -> tuple[str, ...]:
+        return (self.vary,)
+
+    @property
+    def parts(self) -> tuple["Calibration", ...]:
+        return (self,)
+
+    @property
     def target_column(self) -> str:
         return f"target_{self.output}"
 
@@ -53,11 +61,11 @@ class Calibration:
         target = values[self.target_column]
         search = CrossingSearch(solver, values, self.vary, self.output, target)
         parameter = find_parameter(solver.model, self.vary)
-        start = self._start(parameter, float(complete(solver.model, {}, 1)[self.vary][0]))
+        start = self.start(solver.model)
         fitted = np.full(len(target), np.nan)
         jumps: dict[int, float] = {}
         pending = np.arange(len(target))
-        for points in [*self._stages(parameter, start), None]:
+        for points in [*self.stages(parameter, start), None]:
             if points is None:
                 search.zoom(pending)
             else:
@@ -70,17 +78,21 @@ class Calibration:
             pending = pending[np.isnan(fitted[pending])]
         failures = {row: self._why_not(search, row, target[row], jumps.get(row)) for row in pending.tolist()}
         solved = search.finish(fitted, failures)
-        reached = solved.batch.outputs[self.output]
-        missed = (target != 0) & ~(abs(reached - target) <= 2 * ALLOWED_MISS * solver.tolerance * abs(target))
-        for row in np.flatnonzero(missed).tolist():
-            reason = (
-                f"{self.output} met its target at {self.vary} = {fitted[row]:.7g}, but not when solved again."
-            )
-            solved.batch.failures.setdefault(row, reason)
-        solved.extra = {self.target_column: target}
+        self.confirm(solved, solver.tolerance)
         return solved
 
-    def _start(self, parameter: Parameter, default: float) -> float:
+    def confirm(self, solved: Solved, tolerance: float) -> None:
+        """Adds the targets to the rows, and fails any that missed its own in the end."""
+        target, reached = solved.values[self.target_column], solved.batch.outputs[self.output]
+        missed = (target != 0) & ~(abs(reached - target) <= 2 * ALLOWED_MISS * tolerance * abs(target))
+        for row in np.flatnonzero(missed).tolist():
+            where = f"{self.vary} = {solved.values[self.vary][row]:.7g}"
+            reason = f"{self.output} met its target at {where}, but not when solved again."
+            solved.batch.failures.setdefault(row, reason)
+        solved.extra[self.target_column] = target
+
+    def start(self, model: Model) -> float:
+        parameter, default = find_parameter(model, self.vary), float(complete(model, {}, 1)[self.vary][0])
         low, high = self.between or limits(parameter)
         if low <= default <= high:
             return default
@@ -88,7 +100,7 @@ class Calibration:
             return (low + high) / 2
         return low + 1 if np.isfinite(low) else high - 1 if np.isfinite(high) else 0.0
 
-    def _stages(self, parameter: Parameter, start: float) -> list[Floats]:
+    def stages(self, parameter: Parameter, start: float) -> list[Floats]:
         """Points ever farther from `start`: by shrinking the distance to a limit, or by growing."""
         low, high = self.between or limits(parameter)
         scale = abs(start) or 1.0
@@ -132,11 +144,8 @@ def _keep_nearest(fitted: Floats, rows: Indices, values: Floats, start: float) -
     fitted[distinct] = values[order][first]
 
 
-def read_calibration(model: Model, setting: object) -> tuple[Calibration, float | str]:
-    """The set-up, and its target: a number, or the name of the column that holds one for each row."""
-    if len(entries := filled_mapping(setting)) > 1:
-        raise InputError(f"only one parameter can be fitted, but this names {len(entries)}.")
-    ((name, entry),) = entries.items()
+def read_calibration(model: Model, name: str, entry: object) -> tuple[Calibration, float | str]:
+    """One entry, and its target: a number, or the name of the column that holds one for each row."""
     parameter = numeric_parameter(model, name)
     with within(name):
         targets = dict(mapping(entry))

@@ -155,7 +155,7 @@ class CrossingSearch:
 
     def _at(self, rows: Indices, value: Floats) -> Columns:
         given = {**take(self._values, rows), self._parameter: value}
-        return complete(self._solver.model, given, len(rows), self._parameter)
+        return complete(self._solver.model, given, len(rows), [self._parameter])
 
     def _evaluate(self, rows: Indices, value: Floats) -> Floats:
         solver = replace(self._solver, paths=False)

@@ -31,6 +31,10 @@ class Threshold:
     log: bool = False
 
     @property
+    def sought(self) -> tuple[str, ...]:
+        return (self.vary,)
+
+    @property
     def solves_per_scenario(self) -> int:
         return self.points + 10
 

@@ -1,9 +1,11 @@
 """A study: which scenarios it holds, in what order, and how they are solved."""
 
+import inspect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from vaxsolve.arrays import Columns, Indices
 from vaxsolve.designs.factors import Factor, Labelled
-from vaxsolve.designs.sensitivity import Morris, OneAtATime, Sobol, Uncertainty
-from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
+from vaxsolve.designs.one_at_a_time import OneAtATime
+from vaxsolve.designs.sensitivity import Morris, Sobol, Uncertainty
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
 from vaxsolve.inputs.parameters import (
     complete,
     find_parameter,
@@ -29,7 +32,10 @@ from vaxsolve.modelling.backend import (
 from vaxsolve.results.identity import Keys, scenario_keys
 from vaxsolve.search.calibration import Calibration
 from vaxsolve.search.direct import ModelSolver, Solved
+from vaxsolve.search.joint_calibration import JointCalibration
+from vaxsolve.search.optimisation import Optimisation
 from vaxsolve.search.threshold import Threshold
+from vaxsolve.study.comparison import Comparison
 from vaxsolve.study.model_key import ModelKey
 
 if TYPE_CHECKING:
@@ -62,7 +68,9 @@ class Study:
     factors: Sequence[Factor] = ()
     kind: str = "grid"
     design: Design = None
-    calibration: Calibration | None = None
+    calibration: Calibration | JointCalibration | None = None
+    optimisation: Optimisation | None = None
+    comparison: Comparison | None = None
     tolerance: float = DEFAULT_TOLERANCE
     paths: bool = False
     question: str = ""
@@ -79,7 +87,7 @@ class Study:
 
     @property
     def axes(self) -> tuple[str, ...]:
-        return tuple(name for factor in self.factors for name in factor.varying)
+        return tuple(dict.fromkeys(name for factor in self.factors for name in factor.varying))
 
     @property
     def copied(self) -> tuple[str, ...]:
@@ -87,7 +95,9 @@ class Study:
         tables = [
             factor for factor in self.factors if isinstance(factor, Labelled) and factor.source != "case"
         ]
-        return tuple(name for table in tables for name in table.label_columns if name != table.target_header)
+        return tuple(
+            name for table in tables for name in table.label_columns if name not in table.target_headers
+        )
 
     @property
     def sampled(self) -> OneAtATime | Sobol | Morris | Uncertainty | None:
@@ -95,8 +105,21 @@ class Study:
         return None if isinstance(self.design, Threshold) else self.design
 
     @property
-    def search(self) -> Threshold | Calibration | None:
-        return self.design if isinstance(self.design, Threshold) else self.calibration
+    def outer_axes(self) -> tuple[str, ...]:
+        """Those that a sensitivity design is crossed with."""
+        return tuple(name for factor in self.factors if factor is not self.sampled for name in factor.varying)
+
+    @property
+    def is_crossed(self) -> bool:
+        return self.sampled is not None and self.size > self.sampled.size
+
+    @property
+    def search(self) -> Threshold | Calibration | JointCalibration | Optimisation | None:
+        return self.design if isinstance(self.design, Threshold) else self.calibration or self.optimisation
+
+    @property
+    def sought(self) -> tuple[str, ...]:
+        return self.search.sought if self.search else ()
 
     @property
     def expected_seconds(self) -> float:
@@ -112,11 +135,11 @@ class Study:
         """All that a row depends on, besides its scenario."""
         parts = [self.model_key.digest, repr(self.tolerance)]
         if self.search:
-            code = ["crossings.py", "threshold.py" if self.kind == "threshold" else "calibration.py"]
-            parts += [repr(self.search), code_digest(PACKAGE / "search" / file for file in code)]
+            code = with_imports(Path(inspect.getfile(type(self.search))), PACKAGE / "search")
+            parts += [repr(self.search), code_digest(code)]
             # A search starts at the default, and keeps within the limits and constraints.
-            varied = find_parameter(self.model, self.search.vary)
-            parts += [repr((varied.default, range_text(varied)))]
+            varied = [find_parameter(self.model, name) for name in self.sought]
+            parts += [repr((parameter.default, range_text(parameter))) for parameter in varied]
             parts += sorted(f"{p.name}={p.follows}" for p in self.model.parameters if p.follows)
             parts += [self.model_key.sources.digest] if self.model.constraints else []
         return text_digest(*parts)
@@ -190,8 +213,8 @@ class Study:
     def combine(self, factors: Sequence[Factor], positions: Sequence[Indices], count: int) -> Columns:
         given: dict[str, Any] = dict(self.fixed)
         for factor, at in zip(factors, positions, strict=True):
-            given |= factor.values(at)
-        return complete(self.model, given, count, self.search.vary if self.search else None)
+            given |= factor.applied(self.model, given, at)
+        return complete(self.model, given, count, self.sought)
 
 
 def _positions(factors: Sequence[Factor], indices: Indices) -> list[Indices]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from vaxsolve.designs import sensitivity
 from vaxsolve.designs.factors import Factor, Labelled, read_axis
+from vaxsolve.designs.one_at_a_time import read_one_at_a_time
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_list, filled_mapping, mapping, quoted, text, within
 from vaxsolve.inputs.doubts import gathering
@@ -28,10 +29,12 @@ from vaxsolve.modelling.backend import (
     path_columns,
 )
 from vaxsolve.models import find_model
-from vaxsolve.search.calibration import Calibration, read_calibration
 from vaxsolve.search.direct import read_tolerance
+from vaxsolve.search.joint_calibration import read_calibrations
+from vaxsolve.search.optimisation import OPTIMISE_COLUMNS, read_optimisation
 from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold, read_threshold
 from vaxsolve.study.checking import checked
+from vaxsolve.study.comparison import CASE_LABEL, read_comparison
 from vaxsolve.study.definition import Design, Study
 from vaxsolve.study.model_key import ModelKey
 
@@ -45,9 +48,15 @@ SAMPLERS: dict[str, Callable[[Model, object], Design]] = {
 }
 KINDS = ("threshold", "one_at_a_time", *SAMPLERS)
 CROSSED = ("cases", "table", "grid")
-KEYS = ("model", "question", "set", *CROSSED, *KINDS, "calibrate", "paths", "tolerance", "figures")
+ASKED = (*CROSSED, *KINDS, "calibrate", "optimise", "compare")
+KEYS = ("model", "question", "set", *ASKED, "paths", "tolerance", "figures")
+# A study has one design and one search at most. Only draws from distributions can weigh a decision.
+EXCLUSIVE = (
+    KINDS,
+    ("threshold", "calibrate", "optimise"),
+    ("threshold", "one_at_a_time", "sobol", "morris", "compare"),
+)
 TABLE_KEYS = ("file", "sheet", "encoding", "decimal", "labels", "columns", "where")
-CASE_LABEL = "label"
 DEFAULT_MAX_SCENARIOS = 100_000_000
 
 
@@ -74,30 +83,35 @@ def read_study(
 
 def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Study:
     kinds = [kind for kind in KINDS if kind in settings]
-    _check_combination(settings, kinds)
+    _check_combination(settings)
     kind = kinds[0] if kinds else "grid"
 
     with within("set"):
         fixed = read_fixed(model, mapping(settings.get("set", {})))
     sources = {"set": list(fixed)}
-    calibration, target = None, None
+    calibration, optimisation, target_columns = None, None, {}
     if "calibrate" in settings:
         with within("calibrate"):
-            calibration, target = read_calibration(model, settings["calibrate"])
-        sources["calibrate"] = [calibration.vary]
-        if isinstance(target, float):
-            fixed[calibration.target_column] = target
+            calibration, targets = read_calibrations(model, settings["calibrate"])
+        sources["calibrate"] = list(calibration.sought)
+        fixed |= {part.target_column: value for part, value in targets.items() if isinstance(value, float)}
+        target_columns = {name: part.target(model) for part, name in targets.items() if isinstance(name, str)}
+    if "optimise" in settings:
+        with within("optimise"):
+            optimisation = read_optimisation(model, settings["optimise"])
+        sources["optimise"] = list(optimisation.sought)
 
-    crossed = _read_crossed(model, settings, calibration, target if isinstance(target, str) else None)
-    sources |= {key: [name for factor in parts for name in factor.names] for key, parts in crossed.items()}
+    crossed = _read_crossed(model, settings, target_columns)
     factors = [factor for parts in crossed.values() for factor in parts]
+    sources |= {key: [name for factor in parts for name in factor.names] for key, parts in crossed.items()}
     design: Design = None
     with within(kind):
         if kind == "threshold":
             design = read_threshold(model, settings[kind])
         elif kind == "one_at_a_time":
-            fitted = calibration.vary if calibration else None
-            design = sensitivity.read_one_at_a_time(model, settings[kind], fixed, fitted)
+            sought = dict.fromkeys(sources.get("calibrate", []), "it is calibrated")
+            sought |= dict.fromkeys(sources.get("optimise", []), "it is optimised")
+            design = read_one_at_a_time(model, settings[kind], fixed, sought, factors)
         elif kind in SAMPLERS:
             design = SAMPLERS[kind](model, settings[kind])
     if isinstance(design, Threshold):
@@ -106,6 +120,8 @@ def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Stu
         factors.append(design)
         sources[kind] = [] if kind == "one_at_a_time" else list(design.names)
     _check_set_once(sources, factors)
+    with within("compare"):
+        comparison = read_comparison(model, settings["compare"], factors) if "compare" in settings else None
 
     return Study(
         name=name,
@@ -115,6 +131,8 @@ def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Stu
         kind=kind,
         design=design,
         calibration=calibration,
+        optimisation=optimisation,
+        comparison=comparison,
         tolerance=read_tolerance(settings.get("tolerance", DEFAULT_TOLERANCE)),
         paths=_read_paths(model, settings.get("paths", False)),
         question=text("question", settings.get("question", "")),
@@ -152,13 +170,10 @@ def check_has_paths(model: Model) -> None:
         raise InputError(f"{model.name} has no paths over time.")
 
 
-def _check_combination(settings: Mapping[str, Any], kinds: list[str]) -> None:
-    if not kinds:
-        return
-    excluded = [*kinds[1:], *(["calibrate"] if kinds[0] == "threshold" else CROSSED)]
-    for key in excluded:
-        if key in settings:
-            raise InputError(f'"{kinds[0]}" and "{key}" cannot be in one study. Make a study for each.')
+def _check_combination(settings: Mapping[str, Any]) -> None:
+    for keys in EXCLUSIVE:
+        if len(given := [key for key in keys if key in settings]) > 1:
+            raise InputError(f'"{given[0]}" and "{given[1]}" cannot be in one study. Make a study for each.')
 
 
 def _check_set_once(sources: Mapping[str, Sequence[str]], factors: Sequence[Factor]) -> None:
@@ -172,23 +187,24 @@ def _check_set_once(sources: Mapping[str, Sequence[str]], factors: Sequence[Fact
 
 
 def _read_crossed(
-    model: Model,
-    settings: Mapping[str, Any],
-    calibration: Calibration | None,
-    target_name: str | None,
+    model: Model, settings: Mapping[str, Any], targets: dict[str, Parameter]
 ) -> dict[str, list[Factor]]:
+    """`targets` are the columns that a calibration takes from the cases or the table."""
     crossed: dict[str, list[Factor]] = {}
-    target = (target_name, calibration.target(model)) if target_name and calibration else None
-    if target and "cases" not in settings and "table" not in settings:
+    if targets and "cases" not in settings and "table" not in settings:
         raise InputError(
-            f"calibrate: the target {quoted(target_name)} is not a number, and there is no table."
+            f"calibrate: the target {quoted(next(iter(targets)))} is not a number, and there is no table."
         )
     if "cases" in settings:
         with within("cases"):
             cases = [mapping(case) for case in filled_list(settings["cases"])]
-        in_cases = "table" not in settings or any(target_name in case for case in cases)
-        crossed["cases"] = [_read_cases(model, cases, target if in_cases else None).without_repeats()]
-        target = None if in_cases else target
+        in_cases = {
+            name: target
+            for name, target in targets.items()
+            if "table" not in settings or any(name in case for case in cases)
+        }
+        crossed["cases"] = [_read_cases(model, cases, in_cases).without_repeats()]
+        targets = {name: target for name, target in targets.items() if name not in in_cases}
     if "table" in settings:
         from vaxsolve.designs.table.scenarios import read_scenarios
 
@@ -200,9 +216,9 @@ def _read_crossed(
             source = options.pop("file")
             if isinstance(source, str | Path):
                 source = locate(str(source))
-        crossed["table"] = [
-            read_scenarios(model, source, target=target, added=THRESHOLD_COLUMNS, **options).without_repeats()
-        ]
+        added = THRESHOLD_COLUMNS + OPTIMISE_COLUMNS * ("optimise" in settings)
+        rows = read_scenarios(model, source, targets=targets, added=added, **options)
+        crossed["table"] = [rows.without_repeats()]
     if "grid" in settings:
         with within("grid"):
             axes = filled_mapping(settings["grid"])
@@ -214,9 +230,7 @@ def _read_crossed(
     return crossed
 
 
-def _read_cases(
-    model: Model, cases: list[Mapping[str, Any]], target: tuple[str, Parameter] | None
-) -> Labelled:
+def _read_cases(model: Model, cases: list[Mapping[str, Any]], targets: Mapping[str, Parameter]) -> Labelled:
     rows, labels = [], []
     for number, case in enumerate(cases, start=1):
         with within(f"case {number}"):
@@ -226,8 +240,7 @@ def _read_cases(
             if isinstance(label, list | dict):
                 raise InputError(f"{CASE_LABEL} must be text, not {quoted(label)}.")
             labels.append(None if label is None else str(label))
-            if target:
-                name, column = target
+            for name, column in targets.items():
                 value = exact_quantity(
                     f"the target {quoted(name)}", entries.pop(name, None), column.kind, model.time_unit
                 )

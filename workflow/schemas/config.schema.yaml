@@ -62,13 +62,15 @@ $defs:
         description: "{parameter: {output: target}}, where the target is a value or the name of a column."
         type: object
         minProperties: 1
-        maxProperties: 1
+        maxProperties: 6
         additionalProperties:
           type: object
           minProperties: 1
           maxProperties: 2
           properties: {between: {$ref: "#/$defs/interval"}}
           additionalProperties: {$ref: "#/$defs/value"}
+      optimise: {$ref: "#/$defs/optimise"}
+      compare: {$ref: "#/$defs/compare"}
       paths: {type: boolean, default: false, description: Keep each scenario's paths over time.}
       tolerance: {type: [number, string], minimum: 1.0e-12, maximum: 0.01, default: 1.0e-6}
       figures: {type: array, items: {type: string}}
@@ -184,6 +186,16 @@ $defs:
         type: object
         minProperties: 1
         additionalProperties: {oneOf: [{$ref: "#/$defs/interval"}, {$ref: "#/$defs/distribution"}]}
+      sampling: {enum: [random, latin_hypercube, sobol], default: random}
+      correlations: {type: array, minItems: 1, items: {$ref: "#/$defs/correlation"}}
+
+  correlation:
+    type: object
+    required: [between, rank]
+    additionalProperties: false
+    properties:
+      between: {type: array, minItems: 2, maxItems: 2, uniqueItems: true, items: {type: string}}
+      rank: {type: [number, string], minimum: -1, maximum: 1, description: Spearman's coefficient.}
 
   distribution:
     type: object
@@ -199,3 +211,40 @@ $defs:
       alpha: {$ref: "#/$defs/value"}
       beta: {$ref: "#/$defs/value"}
       between: {$ref: "#/$defs/interval"}
+
+  optimise:
+    description: In each scenario, the values of some parameters that are best for an output.
+    type: object
+    required: [vary]
+    oneOf: [{required: [maximise]}, {required: [minimise]}]
+    additionalProperties: false
+    properties:
+      maximise: {type: string}
+      minimise: {type: string}
+      vary: {$ref: "#/$defs/box", maxProperties: 6}
+      subject_to: {type: object, minProperties: 1, additionalProperties: {$ref: "#/$defs/limit"}}
+      points: {type: integer, minimum: 4, maximum: 65536, description: The size of the first scan.}
+
+  limit:
+    type: object
+    minProperties: 1
+    additionalProperties: false
+    properties:
+      at_most: {$ref: "#/$defs/value"}
+      at_least: {$ref: "#/$defs/value"}
+
+  compare:
+    description: Treats the labelled cases as policies, and says which to choose.
+    type: object
+    required: [benefit]
+    dependentRequired: {willingness_to_pay: [cost]}
+    additionalProperties: false
+    properties:
+      against: {type: [string, number], description: The comparator's label. The default is the first.}
+      benefit: {type: string, description: An output. Put a minus before one of which less is better.}
+      cost: {type: string}
+      willingness_to_pay:
+        oneOf:
+          - {$ref: "#/$defs/value"}
+          - {type: array, minItems: 1, items: {$ref: "#/$defs/value"}}
+          - {$ref: "#/$defs/range"}

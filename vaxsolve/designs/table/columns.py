@@ -15,8 +15,8 @@ from vaxsolve.modelling import Model, Parameter
 from vaxsolve.modelling.backend import GROUPS, RESERVED_NAMES, array_columns, arrays_among, has_groups
 
 COLUMN_KEYS = ("header", "unit")
-# The name of a calibration's targets, and what they are read as.
-Target = tuple[str, Parameter]
+# The name of each column of a calibration's targets, and what it is read as.
+Targets = Mapping[str, Parameter]
 SortedColumns = tuple[dict[Parameter, Column], list[Column]]
 
 
@@ -27,10 +27,10 @@ class Assignment(NamedTuple):
     unit: str = ""
 
 
-def read_assignments(model: Model, setting: object, target: Target | None) -> dict[Parameter, Assignment]:
+def read_assignments(model: Model, setting: object, targets: Targets) -> dict[Parameter, Assignment]:
     assignments = {}
     for name, entry in filled_mapping(setting).items():
-        parameter = target[1] if target and name == target[0] else find_parameter(model, name)
+        parameter = targets.get(name) or find_parameter(model, name)
         with within(name):
             given = (
                 mapping(entry, COLUMN_KEYS, ["header"]) if isinstance(entry, Mapping) else {"header": entry}
@@ -38,8 +38,8 @@ def read_assignments(model: Model, setting: object, target: Target | None) -> di
             header = given["header"]  # Often a year.
             header = str(header) if type(header) in (int, float) else text("a header", header)
             assignments[parameter] = Assignment(header, text("unit", given.get("unit", "")))
-    if target:
-        assignments.setdefault(target[1], Assignment(target[0]))
+    for name, parameter in targets.items():
+        assignments.setdefault(parameter, Assignment(name))
     return assignments
 
 
@@ -104,7 +104,7 @@ def sort_by_name(
     model: Model,
     columns: Sequence[Column],
     declared: Collection[str],
-    target: Target | None,
+    targets: Targets,
     added: Collection[str],
 ) -> SortedColumns:
     """The columns that are read as values, and those that pass through."""
@@ -118,15 +118,14 @@ def sort_by_name(
     results = _result_names(model, added)
     # In a table of earlier results, the new results take the place of the old.
     is_result = {"scenario_id", "status"} <= by_header.keys()
-    target_header = None
+    target_headers = []
     inputs: dict[Parameter, Column] = {}
-    if target:
-        name, parameter = target
+    for name, parameter in targets.items():
         if not (header := headers.matching_name(name, by_header)):
             raise InputError(f"there is no column {quoted(name)} of targets. {suggestion(name, by_header)}")
         inputs[parameter] = by_header[header]
         results.add(parameter.name)
-        target_header = header
+        target_headers.append(header)
     passing = []
     for column in columns:
         if found := headers.matching_name(column.header, parameters):
@@ -135,13 +134,13 @@ def sort_by_name(
                     f"the columns {quoted(earlier.header)} and {quoted(column.header)} are both {found}."
                 )
             inputs[parameters[found]] = column
-        elif column.header not in results or not (is_result or column.header == target_header):
+        elif column.header not in results or not (is_result or column.header in target_headers):
             passing.append(column)
     absent = [name for name, parameter in parameters.items() if parameter not in inputs]
     for column in passing:
         if column.header in results:
             raise InputError(f"column {quoted(column.header)} has the name of a result column. Rename it.")
-        if column.header not in (*declared, target_header):
+        if column.header not in (*declared, *target_headers):
             _check_not_misspelled(column, parameters, absent)
     return inputs, passing
 

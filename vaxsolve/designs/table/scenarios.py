@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from vaxsolve.designs.factors import Labelled
 from vaxsolve.designs.table.columns import (
-    Target,
+    Targets,
     named_columns,
     read_assignments,
     sort_as_assigned,
@@ -32,7 +33,7 @@ def read_scenarios(
     model: Model,
     source: Any,
     *,
-    target: Target | None = None,
+    targets: Targets = MappingProxyType({}),
     added: Collection[str] = (),
     progress: Callable[[int], object] = lambda rows: None,
     sheet: object = None,
@@ -48,10 +49,10 @@ def read_scenarios(
         stated = None if decimal is None else DECIMAL_MARKS[word("decimal", decimal, list(DECIMAL_MARKS))]
         declared = [] if labels is None else [str(label) for label in filled_list(labels)]
         with within("columns"):
-            assignments = {} if columns is None else read_assignments(model, columns, target)
+            assignments = {} if columns is None else read_assignments(model, columns, targets)
         with within("where"):
             wanted = {} if where is None else read_where(where)
-        names = [*(parameter.name for parameter in model.parameters), *(target[:1] if target else ())]
+        names = [*(parameter.name for parameter in model.parameters), *targets]
         sought = Sought(
             [*dict.fromkeys([*([entry.header for entry in assignments.values()] or names), *wanted])],
             [unit_of(parameter, model.time_unit) for parameter in model.parameters],
@@ -62,7 +63,7 @@ def read_scenarios(
         if assignments:
             inputs, passing = sort_as_assigned(model, table.columns, assignments, added)
         else:
-            inputs, passing = sort_by_name(model, table.columns, declared, target, added)
+            inputs, passing = sort_by_name(model, table.columns, declared, targets, added)
         if not inputs:
             raise headers.unknown_columns([column.header for column in table.columns], names)
         if not len(numbers := table.row_numbers):
@@ -73,13 +74,15 @@ def read_scenarios(
             inputs = {parameter: column.take(rows) for parameter, column in inputs.items()}
             passing, numbers = [column.take(rows) for column in passing], numbers[rows]
         given = read_columns(model, inputs, numbers, table.separator, stated)
-        if target and np.isnan(targets := given[target[1]]).any():
-            raise InputError(
-                f"row {numbers[np.isnan(targets)][0]}, column {quoted(inputs[target[1]].header)}: "
-                "the target is empty, and has no default."
-            )
+        for target in targets.values():
+            if (empty := np.isnan(given[target])).any():
+                raise InputError(
+                    f"row {numbers[empty][0]}, column {quoted(inputs[target].header)}: "
+                    "the target is empty, and has no default."
+                )
         warn_of_totals(passing, [v * (not takes_words(p)) for p, v in given.items()], numbers)
         warn_of_empty_rows(model, inputs, given, numbers, each_column=bool(assignments))
     values = {p.name: np.where(np.isnan(cells), default_value(model, p), cells) for p, cells in given.items()}
     label_columns = {column.header: column.cells.combine_chunks() for column in passing}
-    return Labelled(values, f"{place}: row", numbers, label_columns, target and inputs[target[1]].header)
+    target_headers = tuple(inputs[target].header for target in targets.values())
+    return Labelled(values, f"{place}: row", numbers, label_columns, target_headers)

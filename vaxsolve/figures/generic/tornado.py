@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.designs.sensitivity import OneAtATime
+from vaxsolve.designs.one_at_a_time import OneAtATime
 from vaxsolve.figures.bars import bar_panels, name_bars
 from vaxsolve.figures.generic._panels import first_few, message, varying_outputs
 from vaxsolve.figures.style import BLACK, BLUE, ORANGE, mark_failed, shared_legend, wrapped

@@ -15,6 +15,8 @@ from vaxsolve.modelling.games.description import Level
 _TRIED = (0, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 1)
 # Relative to the terms of a cost: a difference that rounding and the solver's error cannot explain.
 _CLEAR = 1e-7
+# Relative to the cost of the highest level: what is left where the risk has died away, and is only noise.
+_NOTHING = 1e-14
 
 
 def undercut(cost: Expr, level: Level) -> Expr:
@@ -22,10 +24,11 @@ def undercut(cost: Expr, level: Level) -> Expr:
     own = part_with(cost, level.own.value)
     is_quadratic = is_linear(derivative(own, level.own), level.own.value)
     least = own
-    for other in _at_shares(own, level, (0, 1) if is_quadratic else _TRIED):
+    others = _at_shares(own, level, (0, 1) if is_quadratic else _TRIED)
+    for other in others:
         least = where(other < least, other, least)
     # A costate is undefined where its disease has faded past the range of numbers.
-    excess = own - least - _CLEAR * (abs(own) + abs(least))
+    excess = own - least - _CLEAR * (abs(own) + abs(least)) - _NOTHING * abs(others[-1])
     return where(excess > 0, excess, 0)
 
 

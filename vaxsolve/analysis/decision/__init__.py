@@ -1,0 +1,1 @@
+"""`compare`: which policy is best, how sure that is, and what knowing more is worth. Private."""

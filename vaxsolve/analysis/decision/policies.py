@@ -1,0 +1,103 @@
+"""The rows of one comparison, set out with a row for each draw and a column for each policy."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from vaxsolve.analysis.blocks import outer_factors
+from vaxsolve.analysis.decision.frontier import Standing, standings
+from vaxsolve.analysis.quantities import Quantity
+from vaxsolve.analysis.results import Results
+from vaxsolve.arrays import Floats
+from vaxsolve.designs.factors import Factor
+
+SUGGESTED_PRICES = 41
+
+
+def contexts(results: Results) -> list[Factor]:
+    """The policies are compared afresh in each combination of these."""
+    assert results.study.comparison
+    policies = results.study.factors[results.study.comparison.factor]
+    return [factor for factor in outer_factors(results) if factor is not policies]
+
+
+class Policies:
+    """`costs` and `benefits` have only the draws in which every policy has both, so that they stay paired."""
+
+    def __init__(self, results: Results) -> None:
+        assert results.study.comparison
+        self.results, self.comparison = results, results.study.comparison
+        self.labels, self.against = self.comparison.policies, self.comparison.against
+        self.is_sampled = results.study.sampled is not None
+        benefits = self.comparison.benefit_sign * self.column(self.comparison.benefit)
+        costs = self.column(self.comparison.cost) if self.comparison.cost else np.zeros_like(benefits)
+        self._lacking = np.isnan(benefits + costs)
+        self.kept = self._lacking.sum(axis=1) == 0
+        self.costs, self.benefits = costs[self.kept], benefits[self.kept]
+        self.draws, self.missing = int(self.kept.sum()), int((~self.kept).sum())
+
+    def column(self, name: str) -> Floats:
+        return self.results.numbers(name).reshape(len(self.labels), -1).T
+
+    def net(self, price: float) -> Floats:
+        return price * self.benefits - self.costs
+
+    def wins(self, price: float) -> Floats:
+        """1 for the best policy of each draw. Policies that the solver cannot tell apart share it."""
+        net, size = self.net(price), (price * abs(self.benefits) + abs(self.costs)).max(axis=1, keepdims=True)
+        is_best = net >= net.max(axis=1, keepdims=True) - self.results.noise * size
+        return is_best / is_best.sum(axis=1, keepdims=True)
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        return standings(self.costs.mean(axis=0), self.benefits.mean(axis=0), self.results.noise)
+
+    def icer(self, standing: Standing) -> float:
+        costs, benefits = self.increments(standing)
+        return float(costs.mean() / benefits.mean())
+
+    def increments(self, standing: Standing) -> tuple[Floats, Floats]:
+        """In cost and in benefit, over the previous policy on the frontier. NaN if there is none."""
+        if standing.previous is None:
+            return np.full(1, np.nan), np.full(1, np.nan)
+        costs, benefits = (
+            v[:, standing.policy] - v[:, standing.previous] for v in (self.costs, self.benefits)
+        )
+        return costs, benefits
+
+    @cached_property
+    def prices(self) -> Floats:
+        """The willingness to pay as given, or else from 0 to about twice the highest ICER."""
+        if self.comparison.willingness_to_pay:
+            return np.array(self.comparison.willingness_to_pay)
+        ratios = [self.icer(s) for s in self.standings if s.previous is not None] if self.draws else []
+        return np.linspace(0, float(f"{2 * max(ratios, default=0.5):.1g}"), SUGGESTED_PRICES)
+
+    @property
+    def gap(self) -> str:
+        """Says which draws are left out, if any are."""
+        if not self.missing:
+            return ""
+        counts = zip(self.labels, self._lacking.sum(axis=0), strict=True)
+        whose = ", ".join(f"“{label}”" + f" in {n:,}" * self.is_sampled for label, n in counts if n)
+        if not self.draws:
+            return f"No policy can be chosen, because a scenario failed or has no value: {whose}."
+        return (
+            f"{self.missing:,} of {len(self.kept):,} draws are left out for every policy, because a scenario "
+            f"failed or has no value ({whose}). The estimates may be biased."
+        )
+
+    @property
+    def benefit(self) -> Quantity:
+        quantity = self.results.quantity(self.comparison.benefit)
+        return replace(quantity, words="−" * (self.comparison.benefit_sign < 0) + quantity.words, meaning="")
+
+    @property
+    def cost(self) -> Quantity:
+        return self.results.quantity(self.comparison.cost or self.comparison.benefit)
+
+    @property
+    def value(self) -> Quantity:
+        """Of net benefits, and of information."""
+        return self.cost.renamed("net benefit" if self.comparison.cost else self.benefit.words)
