@@ -35,7 +35,7 @@ def blocks(results: Results, factors: Sequence[Factor]) -> list[Block]:
     found = []
     for rows in pd.Series(numbers).groupby(numbers).indices.values():
         words = [
-            results.describe(factor.varying, rows[0]) if named is None else named[place[rows[0]]]
+            results.describe(factor.varying, rows[0]) if named is None else f"“{named[place[rows[0]]]}”"
             for factor, named, place in zip(factors, names, places, strict=True)
         ]
         found.append(Block(results.part(rows), ", ".join(words)))

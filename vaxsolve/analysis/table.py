@@ -33,10 +33,13 @@ class Table:
     unread: Collection[str] = ()  # Columns that only the CSV has.
     first_rows: int | None = None  # If given, a reader needs only these.
     all_rows: Iterable[pd.DataFrame] | None = None  # For the CSV, where `frame` is only a sample.
+    together: int = 1  # Rows come in sets of this many, which a reader needs whole.
 
     def for_reading(self, most_rows: int | None = None) -> dict[str, Any]:
         leading = self.frame.iloc[: self.first_rows]
-        shown = leading.iloc[spread(len(leading), min(self.most_rows, most_rows or self.most_rows))]
+        sets = len(leading) // self.together
+        picks = spread(sets, max(min(self.most_rows, most_rows or self.most_rows) // self.together, 2))
+        shown = leading.iloc[(picks[:, None] * self.together + np.arange(self.together)).ravel()]
         quantities = {
             name: self.quantities.get(name, Quantity(_in_words(name)))
             for name in shown

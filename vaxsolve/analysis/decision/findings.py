@@ -103,12 +103,13 @@ def _choice(policies: Policies, price: float) -> str:
         return f"{text}above {rival}"
     text += f"above {rival} (Monte Carlo error {show(error, digits=2)}), and is best in "
     text += f"{percent(wins[:, best].mean())} of draws"
+    text += ", with ties shared" * bool((wins % 1).any())
     return text + ". It would take more draws to tell the two apart" * bool(lead.mean() < ERRORS * error)
 
 
 def _information(policies: Policies, price: float) -> str:
     evpi = value_of_knowing(*[policies.net(price)] * 2)[0]
-    if not evpi:
+    if (policies.wins(price)[:, _best(policies, price)] > 0).all():
         return "no draw would change that choice, so knowing these parameters better is worth nothing to it"
     rows = [row for row in partial_values(policies) if row[PRICE] == price and "evppi" in row]
     clear = sorted((r for r in rows if r["evppi"] > ERRORS * r["evppi_mc_error"]), key=lambda r: -r["evppi"])

@@ -16,7 +16,7 @@ from vaxsolve.analysis.table import Table
 
 PRICE = "willingness_to_pay"
 _COUNTS = ["draws", "missing"]
-MOST_READ_ROWS = 60
+MOST_READ_ROWS = 44
 
 
 def comparison_tables(results: Results) -> Iterator[tuple[str, Table]]:
@@ -148,7 +148,8 @@ def _decision(policies: Policies) -> Table:
         "that is most often best. EVPI is the expected value of perfect information."
     )
     unread = [] if policies.missing else bounds
-    return _table(policies, "The decision", rows, columns, note, unread=unread, most_rows=MOST_READ_ROWS)
+    shown = {"unread": unread, "most_rows": MOST_READ_ROWS, "together": len(policies.labels)}
+    return _table(policies, "The decision", rows, columns, note, **shown)
 
 
 def partial_values(policies: Policies) -> list[dict[str, Any]]:
@@ -169,14 +170,16 @@ def partial_values(policies: Policies) -> list[dict[str, Any]]:
 
 
 def _evppi(policies: Policies) -> Table:
+    rows = partial_values(policies)
     return _table(
         policies,
         "The value of knowing each parameter (EVPPI)",
-        partial_values(policies),
+        rows,
         [PRICE, "parameter", *_with_errors("evppi")],
         "By regression (Strong, Oakley & Brennan 2014). A value within a few errors of 0 may be noise.",
         f"It takes at least {FEWEST_DRAWS} draws." * (policies.draws < FEWEST_DRAWS),
         most_rows=MOST_READ_ROWS,
+        together=len(rows) // len(policies.prices),
     )
 
 

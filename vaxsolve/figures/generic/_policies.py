@@ -47,9 +47,9 @@ def look(policies: Policies, policy: int) -> dict[str, Any]:
     return {"color": colour, "label": f"\N{ZERO WIDTH SPACE}{shortened(policies.labels[policy], 30)}"}
 
 
-def name_rows(axes: Axes, names: list[str], *, ticks: bool = True) -> None:
+def name_rows(axes: Axes, names: list[str], *, of_bars: bool = True) -> None:
     axes.set_yticks(range(len(names)), labels=[shortened(name, 28) for name in names])
-    axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
-    if ticks:
+    if of_bars:
+        axes.set_ylim(len(names) - 0.4, -0.6)
         axes.locator_params(axis="x", nbins=4)

@@ -26,11 +26,11 @@ def _panel(axes: Axes, policies: Policies) -> None:
         axes.bar_label(bars, fmt="%.1f", padding=6)
         name_rows(axes, list(policies.labels))
         axes.set(xlabel=_LABEL, xlim=(0, 115), xticks=[0, 25, 50, 75, 100])
-        marks = frontier, chosen
+        marks, name = (frontier, chosen), "Highest expected net benefit"
     else:
         for policy in everyone:
             axes.plot(prices, chances[:, policy], **look(policies, policy))
         axes.set(xlabel=PRICE_LABEL, ylabel=_LABEL, ylim=(-3, 103))
         axes.set_xscale("log" if is_logarithmic(prices) else "linear")
-        marks = prices, frontier
-    axes.plot(*marks, "o", markersize=4, color=BLACK, fillstyle="none", markeredgewidth=0.6, label="Frontier")
+        marks, name = (prices, frontier), "Frontier"
+    axes.plot(*marks, "o", markersize=4, color=BLACK, fillstyle="none", markeredgewidth=0.6, label=name)

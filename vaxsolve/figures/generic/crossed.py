@@ -37,7 +37,7 @@ def draw(results: Results, output: str = "") -> Figure:
             _spreads(panel, results, shown, name)
         else:
             _indices(panel, results, [block.name for block in everything], shown, name)
-        name_rows(panel, [block.name for block in shown], ticks=is_spread)
+        name_rows(panel, [block.name.replace("“", "").replace("”", "") for block in shown], of_bars=is_spread)
         label_first_column(panel)
     return figure
 
