@@ -36,3 +36,7 @@ def test_the_quick_games_have_every_feature():
     structures = {draw(seed).structure for seed in report.QUICK_SEEDS}
     for feature in fields(Structure):
         assert len({getattr(structure, feature.name) for structure in structures}) > 1
+
+
+def test_noise_in_a_level_where_the_risk_has_died_away_is_not_taken_for_a_cost_that_bends_down():
+    assert [trial.kind for trial in trials([1140])] == ["right"]

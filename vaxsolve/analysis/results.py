@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from vaxsolve.analysis.quantities import Quantity, declaration, readable_quantity
-from vaxsolve.analysis.stored import MOST_HELD, StoredRows, crossed, lattice
+from vaxsolve.analysis.stored import MOST_HELD, UNDECIDED, StoredRows, crossed, lattice
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import Array, Output, Parameter
@@ -166,6 +166,14 @@ class Results:
 
     def numbers(self, name: str) -> Floats:
         return self.scenarios[name].to_numpy(dtype=float, na_value=np.nan)
+
+    def verdicts(self, flag: str) -> NDArray[np.int8]:
+        """By position in the study: 0, 1 or UNDECIDED."""
+        if self.is_thinned:
+            return self.stored.flag(flag)
+        found = np.full(self.study.size, UNDECIDED, np.int8)
+        found[self.scenarios.index] = np.nan_to_num(self.numbers(flag), nan=UNDECIDED)
+        return found
 
     def values(self, name: str) -> NDArray[Any]:
         """A column's distinct values: numbers ascending, words in order of appearance."""

@@ -39,7 +39,7 @@ def _changes_by_flag(
     slots = np.full(factor.size, len(places), dtype=np.int32)
     slots[places] = np.arange(len(places))
     for flag in results.flags:
-        values, counts = results.stored.flag(flag), np.zeros((len(_COUNTS), len(places) + 1), dtype=int)
+        values, counts = results.verdicts(flag), np.zeros((len(_COUNTS), len(places) + 1), dtype=int)
         for start in range(0, results.size, MOST_HELD):
             rows = np.arange(start, min(start + MOST_HELD, results.size))
             rows = rows if results.is_thinned else results.scenarios.index.to_numpy()[rows]

@@ -104,9 +104,11 @@ def _rounded(value: float) -> float:
 
 def _emptied_divisor(setback: Setback, form: Formulation) -> str:
     problem = form.problem
-    divisors = [e.args[1] for e in in_order(problem.rates) if e.op == "divide"]
+    fractions = [part for e in in_order(problem.rates) if e.op == "divide" for part in e.args]
     for k, state in enumerate(problem.states[: problem.forward]):
-        if setback.lowest[k] < _EMPTIED and ZERO in set(substitute(divisors, {state: ZERO})):
+        parts = substitute(fractions, {state: ZERO}) if setback.lowest[k] < _EMPTIED else []
+        # Where both parts vanish, as they do in a chosen level, the fraction stays finite.
+        if any(below is ZERO is not above for above, below in zip(parts[::2], parts[1::2], strict=True)):
             name, floor = form.labels[k], _rounded(_FLOOR * setback.highest[k])
             return (
                 f'"{name}" empties near time {setback.when_lowest[k]:.3g}, and a formula divides by it. '
