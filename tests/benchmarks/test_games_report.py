@@ -39,4 +39,4 @@ def test_the_quick_games_have_every_feature():
 
 
 def test_noise_in_a_level_where_the_risk_has_died_away_is_not_taken_for_a_cost_that_bends_down():
-    assert [trial.kind for trial in trials([1140])] == ["right"]
+    assert [trial.kind for trial in report.trials([1140])] == ["right"]

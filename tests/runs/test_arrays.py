@@ -79,3 +79,13 @@ def test_a_dry_run_refuses_an_array_that_the_model_would_read_only_in_part(place
     places.configure(flu={"model": "influenza.py", "table": "data/mixed.csv"})
     printed = places.snakemake("--dry-run", code=2)
     assert "mixed.csv: row 3: the model would use only 2 of the 3 in sizes (south-people.csv" in printed
+
+
+def test_groups_are_shown_for_each_base_of_a_tornado_that_moves_its_own_axis(folder):
+    shutil.copy(WORKFLOW_ROOT / "examples/influenza.py", folder.path)
+    moved = {"step": "10%", "parameters": ["subsidy"]}
+    folder.configure(flu={"model": "influenza.py", "grid": {"subsidy": [0.1, 0.5]}, "one_at_a_time": moved})
+    folder.snakemake(targets=["results/flu/figures/per_group.png"])
+    assert (
+        pd.read_csv(folder.results / "flu/tables/per_group.csv")["subsidy"].tolist() == [0.1] * 4 + [0.5] * 4
+    )

@@ -26,6 +26,7 @@ from vaxsolve.analysis.plan import kind_name
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.analysis.table import Table
 from vaxsolve.designs.factors import Labelled, spread
+from vaxsolve.search.optimisation import TOUCHING
 from vaxsolve.search.threshold import Threshold
 
 MOST_CAUSES, MOST_COMBINATIONS = 2, 3
@@ -91,6 +92,10 @@ def _of_optimum(results: Results) -> Iterator[str]:
         return
     for name in search.sought:
         subject = f"{goal}, the best {results.quantity(name).words}"
+        low, high, _ = results.extent(name)
+        if high - low <= TOUCHING * abs(high):
+            yield f"{subject} is {amount(results, name, high)} throughout"
+            continue
         is_sampled = results.study.sampled
         yield (
             f"{subject} ranges from {span(results, name)}" if is_sampled else _across(results, name, subject)

@@ -39,8 +39,7 @@ def typical_rows(results: Results) -> pd.DataFrame:
     if not (sampled := results.study.sampled):
         return rows
     others, first = results.study.outer_axes, rows.index // sampled.size * sampled.size
-    shared = {axis: results.scenarios.loc[first, axis].to_numpy() for axis in others}
-    by_group = rows.assign(**shared | {"first": first}).groupby(
+    by_group = rows.assign(first=first).groupby(
         ["first", *others, GROUP], sort=False, dropna=False, observed=True
     )[names]
     ends = [by_group.quantile(share).add_suffix(f"_{end}") for end, share in _CENTRAL.items()]
@@ -52,7 +51,7 @@ def per_group(results: Results) -> Table:
     if len(results) > MOST_SCENARIOS and not sampled:
         results, held = results.along(max(results.dimensions, key=results.count))
         notes += [f"At {results.describe(held)}. scenarios.parquet has every scenario."] if held else []
-    rows, names = typical_rows(results), group_outputs(results)
+    rows, names = typical_rows(results.by_combination()), group_outputs(results)
     if sampled:
         notes.append("Each is the median over the design's scenarios. Low and high bound their central 95%.")
     if failed := int(results.failed.sum()):
@@ -70,7 +69,7 @@ def who_gains(results: Results) -> Iterator[str]:
     if GAIN not in group_outputs(results):
         return
     axes = results.study.outer_axes
-    reference = results.held(axes)
+    reference = results.by_combination().held(axes)
     rows = typical_rows(reference).dropna(subset=GAIN).reset_index()
     if len(rows) > 1:
         show = group_quantity(results, rows, GAIN).show

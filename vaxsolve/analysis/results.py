@@ -231,6 +231,15 @@ class Results:
         """The rows that a boolean mask keeps."""
         return self._with(self.scenarios[np.asarray(keep)])
 
+    def by_combination(self) -> "Results":
+        """With each crossed axis at its value in the design's first row, from which a tornado moves it."""
+        if not (sampled := self.study.sampled):
+            return self
+        first = self.scenarios.loc[self.scenarios.index // sampled.size * sampled.size]
+        return self._with(
+            self.scenarios.assign(**{axis: first[axis].array for axis in self.study.outer_axes})
+        )
+
     def part(self, rows: NDArray[np.intp]) -> "Results":
         """The rows at these places, which are judged by the whole's error, so that none is read again."""
         selection = self._with(self.scenarios.iloc[rows])

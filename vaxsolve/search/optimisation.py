@@ -220,7 +220,7 @@ class _Ascent:
         missed = [
             f"{limit.output} is {reached[k]:.7g}, not {str(limit).partition(' ')[2]}"
             for k, limit in enumerate(self.problem.limits, 1)
-            if excess[k] > 0
+            if excess[k] > TOUCHING * excess[1:].max()
         ]
         return f"at the nearest point, {self.trials.describe(point)}, {'; '.join(missed)}"
 

@@ -91,6 +91,20 @@ def test_a_matrix_reaches_the_nodes_as_it_was_planned(folder, slurm):
     assert rows["equilibrium_cost"] == pytest.approx(local.equilibrium_cost.tolist())
 
 
+def test_a_search_and_a_comparison_run_on_the_nodes(folder, slurm):
+    cases = [{"label": "low", "scale": 1}, {"label": "high", "scale": 2}]
+    draws = {"samples": 4, "sampling": "sobol", "vary": {"x": [0, 3]}}
+    folder.configure(
+        {"max_jobs": 2},
+        best={"optimise": {"maximise": "y", "vary": {"x": [0, 3]}, "subject_to": {"y": {"at_most": 4}}}},
+        choice={"cases": cases, "uncertainty": draws, "compare": {"benefit": "y"}},
+    )
+    decision = "results/choice/tables/decision.csv"
+    folder.snakemake(*PROFILE, *QUICKLY, targets=[*folder.targets, decision])
+    assert folder.table("best")["x"] == [pytest.approx(2, rel=1e-5)]
+    assert pd.read_csv(folder.path / decision)["probability_best"].tolist() == [0, 1]
+
+
 def test_jobs_that_are_cancelled_killed_or_out_of_time_are_retried_and_keep_what_they_saved(folder, slurm):
     (folder.path / "hang").touch()
     scales = {"a": 1, "b": 2, "c": 3}
