@@ -1,4 +1,4 @@
-"""The probability that each policy is best. The frontier marks the highest expected net benefit."""
+"""The probability that each policy is best. Circles mark the one with the highest expected net benefit."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -34,7 +34,7 @@ def _panel(axes: Axes, policies: Policies) -> None:
     values, errors = np.array(list(curves.values()), dtype=float).transpose(2, 0, 1) * value.scale
     label = value.renamed("value of information").label
     if not values.any():
-        axes.text(0.5, 0.5, "One policy is best in every draw,\nso information is worth 0.", ha="center")
+        axes.text(0.5, 0.5, "No draw favours another policy,\nso information is worth 0.", ha="center")
         axes.set_axis_off()
     elif len(prices) == 1:
         colours = [GREY, *[BLUE] * len(names)]
