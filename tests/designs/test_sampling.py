@@ -83,9 +83,9 @@ def test_a_study_of_the_first_release_keeps_its_draws():
     cut = {"distribution": "lognormal", "mean": 2, "sd": 2, "between": [0, 3]}
     vary = {"a": GAMMA, "b": cut, "c": {"distribution": "beta", "mean": 0.25, "sd": 0.1}, "d": [0, 1]}
     as_7a61dec_drew = [
-        np.float64(5.1169211241269945),
-        np.float64(2.5616051882615047),
-        np.float64(0.17583540278924986),
-        np.float64(0.5063525408027943),
+        5.1169211241269945,
+        2.5616051882615047,
+        0.17583540278924986,
+        0.5063525408027943,
     ]
     assert drawn(vary, 5, seed=7).iloc[-1][list(vary)].tolist() == pytest.approx(as_7a61dec_drew, rel=1e-14)
