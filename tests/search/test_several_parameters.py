@@ -140,6 +140,12 @@ def test_a_joint_fit_fails_with_its_reason(y, z, reason):
     assert reason in row.message
 
 
+def test_a_parameter_is_fixed_at_0_too():
+    model = model_of(y=lambda p: p.a + p.b, z=lambda p: p.a - p.b)
+    (row,) = fit(model, {"y": 5}, {"z": 5}).itertuples()
+    assert (row.a, row.b) == pytest.approx((5, 0), abs=1e-6)
+
+
 def test_between_settles_which_of_two_fits_is_meant():
     model = model_of(y=lambda p: p.a + p.b, z=lambda p: p.a * p.b)
     (row,) = fit(model, {"y": 5, "between": [2.5, 9]}, {"z": 6}).itertuples()

@@ -170,13 +170,18 @@ class _Fit:
 
     def why_not_fixed(self, fit: Floats, fits: list[Floats]) -> str:
         """Looks for a second fit: with each parameter pushed aside and the others refitted, or far off."""
-        sizes = self.size_of(fit)
+        # A fit near 0 is no measure of how far aside is far.
+        widths = np.where(np.isfinite(self.high - self.low), self.high - self.low, 1)
+        sizes = np.maximum(abs(fit), 0.1 * np.where(self.start != 0, abs(self.start), widths))
         for k, step in ((k, sign * APART * sizes[k]) for k in range(len(fit)) for sign in (1, -1)):
             pushed = fit + step * (np.arange(len(fit)) == k)
             if self.low[k] <= pushed[k] <= self.high[k] and self.meets(other := self.descended(pushed, k)):
                 return self.both(fit, other, f"Choose a target that tells more of {self.sought[k]}")
         for other in fits:
-            if (abs(other - fit) > APART * sizes).any():
+            is_beyond_a_gap = (abs(other - fit) > APART * abs(fit)).any() and not self.meets(
+                (fit + other) / 2
+            )
+            if is_beyond_a_gap or (abs(other - fit) > APART * sizes).any():
                 return self.both(fit, other, 'Rule one out with "between"')
         return ""
 
