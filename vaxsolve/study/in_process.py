@@ -28,8 +28,8 @@ def solve_in_parts(
 ) -> Iterator[pa.Table]:
     """Similar scenarios are solved together, and wait in a file in `scratch` until their part is due."""
     chunk = int(np.clip(CHUNK_SECONDS * threads / study.expected_seconds, SMALLEST_CHUNK, ROWS_IN_MEMORY))
-    chunk = chunk if progress else ROWS_IN_MEMORY  # Each cut adds cold starts, and their checks.
     order = _solving_order(study) if chunk < min(study.size, ROWS_IN_MEMORY) else np.arange(study.size)
+    chunk = chunk if progress else ROWS_IN_MEMORY  # Each cut adds cold starts, and their checks.
     waiting: dict[int, list[tuple[int, int, Indices]]] = defaultdict(list)
     with tempfile.TemporaryFile(dir=scratch) as spool:
         for start in range(0, study.size, chunk):
