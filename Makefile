@@ -12,8 +12,9 @@ all: $(INSTALLED)
 
 install: $(INSTALLED)
 
+# Three workers on two cores, since the tests on SLURM mostly wait.
 test: $(INSTALLED)
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 check: $(INSTALLED)
 	$(BIN)/ruff check
