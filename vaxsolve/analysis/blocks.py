@@ -42,15 +42,11 @@ def blocks(results: Results, factors: Sequence[Factor]) -> list[Block]:
     return found
 
 
-def outer_factors(results: Results) -> list[Factor]:
-    return [factor for factor in results.study.factors if factor is not results.study.sampled]
-
-
 def a_few(results: Results, found: list[Block], most: int) -> list[Block]:
     """For a figure, whose caption says what is left out."""
     if len(found) > most:
         results.notes.append(f"These are {most} of the {len(found):,} combinations, evenly spread.")
-    return [found[at] for at in spread(len(found), min(most, len(found)))]
+    return [found[at] for at in spread(len(found), most)]
 
 
 def for_each(results: Results, factors: Sequence[Factor], analyse: Callable[[Results], Table]) -> Table:

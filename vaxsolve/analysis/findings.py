@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vaxsolve.analysis import failures
-from vaxsolve.analysis.blocks import blocks, outer_factors
+from vaxsolve.analysis.blocks import blocks
 from vaxsolve.analysis.cases import MOST_LEADING, Cases, leading_outputs
 from vaxsolve.analysis.decision.findings import decision_findings
 from vaxsolve.analysis.local import threshold_notes, threshold_title
@@ -108,7 +108,7 @@ def _of_optimum(results: Results) -> Iterator[str]:
 
 def _of_crossed(results: Results, table: pd.DataFrame) -> Iterator[str]:
     """The leading output, in a few combinations from the first to the last."""
-    study, found = results.study, blocks(results, outer_factors(results))
+    study, found = results.study, blocks(results, results.study.outer_factors)
     for output in [study.comparison.benefit] if study.comparison else leading_outputs(results)[:1]:
         rows = table[table["output"] == output]
         each = len(rows) // len(found)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from vaxsolve.analysis import failures, local, sampled
-from vaxsolve.analysis.blocks import for_each, outer_factors
+from vaxsolve.analysis.blocks import for_each
 from vaxsolve.analysis.cases import Cases, ranking, spread_along
 from vaxsolve.analysis.decision.tables import comparison_tables
 from vaxsolve.analysis.findings import findings
@@ -45,7 +45,7 @@ def study_tables(results: Results, cases: Cases | None) -> Iterator[tuple[str, T
     if study.optimisation:
         yield OPTIMUM, local.optimum(results, study.optimisation)
     if study.kind != "grid":
-        analyse, crossed = _BY_NAME[kind_name(study)], outer_factors(results) if study.sampled else []
+        analyse, crossed = _BY_NAME[kind_name(study)], study.outer_factors if study.sampled else []
         yield kind_name(study), for_each(results, crossed, lambda block: analyse(block, study.design))
     elif cases:
         yield "ranking", ranking(cases)

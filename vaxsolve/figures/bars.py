@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sampled import CONSTANT
-from vaxsolve.figures.generic._panels import first_few, label_first_column, message, note_names
-from vaxsolve.figures.style import BLACK, panel_grid, shared_legend, shortened, wrapped
+from vaxsolve.figures.generic._panels import first_few, label_first_column, message, name_rows, note_names
+from vaxsolve.figures.style import BLACK, panel_grid, shared_legend, wrapped
 
 
 def bar_panels(count: int, bars: int, *, columns: int = 3) -> tuple[Figure, list[Axes]]:
@@ -19,10 +19,7 @@ def bar_panels(count: int, bars: int, *, columns: int = 3) -> tuple[Figure, list
 
 
 def name_bars(axes: Axes, results: Results, parameters: Iterable[str]) -> None:
-    names = [shortened(results.quantity(name).words, 28) for name in parameters]
-    axes.set_yticks(range(len(names)), labels=names)
-    axes.set_ylim(len(names) - 0.4, -0.6)
-    axes.tick_params(axis="y", length=0)
+    name_rows(axes, [results.quantity(name).words for name in parameters])
     axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 2.5, 5, 10]))
 
 

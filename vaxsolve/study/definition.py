@@ -105,9 +105,13 @@ class Study:
         return None if isinstance(self.design, Threshold) else self.design
 
     @property
-    def outer_axes(self) -> tuple[str, ...]:
+    def outer_factors(self) -> list[Factor]:
         """Those that a sensitivity design is crossed with."""
-        return tuple(name for factor in self.factors if factor is not self.sampled for name in factor.varying)
+        return [factor for factor in self.factors if factor is not self.sampled]
+
+    @property
+    def outer_axes(self) -> tuple[str, ...]:
+        return tuple(name for factor in self.outer_factors for name in factor.varying)
 
     @property
     def is_crossed(self) -> bool:

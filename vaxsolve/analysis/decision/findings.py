@@ -7,9 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from vaxsolve.analysis.blocks import blocks
-from vaxsolve.analysis.decision.information import mean_error, value_of_knowing
+from vaxsolve.analysis.decision.information import mean_error
 from vaxsolve.analysis.decision.policies import Policies, contexts
-from vaxsolve.analysis.decision.tables import PRICE, partial_values
+from vaxsolve.analysis.decision.tables import partial_values
 from vaxsolve.analysis.phrases import DIGITS, joined, percent
 from vaxsolve.analysis.quantities import Quantity
 from vaxsolve.analysis.results import Results
@@ -27,7 +27,7 @@ def decision_findings(results: Results) -> Iterator[str]:
         return
     first = found[0][1]
     price = first.prices[len(first.prices) // 2]
-    winners = Counter(_quoted(p, _best(p, price)) for _, p in found if p.draws)
+    winners = Counter(_quoted(p, p.best(price)) for _, p in found if p.draws)
     if counts := joined(f"{label} in {count:,}" for label, count in winners.most_common()):
         yield f"{_at(first, price)}of {len(found):,} combinations, the best policy is {counts}"
     if gaps := sum(policies.missing > 0 for _, policies in found):
@@ -42,17 +42,13 @@ def _of(policies: Policies) -> Iterator[str]:
         if policies.comparison.cost:
             yield _frontier(policies)
         # Where information is worth most, the choice is hardest.
-        worth = [value_of_knowing(*[policies.net(price)] * 2)[0] for price in prices]
+        worth = [policies.evpi(price)[0] for price in prices]
         price = prices[np.argmax(worth) if max(worth) > 0 else len(prices) // 2]
         yield _choice(policies, price)
         if policies.is_sampled:
             yield _information(policies, price)
     if policies.gap:
         yield policies.gap
-
-
-def _best(policies: Policies, price: float) -> int:
-    return int(policies.net(price).mean(axis=0).argmax())
 
 
 def _quoted(policies: Policies, policy: int) -> str:
@@ -68,7 +64,7 @@ def _at(policies: Policies, price: float) -> str:
 
 
 def _by_price(policies: Policies) -> str:
-    runs = [(best, list(run)) for best, run in groupby(policies.prices, lambda price: _best(policies, price))]
+    runs = [(best, list(run)) for best, run in groupby(policies.prices, policies.best)]
     spans = (
         _quoted(policies, best)
         + (f" from {_plain(run[0])} to {_plain(run[-1])}" if len(run) > 1 else f" at {_plain(run[0])}")
@@ -90,7 +86,7 @@ def _frontier(policies: Policies) -> str:
 
 
 def _choice(policies: Policies, price: float) -> str:
-    net, best = policies.net(price), _best(policies, price)
+    net, best = policies.net(price), policies.best(price)
     second = next(int(k) for k in np.argsort(-net.mean(axis=0), kind="stable") if k != best)
     lead, wins = net[:, best] - net[:, second], policies.wins(price)
     chosen, rival, error = _quoted(policies, best), _quoted(policies, second), float(mean_error(lead))
@@ -108,10 +104,10 @@ def _choice(policies: Policies, price: float) -> str:
 
 
 def _information(policies: Policies, price: float) -> str:
-    evpi = value_of_knowing(*[policies.net(price)] * 2)[0]
-    if (policies.wins(price)[:, _best(policies, price)] > 0).all():
+    evpi = policies.evpi(price)[0]
+    if (policies.wins(price)[:, policies.best(price)] > 0).all():
         return "no draw would change that choice, so knowing these parameters better is worth nothing to it"
-    rows = [row for row in partial_values(policies) if row[PRICE] == price and "evppi" in row]
+    rows = [row for row in partial_values(policies, [price]) if "evppi" in row]
     clear = sorted((r for r in rows if r["evppi"] > ERRORS * r["evppi_mc_error"]), key=lambda r: -r["evppi"])
     text = f"perfect information would be worth {policies.value.show(evpi, digits=DIGITS)}"
     if not clear:

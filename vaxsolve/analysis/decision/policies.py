@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from vaxsolve.analysis.blocks import outer_factors
 from vaxsolve.analysis.decision.frontier import Standing, standings
+from vaxsolve.analysis.decision.information import value_of_knowing
 from vaxsolve.analysis.quantities import Quantity
 from vaxsolve.analysis.results import Results
 from vaxsolve.arrays import Floats
@@ -19,7 +19,7 @@ def contexts(results: Results) -> list[Factor]:
     """The policies are compared afresh in each combination of these."""
     assert results.study.comparison
     policies = results.study.factors[results.study.comparison.factor]
-    return [factor for factor in outer_factors(results) if factor is not policies]
+    return [factor for factor in results.study.outer_factors if factor is not policies]
 
 
 class Policies:
@@ -42,6 +42,15 @@ class Policies:
 
     def net(self, price: float) -> Floats:
         return price * self.benefits - self.costs
+
+    def best(self, price: float) -> int:
+        """The policy with the highest expected net benefit."""
+        return int(self.net(price).mean(axis=0).argmax())
+
+    def evpi(self, price: float) -> tuple[float, float]:
+        """And its Monte Carlo error."""
+        net = self.net(price)
+        return value_of_knowing(net, net)
 
     def wins(self, price: float) -> Floats:
         """1 for the best policy of each draw. Policies that the solver cannot tell apart share it."""

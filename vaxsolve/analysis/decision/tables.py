@@ -1,6 +1,6 @@
 """The tables of a comparison. Every estimate has its Monte Carlo error, and counts the draws behind it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from vaxsolve.analysis.decision.policies import Policies, contexts
 from vaxsolve.analysis.plan import decision_tables
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.table import Table
+from vaxsolve.arrays import Floats
 
 PRICE = "willingness_to_pay"
 _COUNTS = ["draws", "missing"]
@@ -128,14 +129,14 @@ def _decision(policies: Policies) -> Table:
         these = [{PRICE: price, "label": label} for label in policies.labels]
         if policies.draws:
             net, wins, total = policies.net(price), policies.wins(price), len(policies.kept)
-            losses = net[:, [net.mean(axis=0).argmax()]] - net
+            losses = net[:, [policies.best(price)]] - net
             estimates = {
                 "probability_best_at_least": wins.sum(axis=0) / total,
                 "probability_best_at_most": (wins.sum(axis=0) + policies.missing) / total,
             }
             for name, values in {"net_benefit": net, "shortfall": losses, "probability_best": wins}.items():
                 estimates |= {name: values.mean(axis=0), f"{name}_mc_error": mean_error(values)}
-            evpi = dict(zip(_with_errors("evpi"), value_of_knowing(net, net), strict=True))
+            evpi = dict(zip(_with_errors("evpi"), policies.evpi(price), strict=True))
             these = [
                 row | evpi | {name: v[k] for name, v in estimates.items()} for k, row in enumerate(these)
             ]
@@ -144,21 +145,20 @@ def _decision(policies: Policies) -> Table:
     columns = [PRICE, "label", *_with_errors("net_benefit", "shortfall", "probability_best", "evpi"), *bounds]
     note = (
         "Choose the policy with the highest expected net benefit, whose shortfall is 0. It need not be "
-        "the one "
-        "that is most often best. EVPI is the expected value of perfect information."
+        "the one that is most often best. EVPI is the expected value of perfect information."
     )
     unread = [] if policies.missing else bounds
     shown = {"unread": unread, "most_rows": MOST_READ_ROWS, "together": len(policies.labels)}
     return _table(policies, "The decision", rows, columns, note, **shown)
 
 
-def partial_values(policies: Policies) -> list[dict[str, Any]]:
+def partial_values(policies: Policies, prices: Sequence[float] | Floats) -> list[dict[str, Any]]:
     assert policies.results.study.sampled
     rows = []
     for name in policies.results.study.sampled.names:
         drawn = policies.column(name)[policies.kept, 0]
         smoother = Smoother(drawn) if policies.draws >= FEWEST_DRAWS and np.ptp(drawn) else None
-        for price in policies.prices:
+        for price in prices:
             row = {PRICE: price, "parameter": name}
             if smoother:
                 net = policies.net(price)
@@ -170,7 +170,7 @@ def partial_values(policies: Policies) -> list[dict[str, Any]]:
 
 
 def _evppi(policies: Policies) -> Table:
-    rows = partial_values(policies)
+    rows = partial_values(policies, policies.prices)
     return _table(
         policies,
         "The value of knowing each parameter (EVPPI)",

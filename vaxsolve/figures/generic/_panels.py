@@ -23,6 +23,18 @@ def message(text: str) -> Figure:
     return figure
 
 
+def none_solved(results: Results) -> Figure:
+    return message(f"No scenario was solved. The first failed because: {results.bookkeeping('message')[0]}")
+
+
+def name_rows(axes: Axes, names: Sequence[str], *, of_bars: bool = True) -> None:
+    axes.set_yticks(range(len(names)), labels=[shortened(name, 28) for name in names])
+    axes.tick_params(axis="y", length=0)
+    if of_bars:
+        axes.set_ylim(len(names) - 0.4, -0.6)
+        axes.locator_params(axis="x", nbins=4)
+
+
 def note_names(results: Results, lead: str, names: Sequence[str]) -> None:
     if names:
         results.notes.append(f"{lead}: {', '.join(results.quantity(name).words for name in names)}.")

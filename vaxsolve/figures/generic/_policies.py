@@ -45,11 +45,3 @@ def look(policies: Policies, policy: int) -> dict[str, Any]:
     colour = COLOURS[policy] if count < len(COLOURS) else ordered_colours(count)[policy]
     # Matplotlib leaves a label that starts with an underscore out of the legend.
     return {"color": colour, "label": f"\N{ZERO WIDTH SPACE}{shortened(policies.labels[policy], 30)}"}
-
-
-def name_rows(axes: Axes, names: list[str], *, of_bars: bool = True) -> None:
-    axes.set_yticks(range(len(names)), labels=[shortened(name, 28) for name in names])
-    axes.tick_params(axis="y", length=0)
-    if of_bars:
-        axes.set_ylim(len(names) - 0.4, -0.6)
-        axes.locator_params(axis="x", nbins=4)

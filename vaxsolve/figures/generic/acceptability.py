@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from vaxsolve.analysis.decision.policies import Policies
 from vaxsolve.analysis.results import Results
-from vaxsolve.figures.generic._policies import PRICE_LABEL, draw_panels, look, name_rows
+from vaxsolve.figures.generic._panels import name_rows
+from vaxsolve.figures.generic._policies import PRICE_LABEL, draw_panels, look
 from vaxsolve.figures.style import BLACK, is_logarithmic
 
 _LABEL = "Probability of being best (%)"
@@ -19,7 +20,7 @@ def draw(results: Results) -> Figure:
 def _panel(axes: Axes, policies: Policies) -> None:
     prices, everyone = policies.prices, range(len(policies.labels))
     chances = 100 * np.array([policies.wins(price).mean(axis=0) for price in prices])
-    chosen = np.array([policies.net(price).mean(axis=0).argmax() for price in prices])
+    chosen = np.array([policies.best(price) for price in prices])
     frontier = chances[np.arange(len(prices)), chosen]
     if len(prices) == 1:
         bars = axes.barh(everyone, chances[0], 0.6, color=[look(policies, k)["color"] for k in everyone])

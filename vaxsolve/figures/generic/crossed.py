@@ -4,12 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vaxsolve.analysis.blocks import Block, a_few, blocks, outer_factors
+from vaxsolve.analysis.blocks import Block, a_few, blocks
 from vaxsolve.analysis.cases import leading_outputs
 from vaxsolve.analysis.plan import kind_name
 from vaxsolve.analysis.results import Results
-from vaxsolve.figures.generic._panels import first_few, label_first_column, message
-from vaxsolve.figures.generic._policies import name_rows
+from vaxsolve.figures.generic._panels import first_few, label_first_column, name_rows, none_solved
 from vaxsolve.figures.style import BLACK, BLUE, PALE_GREY, panel_grid, shortened, wrapped
 
 MOST_ROWS, MOST_OUTPUTS = 40, 6
@@ -23,11 +22,9 @@ _INDICES = {
 
 def draw(results: Results, output: str = "") -> Figure:
     if results.failed.all():
-        return message(
-            f"No scenario was solved. The first failed because: {results.bookkeeping('message')[0]}"
-        )
+        return none_solved(results)
     names = [output] if output else first_few(results, leading_outputs(results), MOST_OUTPUTS)
-    everything = blocks(results, outer_factors(results))
+    everything = blocks(results, results.study.outer_factors)
     shown = a_few(results, everything, MOST_ROWS)
     is_spread = results.study.kind == "uncertainty"
     height = 0.17 * len(shown) + (0.9 if is_spread else 1.7)

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from vaxsolve.analysis.decision.policies import Policies
 from vaxsolve.analysis.results import Results
-from vaxsolve.figures.generic._policies import draw_panels, look, name_rows
+from vaxsolve.figures.generic._panels import name_rows
+from vaxsolve.figures.generic._policies import draw_panels, look
 from vaxsolve.figures.style import BLACK, REFERENCE_LINE, wrapped
 
 

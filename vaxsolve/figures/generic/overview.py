@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from vaxsolve.analysis.quantities import is_flag
 from vaxsolve.analysis.results import Results
-from vaxsolve.figures.generic._panels import message, varying_outputs
+from vaxsolve.figures.generic._panels import message, none_solved, varying_outputs
 from vaxsolve.figures.generic._sweep import draw_sweep
 from vaxsolve.figures.paths import draw_paths
 from vaxsolve.figures.style import PAGE_WIDTH, shortened
@@ -12,9 +12,7 @@ from vaxsolve.figures.style import PAGE_WIDTH, shortened
 
 def draw(results: Results, output: str = "") -> Figure:
     if results.failed.all():
-        return message(
-            f"No scenario was solved. The first failed because: {results.bookkeeping('message')[0]}"
-        )
+        return none_solved(results)
     if not results.dimensions:
         return _single_scenario(results)
     if output:

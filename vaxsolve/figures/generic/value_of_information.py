@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vaxsolve.analysis.decision.information import value_of_knowing
 from vaxsolve.analysis.decision.policies import Policies
 from vaxsolve.analysis.decision.tables import partial_values
 from vaxsolve.analysis.results import Results
-from vaxsolve.figures.generic._policies import PRICE_LABEL, draw_panels, name_rows
+from vaxsolve.figures.generic._panels import name_rows
+from vaxsolve.figures.generic._policies import PRICE_LABEL, draw_panels
 from vaxsolve.figures.style import BLACK, BLUE, COLOURS, GREY, is_logarithmic
 
 MOST_PARAMETERS = len(COLOURS) - 1
@@ -21,13 +21,13 @@ def draw(results: Results) -> Figure:
 
 def _panel(axes: Axes, policies: Policies) -> None:
     prices, results, value = policies.prices, policies.results, policies.value
-    table = pd.DataFrame(partial_values(policies), columns=["parameter", "evppi", "evppi_mc_error"])
+    table = pd.DataFrame(partial_values(policies, prices), columns=["parameter", "evppi", "evppi_mc_error"])
     order = table["parameter"].unique().tolist()
     peaks = table.dropna().groupby("parameter", sort=False)["evppi"].max().astype(float)
     names = peaks.nlargest(MOST_PARAMETERS).index.tolist()
     if len(peaks) > len(names):
         results.notes.append(f"The {len(names)} parameters of most value are shown.")
-    curves = {"All parameters": np.array([value_of_knowing(*[policies.net(price)] * 2) for price in prices])}
+    curves = {"All parameters": np.array([policies.evpi(price) for price in prices])}
     curves |= {
         results.quantity(n).words: table[table["parameter"] == n].iloc[:, 1:].to_numpy() for n in names
     }
