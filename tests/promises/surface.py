@@ -10,7 +10,7 @@ import click
 import yaml
 
 import vaxsolve
-from vaxsolve import modelling
+from vaxsolve import modelling, workflow
 from vaxsolve.cli import main
 
 PINNED = Path(__file__).with_name("surface.txt")
@@ -49,6 +49,8 @@ def python_names():
             if inspect.isclass(thing) and not issubclass(thing, Exception):
                 members = {key: value for key, value in inspect.getmembers(thing) if not key.startswith("_")}
                 yield from (f"{name}.{key}" for key in members)
+                if hasattr(thing, "__getitem__") and not issubclass(thing, tuple):
+                    yield f"{name} takes an index"
                 callables = {
                     f"{name}.{key}": value for key, value in members.items() if inspect.isfunction(value)
                 }
@@ -58,6 +60,7 @@ def python_names():
             for full, function in callables.items():
                 yield from (*arguments(full, function), required(full, function))
     yield from (f"vaxsolve.Solution.{key}" for key in vars(vaxsolve.solve("sirs")) if not key.startswith("_"))
+    yield from (f"vaxsolve.workflow.{short}" for short in workflow.__all__)
 
 
 def commands():
@@ -67,6 +70,8 @@ def commands():
         yield f"command {name}"
         for option in main.get_command(context, name).params:
             yield from (f"command {name} {flag}" for flag in (*option.opts, *option.secondary_opts))
+            choices = getattr(option.type, "choices", ())
+            yield from (f"command {name} {option.opts[0]}: {choice}" for choice in choices)
 
 
 def keys(schema, place="key"):

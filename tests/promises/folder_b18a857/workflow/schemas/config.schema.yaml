@@ -1,0 +1,250 @@
+# The shape of a study file, for editors. vaxsolve's own reader also checks names, units and ranges against the
+# model, and tests hold the two to the same keys.
+$schema: https://json-schema.org/draft/2020-12/schema
+title: vaxsolve study file
+type: object
+required: [studies]
+additionalProperties: false
+properties:
+  studies:
+    type: object
+    minProperties: 1
+    maxProperties: 1000
+    propertyNames: {pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$"}
+    additionalProperties: {$ref: "#/$defs/study"}
+  max_scenarios: {$ref: "#/$defs/count", description: The size past which a study is refused.}
+  job_minutes: {type: [number, string], exclusiveMinimum: 0, description: The target length of a solver job.}
+  max_jobs: {$ref: "#/$defs/count", description: The cap on the number of solver jobs.}
+
+$defs:
+  value: {type: [number, string], description: "A number, perhaps with a unit (6 months, 0.03/year, 4%), or a choice."}
+  # A list or a mapping is the value of an array.
+  optional_value: {type: [number, string, "null", array, object]}
+  # YAML 1.1 reads 1e6 as text.
+  count: {type: [integer, string], minimum: 1}
+  seed: {type: integer, minimum: 0, default: 1}
+  names: {type: array, minItems: 1, items: {type: [string, number]}}
+  interval: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/value"}}
+  scale: {enum: [linear, log], default: linear}
+  settings: {type: object, additionalProperties: {$ref: "#/$defs/optional_value"}}
+
+  study:
+    type: object
+    required: [model]
+    additionalProperties: false
+    properties:
+      model: {type: string, description: "A built-in model, or a .py file."}
+      question: {type: string, description: Shown in the report.}
+      set: {$ref: "#/$defs/settings", description: Values fixed for the whole study.}
+      cases:
+        description: Settings that vary together, each with an optional label.
+        type: array
+        minItems: 1
+        items: {$ref: "#/$defs/settings"}
+      table:
+        description: A CSV, TSV, XLSX or parquet file with a case in each row.
+        oneOf: [{type: string}, {$ref: "#/$defs/table"}]
+      grid:
+        description: Every combination of these values.
+        type: object
+        minProperties: 1
+        additionalProperties:
+          oneOf:
+            - {type: [number, string, "null"]}
+            - {type: array, minItems: 1, items: {$ref: "#/$defs/optional_value"}}
+            - {$ref: "#/$defs/range"}
+      threshold: {$ref: "#/$defs/threshold"}
+      one_at_a_time: {$ref: "#/$defs/one_at_a_time"}
+      sobol: {$ref: "#/$defs/sobol"}
+      morris: {$ref: "#/$defs/morris"}
+      uncertainty: {$ref: "#/$defs/uncertainty"}
+      calibrate:
+        description: "{parameter: {output: target}}, where the target is a value or the name of a column."
+        type: object
+        minProperties: 1
+        maxProperties: 6
+        additionalProperties:
+          type: object
+          minProperties: 1
+          maxProperties: 2
+          properties: {between: {$ref: "#/$defs/interval"}}
+          additionalProperties: {$ref: "#/$defs/value"}
+      optimise: {$ref: "#/$defs/optimise"}
+      compare: {$ref: "#/$defs/compare"}
+      paths: {type: boolean, default: false, description: Keep each scenario's paths over time.}
+      tolerance: {type: [number, string], minimum: 1.0e-12, maximum: 0.01, default: 1.0e-6}
+      figures: {type: array, items: {type: string}}
+
+  range:
+    type: object
+    required: [from, to, count]
+    additionalProperties: false
+    properties:
+      from: {$ref: "#/$defs/value"}
+      to: {$ref: "#/$defs/value"}
+      count: {$ref: "#/$defs/count"}
+      scale: {$ref: "#/$defs/scale"}
+
+  table:
+    type: object
+    required: [file]
+    additionalProperties: false
+    properties:
+      file: {type: string}
+      sheet: {type: [string, number]}
+      encoding: {type: string}
+      decimal: {enum: [point, comma]}
+      labels: {$ref: "#/$defs/names"}
+      columns:
+        description: The header of the column that holds each parameter. All other columns are then labels.
+        type: object
+        minProperties: 1
+        additionalProperties:
+          oneOf:
+            - {type: [string, number]}
+            - type: object
+              required: [header]
+              additionalProperties: false
+              properties:
+                header: {type: [string, number]}
+                unit: {type: string}
+      where:
+        description: Only the rows that have this value, or one of these, under each header.
+        type: object
+        minProperties: 1
+        additionalProperties:
+          type: [string, number, boolean, "null", array]
+          minItems: 1
+          items: {type: [string, number, boolean, "null"]}
+
+  threshold:
+    description: The value of one parameter at which an output crosses a level.
+    type: object
+    required: [vary, between, output, equals]
+    additionalProperties: false
+    properties:
+      vary: {type: string}
+      between: {$ref: "#/$defs/interval"}
+      output: {type: string}
+      equals: {$ref: "#/$defs/value"}
+      points: {type: integer, minimum: 2, maximum: 1000, default: 33}
+      scale: {$ref: "#/$defs/scale"}
+
+  one_at_a_time:
+    description: Each parameter down and up by a step.
+    type: object
+    required: [step]
+    additionalProperties: false
+    properties:
+      step: {$ref: "#/$defs/value"}
+      parameters: {$ref: "#/$defs/names"}
+
+  bounds:
+    type: object
+    required: [from, to]
+    additionalProperties: false
+    properties:
+      from: {$ref: "#/$defs/value"}
+      to: {$ref: "#/$defs/value"}
+      scale: {$ref: "#/$defs/scale"}
+
+  box:
+    type: object
+    minProperties: 1
+    additionalProperties: {oneOf: [{$ref: "#/$defs/interval"}, {$ref: "#/$defs/bounds"}]}
+
+  sobol:
+    description: Each parameter's share of each output's variance.
+    type: object
+    required: [samples, vary]
+    additionalProperties: false
+    properties:
+      samples: {$ref: "#/$defs/count"}
+      seed: {$ref: "#/$defs/seed"}
+      vary: {$ref: "#/$defs/box"}
+
+  morris:
+    description: A cheap ranking of many parameters.
+    type: object
+    required: [samples, vary]
+    additionalProperties: false
+    properties:
+      samples: {$ref: "#/$defs/count"}
+      seed: {$ref: "#/$defs/seed"}
+      vary: {$ref: "#/$defs/box"}
+      levels: {type: integer, minimum: 2, multipleOf: 2, default: 4}
+
+  uncertainty:
+    description: Draws from a distribution for each parameter.
+    type: object
+    required: [samples, vary]
+    additionalProperties: false
+    properties:
+      samples: {$ref: "#/$defs/count"}
+      seed: {$ref: "#/$defs/seed"}
+      vary:
+        type: object
+        minProperties: 1
+        additionalProperties: {oneOf: [{$ref: "#/$defs/interval"}, {$ref: "#/$defs/distribution"}]}
+      sampling: {enum: [random, latin_hypercube, sobol], default: random}
+      correlations: {type: array, minItems: 1, items: {$ref: "#/$defs/correlation"}}
+
+  correlation:
+    type: object
+    required: [between, rank]
+    additionalProperties: false
+    properties:
+      between: {type: array, minItems: 2, maxItems: 2, uniqueItems: true, items: {type: string}}
+      rank: {type: [number, string], minimum: -1, maximum: 1, description: Spearman's coefficient.}
+
+  distribution:
+    type: object
+    required: [distribution]
+    additionalProperties: false
+    properties:
+      distribution: {enum: [uniform, loguniform, triangular, normal, lognormal, gamma, beta]}
+      low: {$ref: "#/$defs/value"}
+      mode: {$ref: "#/$defs/value"}
+      high: {$ref: "#/$defs/value"}
+      mean: {$ref: "#/$defs/value"}
+      sd: {$ref: "#/$defs/value"}
+      alpha: {$ref: "#/$defs/value"}
+      beta: {$ref: "#/$defs/value"}
+      between: {$ref: "#/$defs/interval"}
+
+  optimise:
+    description: In each scenario, the values of some parameters that are best for an output.
+    type: object
+    required: [vary]
+    oneOf: [{required: [maximise]}, {required: [minimise]}]
+    additionalProperties: false
+    properties:
+      maximise: {type: string}
+      minimise: {type: string}
+      vary: {$ref: "#/$defs/box", maxProperties: 6}
+      subject_to: {type: object, minProperties: 1, additionalProperties: {$ref: "#/$defs/limit"}}
+      points: {type: integer, minimum: 4, maximum: 65536, description: The size of the first scan.}
+
+  limit:
+    type: object
+    minProperties: 1
+    additionalProperties: false
+    properties:
+      at_most: {$ref: "#/$defs/value"}
+      at_least: {$ref: "#/$defs/value"}
+
+  compare:
+    description: Treats the labelled cases as policies, and says which to choose.
+    type: object
+    required: [benefit]
+    dependentRequired: {willingness_to_pay: [cost]}
+    additionalProperties: false
+    properties:
+      against: {type: [string, number], description: The comparator's label. The default is the first.}
+      benefit: {type: string, description: An output. Put a minus before one of which less is better.}
+      cost: {type: string}
+      willingness_to_pay:
+        oneOf:
+          - {$ref: "#/$defs/value"}
+          - {type: array, minItems: 1, items: {$ref: "#/$defs/value"}}
+          - {$ref: "#/$defs/range"}
