@@ -87,5 +87,7 @@ def test_processors_share_a_cache_without_sharing_code(tmp_path):
 
 def test_a_processor_without_wide_vectors_gives_the_same_results():
     plain = json.loads(run(SOLVE, VAXSOLVE_CPU="generic").splitlines()[-1])["outputs"]
-    for name, value in vaxsolve.solve("mandate", delay=900).outputs.items():
+    here = vaxsolve.solve("mandate", delay=900)
+    assert here.status == "solved"
+    for name, value in here.outputs.items():
         assert plain[name] == (None if value is None else pytest.approx(value, rel=1e-5)), name

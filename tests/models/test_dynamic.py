@@ -74,10 +74,14 @@ def test_a_row_does_not_depend_on_its_batch(name, axes):
     model = find_model(name)
     values = grid(model, **axes)
     rows = np.arange(size_of(values))
-    together = model._solve(values).outputs
+
+    def outputs(rows, threads=1):
+        batch = model._solve(take(values, rows), threads=threads)
+        assert batch.failures == {}
+        return batch.outputs
+
     order = np.random.default_rng(5).permutation(rows)
-    shuffled = model._solve(take(values, order), threads=2).outputs
-    alone = [model._solve(take(values, [row])).outputs for row in rows]
+    together, shuffled, alone = outputs(rows), outputs(order, threads=2), [outputs([row]) for row in rows]
     for output, column in together.items():
         np.testing.assert_array_equal(shuffled[output], column[order], output)
         # A date that marks an extreme is less well defined than the extreme.

@@ -64,6 +64,7 @@ def test_studies_of_different_shapes_share_rows_and_keep_their_own_columns(place
     study = {"model": "influenza.py", "paths": True}
     places.configure(one=study | {"set": small}, both=study | {"cases": [small, large]})
     places.snakemake()
+    assert places.table("both")["status"] == ["solved"] * 2
     assert places.table("one")["solved_at"] == places.table("both")["solved_at"][:1]
     assert "equilibrium_S2" not in places.table("one", "paths")
     third = places.table("both", "paths")["equilibrium_S2"]

@@ -64,6 +64,7 @@ def test_stored_rows_outlive_a_new_order_of_parameters_and_take_the_new_units(fo
     folder.configure(a={"model": "game.py", "grid": {"relative_risk": [0.1, 0.2, 0.3]}})
     folder.snakemake()
     second = vaxsolve.load("a", folder.results)
+    assert second.status.tolist() == ["solved"] * 3
     assert list(second) != list(first)
     assert second[list(first)][:2].astype(str).equals(first.astype(str))
 

@@ -73,6 +73,7 @@ def test_vectors_give_what_loops_give_and_label_it():
     )
     found = vaxsolve.solve(model, contacts=CONTACTS, sizes=dict(zip("abc", SIZES, strict=True)))
     expected = vaxsolve.solve(LOOPS, contacts=CONTACTS, sizes=SIZES)
+    assert found.status == expected.status == "solved"
     assert found.outputs["equilibrium_cost"] == pytest.approx(expected.outputs["equilibrium_cost"], rel=1e-6)
     last = expected.paths.iloc[-1]
     assert found.outputs["equilibrium_left"] == pytest.approx(

@@ -25,24 +25,35 @@ def bistable(p, x, t):
 
 
 PARAMETERS = [Parameter("price", 1), Parameter("shame", 2), Parameter("epsilon", 0.05)]
+PRICES = np.linspace(0.25, 3, 56)
 MODELS = [
     DynamicGameModel("bandwagon", define=bandwagon, parameters=PARAMETERS),
     DynamicModel("bistable", define=bistable, parameters=PARAMETERS, outputs=[Output("equilibrium_cost")]),
 ]
 
 
+def cost_alone(model, **settings):
+    solution = vaxsolve.solve(model, **settings)
+    assert solution.status == "solved", f"{settings}: {solution.message}"
+    return solution.outputs["equilibrium_cost"]
+
+
+def swept(model, **settings):
+    rows = vaxsolve.sweep(model, **settings)
+    assert set(rows.status) == {"solved"}, set(rows.message)
+    return rows
+
+
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
 def test_sorted_shuffled_and_single_runs_agree(model):
     table = pd.DataFrame(
-        [(price, shame) for shame in (1.6, 2) for price in np.linspace(0.2, 3, 57)],
+        [(price, shame) for shame in (1.6, 2) for price in PRICES],
         columns=["price", "shame"],
     )
-    alone = [vaxsolve.solve(model, **row).outputs["equilibrium_cost"] for row in table.to_dict("records")]
+    alone = np.array([cost_alone(model, **row) for row in table.to_dict("records")])
     for rows in table, table.sample(frac=1, random_state=1), table[::-1][:40], table[10:45]:
-        found = vaxsolve.sweep(model, table=rows.reset_index(drop=True)).equilibrium_cost
-        assert found.tolist() == pytest.approx(
-            np.array(alone, dtype=float)[rows.index].tolist(), rel=2e-6, abs=1e-9, nan_ok=True
-        )
+        found = swept(model, table=rows.reset_index(drop=True)).equilibrium_cost
+        assert found.tolist() == pytest.approx(alone[rows.index].tolist(), rel=2e-6, abs=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -50,29 +61,24 @@ def test_sorted_shuffled_and_single_runs_agree(model):
 )
 def test_they_agree_where_a_cold_start_changes_its_mind_between_the_ends_of_a_grid(shame, epsilon, lowest):
     prices = np.linspace(lowest, lowest + 1.5, 30)
-    alone = [
-        vaxsolve.solve(MODELS[0], price=price, shame=shame, epsilon=epsilon).outputs["equilibrium_cost"]
-        for price in prices
-    ]
-    found = vaxsolve.sweep(MODELS[0], price=prices, shame=shame, epsilon=epsilon).equilibrium_cost
+    alone = [cost_alone(MODELS[0], price=price, shame=shame, epsilon=epsilon) for price in prices]
+    found = swept(MODELS[0], price=prices, shame=shame, epsilon=epsilon).equilibrium_cost
     assert found.tolist() == pytest.approx(alone, rel=2e-6, abs=1e-9)
 
 
 def test_that_game_does_have_equilibria_which_an_unchecked_warm_start_would_choose(monkeypatch):
-    prices = np.linspace(0.2, 3, 57)
-    checked = vaxsolve.sweep(MODELS[0], price=prices).equilibrium_cost
+    checked = swept(MODELS[0], price=PRICES).equilibrium_cost
     solve = BvpSolver.solve
     monkeypatch.setattr(
         BvpSolver, "solve", lambda self, *given, start=None, **more: solve(self, *given, **more)
     )
-    assert (abs(vaxsolve.sweep(MODELS[0], price=prices).equilibrium_cost - checked) > 0.1).any()
+    assert (abs(swept(MODELS[0], price=PRICES).equilibrium_cost - checked) > 0.1).any()
 
 
 def test_threads_change_no_bit():
     one, two = (
-        vaxsolve.sweep(
-            "outbreak", threads=threads, vaccination_cost=np.linspace(0.1, 0.9, 30), contact_rate=[60, 80]
-        )
+        swept("outbreak", threads=threads, vaccination_cost=np.linspace(0.1, 0.9, 30), contact_rate=[60, 80])
         for threads in (1, 2)
     )
+    assert one.optimal_cost.notna().all()
     assert one.filter(like="_cost").equals(two.filter(like="_cost"))

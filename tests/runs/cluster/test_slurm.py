@@ -87,6 +87,7 @@ def test_a_matrix_reaches_the_nodes_as_it_was_planned(folder, slurm):
     folder.snakemake(*PROFILE, *QUICKLY)
     local = vaxsolve.sweep(folder.path / "influenza.py", contacts=[[[5, 1], [1, 2]], [[3, 1], [1, 2]]])
     rows = folder.table("flu")
+    assert rows["status"] == ["solved"] * 2
     assert rows["scenario_id"] == local.scenario_id.tolist()
     assert rows["equilibrium_cost"] == pytest.approx(local.equilibrium_cost.tolist())
 
