@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from vaxsolve.errors import InputError, InputWarning, suggestion
 from vaxsolve.inputs.array_values import is_one_array
 from vaxsolve.inputs.checks import mapping, quoted, whole_number
-from vaxsolve.inputs.doubts import gathering
 from vaxsolve.inputs.parameters import find_parameter
+from vaxsolve.inputs.warnings import gathering
 from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import (
     DEFAULT_TOLERANCE,
@@ -33,11 +33,11 @@ def solve(
     """Solve one scenario: `solve("mandate", delay="2 years")`.
 
     `model` is a built-in model's name, the path of a .py file, or a Model. Bad input raises InputError; a
-    scenario that cannot be solved comes back with the status "failed". Doubtful input gives an InputWarning.
+    scenario that cannot be solved comes back with the status "failed". Odd input gives an InputWarning.
     """
-    with gathering() as doubts:
+    with gathering() as messages:
         solution = solve_one(read_model(model)[0], parameters, tolerance)
-    _warn(doubts)
+    _warn(messages)
     return solution
 
 

@@ -11,7 +11,7 @@ from vaxsolve.cli import SOME_FAILED
 from vaxsolve.cli._options import model_argument, read_named, read_pairs, set_option, tolerance_option
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted
-from vaxsolve.inputs.doubts import as_lines, copied_note
+from vaxsolve.inputs.warnings import as_lines, copied_note
 from vaxsolve.models import find_model
 from vaxsolve.study.settings import table_study
 

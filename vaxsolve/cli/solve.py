@@ -7,8 +7,8 @@ import click
 
 from vaxsolve.cli import SOME_FAILED
 from vaxsolve.cli._options import model_argument, print_aligned, set_option, tolerance_option
-from vaxsolve.inputs.doubts import as_lines, gathering
 from vaxsolve.inputs.units import unit_of
+from vaxsolve.inputs.warnings import as_lines, gathering
 from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import GROUP, GROUPS, GroupOutput
 from vaxsolve.models import find_model
@@ -46,9 +46,9 @@ def command(
         from vaxsolve.figures.saving import check_figure_name, save_figure
 
         check_figure_name(plot)
-    with gathering() as doubts:
+    with gathering() as messages:
         solution = solve_one(model, settings, tolerance, paths=bool(paths or plot))
-    for line in as_lines(doubts):
+    for line in as_lines(messages):
         click.echo(line, err=True)
     model, solved = solved_model(solution), solution.status == "solved"
     if solved and paths:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vaxsolve.inputs.checks import quoted
-from vaxsolve.inputs.doubts import and_more, warn
 from vaxsolve.inputs.units import exact_quantity, has_unit, unit_of
+from vaxsolve.inputs.warnings import and_more, warn
 from vaxsolve.modelling import Array, Model, Parameter
 
 _SPELLINGS = {
@@ -34,8 +34,8 @@ def check_units_agree(model: Model, parameter: Parameter, written: Iterable[obje
     )
     if (example := next(filter(has_unit, values), None)) is not None:
         bare = [float(exact_quantity(parameter.name, value)) for value in values if not has_unit(value)]
-        if doubtful := [value for value in bare if value]:
-            warn_of_bare(model, parameter, doubtful[0], len(doubtful), example)
+        if nonzero := [value for value in bare if value]:
+            warn_of_bare(model, parameter, nonzero[0], len(nonzero), example)
 
 
 def warn_of_bare(model: Model, parameter: Parameter, first: float, count: int, example: object) -> None:

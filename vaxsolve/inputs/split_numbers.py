@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import yaml
 
 from vaxsolve.inputs.checks import quoted
-from vaxsolve.inputs.doubts import and_more
+from vaxsolve.inputs.warnings import and_more
 
 _THOUSANDS = r"-?[1-9][0-9]?(,[0-9]{3})+[^,]*"
 

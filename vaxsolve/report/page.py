@@ -19,7 +19,7 @@ from vaxsolve.analysis.claim import NEARNESS
 from vaxsolve.analysis.plan import FOR_REPORT, kind_name
 from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.figures.plan import FigurePlan, automatic_figure, available_figures, plan_figures
-from vaxsolve.inputs.doubts import copied_note
+from vaxsolve.inputs.warnings import copied_note
 from vaxsolve.report.methods import describe_model
 from vaxsolve.report.plan import has_slider
 from vaxsolve.report.slider import slider_data

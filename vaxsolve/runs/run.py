@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.doubts import as_lines, copied_note
+from vaxsolve.inputs.warnings import as_lines, copied_note
 from vaxsolve.runs import fork_server
 from vaxsolve.runs.plan import RunPlan, make_plan
 from vaxsolve.runs.snakemake_internals import Snakemake

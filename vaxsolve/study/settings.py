@@ -12,7 +12,6 @@ from vaxsolve.designs.factors import Factor, Labelled, read_axis
 from vaxsolve.designs.one_at_a_time import read_one_at_a_time
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_list, filled_mapping, mapping, quoted, text, within
-from vaxsolve.inputs.doubts import gathering
 from vaxsolve.inputs.locations import locate, looking_in
 from vaxsolve.inputs.parameters import (
     check_names_free,
@@ -23,6 +22,7 @@ from vaxsolve.inputs.parameters import (
 )
 from vaxsolve.inputs.plausibility import check_units_agree, check_usual
 from vaxsolve.inputs.units import exact_quantity
+from vaxsolve.inputs.warnings import gathering
 from vaxsolve.modelling import Model, Parameter
 from vaxsolve.modelling.backend import (
     DEFAULT_TOLERANCE,

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from vaxsolve import InputError
 from vaxsolve.cli import main
 from vaxsolve.designs.table.scenarios import read_scenarios
-from vaxsolve.inputs.doubts import gathering
+from vaxsolve.inputs.warnings import gathering
 from vaxsolve.models import find_model
 
 LONG = """region,country,year,People,Birth rate,status,delay

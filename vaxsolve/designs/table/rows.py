@@ -12,9 +12,9 @@ from vaxsolve.designs.table.columns import find_column
 from vaxsolve.disk.arrow import to_floats
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import filled_list, filled_mapping, quoted, within
-from vaxsolve.inputs.doubts import and_more, warn
 from vaxsolve.inputs.parameters import default_value, value_text
 from vaxsolve.inputs.sheets.cells import Column
+from vaxsolve.inputs.warnings import and_more, warn
 from vaxsolve.modelling import Model, Parameter
 
 MOST_SUGGESTED = 30

@@ -15,12 +15,12 @@ from vaxsolve.arrays import Flags, Floats, Indices
 from vaxsolve.disk.arrow import from_numpy, from_texts, to_floats
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted, within
-from vaxsolve.inputs.doubts import warn
 from vaxsolve.inputs.parameters import in_range, read_value, takes_words, without_own_unit
 from vaxsolve.inputs.plausibility import check_usual, warn_of_bare, with_unit
 from vaxsolve.inputs.sheets.cells import Column
 from vaxsolve.inputs.sheets.notation import Notation, marks_shown
 from vaxsolve.inputs.units import exact_quantity, has_unit, is_unit, unit_of
+from vaxsolve.inputs.warnings import warn
 from vaxsolve.modelling import Array, Model, Parameter
 
 _TWO_READINGS = r"^\s*[-+]?[1-9][0-9]{0,2}\.[0-9]{3}(\D|$)"
@@ -82,8 +82,8 @@ class _ColumnReader:
             numbers, units = zip(*map(self._read, first_rows, cells), strict=True)
             values[written], carries_unit[written] = np.array(numbers)[codes], np.array(units)[codes]
         # A number is not a word's position, though it may be the word.
-        doubtful = filled & ~(is_text if takes_words(parameter) else in_range(parameter, values))
-        for row in np.flatnonzero(doubtful).tolist():
+        unchecked = filled & ~(is_text if takes_words(parameter) else in_range(parameter, values))
+        for row in np.flatnonzero(unchecked).tolist():
             values[row] = self._read(row, column.cells[row].as_py())[0]
         self._warn(values, carries_unit)
         return values

@@ -52,18 +52,18 @@ class Notation:
         """`text` with each number respelled with a decimal point and no groups."""
         return _DIGITS.sub(lambda found: self._plain_digits(found[0]), text)
 
-    def decimal_mark(self, doubtful: str) -> str | None:
-        """The decimal mark, if known, of a number such as 1,234 or 1.234 whose own mark is `doubtful`."""
+    def decimal_mark(self, written: str) -> str | None:
+        """The decimal mark, if known, of a number such as 1,234 or 1.234 whose own mark is `written`."""
         if self.stated:
             return self.stated
         # Spreadsheets of every country write tabs, so those say nothing.
         usual = {",": ".", ";": ","}.get(self.separator)
         if not self.shown:
-            return doubtful if doubtful == usual else None
-        if self.shown == {doubtful}:
-            return doubtful
+            return written if written == usual else None
+        if self.shown == {written}:
+            return written
         # Reading it as thousands changes it a thousandfold, so nothing may speak against that.
-        return next(iter(self.shown)) if len(self.shown) == 1 and doubtful != usual else None
+        return next(iter(self.shown)) if len(self.shown) == 1 and written != usual else None
 
     def _plain_digits(self, digits: str) -> str:
         readings = _readings(digits)
