@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -67,9 +68,13 @@ class Array(Parameter):
 
     A value is a nested list, a NumPy array, a dict or pandas object with labels, or the path of a table. It
     has as many dimensions as the default, and any length. `kind` and the limits apply to each entry.
+
+    `contacts_of` makes it a contact matrix, and names the Array of the groups' sizes, against which it is
+    checked. Its row i holds the contacts that one person of group i has.
     """
 
     default: Any
+    contacts_of: str | None = field(default=None, kw_only=True)
     _known: dict[float, ArrayValue] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -157,6 +162,29 @@ def check_same_order(first: Sequence[Any], second: Sequence[Any], what: str) -> 
             f'{what} have the same labels in different orders: "{one[at]}" and "{other[at]}" are both number '
             f"{at + 1}. Put them in one order."
         )
+
+
+def is_from_numpy(error: BaseException) -> bool:
+    """Or from Python's own arithmetic and indexing. What a model's author raises is meant to be read."""
+    frames = traceback.extract_tb(error.__traceback__)
+    if not frames or not isinstance(error, ValueError | IndexError | TypeError):
+        return False
+    is_raised = (frames[-1].line or "").startswith("raise") and "numpy" not in Path(frames[-1].filename).parts
+    return not isinstance(error, InputError) and not is_raised
+
+
+def misfit(arrays: ArrayValues, defaults: ArrayValues) -> str:
+    """Said in place of NumPy's complaint, which names neither an array nor a remedy."""
+    changed = [name for name, value in arrays.items() if value.shape != defaults[name].shape]
+    if not changed:
+        return (
+            "this line fails on their numbers, though it works on the defaults, which have the same shapes."
+        )
+    usual = ", ".join(f"{name} is {defaults[name].shape}" for name in changed)
+    return (
+        f"their shapes do not fit together on this line. By default {usual}. Give arrays over the same "
+        'groups the same length: "bands" merges ages, and "columns" and "where" choose from a table.'
+    )
 
 
 def _numbers(nested: Any) -> Floats:

@@ -1,11 +1,13 @@
 """Data over time, as a formula."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vaxsolve.compile.expression import Expr, expression
+from vaxsolve.compile.expression import Expr, expression, symbol
 from vaxsolve.compile.functions import maximum, minimum, where
 from vaxsolve.compile.problem import TIME
 from vaxsolve.errors import ModelError
@@ -13,6 +15,34 @@ from vaxsolve.modelling._path import moment_of
 
 # Each point is a branch in the compiled code, and a node of the mesh.
 MOST_POINTS = 2000
+
+
+class Interpolation(NamedTuple):
+    """A call of `interpolate`."""
+
+    times: np.ndarray
+    is_by_group: bool  # Whether it takes any number of columns of values.
+    is_over_time: bool  # Whether it is read at the model's own time, and not at a shifted one or a state.
+
+    def reads(self, numbers: np.ndarray) -> bool:
+        """Whether its times are the first column of this array itself, and not merely equal to that."""
+        whole = self.times.base
+        is_view = isinstance(whole, np.ndarray) and whole.tobytes() == numbers.tobytes()
+        return is_view and numbers.ndim == 2 and np.array_equal(self.times, numbers[:, 0])
+
+
+_calls: ContextVar[list[Interpolation] | None] = ContextVar("interpolations", default=None)
+
+
+@contextmanager
+def noting_interpolations() -> Iterator[list[Interpolation]]:
+    """An Array is not declared as a series. It shows that it is one when the model interpolates it."""
+    calls: list[Interpolation] = []
+    token = _calls.set(calls)
+    try:
+        yield calls
+    finally:
+        _calls.reset(token)
 
 
 def interpolate(t: Any, times: Sequence[Any] | np.ndarray, values: Sequence[Any] | np.ndarray) -> Any:
@@ -34,6 +64,8 @@ def interpolate(t: Any, times: Sequence[Any] | np.ndarray, values: Sequence[Any]
             f"The times of interpolate must rise, but number {at + 1} is {knots[at]:g}, after "
             f"{knots[at - 1]:g}."
         )
+    if (calls := _calls.get()) is not None:
+        calls.append(Interpolation(knots, heights.ndim > 1, isinstance(t, Expr) and t is symbol(TIME)))
     if heights.ndim > 1:
         return np.array([interpolate(t, knots, column) for column in heights.T])
     if not isinstance(t, Expr) and object not in (knots.dtype, heights.dtype, np.asarray(t).dtype):

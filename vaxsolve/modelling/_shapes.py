@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import combinations, permutations
 
 from vaxsolve.errors import InputError
-from vaxsolve.modelling._arrays import ArrayValue, ArrayValues, check_same_order
+from vaxsolve.modelling._arrays import ArrayValue, ArrayValues, check_same_order, is_from_numpy, misfit
 
 Axis = tuple[str, int]
 
@@ -17,7 +17,10 @@ def check_fit(arrays: ArrayValues, defaults: ArrayValues, run: Callable[[ArrayVa
         run(arrays)
     except InputError as error:
         given = " and ".join(_named(name, value) for name, value in arrays.items())
-        raise InputError(f"the model cannot use {given}: {error}") from None
+        reason = str(error)
+        if (cause := error.__cause__) and is_from_numpy(cause) and arrays != defaults:
+            reason = f"{reason.partition(f': {type(cause).__name__}')[0]}: {misfit(arrays, defaults)}"
+        raise InputError(f"the model cannot use {given}: {reason}") from None
     _check_read_whole(arrays, defaults, run)
 
 

@@ -1,11 +1,15 @@
 """What the layers above need of any model, and a model's author does not. Private."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from vaxsolve.arrays import Columns
+from vaxsolve.compile.expression import expression, substitute
 from vaxsolve.modelling._arrays import (
     DEFAULT_NAME,
     ArrayValue,
@@ -24,8 +28,11 @@ from vaxsolve.modelling._arrays import (
 from vaxsolve.modelling._declarations import LIST_KINDS, Output
 from vaxsolve.modelling._groups import GROUP, GROUPS, GroupOutput, group_labels
 from vaxsolve.modelling._model import DEFAULT_TOLERANCE, RESERVED_NAMES, BatchResult, Model, TimeUnit
+from vaxsolve.modelling._series import Interpolation, noting_interpolations
 from vaxsolve.modelling._shapes import check_fit
 from vaxsolve.modelling._sources import Sources, data_digest, watching_files
+from vaxsolve.modelling._symbols import PARAMETER
+from vaxsolve.modelling._traced import TracedModel
 from vaxsolve.modelling.games.definition import GameModel
 from vaxsolve.modelling.games.flows import Flow, FlowChart, flow_chart
 
@@ -42,6 +49,7 @@ __all__ = [
     "Flow",
     "FlowChart",
     "GroupOutput",
+    "Interpolation",
     "Sources",
     "TimeUnit",
     "array_columns",
@@ -57,10 +65,12 @@ __all__ = [
     "data_digest",
     "declared_for",
     "default_arrays",
+    "end_of_run",
     "expected_seconds",
     "fingerprint",
     "flow_chart_of",
     "has_groups",
+    "interpolations",
     "labels_of_groups",
     "path_columns",
     "probes",
@@ -95,6 +105,27 @@ def flow_chart_of(model: Model) -> FlowChart | None:
 
 def check_arrays(model: Model, arrays: ArrayValues) -> None:
     check_fit(arrays, default_arrays(model.parameters), model._run_on)
+
+
+def interpolations(model: Model) -> list[Interpolation]:
+    """Those that the model's own code makes, at its defaults."""
+    with noting_interpolations() as calls:
+        model._run_on(default_arrays(model.parameters))
+    return calls
+
+
+def end_of_run(model: Model, arrays: ArrayValues, values: Mapping[str, float]) -> float:
+    """The horizon, or else the end of the window. NaN if these parameters do not settle it."""
+    if not isinstance(model, TracedModel):
+        return math.nan
+    written, data = model._tracer.written(arrays)
+    if isinstance(model, GameModel):
+        ends = [end for end in (written.horizon, written.window) if end is not None]
+    else:
+        ends = [path._window if path._endless else path._horizon for path in written[0]]
+    known = {PARAMETER + name: expression(value) for name, value in {**values, **data}.items()}
+    found = [end.value if end.op == "constant" else math.nan for end in substitute(ends, known)]
+    return float(np.max(found or math.nan))
 
 
 def declared_for(model: Model, combinations: Sequence[ArrayValues]) -> Model:
