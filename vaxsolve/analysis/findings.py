@@ -61,8 +61,8 @@ def findings(results: Results, tables: Mapping[str, Table]) -> list[str]:
 
 def _of_solved(results: Results, tables: Mapping[str, Table]) -> Iterator[str]:
     study = results.study
-    if isinstance(study.design, Threshold):
-        yield _across(results, study.design.vary, threshold_title(results, study.design))
+    if isinstance(study.search, Threshold):
+        yield _across(results, study.search.vary, threshold_title(results, study.search))
         yield from threshold_notes(results)
         return
     if len(results) == 1 and results.outputs:
@@ -85,7 +85,7 @@ def _of_solved(results: Results, tables: Mapping[str, Table]) -> Iterator[str]:
 def _of_optimum(results: Results) -> Iterator[str]:
     if not (search := results.study.optimisation):
         return
-    goal = f"to {search.goal} {results.quantity(search.output).words}"
+    goal = f"to {search.goal} {results.quantity(search.outputs[0]).words}"
     if len(results) == 1:
         note = results.scenarios["optimise_note"].iloc[0]
         yield f"{goal}, choose {results.describe(search.sought)}" + f" ({note})" * bool(note)
@@ -96,7 +96,7 @@ def _of_optimum(results: Results) -> Iterator[str]:
         if high - low <= TOUCHING * abs(high):
             yield f"{subject} is {amount(results, name, high)} throughout"
             continue
-        is_sampled = results.study.sampled
+        is_sampled = results.study.design
         yield (
             f"{subject} ranges from {span(results, name)}" if is_sampled else _across(results, name, subject)
         )

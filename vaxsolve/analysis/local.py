@@ -21,9 +21,9 @@ _OUTCOMES = {
 }
 
 
-def threshold_title(results: Results, design: Threshold) -> str:
-    varied, output = results.quantity(design.vary), results.quantity(design.output)
-    return f"The {varied.words} at which {output.words} crosses {output.show(design.equals)}"
+def threshold_title(results: Results, search: Threshold) -> str:
+    varied, output = results.quantity(search.vary), results.quantity(search.output)
+    return f"The {varied.words} at which {output.words} crosses {output.show(search.equals)}"
 
 
 def threshold_notes(results: Results) -> list[str]:
@@ -35,11 +35,11 @@ def threshold_notes(results: Results) -> list[str]:
     ]
 
 
-def threshold(results: Results, design: Threshold) -> Table:
-    columns = [*results.study.axes, design.vary]
+def threshold(results: Results, search: Threshold) -> Table:
+    columns = [*results.study.axes, search.vary]
     quantities = {name: results.quantity(name) for name in columns}
     frame = results.scenarios[[*columns, *THRESHOLD_COLUMNS]]
-    return Table(threshold_title(results, design), frame, threshold_notes(results), quantities, most_rows=250)
+    return Table(threshold_title(results, search), frame, threshold_notes(results), quantities, most_rows=250)
 
 
 def tornado(results: Results, design: OneAtATime) -> Table:
@@ -89,11 +89,10 @@ def tornado(results: Results, design: OneAtATime) -> Table:
 
 
 def optimum(results: Results, search: Optimisation) -> Table:
-    outputs = dict.fromkeys([search.output, *(limit.output for limit in search.limits)])
-    columns = [*results.study.axes, *search.sought, *outputs]
+    columns = [*results.study.axes, *search.sought, *dict.fromkeys(search.outputs)]
     quantities = {name: results.quantity(name) for name in columns}
     notes = [f"Subject to {joined(map(str, search.limits))}."] if search.limits else []
-    title = f"The settings that {search.goal} {results.quantity(search.output).words}"
+    title = f"The settings that {search.goal} {results.quantity(search.outputs[0]).words}"
     frame = results.scenarios[[*columns, *OPTIMISE_COLUMNS]]
     spare = [name for name in columns if name in results.labels][MOST_LABELS:]
     return Table(title, frame, notes, quantities, most_rows=250, unread=spare)

@@ -36,7 +36,7 @@ def group_quantity(results: Results, rows: pd.DataFrame, *names: str) -> Quantit
 def typical_rows(results: Results) -> pd.DataFrame:
     """As `group_rows`, but with the median of a sensitivity design's scenarios, and their central 95%."""
     rows, names = group_rows(results), group_outputs(results)
-    if not (sampled := results.study.sampled):
+    if not (sampled := results.study.design):
         return rows
     others, first = results.study.outer_axes, rows.index // sampled.size * sampled.size
     by_group = rows.assign(first=first).groupby(
@@ -47,7 +47,7 @@ def typical_rows(results: Results) -> pd.DataFrame:
 
 
 def per_group(results: Results) -> Table:
-    notes, sampled = [], results.study.sampled
+    notes, sampled = [], results.study.design
     if len(results) > MOST_SCENARIOS and not sampled:
         results, held = results.along(max(results.dimensions, key=results.count))
         notes += [f"At {results.describe(held)}. scenarios.parquet has every scenario."] if held else []

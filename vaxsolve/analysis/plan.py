@@ -53,7 +53,7 @@ def decision_tables(study: Study) -> list[str]:
         "decision": True,
         "cost_effectiveness": comparison.cost,
         "comparison": True,
-        "evppi": study.sampled,
+        "evppi": study.design,
     }
     return [name for name, is_wanted in wanted.items() if is_wanted]
 

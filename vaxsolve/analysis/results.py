@@ -233,7 +233,7 @@ class Results:
 
     def by_combination(self) -> "Results":
         """With each crossed axis at its value in the design's first row, from which a tornado moves it."""
-        if not (sampled := self.study.sampled):
+        if not (sampled := self.study.design):
             return self
         first = self.scenarios.loc[self.scenarios.index // sampled.size * sampled.size]
         return self._with(

@@ -45,8 +45,11 @@ def study_tables(results: Results, cases: Cases | None) -> Iterator[tuple[str, T
     if study.optimisation:
         yield OPTIMUM, local.optimum(results, study.optimisation)
     if study.kind != "grid":
-        analyse, crossed = _BY_NAME[kind_name(study)], study.outer_factors if study.sampled else []
-        yield kind_name(study), for_each(results, crossed, lambda block: analyse(block, study.design))
+        analyse, crossed = _BY_NAME[kind_name(study)], study.outer_factors if study.design else []
+        yield (
+            kind_name(study),
+            for_each(results, crossed, lambda block: analyse(block, study.design or study.search)),
+        )
     elif cases:
         yield "ranking", ranking(cases)
         for name, dimension in spread_tables(study).items():

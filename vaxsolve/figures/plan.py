@@ -60,7 +60,7 @@ def _for_choosing(study: Study) -> list[FigurePlan]:
     names = [OPTIMUM] if study.optimisation and study.kind == "grid" and study.axes else []
     if comparison := study.comparison:
         names.append("cost_effectiveness" if comparison.cost else "differences")
-        names += ["acceptability", "value_of_information"] if study.sampled else []
+        names += ["acceptability", "value_of_information"] if study.design else []
     return [_read(_GENERIC / f"{name}.py") for name in names]
 
 

@@ -41,7 +41,7 @@ _COLLOCATION = (
 _ONE_EQUILIBRIUM = "One equilibrium is reported for each scenario; it is not shown to be the only one."
 _BY_KIND = {
     "grid": "",
-    "threshold": "Thresholds in {design.vary} were found by a scan of {design.points} points and bracketing.",
+    "threshold": "Thresholds in {search.vary} were found by a scan of {search.points} points and bracketing.",
     "one_at_a_time": "In a one-way analysis each parameter was moved by ±{design.step:.0%}.",
     "sobol": "Sobol indices (Saltelli et al. 2010) were estimated from {design.samples:,} base samples, with "
     "SALib (Herman & Usher 2017).",
@@ -71,7 +71,9 @@ def describe_model(studies: Sequence[Study], contents: Sequence[Mapping[str, Any
 def _methods(studies: Sequence[Study], contents: Sequence[Mapping[str, Any]]) -> list[str]:
     model = studies[0].model
     size, failed = sum(study.size for study in studies), sum(each["failed"] for each in contents)
-    fitted = [f"{fit.vary} to {fit.output}" for s in studies if s.calibration for fit in s.calibration.parts]
+    fitted = [
+        f"{fit.vary} to {fit.output}" for s in studies if s.calibration for fit in s.calibration.entries
+    ]
     outcome = f"{size - failed:,} of {size:,} scenarios were solved with vaxsolve {__version__}"
     if not isinstance(model, ClosedFormModel):
         tolerances = joined(f"{value:g}" for value in sorted({study.tolerance for study in studies}))
@@ -84,7 +86,7 @@ def _methods(studies: Sequence[Study], contents: Sequence[Mapping[str, Any]]) ->
         f"In each scenario of a calibrated study we fitted {joined(dict.fromkeys(fitted))}."
         if fitted
         else "",
-        *(_BY_KIND[study.kind].format(design=study.design) for study in studies),
+        *(_BY_KIND[study.kind].format(design=study.design, search=study.search) for study in studies),
         *(text for study in studies for text in _how_chosen(study)),
         f"{outcome}.",
     ]
@@ -97,11 +99,11 @@ def _how_chosen(study: Study) -> list[str]:
         texts.append("Rank correlations were imposed through a Gaussian copula." * bool(design.correlations))
     if search := study.optimisation:
         texts.append(
-            f"We chose {joined(search.sought)} to {search.goal} {search.output}, by a scan of the whole "
+            f"We chose {joined(search.sought)} to {search.goal} {search.outputs[0]}, by a scan of the whole "
             "range "
             "followed by sequential quadratic programming and a compass search from each of its peaks."
         )
-    if study.comparison and study.sampled:
+    if study.comparison and study.design:
         texts.append(
             "Policies were compared on common draws, by expected net benefit. The value of partial "
             "information was estimated by spline regression (Strong et al. 2014)."

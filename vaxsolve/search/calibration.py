@@ -1,18 +1,18 @@
 """`calibrate`: fits one parameter, in each scenario, so that an output meets a target."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from vaxsolve.arrays import Columns, Floats, Indices
+from vaxsolve.arrays import Floats
 from vaxsolve.designs.factors import read_interval
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import mapping, within
 from vaxsolve.inputs.parameters import (
     check_names_free,
     complete,
-    find_parameter,
     in_range,
     limits,
     numeric_parameter,
@@ -21,7 +21,8 @@ from vaxsolve.inputs.parameters import (
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.modelling import Model, Parameter
 from vaxsolve.search.crossings import CrossingSearch
-from vaxsolve.search.direct import ModelSolver, Solved
+from vaxsolve.search.direct import Solved
+from vaxsolve.search.protocol import FAILED, Finding, Search, Trials
 
 # The search widens in stages, so that extreme values, which may solve slowly, are tried only when needed.
 WIDENINGS = ((1.25, 2), (4, 10, 30), (1e2, 1e3, 1e4, 1e6, 1e9))
@@ -31,78 +32,48 @@ ALLOWED_MISS = 10
 
 
 @dataclass(frozen=True)
-class Calibration:
-    """The targets are not here: they are a column of the scenarios."""
+class Entry:
+    """One parameter to fit, from `start` and within `between`, and the output that has a target."""
 
     vary: str
     output: str
-    between: tuple[float, float] | None = None
-    solves_per_scenario = 20
+    between: tuple[float, float]
+    start: float
+    # These are no part of the key of stored rows. Targets become a column of the scenarios.
+    parameter: Parameter = field(repr=False)
+    column: Parameter = field(repr=False)
+    target: float | str = field(repr=False)  # A number, or the header under which each case has its own.
 
-    @property
-    def sought(self) -> tuple[str, ...]:
-        return (self.vary,)
-
-    @property
-    def parts(self) -> tuple["Calibration", ...]:
-        return (self,)
-
-    @property
-    def target_column(self) -> str:
-        return f"target_{self.output}"
-
-    def target(self, model: Model) -> Parameter:
-        """What a target is read as."""
-        kind: Any = single_output(model, self.output).kind
-        return Parameter(self.target_column, None, kind=kind)
-
-    def solve(self, solver: ModelSolver, values: Columns) -> Solved:
-        """Of several values that fit, take the one nearest the default in the first stage that finds any."""
-        target = values[self.target_column]
-        search = CrossingSearch(solver, values, self.vary, self.output, target)
-        parameter = find_parameter(solver.model, self.vary)
-        start = self.start(solver.model)
-        fitted = np.full(len(target), np.nan)
+    def fit(self, trials: Trials) -> list[Finding]:
+        """Of several values that fit, takes the one nearest the start in the first stage that finds any."""
+        targets = trials.scenarios[self.column.name]
+        search = CrossingSearch(trials, targets)
+        fits: dict[int, list[float]] = {}
         jumps: dict[int, float] = {}
-        pending = np.arange(len(target))
-        for points in [*self.stages(parameter, start), None]:
+        pending = trials.rows
+        for points in [*self.stages(), None]:
             if points is None:
                 search.zoom(pending)
             else:
                 search.scan(pending, points)
-            _keep_nearest(fitted, *search.matches(pending, solver.tolerance), start)
-            found = search.crossings(pending[np.isnan(fitted[pending])])
-            met = found.miss <= ALLOWED_MISS * solver.tolerance
-            _keep_nearest(fitted, found.rows[met], found.values[met], start)
-            jumps |= zip(found.rows[~met].tolist(), found.values[~met].tolist(), strict=True)
-            pending = pending[np.isnan(fitted[pending])]
-        failures = {row: self._why_not(search, row, target[row], jumps.get(row)) for row in pending.tolist()}
-        solved = search.finish(fitted, failures)
-        self.confirm(solved, solver.tolerance)
-        return solved
+            fits |= search.matches(pending)
+            for row, crossings in search.crossings(np.setdiff1d(pending, list(fits))).items():
+                if met := [
+                    found.value for found in crossings if found.miss <= ALLOWED_MISS * trials.tolerance
+                ]:
+                    fits[row] = met
+                jumps[row] = crossings[-1].value
+            pending = np.setdiff1d(pending, list(fits))
+        return [
+            Finding("fitted", "", [(min(fits[row], key=lambda value: abs(value - self.start)),)])
+            if row in fits
+            else Finding(FAILED, self._why_not(search, row, targets[row], jumps.get(row)))
+            for row in trials.rows.tolist()
+        ]
 
-    def confirm(self, solved: Solved, tolerance: float) -> None:
-        """Adds the targets to the rows, and fails any that missed its own in the end."""
-        target, reached = solved.values[self.target_column], solved.batch.outputs[self.output]
-        missed = (target != 0) & ~(abs(reached - target) <= 2 * ALLOWED_MISS * tolerance * abs(target))
-        for row in np.flatnonzero(missed).tolist():
-            where = f"{self.vary} = {solved.values[self.vary][row]:.7g}"
-            reason = f"{self.output} met its target at {where}, but not when solved again."
-            solved.batch.failures.setdefault(row, reason)
-        solved.extra[self.target_column] = target
-
-    def start(self, model: Model) -> float:
-        parameter, default = find_parameter(model, self.vary), float(complete(model, {}, 1)[self.vary][0])
-        low, high = self.between or limits(parameter)
-        if low <= default <= high:
-            return default
-        if np.isfinite(high - low):
-            return (low + high) / 2
-        return low + 1 if np.isfinite(low) else high - 1 if np.isfinite(high) else 0.0
-
-    def stages(self, parameter: Parameter, start: float) -> list[Floats]:
-        """Points ever farther from `start`: by shrinking the distance to a limit, or by growing."""
-        low, high = self.between or limits(parameter)
+    def stages(self) -> list[Floats]:
+        """Points ever farther from the start: by shrinking the distance to a limit, or by growing."""
+        (low, high), start = self.between, self.start
         scale = abs(start) or 1.0
         stages: list[Floats] = []
         for stage, widening in enumerate(WIDENINGS):
@@ -119,47 +90,64 @@ class Calibration:
             if np.isfinite(high - low) and stage == 1:
                 points.append(np.linspace(low, high, EVEN_POINTS))
             new = np.setdiff1d(np.concatenate(points), np.concatenate([[], *stages]))
-            stages.append(new[in_range(parameter, new) & (low <= new) & (new <= high)])
+            stages.append(new[in_range(self.parameter, new) & (low <= new) & (new <= high)])
         return stages
 
     def _why_not(self, search: CrossingSearch, row: int, target: float, jump: float | None) -> str:
-        failure = f" Also, {search.failures[row]}" if row in search.failures else ""
-        opening = f"{self.output} cannot reach {target:.7g}"
-        if (reach := search.reach(row)) is None:
+        opening, failure = f"{self.output} cannot reach {target:.7g}", search.failure(row, " Also,")
+        tried, seen = search.defined(row)
+        if not len(seen):
             return f"{opening}: it is undefined at every {self.vary} tried.{failure}"
-        low, high = search.span(row)
         skips = "" if jump is None else f", but skips the target at {self.vary} = {jump:.7g}"
-        side = " The target is too low." * bool(target < reach[0]) + " The target is too high." * bool(
-            target > reach[1]
-        )
+        side = "low" if target < seen.min() else "high" if target > seen.max() else ""
         return (
-            f"{opening}: the reachable range is {reach[0]:.7g} to {reach[1]:.7g} "
-            f"for {self.vary} from {low:.6g} to {high:.6g}{skips}.{side}{failure}"
+            f"{opening}: the reachable range is {seen.min():.7g} to {seen.max():.7g} for {self.vary} from "
+            f"{tried[0]:.6g} to {tried[-1]:.6g}{skips}.{side and f' The target is too {side}.'}{failure}"
         )
 
 
-def _keep_nearest(fitted: Floats, rows: Indices, values: Floats, start: float) -> None:
-    order = np.lexsort((abs(values - start), rows))
-    distinct, first = np.unique(rows[order], return_index=True)
-    fitted[distinct] = values[order][first]
+@dataclass(frozen=True)
+class Calibration(Search):
+    entries: tuple[Entry, ...]
+
+    def find(self, trials: Trials) -> Iterable[Finding]:
+        return self.entries[0].fit(trials)
+
+    def report(self, solved: Solved, findings: Sequence[Finding], tolerance: float) -> None:
+        """Adds the targets to the rows, and fails any that missed its own in the end."""
+        for entry in self.entries:
+            target, reached = solved.values[entry.column.name], solved.batch.outputs[entry.output]
+            missed = (target != 0) & ~(abs(reached - target) <= 2 * ALLOWED_MISS * tolerance * abs(target))
+            for row in np.flatnonzero(missed).tolist():
+                where = f"{entry.vary} = {solved.values[entry.vary][row]:.7g}"
+                reason = f"{entry.output} met its target at {where}, but not when solved again."
+                solved.batch.failures.setdefault(row, reason)
+            solved.extra[entry.column.name] = target
 
 
-def read_calibration(model: Model, name: str, entry: object) -> tuple[Calibration, float | str]:
-    """One entry, and its target: a number, or the name of the column that holds one for each row."""
+def read_entry(model: Model, name: str, setting: object) -> Entry:
     parameter = numeric_parameter(model, name)
     with within(name):
-        targets = dict(mapping(entry))
-        between = None
+        targets = dict(mapping(setting))
+        low, high = limits(parameter)
         if "between" in targets:
             with within("between"):
-                low, high = read_interval(model, parameter, targets.pop("between"))
-            between = (float(low), float(high))
+                low, high = map(float, read_interval(model, parameter, targets.pop("between")))
         if len(targets) != 1:
             raise InputError("give exactly one target, as {output: value}.")
-        ((output_name, target),) = targets.items()
-        output = single_output(model, output_name)
-        calibration = Calibration(name, output.name, between)
-        check_names_free(model, [calibration.target_column])
-        if isinstance(target, str) and target.strip()[:1].isalpha():
-            return calibration, target
-        return calibration, float(exact_quantity("the target", target, output.kind, model.time_unit))
+        ((output, target),) = targets.items()
+        kind: Any = single_output(model, output).kind
+        column = Parameter(f"target_{output}", None, kind=kind)
+        check_names_free(model, [column.name])
+        if not (isinstance(target, str) and target.strip()[:1].isalpha()):
+            target = float(exact_quantity("the target", target, kind, model.time_unit))
+    start = _start(float(complete(model, {}, 1)[name][0]), low, high)
+    return Entry(name, output, (low, high), start, parameter, column, target)
+
+
+def _start(default: float, low: float, high: float) -> float:
+    if low <= default <= high:
+        return default
+    if np.isfinite(high - low):
+        return (low + high) / 2
+    return low + 1 if np.isfinite(low) else high - 1 if np.isfinite(high) else 0.0

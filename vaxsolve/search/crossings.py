@@ -1,48 +1,39 @@
-"""Finds where an output meets a level as one parameter varies, for many scenarios at once.
+"""Finds where an output meets a target as one parameter varies, for many scenarios at once.
 
-Every step asks the model for one batch. What is tried for a scenario depends on that scenario alone.
+Every step asks the model for one batch.
 """
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
-from vaxsolve.arrays import Columns, Flags, Floats, Indices
-from vaxsolve.inputs.parameters import allowed, complete, row_count, take
-from vaxsolve.search.direct import ModelSolver, Solved
+from vaxsolve.arrays import Flags, Floats, Indices
+from vaxsolve.search.protocol import Trials
 
-LARGEST_BATCH = 50_000
 ZOOM_STEPS = 30
-# A bracket is narrowed to this part of its first width. If the output then still misses the level by more
+# A bracket is narrowed to this part of its first width. If the output then still misses the target by more
 # than JUMP times its first change across the bracket, it is not continuous there.
 NARROWEST, JUMP = 1e-12, 1e-3
 
 
-@dataclass(frozen=True)
-class Crossings:
-    """Ordered by row, then by value."""
-
-    rows: Indices
-    values: Floats
-    miss: Floats  # By how much the output misses the level: relative to it, or for 0 to its change nearby.
-    jumps: Flags
+class Crossing(NamedTuple):
+    value: float
+    miss: float  # By how much the output misses the target: relative to it, or for 0 to its change nearby.
+    is_jump: bool
 
 
 class CrossingSearch:
-    def __init__(
-        self, solver: ModelSolver, values: Columns, parameter: str, output: str, level: Floats
-    ) -> None:
-        self._solver, self._values, self._parameter, self._output = solver, values, parameter, output
-        self._level = level
-        count = row_count(values)
-        self._seconds = np.zeros(count)
+    """`trials` has one parameter and one output, and `targets` a value of that output for each scenario."""
+
+    def __init__(self, trials: Trials, targets: Floats) -> None:
+        self._trials, self._targets = trials, targets
         # What has been tried, ascending along each row and padded with NaN. An undefined output is NaN.
-        self._tried, self._found = np.empty((count, 0)), np.empty((count, 0))
-        self.failures: dict[int, str] = {}
+        self._tried, self._found = np.empty((len(targets), 0)), np.empty((len(targets), 0))
 
     def scan(self, rows: Indices, points: Floats) -> None:
         """Try `points`, shared or one list for each of `rows`. NaN is skipped."""
-        tried = np.full((len(self._level), points.shape[-1]), np.nan)
+        tried = np.full((len(self._targets), points.shape[-1]), np.nan)
         tried[rows] = points
         found = np.full_like(tried, np.nan)
         row, column = np.nonzero(np.isfinite(tried))
@@ -65,7 +56,7 @@ class CrossingSearch:
                 x, y = (np.take_along_axis(t, best[:, None] + [-1, 0, 1], axis=1) for t in (tried, height))
                 drop = y[:, 1:2] - y[:, ::2]
                 at_edge = (np.isfinite(x) & np.isnan(y)).any(axis=1)
-                at_peak = (drop > 0).all(axis=1) & (drop.max(axis=1) > self._solver.tolerance * abs(y[:, 1]))
+                at_peak = (drop > 0).all(axis=1) & (drop.max(axis=1) > self._trials.tolerance * abs(y[:, 1]))
                 tied = (drop[:, 0] > 0) & (drop[:, 1] == 0) & (step == 0)  # A plateau, or a peak midway.
                 closer = np.isfinite(y[:, 1]) & (at_edge | at_peak | tied)
                 active = active[closer]
@@ -73,49 +64,45 @@ class CrossingSearch:
                     break
                 self.scan(active, (x[:, ::2] / 2 + x[:, 1:2] / 2)[closer])
 
-    def reach(self, row: int) -> tuple[float, float] | None:
-        """The lowest and highest output seen, if any."""
-        found = self._found[row][np.isfinite(self._found[row])]
-        return (float(found.min()), float(found.max())) if len(found) else None
+    def defined(self, row: int) -> tuple[Floats, Floats]:
+        """The values tried at which the output is defined, ascending, and the output there."""
+        known = np.isfinite(self._found[row])
+        return self._tried[row, known], self._found[row, known]
 
-    def span(self, row: int) -> tuple[float, float]:
-        """The lowest and highest value tried at which the output is defined."""
-        tried = self._tried[row][np.isfinite(self._found[row])]
-        return float(tried[0]), float(tried[-1])
+    def failure(self, row: int, opening: str) -> str:
+        return self._trials.failure(row, opening, lambda point: f"{self._trials.sought[0]} = {point[0]:.6g}")
 
-    def matches(self, rows: Indices, tolerance: float) -> tuple[Indices, Floats]:
-        """The rows and values already tried at which the output is within `tolerance` of the level."""
-        level = self._level[rows, None]
-        row, column = np.nonzero(abs(self._found[rows] - level) <= tolerance * abs(level))
-        return rows[row], self._tried[rows[row], column]
+    def matches(self, rows: Indices) -> dict[int, list[float]]:
+        """By row, the values already tried at which the output is within the tolerance of the target."""
+        targets = self._targets[rows, None]
+        is_met = abs(self._found[rows] - targets) <= self._trials.tolerance * abs(targets)
+        some = is_met.any(axis=1)
+        return {
+            row: self._tried[row, met].tolist() for row, met in zip(rows[some], is_met[some], strict=True)
+        }
 
-    def crossings(self, rows: Indices) -> Crossings:
-        """Narrow down each change between being below, at and above the level."""
+    def crossings(self, rows: Indices) -> dict[int, list[Crossing]]:
+        """By row and ascending, each change between being below, at and above the target, narrowed down."""
         row, column = np.nonzero(np.isfinite(self._found[rows]))
         row = rows[row]
-        x, gap = self._tried[row, column], self._found[row, column] - self._level[row]
+        x, gap = self._tried[row, column], self._found[row, column] - self._targets[row]
         left = np.flatnonzero((row[:-1] == row[1:]) & (np.sign(gap[:-1]) != np.sign(gap[1:])))
-        if not len(left):
-            return Crossings(row[left], x[left], x[left], np.zeros(0, dtype=bool))
-        return self._narrow(row[left], x[left], x[left + 1], gap[left], gap[left + 1])
-
-    def finish(self, value: Floats, failures: dict[int, str]) -> Solved:
-        """Solve each row at its `value`, unless that is NaN, and count the whole search in its time."""
-        values = self._at(np.arange(len(value)), value)
-        batch = self._solver.solve(values, wanted=np.isfinite(value))
-        batch.failures |= failures
-        batch.seconds = batch.seconds + self._seconds
-        return Solved(values, batch)
+        found = defaultdict(list)
+        if len(left):
+            narrowed = self._narrow(row[left], x[left], x[left + 1], gap[left], gap[left + 1])
+            for owner, *crossing in zip(row[left].tolist(), *(a.tolist() for a in narrowed), strict=True):
+                found[owner].append(Crossing(*crossing))
+        return found
 
     def _narrow(
         self, rows: Indices, low: Floats, high: Floats, gap_low: Floats, gap_high: Floats
-    ) -> Crossings:
+    ) -> tuple[Floats, Floats, Flags]:
         from scipy.optimize.elementwise import find_root
 
         change = np.maximum(abs(gap_low), abs(gap_high))
-        level = abs(self._level[rows])
-        scale = np.where(level > 0, np.minimum(level, change), change)
-        # Where one end is exactly at the level, the output may rest there. Counting that as the far side
+        size = abs(self._targets[rows])
+        scale = np.where(size > 0, np.minimum(size, change), change)
+        # Where one end is exactly at the target, the output may rest there. Counting that as the far side
         # makes the search end where the rest does.
         resting = (gap_low == 0) | (gap_high == 0)
         far_side = np.where(resting, -np.sign(gap_low + gap_high), 0.0)
@@ -127,49 +114,24 @@ class CrossingSearch:
             gap = np.where(fraction == 0, gap_low[bracket], gap_high[bracket])
             new = (fraction > 0) & (fraction < 1)
             row = rows[bracket[new]]
-            gap[new] = self._evaluate(row, position(fraction, bracket)[new]) - self._level[row]
+            gap[new] = self._evaluate(row, position(fraction, bracket)[new]) - self._targets[row]
             side = np.where(gap == 0, far_side[bracket], np.sign(gap))
             return np.where(resting[bracket], side, gap / scale[bracket])
 
-        count = len(rows)
-        tolerances = {"xatol": NARROWEST, "xrtol": 0.0, "fatol": 1e-3 * self._solver.tolerance, "frtol": 0.0}
+        tolerances = {"xatol": NARROWEST, "xrtol": 0.0, "fatol": 1e-3 * self._trials.tolerance, "frtol": 0.0}
         with np.errstate(all="ignore"):
-            root = find_root(
-                scaled_gap,
-                (np.zeros(count), np.ones(count)),
-                args=(np.arange(count),),
-                tolerances=tolerances,
-                maxiter=200,
-            )
+            brackets = np.arange(len(rows))
+            root = find_root(scaled_gap, (0.0, 1.0), args=(brackets,), tolerances=tolerances, maxiter=200)
         (first, second), (gap_first, gap_second) = root.bracket, root.f_bracket
         use_first = np.where(resting, gap_first * far_side > 0, ~(abs(gap_second) < abs(gap_first)))
         values = position(np.where(use_first, first, second), slice(None))
         miss = abs(np.where(use_first, gap_first, gap_second)) * scale
-        step = miss.copy()
         beyond = position(np.where(use_first, second, first), slice(None))
-        miss[resting] = abs(self._evaluate(rows[resting], values[resting]) - self._level[rows[resting]])
-        step[resting] = abs(self._evaluate(rows[resting], beyond[resting]) - self._level[rows[resting]])
-        undefined = np.isnan(gap_first + gap_second + step)
-        jumps = undefined | (step > np.maximum(JUMP * change, self._solver.tolerance * level))
-        return Crossings(rows, values, miss / np.where(level > 0, level, change), jumps)
+        # At the edge of a rest the output is at the target, and a jump shows only just beyond.
+        miss[resting] = abs(self._evaluate(rows[resting], beyond[resting]) - self._targets[rows[resting]])
+        undefined = np.isnan(gap_first + gap_second + miss)
+        jumps = undefined | (miss > np.maximum(JUMP * change, self._trials.tolerance * size))
+        return values, np.where(resting, 0.0, miss / np.where(size > 0, size, change)), jumps
 
-    def _at(self, rows: Indices, value: Floats) -> Columns:
-        given = {**take(self._values, rows), self._parameter: value}
-        return complete(self._solver.model, given, len(rows), [self._parameter])
-
-    def _evaluate(self, rows: Indices, value: Floats) -> Floats:
-        solver = replace(self._solver, paths=False)
-        found = np.empty(len(rows))
-        for start in range(0, len(rows), LARGEST_BATCH):
-            part = slice(start, start + LARGEST_BATCH)
-            values = self._at(rows[part], value[part])
-            batch = solver.solve(values, wanted=allowed(solver.model, values))
-            found[part] = batch.outputs[self._output]
-            np.add.at(self._seconds, rows[part], batch.seconds)
-            for position, reason in sorted(batch.failures.items()):
-                found[start + position] = np.nan
-                where = f"{self._parameter} = {value[start + position]:.6g}"
-                self.failures.setdefault(
-                    int(rows[start + position]), f"the solve at {where} failed: {reason}"
-                )
-        return np.where(np.isfinite(found), found, np.nan)
+    def _evaluate(self, rows: Indices, values: Floats) -> Floats:
+        return self._trials(rows, values[:, None])[:, 0]

@@ -1,18 +1,17 @@
 """`calibrate` with several entries: fits as many parameters as there are targets, in each scenario."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
-from vaxsolve.arrays import Columns, Floats
+from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_mapping, quoted
-from vaxsolve.inputs.parameters import find_parameter, in_range, limits
+from vaxsolve.inputs.parameters import in_range, take
 from vaxsolve.modelling import Model
-from vaxsolve.search.calibration import ALLOWED_MISS, Calibration, read_calibration
-from vaxsolve.search.direct import ModelSolver, Solved
-from vaxsolve.search.trials import Trials, each_scenario, even_scan, local_bests, solved_at
+from vaxsolve.search.calibration import ALLOWED_MISS, Calibration, Entry, read_entry
+from vaxsolve.search.protocol import FAILED, Finding, Trials
+from vaxsolve.search.scans import even_scan, local_bests
 
 MOST_FITTED = 6
 POINTS_A_PARAMETER, MOST_STARTS, MOST_SWEEPS = 64, 8, 3
@@ -20,72 +19,43 @@ POINTS_A_PARAMETER, MOST_STARTS, MOST_SWEEPS = 64, 8, 3
 SLOPE_STEP, APART = 1e-5, 0.02
 
 
-@dataclass(frozen=True)
-class JointCalibration:
-    parts: tuple[Calibration, ...]
-
-    @property
-    def sought(self) -> tuple[str, ...]:
-        return tuple(part.vary for part in self.parts)
-
-    @property
-    def solves_per_scenario(self) -> int:
-        return 200 * len(self.parts)
-
-    def solve(self, solver: ModelSolver, values: Columns) -> Solved:
-        points, seconds = [], []
-        failures: dict[int, str] = {}
-        for row, scenario in enumerate(each_scenario(values)):
-            fit = _Fit(self, solver, scenario)
-            found = fit.only_solution()
-            failures |= {row: found} if isinstance(found, str) else {}
-            points.append(np.full(len(self.parts), np.nan) if isinstance(found, str) else found)
-            seconds.append(fit.trials.seconds)
-        columns = np.reshape(points, (-1, len(self.parts))).T
-        solved = solved_at(solver, values, dict(zip(self.sought, columns, strict=True)), failures, seconds)
-        for part in self.parts:
-            part.confirm(solved, solver.tolerance)
-        return solved
+class JointCalibration(Calibration):
+    def find(self, trials: Trials) -> Iterator[Finding]:
+        return (_Fit(self.entries, trials, row).only_solution() for row in trials.rows.tolist())
 
 
 class _Fit:
     """One scenario's search: SciPy's least squares, from the defaults and from the basins of a scan."""
 
-    def __init__(self, problem: JointCalibration, solver: ModelSolver, scenario: Columns) -> None:
-        self.parts, self.solver, self.scenario = problem.parts, solver, scenario
-        self.sought = problem.sought
-        self.trials = Trials(solver, scenario, self.sought, [part.output for part in self.parts])
-        self.targets = np.array([scenario[part.target_column][0] for part in self.parts])
-        parameters = [find_parameter(solver.model, name) for name in self.sought]
-        self.start = np.array([part.start(solver.model) for part in self.parts])
-        self.stages = [
-            part.stages(p, x) for part, p, x in zip(self.parts, parameters, self.start, strict=True)
-        ]
-        ends = np.array([part.between or limits(p) for part, p in zip(self.parts, parameters, strict=True)])
-        for parameter, pair in zip(parameters, ends, strict=True):
-            is_open = np.isfinite(pair) & ~in_range(parameter, pair)
+    def __init__(self, entries: tuple[Entry, ...], trials: Trials, row: int) -> None:
+        self.entries, self.trials, self.row, self.outputs_at = entries, trials, row, trials.of_row(row)
+        self.targets = np.array([trials.scenarios[entry.column.name][row] for entry in entries])
+        self.start = np.array([entry.start for entry in entries])
+        ends = np.array([entry.between for entry in entries], dtype=float)
+        for entry, pair in zip(entries, ends, strict=True):
+            is_open = np.isfinite(pair) & ~in_range(entry.parameter, pair)
             pair[is_open] += (np.array([1, -1]) * np.maximum(1e-12 * abs(pair), 1e-100))[is_open]
         self.low, self.high = ends.T
-        self.cube = even_scan(len(self.parts), POINTS_A_PARAMETER * len(self.parts))
+        self.cube = even_scan(len(entries), POINTS_A_PARAMETER * len(entries))
         # A miss is measured against the target, or for 0 against the output's usual size.
-        usual = np.ma.median(abs(np.ma.masked_invalid(self.trials(self.scan(2)))), axis=0).filled(0)
+        usual = np.ma.median(abs(np.ma.masked_invalid(self.outputs_at(self.scan(2)))), axis=0).filled(0)
         self.sizes = np.where(self.targets != 0, abs(self.targets), np.where(usual > 0, usual, 1))
 
     def scan(self, stages: int) -> Floats:
         """Each axis spans the values that a fit of that parameter alone would try in these many stages."""
-        axes = [np.sort(np.concatenate(each[:stages])) for each in self.stages]
+        axes = [np.sort(np.concatenate(entry.stages()[:stages])) for entry in self.entries]
         return np.column_stack([np.quantile(axis, at) for axis, at in zip(axes, self.cube.T, strict=True)])
 
     def misses(self, points: Floats) -> Floats:
         """Relative near the targets, and logarithmic far off, where outputs span orders of magnitude."""
         knees = self.sizes / 10
-        return np.arcsinh(self.trials(points) / knees) - np.arcsinh(self.targets / knees)
+        return np.arcsinh(self.outputs_at(points) / knees) - np.arcsinh(self.targets / knees)
 
     def worst(self, points: Floats) -> Floats:
         return np.nan_to_num(abs(self.misses(points)).max(axis=1), nan=np.inf)
 
     def meets(self, point: Floats) -> bool:
-        miss = abs(self.trials(point[None])[0] - self.targets) / self.sizes
+        miss = abs(self.outputs_at(point[None])[0] - self.targets) / self.sizes
         return bool((miss <= ALLOWED_MISS * self.trials.tolerance).all())
 
     def size_of(self, point: Floats) -> Floats:
@@ -130,43 +100,41 @@ class _Fit:
     def from_scan(self, stages: int) -> Iterator[Floats]:
         points = self.scan(stages)
         starts = local_bests(self.cube, np.argsort(self.worst(points), kind="stable"))[:MOST_STARTS]
-        return map(self.descended, [self.start, *points[starts]])
+        yield from map(self.descended, [self.start, *points[starts]])
 
     def by_turns(self) -> Iterator[Floats]:
         """Fits each parameter to its own target in turn, by bracketing, which crosses flat stretches."""
-        point, solver = self.start.copy(), ModelSolver(self.solver.model, self.solver.tolerance)
+        point = self.start.copy()
         for _ in range(MOST_SWEEPS):
-            for k, part in enumerate(self.parts):
-                given = {**self.scenario, **dict(zip(self.sought, point, strict=True))}
+            for k, entry in enumerate(self.entries):
                 # Not completed, so that whatever follows this parameter goes on following it.
-                alone = part.solve(solver, {name: np.atleast_1d(value) for name, value in given.items()})
-                self.trials.seconds += alone.batch.seconds[0]
-                point[k] = np.nan_to_num(alone.values[part.vary][0], nan=point[k])
+                scenario = take(self.trials.scenarios, np.array([self.row]))
+                scenario |= zip(self.trials.sought, point[:, None], strict=True)
+                alone = Trials(self.trials.solver, scenario, [entry.vary], [entry.output])
+                if fits := entry.fit(alone)[0].points:
+                    point[k] = fits[0][0]
+                self.trials.seconds[self.row] += alone.seconds[0]
             yield self.descended(point.copy())
 
-    def only_solution(self) -> Floats | str:
-        """Or the reason why there is none."""
+    def only_solution(self) -> Finding:
         ends: list[Floats] = []
-        attempts: list[Callable[[], Iterator[Floats]]] = [
-            lambda: self.from_scan(2),
-            self.by_turns,
-            lambda: self.from_scan(3),
-        ]
-        for attempt in attempts:
-            ends += attempt()
+        # Each is a generator, so it runs only if those before it found no fit.
+        for attempt in self.from_scan(2), self.by_turns(), self.from_scan(3):
+            ends += attempt
             if fits := list(filter(self.meets, ends)):
                 fit = fits[int(self.worst(np.array(fits)).argmin())]
-                return self.why_not_fixed(fit, fits) or fit
-        nearest = ends[int(self.worst(np.array(ends)).argmin())]
-        also = f" Also, {self.trials.failure}" if self.trials.failure else ""
-        if np.isnan(reached := self.trials(nearest[None])[0]).any():
-            return f"The targets cannot be met: an output is undefined at every point tried.{also}"
-        outputs = zip(self.parts, reached, self.targets, strict=True)
-        gives = " and ".join(
-            f"{p.output} = {value:.7g} (target {target:.7g})" for p, value, target in outputs
-        )
-        nearest_found = f"The nearest found, {self.trials.describe(nearest)}, gives {gives}"
-        return f"The targets cannot be met together. {nearest_found}.{also}"
+                reason = self.why_not_fixed(fit, fits)
+                return Finding(FAILED, reason) if reason else Finding("fitted", "", [fit])
+        reason = self.why_not_met(ends[int(self.worst(np.array(ends)).argmin())])
+        return Finding(FAILED, reason + self.trials.failure(self.row, " Also,"))
+
+    def why_not_met(self, nearest: Floats) -> str:
+        if np.isnan(reached := self.outputs_at(nearest[None])[0]).any():
+            return "The targets cannot be met: an output is undefined at every point tried."
+        outputs = zip(self.trials.outputs, reached, self.targets, strict=True)
+        gives = " and ".join(f"{name} = {value:.7g} (target {target:.7g})" for name, value, target in outputs)
+        where = self.trials.describe(nearest)
+        return f"The targets cannot be met together. The nearest found, {where}, gives {gives}."
 
     def why_not_fixed(self, fit: Floats, fits: list[Floats]) -> str:
         """Looks for a second fit: with each parameter pushed aside and the others refitted, or far off."""
@@ -176,7 +144,7 @@ class _Fit:
         for k, step in ((k, sign * APART * sizes[k]) for k in range(len(fit)) for sign in (1, -1)):
             pushed = fit + step * (np.arange(len(fit)) == k)
             if self.low[k] <= pushed[k] <= self.high[k] and self.meets(other := self.descended(pushed, k)):
-                return self.both(fit, other, f"Choose a target that tells more of {self.sought[k]}")
+                return self.both(fit, other, f"Choose a target that tells more of {self.entries[k].vary}")
         for other in fits:
             is_beyond_a_gap = (abs(other - fit) > APART * abs(fit)).any() and not self.meets(
                 (fit + other) / 2
@@ -190,20 +158,16 @@ class _Fit:
         return f"The targets do not fix the parameters: they are met {places}. {advice}."
 
 
-def read_calibrations(
-    model: Model, setting: object
-) -> tuple[Calibration | JointCalibration, dict[Calibration, float | str]]:
-    """The set-up, and each entry's target: a number, or the name of the column that has one for each row."""
-    if len(entries := filled_mapping(setting)) > MOST_FITTED:
-        raise InputError(f"at most {MOST_FITTED} parameters can be fitted, and this names {len(entries)}.")
-    targets = dict(read_calibration(model, name, entry) for name, entry in entries.items())
-    outputs = [part.output for part in targets]
-    columns = [target for target in targets.values() if isinstance(target, str)]
-    for names in (outputs, columns):
+def read_calibration(model: Model, setting: object) -> Calibration:
+    if len(settings := filled_mapping(setting)) > MOST_FITTED:
+        raise InputError(f"at most {MOST_FITTED} parameters can be fitted, and this names {len(settings)}.")
+    entries = tuple(read_entry(model, name, entry) for name, entry in settings.items())
+    outputs = tuple(entry.output for entry in entries)
+    for names in outputs, [entry.target for entry in entries if isinstance(entry.target, str)]:
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise InputError(
                 f"{quoted(twice)} is the target of two parameters, and one target cannot fix both. "
                 "Give each its own."
             )
-    parts = tuple(targets)
-    return parts[0] if len(parts) == 1 else JointCalibration(parts), targets
+    kind, solves = (Calibration, 20) if len(entries) == 1 else (JointCalibration, 200 * len(entries))
+    return kind(tuple(settings), outputs, solves, entries)

@@ -1,20 +1,21 @@
 """`optimise`: in each scenario, the values of some parameters that are best for an output, within limits."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from vaxsolve.arrays import Columns, Floats, Indices
+from vaxsolve.arrays import Floats, Indices
 from vaxsolve.designs.sensitivity import Bounds, read_bounds
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_mapping, mapping, whole_number, within
 from vaxsolve.inputs.parameters import WHOLE_KINDS, check_names_free, single_output
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.modelling import Model
-from vaxsolve.search.direct import ModelSolver, Solved
-from vaxsolve.search.trials import Trials, each_scenario, even_scan, local_bests, solved_at
+from vaxsolve.search.direct import Solved
+from vaxsolve.search.protocol import FAILED, INFEASIBLE, Finding, Search, Trials
+from vaxsolve.search.scans import even_scan, local_bests
 
 GOALS = ("maximise", "minimise")
 KEYS = (*GOALS, "vary", "subject_to", "points")
@@ -35,68 +36,46 @@ class Limit(NamedTuple):
 
     output: str
     side: str
-    level: float
+    value: float
     is_whole: bool
 
     def __str__(self) -> str:
-        return f"{self.output} {self.side.replace('_', ' ')} {self.level:.7g}"
-
-
-class Best(NamedTuple):
-    point: Floats
-    status: str
-    note: str
+        return f"{self.output} {self.side.replace('_', ' ')} {self.value:.7g}"
 
 
 @dataclass(frozen=True)
-class Optimisation:
+class Optimisation(Search):
+    """`outputs` has the one to maximise or minimise, and then that of each limit."""
+
     goal: str
-    output: str
     bounds: Mapping[str, Bounds]
     limits: tuple[Limit, ...]
     points: int
 
-    @property
-    def sought(self) -> tuple[str, ...]:
-        return tuple(self.bounds)
+    def find(self, trials: Trials) -> Iterator[Finding]:
+        return (_Ascent(self, trials, row).best() for row in trials.rows.tolist())
 
-    @property
-    def solves_per_scenario(self) -> int:
-        return self.points + 100 * len(self.bounds)
-
-    def solve(self, solver: ModelSolver, values: Columns) -> Solved:
-        outputs = [self.output, *(limit.output for limit in self.limits)]
-        bests, seconds = [], []
-        for scenario in each_scenario(values):
-            trials = Trials(solver, scenario, self.sought, outputs)
-            bests.append(_Ascent(self, trials).best())
-            seconds.append(trials.seconds)
-        points = np.reshape([best.point for best in bests], (-1, len(self.bounds)))
-        failures = {row: best.note for row, best in enumerate(bests) if np.isnan(best.point).any()}
-        solved = solved_at(solver, values, dict(zip(self.sought, points.T, strict=True)), failures, seconds)
-        for row in solved.batch.failures.keys() - failures.keys():
-            bests[row] = Best(points[row], "failed", solved.batch.failures[row])
-        columns = [best.status for best in bests], [best.note for best in bests]
+    def report(self, solved: Solved, findings: Sequence[Finding], tolerance: float) -> None:
+        columns = [found.status for found in findings], [found.note for found in findings]
         solved.extra = dict(zip(OPTIMISE_COLUMNS, columns, strict=True))
-        return solved
 
 
 class _Ascent:
     """One scenario's search, in the unit cube: a scan, then SLSQP and a polish from each of its peaks."""
 
-    def __init__(self, problem: Optimisation, trials: Trials) -> None:
-        self.problem, self.trials = problem, trials
+    def __init__(self, problem: Optimisation, trials: Trials, row: int) -> None:
+        self.problem, self.trials, self.row, self.outputs_at = problem, trials, row, trials.of_row(row)
         self.scan = even_scan(len(problem.bounds), problem.points)
         limits = problem.limits
         senses = [problem.goal == "minimise", *(limit.side == "at_most" for limit in limits)]
         self.signs = np.where(senses, 1.0, -1.0)
-        self.levels = np.array([0.0, *(limit.level for limit in limits)])
-        scanned = np.ma.masked_invalid(trials(self.values(self.scan)))
+        self.offsets = np.array([0.0, *(limit.value for limit in limits)])
+        scanned = np.ma.masked_invalid(self.outputs_at(self.values(self.scan)))
         spreads = (scanned.max(axis=0) - scanned.min(axis=0)).filled(0)
         self.scales = np.where(spreads > 0, spreads, 1.0)
         # Aiming this far inside a limit keeps the row within it when it is solved again.
         is_measured = [False, *(not limit.is_whole for limit in limits)]
-        self.margins = 2 * trials.tolerance * abs(self.levels) * is_measured
+        self.margins = 2 * trials.tolerance * abs(self.offsets) * is_measured
 
     def values(self, places: Floats) -> Floats:
         axes = zip(self.problem.bounds.values(), places.clip(0, 1).T, strict=True)
@@ -105,7 +84,7 @@ class _Ascent:
     def scores(self, places: Floats, margins: Floats | float | None = None) -> Floats:
         """The loss, and then the excess over each limit, as parts of their spreads."""
         margins = self.margins if margins is None else margins
-        return (self.signs * (self.trials(self.values(places)) - self.levels) + margins) / self.scales
+        return (self.signs * (self.outputs_at(self.values(places)) - self.offsets) + margins) / self.scales
 
     def breaches(self, places: Floats, margins: Floats | float | None = None) -> Floats:
         scores = self.scores(places, margins)
@@ -115,19 +94,18 @@ class _Ascent:
         """The feasible by their loss, and then the others by their breach. Ties keep their order."""
         return np.lexsort((self.scores(places)[:, 0], self.breaches(places)))
 
-    def best(self) -> Best:
-        nowhere = np.full(self.scan.shape[1], np.nan)
+    def best(self) -> Finding:
         summits = self.summits()
         if not len(summits) or self.breaches(summits[:1])[0] or self.has_better_on_a_limit(summits[0]):
             self.margins = np.zeros_like(self.margins)  # What is feasible may have no inside.
             summits = self.summits()
-        if self.trials.failure:  # The best could lie just there.
-            return Best(nowhere, "failed", f"The best is unknown: {self.trials.failure}")
+        if failure := self.trials.failure(self.row, "The best is unknown:"):  # It could lie just there.
+            return Finding(FAILED, failure)
         if not len(summits):
             why = "at every point tried, an output is undefined or the model's own constraints are broken"
-            return Best(nowhere, "infeasible", f"Nothing is feasible: {why}.")
+            return Finding(INFEASIBLE, f"Nothing is feasible: {why}.")
         if self.breaches(summits[:1])[0]:
-            return Best(nowhere, "infeasible", f"Nothing is feasible: {self.nearest_miss(summits[0])}.")
+            return Finding(INFEASIBLE, f"Nothing is feasible: {self.nearest_miss(summits[0])}.")
         return self.verdict(self.snapped(summits[0]), summits)
 
     def has_better_on_a_limit(self, place: Floats) -> bool:
@@ -140,7 +118,7 @@ class _Ascent:
         peaks = self.scan[local_bests(self.scan, self.ranked(self.scan))]
         breaches = self.breaches(peaks)
         near = peaks[(breaches > 0) & np.isfinite(breaches)][:MOST_INFEASIBLE]
-        starts = [] if self.trials.failure else [*peaks[breaches == 0][:MOST_PEAKS], *near]
+        starts = [] if self.row in self.trials.failures else [*peaks[breaches == 0][:MOST_PEAKS], *near]
         summits = np.reshape([self.climbed(start) for start in starts], (-1, self.scan.shape[1]))
         return summits[self.ranked(summits)] if starts else summits
 
@@ -196,7 +174,7 @@ class _Ascent:
         on_bounds = np.where(abs(place - place.round()) < TOUCHING, place.round(), place)
         return on_bounds if self.is_as_good(on_bounds, place) else place
 
-    def verdict(self, place: Floats, summits: Floats) -> Best:
+    def verdict(self, place: Floats, summits: Floats) -> Finding:
         bounds = [
             f"{name} is at its {('lower', 'upper')[int(fraction)]} bound"
             for name, fraction in zip(self.problem.sought, place, strict=True)
@@ -212,11 +190,11 @@ class _Ascent:
         rival = next(rivals, None)
         ties = [] if rival is None else [f"{self.trials.describe(self.values(rival[None])[0])} does as well"]
         status = " and ".join(["bound"] * bool(bounds) + ["constraint"] * bool(limits)) or "interior"
-        return Best(self.values(place[None])[0], status, "; ".join([*bounds, *limits, *ties]))
+        return Finding(status, "; ".join([*bounds, *limits, *ties]), list(self.values(place[None])))
 
     def nearest_miss(self, place: Floats) -> str:
         (point,) = self.values(place[None])
-        reached, excess = self.trials(point[None])[0], self.scores(place[None])[0]
+        reached, excess = self.outputs_at(point[None])[0], self.scores(place[None])[0]
         missed = [
             f"{limit.output} is {reached[k]:.7g}, not {str(limit).partition(' ')[2]}"
             for k, limit in enumerate(self.problem.limits, 1)
@@ -237,7 +215,8 @@ def read_optimisation(model: Model, setting: object) -> Optimisation:
     with within("subject_to"):
         limits = _read_limits(model, settings["subject_to"]) if "subject_to" in settings else []
     points = whole_number("points", settings.get("points", DEFAULT_POINTS[len(bounds)]), 4, 65_536)
-    return Optimisation(goals[0], output.name, bounds, tuple(limits), points)
+    outputs, solves = (output.name, *(limit.output for limit in limits)), points + 100 * len(bounds)
+    return Optimisation(tuple(bounds), outputs, solves, goals[0], bounds, tuple(limits), points)
 
 
 def _read_limits(model: Model, setting: object) -> list[Limit]:
@@ -245,11 +224,11 @@ def _read_limits(model: Model, setting: object) -> list[Limit]:
     for name, entry in filled_mapping(setting).items():
         output = single_output(model, name)
         with within(name):
-            levels = {
-                side: float(exact_quantity(side, level, output.kind, model.time_unit))
-                for side, level in filled_mapping(mapping(entry, SIDES)).items()
+            values = {
+                side: float(exact_quantity(side, value, output.kind, model.time_unit))
+                for side, value in filled_mapping(mapping(entry, SIDES)).items()
             }
-            if levels.get("at_least", -np.inf) > levels.get("at_most", np.inf):
+            if values.get("at_least", -np.inf) > values.get("at_most", np.inf):
                 raise InputError("at_least is above at_most, so nothing can meet both.")
-        limits += [Limit(name, side, level, output.kind in WHOLE_KINDS) for side, level in levels.items()]
+        limits += [Limit(name, side, value, output.kind in WHOLE_KINDS) for side, value in values.items()]
     return limits

@@ -32,16 +32,15 @@ from vaxsolve.modelling.backend import (
 from vaxsolve.results.identity import Keys, scenario_keys
 from vaxsolve.search.calibration import Calibration
 from vaxsolve.search.direct import ModelSolver, Solved
-from vaxsolve.search.joint_calibration import JointCalibration
 from vaxsolve.search.optimisation import Optimisation
-from vaxsolve.search.threshold import Threshold
+from vaxsolve.search.protocol import Search
 from vaxsolve.study.comparison import Comparison
 from vaxsolve.study.model_key import ModelKey
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-Design = Threshold | OneAtATime | Sobol | Morris | Uncertainty | None
+Design = OneAtATime | Sobol | Morris | Uncertainty | None
 
 # A search remembers up to a few hundred points for each row.
 SEARCHED_AT_ONCE = 10_000
@@ -67,9 +66,8 @@ class Study:
     fixed: Mapping[str, float] = field(default_factory=dict)
     factors: Sequence[Factor] = ()
     kind: str = "grid"
-    design: Design = None
-    calibration: Calibration | JointCalibration | None = None
-    optimisation: Optimisation | None = None
+    design: Design = None  # A sensitivity design. It is the last of the factors.
+    search: Search | None = None
     comparison: Comparison | None = None
     tolerance: float = DEFAULT_TOLERANCE
     paths: bool = False
@@ -100,14 +98,9 @@ class Study:
         )
 
     @property
-    def sampled(self) -> OneAtATime | Sobol | Morris | Uncertainty | None:
-        """The sensitivity design, if it is one of the factors. It is then the last."""
-        return None if isinstance(self.design, Threshold) else self.design
-
-    @property
     def outer_factors(self) -> list[Factor]:
         """Those that a sensitivity design is crossed with."""
-        return [factor for factor in self.factors if factor is not self.sampled]
+        return [factor for factor in self.factors if factor is not self.design]
 
     @property
     def outer_axes(self) -> tuple[str, ...]:
@@ -115,11 +108,15 @@ class Study:
 
     @property
     def is_crossed(self) -> bool:
-        return self.sampled is not None and self.size > self.sampled.size
+        return self.design is not None and self.size > self.design.size
 
     @property
-    def search(self) -> Threshold | Calibration | JointCalibration | Optimisation | None:
-        return self.design if isinstance(self.design, Threshold) else self.calibration or self.optimisation
+    def calibration(self) -> Calibration | None:
+        return self.search if isinstance(self.search, Calibration) else None
+
+    @property
+    def optimisation(self) -> Optimisation | None:
+        return self.search if isinstance(self.search, Optimisation) else None
 
     @property
     def sought(self) -> tuple[str, ...]:

@@ -29,10 +29,12 @@ from vaxsolve.modelling.backend import (
     path_columns,
 )
 from vaxsolve.models import find_model
+from vaxsolve.search.calibration import Calibration
 from vaxsolve.search.direct import read_tolerance
-from vaxsolve.search.joint_calibration import read_calibrations
+from vaxsolve.search.joint_calibration import read_calibration
 from vaxsolve.search.optimisation import OPTIMISE_COLUMNS, read_optimisation
-from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold, read_threshold
+from vaxsolve.search.protocol import Search
+from vaxsolve.search.threshold import THRESHOLD_COLUMNS, read_threshold
 from vaxsolve.study.checking import checked
 from vaxsolve.study.comparison import CASE_LABEL, read_comparison
 from vaxsolve.study.definition import Design, Study
@@ -46,6 +48,11 @@ SAMPLERS: dict[str, Callable[[Model, object], Design]] = {
     "morris": sensitivity.read_morris,
     "uncertainty": sensitivity.read_uncertainty,
 }
+SEARCHES: dict[str, Callable[[Model, object], Search]] = {
+    "threshold": read_threshold,
+    "calibrate": read_calibration,
+    "optimise": read_optimisation,
+}
 KINDS = ("threshold", "one_at_a_time", *SAMPLERS)
 CROSSED = ("cases", "table", "grid")
 ASKED = (*CROSSED, *KINDS, "calibrate", "optimise", "compare")
@@ -53,7 +60,7 @@ KEYS = ("model", "question", "set", *ASKED, "paths", "tolerance", "figures")
 # A study has one design and one search at most. Only draws from distributions can weigh a decision.
 EXCLUSIVE = (
     KINDS,
-    ("threshold", "calibrate", "optimise"),
+    tuple(SEARCHES),
     ("threshold", "one_at_a_time", "sobol", "morris", "compare"),
 )
 TABLE_KEYS = ("file", "sheet", "encoding", "decimal", "labels", "columns", "where")
@@ -89,17 +96,16 @@ def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Stu
     with within("set"):
         fixed = read_fixed(model, mapping(settings.get("set", {})))
     sources = {"set": list(fixed)}
-    calibration, optimisation, target_columns = None, None, {}
-    if "calibrate" in settings:
-        with within("calibrate"):
-            calibration, targets = read_calibrations(model, settings["calibrate"])
-        sources["calibrate"] = list(calibration.sought)
-        fixed |= {part.target_column: value for part, value in targets.items() if isinstance(value, float)}
-        target_columns = {name: part.target(model) for part, name in targets.items() if isinstance(name, str)}
-    if "optimise" in settings:
-        with within("optimise"):
-            optimisation = read_optimisation(model, settings["optimise"])
-        sources["optimise"] = list(optimisation.sought)
+    search, target_columns = None, {}
+    for key in SEARCHES.keys() & settings.keys():  # There is one at most.
+        with within(key):
+            search = SEARCHES[key](model, settings[key])
+        sources[key] = list(search.sought)
+    for entry in search.entries if isinstance(search, Calibration) else ():
+        if isinstance(entry.target, str):
+            target_columns[entry.target] = entry.column
+        else:
+            fixed[entry.column.name] = entry.target
 
     crossed = _read_crossed(model, settings, target_columns)
     factors = [factor for parts in crossed.values() for factor in parts]
@@ -107,16 +113,14 @@ def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Stu
     design: Design = None
     with within(kind):
         if kind == "threshold":
-            design = read_threshold(model, settings[kind])
+            sources[kind] = sources.pop(kind)  # A message names the kind of study last.
         elif kind == "one_at_a_time":
             sought = dict.fromkeys(sources.get("calibrate", []), "it is calibrated")
             sought |= dict.fromkeys(sources.get("optimise", []), "it is optimised")
             design = read_one_at_a_time(model, settings[kind], fixed, sought, factors)
         elif kind in SAMPLERS:
             design = SAMPLERS[kind](model, settings[kind])
-    if isinstance(design, Threshold):
-        sources[kind] = [design.vary]
-    elif design is not None:
+    if design is not None:
         factors.append(design)
         sources[kind] = [] if kind == "one_at_a_time" else list(design.names)
     _check_set_once(sources, factors)
@@ -130,8 +134,7 @@ def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Stu
         factors=factors,
         kind=kind,
         design=design,
-        calibration=calibration,
-        optimisation=optimisation,
+        search=search,
         comparison=comparison,
         tolerance=read_tolerance(settings.get("tolerance", DEFAULT_TOLERANCE)),
         paths=_read_paths(model, settings.get("paths", False)),

@@ -29,7 +29,7 @@ class Policies:
         assert results.study.comparison
         self.results, self.comparison = results, results.study.comparison
         self.labels, self.against = self.comparison.policies, self.comparison.against
-        self.is_sampled = results.study.sampled is not None
+        self.is_sampled = results.study.design is not None
         benefits = self.comparison.benefit_sign * self.column(self.comparison.benefit)
         costs = self.column(self.comparison.cost) if self.comparison.cost else np.zeros_like(benefits)
         self._lacking = np.isnan(benefits + costs)

@@ -153,9 +153,9 @@ def _decision(policies: Policies) -> Table:
 
 
 def partial_values(policies: Policies, prices: Sequence[float] | Floats) -> list[dict[str, Any]]:
-    assert policies.results.study.sampled
+    assert policies.results.study.design
     rows = []
-    for name in policies.results.study.sampled.names:
+    for name in policies.results.study.design.names:
         drawn = policies.column(name)[policies.kept, 0]
         smoother = Smoother(drawn) if policies.draws >= FEWEST_DRAWS and np.ptp(drawn) else None
         for price in prices:

@@ -15,5 +15,4 @@ def draw(results: Results) -> Figure:
         return message(f"No scenario has a best. In the first: {results.bookkeeping('message')[0]}")
     if many_cases(results.study):  # They are ranked by one column.
         return draw_sweep(results, search.sought[:1])
-    outputs = [search.output, *(limit.output for limit in search.limits)]
-    return draw_sweep(results, list(dict.fromkeys([*search.sought, *outputs])))
+    return draw_sweep(results, list(dict.fromkeys([*search.sought, *search.outputs])))

@@ -39,7 +39,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 def draw(results: Results) -> Figure:
     """Rows are outputs. Lines are the values of a numeric axis, and columns those of another."""
-    results, sampled = results.by_combination(), results.study.sampled
+    results, sampled = results.by_combination(), results.study.design
     dimensions = [d for d in results.dimensions if not sampled or not set(d) & set(sampled.names)]
     dimensions.sort(key=lambda dimension: not results.is_numeric(dimension[0]))
     by_line, by_column = dimensions[:1], dimensions[1:][-1:]

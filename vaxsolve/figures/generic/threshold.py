@@ -1,4 +1,4 @@
-"""The value of the varied parameter at which the output crosses its level."""
+"""The value of the varied parameter at which the output crosses its target."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,14 +12,14 @@ from vaxsolve.search.threshold import Threshold
 
 
 def draw(results: Results) -> Figure:
-    design = results.study.design
-    assert isinstance(design, Threshold)
-    title, values = threshold_title(results, design), results.numbers(design.vary)
+    search = results.study.search
+    assert isinstance(search, Threshold)
+    title, values = threshold_title(results, search), results.numbers(search.vary)
     results.notes += threshold_notes(results)
     if np.isnan(values).all():
         return message(f"{title} was not found. {results.scenarios['threshold_note'].iloc[0]}")
     if not results.dimensions:
-        return message(f"{title} is {results.quantity(design.vary).show(values[0])}.")
-    figure = draw_sweep(results, [design.vary])
+        return message(f"{title} is {results.quantity(search.vary).show(values[0])}.")
+    figure = draw_sweep(results, [search.vary])
     figure.suptitle(wrapped(title, 55))
     return figure

@@ -14,10 +14,10 @@ KIND = "threshold"
 
 
 def draw(results: Results) -> Figure:
-    design = results.study.design
-    assert isinstance(design, Threshold)
-    threat = design.output.removeprefix("margin_")
-    if design.vary != "coalition_cost" or threat not in THREATS or design.equals != 0:
+    search = results.study.search
+    assert isinstance(search, Threshold)
+    threat = search.output.removeprefix("margin_")
+    if search.vary != "coalition_cost" or threat not in THREATS or search.equals != 0:
         raise NotCovered("it is for the coalition_cost at which a margin equals 0")
     figure, ((axes,),) = new_figure(panel_height=2.6)
     order = np.argsort(results.numbers("coalition_share"))
@@ -26,10 +26,10 @@ def draw(results: Results) -> Figure:
     # Which side holds follows from the margin falling with the cost, which several crossings would belie.
     single = results.scenarios["threshold_status"].to_numpy()[order] == "found"
     axes.fill_between(
-        share, design.between[0], cost, single, color=SKY, alpha=0.3, linewidth=0, label="Holds"
+        share, search.between[0], cost, single, color=SKY, alpha=0.3, linewidth=0, label="Holds"
     )
     axes.axhline(results.numbers("outsider_cost")[0], **REFERENCE_LINE, label="Outsiders' cost")
-    axes.set(title=THREATS[threat], xlabel=SHARE_LABEL, ylabel=COST_LABEL, ylim=design.between)
+    axes.set(title=THREATS[threat], xlabel=SHARE_LABEL, ylabel=COST_LABEL, ylim=search.between)
     axes.margins(x=0)
     results.notes += threshold_notes(results)
     shared_legend(figure)

@@ -32,7 +32,7 @@ def draw(results: Results) -> Figure:
         panel.set_title(title)
         panel.label_outer()
     letter(axes.flat)
-    for fit in results.study.calibration.parts if results.study.calibration else ():
+    for fit in results.study.calibration.entries if results.study.calibration else ():
         varied, target = (results.quantity(name).words for name in (fit.vary, fit.output))
         results.notes.append(f"At each share, the {varied} is fitted to give the same {target}.")
     return figure
