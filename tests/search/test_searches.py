@@ -149,8 +149,47 @@ def test_a_jump_across_the_target_is_not_a_fit():
     assert "skips the target at x = 3" in row["message"]
 
 
+@pytest.mark.parametrize(
+    ("model", "target", "more"),
+    [
+        (Curve(lambda x, a: 12 + np.maximum(0.69 - x, 0), default=0.9, at_least=0, at_most=1), 12, {}),
+        (Curve(lambda x, a: 12 + np.maximum(0.69 - x, 0), default=1, at_least=0, at_most=1), 12, {}),
+        (Curve(lambda x, a: np.maximum(x, 0), default=0), 0, {}),
+        (Curve(lambda x, a: np.maximum(7 - x, 0)), 0, {}),
+        (Curve(lambda x, a: np.floor(x)), 7, {}),
+        (Curve(lambda x, a: 5 + 1e-8 * np.sin(1e3 * x)), 5, {}),
+        (Curve(lambda x, a: 5 + 0 * x, default=2020), 5, {"between": [2000, 2030]}),
+    ],
+    ids=[
+        "at the default",
+        "at a limit",
+        "at 0",
+        "far off",
+        "inside a bracket",
+        "but for noise",
+        "narrow range",
+    ],
+)
+def test_a_target_met_where_the_output_is_flat_is_no_fit(model, target, more):
+    row = calibrate(model, target, **more).iloc[0]
+    assert row["status"] == "failed" and np.isnan(row["x"])
+    assert row["message"].startswith(f"The target does not fix x: y is {target} at x = ")
+
+
+def test_a_flat_output_fails_only_the_rows_whose_target_is_on_it():
+    rows = calibrate(Curve(lambda x, a: np.maximum(x, a), default=0.5), 2, a=[1, 2, 1.9])
+    assert list(rows["status"]) == ["solved", "failed", "solved"]
+    assert rows["x"][[0, 2]].tolist() == pytest.approx([2, 2])
+
+
+def test_a_default_that_alone_meets_the_target_is_a_fit():
+    assert calibrate(Curve(lambda x, a: 100 + x), 101)["x"][0] == 1
+    assert calibrate(Curve(lambda x, a: 5 - (x - 1) ** 2), 5)["x"][0] == 1
+    assert calibrate(Curve(lambda x, a: np.minimum(x, 1)), 1, between=[0, 1])["x"][0] == 1
+
+
 def test_a_fit_that_the_final_solve_does_not_confirm_fails():
-    answers = iter([1, 2])
+    answers = iter([1, 1, 1, 2])  # The scan, a value to each side, and the final solve.
     row = calibrate(Curve(lambda x, a: next(answers) * x, above=0), 1).iloc[0]
     assert row["status"] == "failed"
     assert "not when solved again" in row["message"]

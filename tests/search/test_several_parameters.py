@@ -140,6 +140,13 @@ def test_a_joint_fit_fails_with_its_reason(y, z, reason):
     assert reason in row.message
 
 
+@pytest.mark.parametrize("between", [[0, 9], [0.99, 1.01]])
+def test_a_default_at_which_its_output_is_flat_is_no_joint_fit(between):
+    model = model_of(y=lambda p: 5 + np.maximum(0.5 - p.a, 0), z=lambda p: p.b)
+    (row,) = fit(model, {"y": 5, "between": between}, {"z": 1}).itertuples()
+    assert row.status == "failed" and "Choose a target that tells more of a" in row.message
+
+
 def test_a_parameter_is_fixed_at_0_too():
     model = model_of(y=lambda p: p.a + p.b, z=lambda p: p.a - p.b)
     (row,) = fit(model, {"y": 5}, {"z": 5}).itertuples()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vaxsolve.arrays import Floats
+from vaxsolve.arrays import Flags, Floats
 from vaxsolve.designs.factors import read_interval
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import mapping, within
@@ -29,6 +29,8 @@ WIDENINGS = ((1.25, 2), (4, 10, 30), (1e2, 1e3, 1e4, 1e6, 1e9))
 EVEN_POINTS = 17
 # The output has an error of its own, so it may miss the target by this many tolerances.
 ALLOWED_MISS = 10
+# Two fits that differ by this part of the parameter's size count as two.
+APART = 0.02
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,16 @@ class Entry:
             for row in trials.rows.tolist()
         ]
 
+    def apart(self, fits: Floats) -> Floats:
+        """How far from each fit another must lie to count as a second, with room for one within `between`."""
+        width = self.between[1] - self.between[0]
+        # A fit near 0 is no measure of how far is far.
+        usual = abs(self.start) or (width if np.isfinite(width) else 1.0)
+        return np.minimum(APART * np.maximum(abs(fits), 0.1 * usual), width / 4)
+
+    def admits(self, values: Floats) -> Flags:
+        return in_range(self.parameter, values) & (self.between[0] <= values) & (values <= self.between[1])
+
     def stages(self) -> list[Floats]:
         """Points ever farther from the start: by shrinking the distance to a limit, or by growing."""
         (low, high), start = self.between, self.start
@@ -90,7 +102,7 @@ class Entry:
             if np.isfinite(high - low) and stage == 1:
                 points.append(np.linspace(low, high, EVEN_POINTS))
             new = np.setdiff1d(np.concatenate(points), np.concatenate([[], *stages]))
-            stages.append(new[in_range(self.parameter, new) & (low <= new) & (new <= high)])
+            stages.append(new[self.admits(new)])
         return stages
 
     def _why_not(self, search: CrossingSearch, row: int, target: float, jump: float | None) -> str:
@@ -111,7 +123,21 @@ class Calibration(Search):
     entries: tuple[Entry, ...]
 
     def find(self, trials: Trials) -> Iterable[Finding]:
-        return self.entries[0].fit(trials)
+        """A fit fails if a value to one side meets the target too, since it is then arbitrary."""
+        (entry,) = self.entries
+        findings, targets = entry.fit(trials), trials.scenarios[entry.column.name]
+        fits = np.array([found.points[0][0] if found.points else np.nan for found in findings])
+        for aside in fits - entry.apart(fits), fits + entry.apart(fits):
+            rows = np.flatnonzero(entry.admits(aside))
+            misses = abs(trials(rows, aside[rows, None])[:, 0] - targets[rows])
+            for row in rows[misses <= trials.tolerance * abs(targets[rows])].tolist():
+                findings[row] = Finding(
+                    FAILED,
+                    f"The target does not fix {entry.vary}: {entry.output} is {targets[row]:.7g} at "
+                    f"{trials.describe([fits[row]])}, and also at {trials.describe([aside[row]])}. "
+                    f"Choose a target that tells more of {entry.vary}, or a tighter tolerance.",
+                )
+        return findings
 
     def report(self, solved: Solved, findings: Sequence[Finding], tolerance: float) -> None:
         """Adds the targets to the rows, and fails any that missed its own in the end."""

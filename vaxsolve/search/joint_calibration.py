@@ -9,14 +9,13 @@ from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import filled_mapping, quoted
 from vaxsolve.inputs.parameters import in_range, take
 from vaxsolve.modelling import Model
-from vaxsolve.search.calibration import ALLOWED_MISS, Calibration, Entry, read_entry
+from vaxsolve.search.calibration import ALLOWED_MISS, APART, Calibration, Entry, read_entry
 from vaxsolve.search.protocol import FAILED, Finding, Trials
 from vaxsolve.search.scans import even_scan, local_bests
 
 MOST_FITTED = 6
 POINTS_A_PARAMETER, MOST_STARTS, MOST_SWEEPS = 64, 8, 3
-# As parts of a parameter's size: the step of a slope, and how far apart two fits must be to count as two.
-SLOPE_STEP, APART = 1e-5, 0.02
+SLOPE_STEP = 1e-5  # As a part of a parameter's size.
 
 
 class JointCalibration(Calibration):
@@ -138,10 +137,8 @@ class _Fit:
 
     def why_not_fixed(self, fit: Floats, fits: list[Floats]) -> str:
         """Looks for a second fit: with each parameter pushed aside and the others refitted, or far off."""
-        # A fit near 0 is no measure of how far aside is far.
-        widths = np.where(np.isfinite(self.high - self.low), self.high - self.low, 1)
-        sizes = np.maximum(abs(fit), 0.1 * np.where(self.start != 0, abs(self.start), widths))
-        for k, step in ((k, sign * APART * sizes[k]) for k in range(len(fit)) for sign in (1, -1)):
+        apart = np.array([entry.apart(value) for entry, value in zip(self.entries, fit, strict=True)])
+        for k, step in ((k, sign * apart[k]) for k in range(len(fit)) for sign in (1, -1)):
             pushed = fit + step * (np.arange(len(fit)) == k)
             if self.low[k] <= pushed[k] <= self.high[k] and self.meets(other := self.descended(pushed, k)):
                 return self.both(fit, other, f"Choose a target that tells more of {self.entries[k].vary}")
@@ -149,7 +146,7 @@ class _Fit:
             is_beyond_a_gap = (abs(other - fit) > APART * abs(fit)).any() and not self.meets(
                 (fit + other) / 2
             )
-            if is_beyond_a_gap or (abs(other - fit) > APART * sizes).any():
+            if is_beyond_a_gap or (abs(other - fit) > apart).any():
                 return self.both(fit, other, 'Rule one out with "between"')
         return ""
 
