@@ -88,7 +88,7 @@ class _Fit:
                     start[free] / sizes,
                     lambda x: self.slopes(at(x))[:, free] * sizes,
                     (self.low[free] / sizes, self.high[free] / sizes),
-                    xtol=1e-4 * self.trials.tolerance,
+                    xtol=max(1e-4 * self.trials.tolerance, np.finfo(float).eps),
                     gtol=1e-15,
                     max_nfev=60,
                 )
