@@ -23,21 +23,25 @@ def solved(define, kind=DynamicGameModel, options=None, **values):
 
 
 def collocated(rates, start, backward):
-    """The first unknowns are known at the start, and `backward` more are 0 at the end."""
-    times = np.linspace(0, HORIZON, 400)
-    still = np.r_[np.ones(len(start)), np.zeros(backward)]
-    first = np.r_[start, np.zeros(backward)]
-    guess = solve_ivp(lambda t, y: still * rates(y[:, None], 0)[:, 0], (0, HORIZON), first, t_eval=times).y
-    for strength in np.linspace(0, 1, 12) ** 2:
+    """The first unknowns are known at the start, and `backward` more are 0 at the end.
+
+    The horizon grows from 0, so that each step is a game of its own, and near the one before. Turning the
+    choices on by degrees would not do: on the way from an epidemic to its suppression the solutions fold
+    back, and whether Newton's method then finds the other branch is a matter of rounding.
+    """
+    times = np.linspace(0, 1, 100)
+    guess = np.repeat(np.c_[np.r_[start, np.zeros(backward)]], len(times), axis=1)
+    for horizon, tolerance in [*((step, 1e-3) for step in np.linspace(0, HORIZON, 25)), (HORIZON, 1e-7)]:
         found = solve_bvp(
-            lambda t, y, strength=strength: rates(y, strength),
+            lambda t, y, horizon=horizon: horizon * rates(y),
             lambda first, last: np.r_[first[: len(start)] - start, last[len(start) :]],
             times,
             guess,
-            tol=1e-7 if strength == 1 else 1e-3,
-            max_nodes=100_000,
+            tol=tolerance,
+            # An iteration that wanders asks for far more, so luck cannot pass for convergence.
+            max_nodes=1000 if tolerance > 1e-4 else 10_000,
         )
-        assert found.success
+        assert found.success, f"at a horizon of {horizon}: {found.message}"
         times, guess = found.x, found.y
     return found
 
@@ -62,14 +66,15 @@ def test_care_that_also_protects_others_matches_at_equilibrium_and_at_the_optimu
         game.transition("I", "R", 1)
         return game
 
-    def rates(y, strength, planner):
+    def rates(y, planner):
         s, i, paid, v, w = y[:2], y[2:4], y[4], y[5:7], y[7:9]
         loss, care = 1 + w - v, 0 * s
         for _ in range(60):
             harm = planner * i * (contacts.T @ ((1 - care) * s * loss)) / s
-            care = np.clip(
-                strength * ((contacts @ ((1 - care) * i)) * loss + harm) / (2 * cost[:, None]), 0, most
-            )
+            wanted = ((contacts @ ((1 - care) * i)) * loss + harm) / (2 * cost[:, None])
+            care, before = np.clip(wanted, 0, most), care
+            if abs(care - before).max() < 1e-14:
+                break
         force, effort = (1 - care) * (contacts @ ((1 - care) * i)), cost[:, None] * care**2
         spread = planner * (1 - care) * (contacts.T @ ((1 - care) * s * loss))
         paying = (s * (force + effort)).sum(axis=0) + 0 * paid
@@ -77,9 +82,7 @@ def test_care_that_also_protects_others_matches_at_equilibrium_and_at_the_optimu
 
     found = solved(define, options={"groups": ["young", "old"]}, most=most)
     for outcome, planner in ("equilibrium", 0), ("optimal", 1):
-        expected = collocated(
-            lambda y, k, planner=planner: rates(y, k, planner), [0.99, 0.99, 0.01, 0.01, 0], 4
-        )
+        expected = collocated(lambda y, planner=planner: rates(y, planner), [0.99, 0.99, 0.01, 0.01, 0], 4)
         assert found.outputs[f"{outcome}_cost"] == pytest.approx(expected.y[4, -1], rel=2e-7)
         assert sum(found.outputs[f"{outcome}_cost_per_person"]) == pytest.approx(expected.y[4, -1], rel=2e-7)
     assert (found.paths.optimal_care.max() == most) == (most < 1)
@@ -94,9 +97,9 @@ def test_the_ill_isolate_only_at_the_optimum_if_it_does_nothing_for_themselves()
         game.transition("I", "R", 1)
         return game
 
-    def rates(y, strength):
+    def rates(y):
         s, i, _, v, w = y
-        harm = np.maximum(strength * 2 * s * (1 + w - v), 0)
+        harm = np.maximum(2 * s * (1 + w - v), 0)
         level = harm / (harm + 6)
         effort, force = -6 * (level + np.log(1 - level)), 2 * (1 - level) * i
         spread = 2 * (1 - level) * s * (1 + w - v)
@@ -121,10 +124,10 @@ def test_regret_allows_a_best_response_its_own_level():
         game.choose_rate("vaccination", "S", "R", up_to=0.5, cost=0.4)
         return game
 
-    def rates(y, strength):
+    def rates(y):
         s, i, v, best = y
-        care, own = (np.clip(strength * 3 * i * (1 - value) / 0.2, 0, 1) for value in (v, best))
-        force, uptake = 3 * (1 - care) * i, 0.5 * expit(strength * (v - 0.4) / 0.1)
+        care, own = (np.clip(3 * i * (1 - value) / 0.2, 0, 1) for value in (v, best))
+        force, uptake = 3 * (1 - care) * i, 0.5 * expit((v - 0.4) / 0.1)
         value = 0.1 * care**2 + force * (1 - v) - uptake * (v - 0.4)
         least = 0.1 * own**2 + 3 * (1 - own) * i * (1 - best) - 0.5 * np.maximum(best - 0.4, 0)
         return np.array([-(force + uptake) * s, force * s - i, -value, -least])
