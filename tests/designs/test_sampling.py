@@ -34,8 +34,8 @@ def drawn(vary, samples=1024, **settings):
     ],
 )
 def test_even_samples_have_one_draw_in_each_stratum(sampling, setting, shape):
-    levels = shape.cdf(drawn({"a": setting, "b": [0, 1]}, 64, sampling=sampling)["a"])
-    assert sorted((64 * levels).astype(int)) == list(range(64))
+    uniforms = shape.cdf(drawn({"a": setting, "b": [0, 1]}, 64, sampling=sampling)["a"])
+    assert sorted((64 * uniforms).astype(int)) == list(range(64))
 
 
 @pytest.mark.parametrize("sampling", ["random", "latin_hypercube", "sobol"])

@@ -85,7 +85,7 @@ def test_without_a_crossing_the_note_gives_the_outputs_range():
     assert np.isnan(row["y"])
 
 
-def test_an_output_that_is_always_at_the_level_is_not_said_to_miss_it():
+def test_an_output_that_is_always_at_the_target_is_not_said_to_miss_it():
     assert "y equals 0 throughout" in threshold(Curve(lambda x, a: 0 * x), 0)["threshold_note"][0]
 
 

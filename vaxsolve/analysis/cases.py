@@ -77,7 +77,7 @@ class Cases:
         return pd.DataFrame({"min": lowest, "max": highest})
 
     def along(self, dimension: Dimension) -> tuple[Results, list[str]]:
-        """Every case at each level of `dimension`, and the axes that are held still."""
+        """Every case at each value of `dimension`, and the axes that are held still."""
         return self.results.along([*self.factor.varying, *dimension])
 
 
@@ -121,24 +121,24 @@ def _free(name: str, frame: pd.DataFrame) -> str:
 
 
 def spread_along(cases: Cases, dimension: Dimension) -> Table:
-    """For each output and each level of an axis, how the cases differ. Each case counts once."""
+    """For each output and each value of an axis, how the cases differ. Each case counts once."""
     results = cases.results
     line, held = cases.along(dimension)
     line = line.unthinned()
-    levels, names = line.levels(dimension), cases.names[cases.of(line)]
+    ordinals, names = line.ordinals(dimension), cases.names[cases.of(line)]
     axes = (
-        line.scenarios[list(dimension)].iloc[np.unique(levels, return_index=True)[1]].reset_index(drop=True)
+        line.scenarios[list(dimension)].iloc[np.unique(ordinals, return_index=True)[1]].reset_index(drop=True)
     )
     leading = leading_outputs(results)
     frames = []
     for output in sorted(results.outputs, key=lambda o: [*leading, o.name].index(o.name)):
         values = pd.Series(line.numbers(output.name))
-        by_level, known = values.groupby(levels), values.dropna().groupby(levels[values.notna()])
-        columns = {name: by_level.quantile(share) for name, share in QUANTILES.items()}
+        by_value, known = values.groupby(ordinals), values.dropna().groupby(ordinals[values.notna()])
+        columns = {name: by_value.quantile(share) for name, share in QUANTILES.items()}
         for name, rows in ("lowest_case", known.idxmin()), ("highest_case", known.idxmax()):
             columns[name] = pd.Series(names[rows.to_numpy(dtype=int)], index=rows.index, dtype=object)
         unit = unit_of(output, results.model.time_unit)
-        frame = pd.DataFrame({"output": output.name, "unit": unit, **columns, "cases": by_level.count()})
+        frame = pd.DataFrame({"output": output.name, "unit": unit, **columns, "cases": by_value.count()})
         frames.append(axes.rename(columns={name: _free(name, frame) for name in axes}).join(frame))
     notes = [f"At {line.describe(held)}."] if held else []
     notes += missing_notes(line, "Each row is over the cases that have a value, and counts them.", leading)

@@ -16,7 +16,7 @@ from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold
 _OUTCOMES = {
     "none": "no crossing, so the value is empty",
     "several": "several crossings, of which the value is the lowest",
-    "jump": "a jump past the level in place of a crossing",
+    "jump": "a jump past the target in place of a crossing",
     "failed": "a failed solve, so the value is unknown",
 }
 

@@ -62,7 +62,7 @@ class Results:
         # What a figure adds here goes into its caption.
         self.notes: list[str] = []
         self._quantities: dict[str, Quantity] = {}
-        self._levels: dict[Dimension, NDArray[np.intp]] = {}
+        self._ordinals: dict[Dimension, NDArray[np.intp]] = {}
 
     def __len__(self) -> int:
         return len(self.scenarios)
@@ -290,23 +290,23 @@ class Results:
             raise NotCovered(f'study "{self.study.name}" also varies {", ".join(varying)}')
         return selection.scenarios.iloc[0]
 
-    def levels(self, names: Sequence[str]) -> NDArray[np.intp]:
+    def ordinals(self, names: Sequence[str]) -> NDArray[np.intp]:
         """Numbers each row by its combination of `names`: ascending for one number, else as they appear."""
-        if tuple(names) in self._levels:
-            return self._levels[tuple(names)]
-        levels = np.zeros(len(self), dtype=np.intp)
+        if tuple(names) in self._ordinals:
+            return self._ordinals[tuple(names)]
+        ordinals = np.zeros(len(self), dtype=np.intp)
         for name in names:
             column = self.scenarios[name]
             ascending = len(names) == 1 and _is_numeric(column)
             codes, distinct = pd.factorize(column, sort=ascending, use_na_sentinel=False)
-            levels = codes if len(names) == 1 else pd.factorize(levels * len(distinct) + codes)[0]
+            ordinals = codes if len(names) == 1 else pd.factorize(ordinals * len(distinct) + codes)[0]
         if len(names) == 1:
-            self._levels[tuple(names)] = levels
-        return levels
+            self._ordinals[tuple(names)] = ordinals
+        return ordinals
 
     def count(self, names: Sequence[str]) -> int:
         """How many combinations of `names` there are."""
-        return int(self.levels(names).max(initial=-1)) + 1
+        return int(self.ordinals(names).max(initial=-1)) + 1
 
     @cached_property
     def dimensions(self) -> list[Dimension]:
@@ -337,7 +337,7 @@ class Results:
     def grid(self, x: str, y: str, values: str | Any) -> Grid:
         """An output, or any array with a value for each row, over two axes. A missing cell is NaN."""
         numbers = self.numbers(values) if isinstance(values, str) else np.asarray(values, dtype=float)
-        cells = self.levels([y]), self.levels([x])
+        cells = self.ordinals([y]), self.ordinals([x])
         xs, ys = self.values(x), self.values(y)
         grid = Grid(xs, ys, np.full((len(ys), len(xs)), np.nan), np.zeros((len(ys), len(xs)), dtype=bool))
         grid.values[cells] = numbers

@@ -68,7 +68,7 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
         )
     ]
     frame = line.scenarios[[*dimension, *cases, *others, *fitted, *outputs, "status"]]
-    order = np.lexsort([line.levels(dimension), line.levels(cases)])
+    order = np.lexsort([line.ordinals(dimension), line.ordinals(cases)])
     if (np.diff(order) < 0).any():
         frame = frame.iloc[order]
     notes = [f"At {line.describe(others)}."] if others else []

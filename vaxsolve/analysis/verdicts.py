@@ -15,9 +15,9 @@ _COUNTS = ["compared", "changed", "undecided"]
 
 
 def changed_verdicts(results: Results, dimension: Dimension) -> pd.DataFrame:
-    """By flag and level of `dimension`, how many scenarios differ from their twin at the reference.
+    """By flag and value of `dimension`, how many scenarios differ from their twin at the reference.
 
-    A scenario's twin has the same values on all other axes. The reference is the level nearest the default.
+    A scenario's twin has the same values on all other axes. The reference is the value nearest the default.
     `row` and `reference` are the positions of a scenario at each.
     """
     return pd.concat((frame for frame, _ in _changes_by_flag(results, results, dimension)), ignore_index=True)
@@ -26,12 +26,12 @@ def changed_verdicts(results: Results, dimension: Dimension) -> pd.DataFrame:
 def _changes_by_flag(
     results: Results, line: Results, dimension: Dimension
 ) -> Iterator[tuple[pd.DataFrame, dict[str, int]]]:
-    """The counts at each level that `line` has, and their totals over all levels but the reference."""
+    """The counts at each value that `line` has, and their totals over all values but the reference."""
     study, index = results.study, line.scenarios.index
     factor = next(factor for factor in study.factors if dimension[0] in factor.varying)
     stride = math.prod(later.size for later in study.factors[study.factors.index(factor) + 1 :])
-    first_rows = np.unique(line.levels(dimension), return_index=True)[1]
-    reference = first_rows[line.levels(dimension)[index.get_loc(line.held(dimension).scenarios.index[0])]]
+    first_rows = np.unique(line.ordinals(dimension), return_index=True)[1]
+    reference = first_rows[line.ordinals(dimension)[index.get_loc(line.held(dimension).scenarios.index[0])]]
     places, own_place = (
         study.positions(factor, index.to_numpy()[first_rows]),
         study.positions(factor, index.to_numpy()[[reference]]),
@@ -64,7 +64,7 @@ def verdicts(results: Results, axes: dict[str, Dimension]) -> Table:
         line = results.along(dimension)[0].unthinned() if results.is_thinned else results
         naming = next((c for c in dimension if line.count([c]) == line.count(dimension)), None)
         axis = naming or name.removeprefix("by_")
-        values = line.scenarios[naming].to_numpy() if naming else line.levels(dimension) + 1
+        values = line.scenarios[naming].to_numpy() if naming else line.ordinals(dimension) + 1
         is_long = line.count(dimension) > MOST_VERDICT_VALUES
         totals = []
         for frame, counts in _changes_by_flag(results, line, dimension):
@@ -75,7 +75,7 @@ def verdicts(results: Results, axes: dict[str, Dimension]) -> Table:
             places = {"axis": axis, "value": values[frame["row"]], "reference": values[frame["reference"]]}
             frames.append(frame.assign(**places)[[*places, "flag", *_COUNTS]])
         thinned = " A row is listed only where the counts differ from the row before." if is_long else ""
-        if len(line.levels(dimension)) < next(
+        if len(line.ordinals(dimension)) < next(
             f.size for f in results.study.factors if dimension[0] in f.varying
         ):
             thinned += f" Only {len(line):,} of its values are listed."

@@ -155,7 +155,7 @@ class Distribution:
             raise InputError(_TOO_NARROW)
         return _within_range(parameter, kept)
 
-    def quantiles(self, parameter: Parameter, levels: Floats) -> Floats:
+    def quantiles(self, parameter: Parameter, uniforms: Floats) -> Floats:
         from scipy import stats
 
         name, *arguments = _form(self.name, self.arguments).shape(*self.arguments.values())
@@ -164,7 +164,7 @@ class Distribution:
         first, last = shape.cdf(ends)
         if last - first < 1e-6:
             raise InputError(_TOO_NARROW)
-        values = shape.ppf(first + (last - first) * levels.clip(1e-12, 1 - 1e-12))
+        values = shape.ppf(first + (last - first) * uniforms.clip(1e-12, 1 - 1e-12))
         # The last bits depend on the processor, and would make these other scenarios.
         values = np.array([float(f"{value:.10g}") for value in values.tolist()])
         return _within_range(parameter, values.clip(*shape.support()).clip(*ends))

@@ -30,22 +30,22 @@ def joint_draws(
     """At random, a parameter with no correlation keeps its own stream, whatever else is drawn."""
     linked = sorted({name for pair in correlations for name in pair})
     if sampling == "random":
-        levels = {name: stream(name, seed).random(count) for name in linked}
+        uniforms = {name: stream(name, seed).random(count) for name in linked}
     else:
         names = sorted(parameter.name for parameter in distributions)
-        levels = dict(zip(names, _even_sample(sampling, len(names), count, seed).T, strict=True))
+        uniforms = dict(zip(names, _even_sample(sampling, len(names), count, seed).T, strict=True))
     if linked:
-        independent = np.column_stack([levels[name] for name in linked])
+        independent = np.column_stack([uniforms[name] for name in linked])
         correlated = _gaussian_copula(independent, _matrix(linked, correlations))
         if sampling == "latin_hypercube":  # Only reordered, as by Iman & Conover (1982), to keep the strata.
             ranks = correlated.argsort(axis=0).argsort(axis=0)
             correlated = np.take_along_axis(np.sort(independent, axis=0), ranks, axis=0)
-        levels |= zip(linked, correlated.T, strict=True)
+        uniforms |= zip(linked, correlated.T, strict=True)
     columns = {}
     for parameter, distribution in distributions.items():
         with within(parameter.name):
-            if parameter.name in levels:
-                columns[parameter.name] = distribution.quantiles(parameter, levels[parameter.name])
+            if parameter.name in uniforms:
+                columns[parameter.name] = distribution.quantiles(parameter, uniforms[parameter.name])
             else:
                 columns[parameter.name] = distribution.draws(parameter, count, seed)
     return columns
@@ -67,12 +67,12 @@ def _matrix(names: list[str], correlations: Correlations) -> Floats:
     return np.round(2 * np.sin(np.pi * ranks / 6), 13) + _SLACK * np.eye(len(names))
 
 
-def _gaussian_copula(levels: Floats, matrix: Floats) -> Floats:
+def _gaussian_copula(uniforms: Floats, matrix: Floats) -> Floats:
     from scipy.special import ndtr, ndtri
 
     # Rounded, and summed in a set order, so that another processor's BLAS gives the same scenarios.
     factor = np.linalg.cholesky(matrix).round(10)
-    normals = ndtri(levels.clip(1e-15, 1 - 1e-15))
+    normals = ndtri(uniforms.clip(1e-15, 1 - 1e-15))
     return ndtr(sum(normals[:, [k]] * factor[:, k] for k in range(len(factor))))
 
 

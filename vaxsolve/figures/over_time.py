@@ -33,11 +33,11 @@ def time_line(
 
 def at_most(results: Results, names: list[str], most: int) -> list[Results]:
     """The rows of each combination of `names`, thinned evenly to `most` with a note that says so."""
-    levels, count = results.levels(names), results.count(names)
+    ordinals, count = results.ordinals(names), results.count(names)
     if count > most:
         words = " and ".join(results.quantity(name).words for name in names)
         results.notes.append(f"Showing {most} of the {count} values of {words}.")
-    return [results.select(levels == level) for level in spread(count, most)]
+    return [results.select(ordinals == ordinal) for ordinal in spread(count, most)]
 
 
 def letter(panels: Iterable[Axes]) -> None:

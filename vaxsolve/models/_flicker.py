@@ -1,9 +1,9 @@
 """Damps the quickest swings of adaptive uptake, where there would be too many to follow.
 
-A sharp choice makes uptake act on prevalence like a thermostat. Prevalence swings about the level at which
+A sharp choice makes uptake act on prevalence like a thermostat. Prevalence swings about the value at which
 people are indifferent ever more narrowly, and so ever more quickly, thousands of times before it rests.
 Reacting to prevalence a little ahead (derivative action, in control theory) ends those swings, and leaves the
-level where it is.
+value where it is.
 """
 
 import math

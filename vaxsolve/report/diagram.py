@@ -71,8 +71,8 @@ def _add_row(diagram: Diagram, states: list[str], flows: list[Flow]) -> None:
             diagram.arrows.append(_stub(flow, boxes[flow.source or flow.target or ""], repeats[k]))
             continue
         ends = boxes[flow.source or ""], boxes[flow.target or ""]
-        level = above.index(k) + 1 if k in above else -below.index(k) - 1 if k in below else 0
-        diagram.arrows.append(_arch(flow, *ends, level) if level else _straight(flow, *ends))
+        tier = above.index(k) + 1 if k in above else -below.index(k) - 1 if k in below else 0
+        diagram.arrows.append(_arch(flow, *ends, tier) if tier else _straight(flow, *ends))
     diagram.boxes += boxes.values()
     diagram.width = max(diagram.width, left - GAP + MARGIN)
     diagram.height = middle + _room(len(below))
@@ -99,12 +99,12 @@ def _straight(flow: Flow, source: Box, target: Box) -> Arrow:
     return Arrow(flow, f"M{start} {source.middle} H{target.left}", (start + GAP / 2, source.middle - 9))
 
 
-def _arch(flow: Flow, source: Box, target: Box, level: int) -> Arrow:
-    side = 1 if level > 0 else -1
+def _arch(flow: Flow, source: Box, target: Box, tier: int) -> Arrow:
+    side = 1 if tier > 0 else -1
     edge = source.middle - side * BOX_HEIGHT / 2
-    top = edge - side * (STUB - 10 + ARC_STEP * abs(level))
+    top = edge - side * (STUB - 10 + ARC_STEP * abs(tier))
     # Higher arches land farther apart, so that none hides another.
-    offset = side * min(16 - 6 * abs(level), 10) if abs(level) < 6 else 0
+    offset = side * min(16 - 6 * abs(tier), 10) if abs(tier) < 6 else 0
     start, end = source.centre + offset, target.centre - offset
     path = (
         f"M{start} {edge} Q{start} {top} {start + side * 24} {top} H{end - side * 24} Q{end} {top} {end} "

@@ -52,8 +52,8 @@ function chart(svg, data, { lines, limits, across, up, scale = 1, baseline = fal
     add(layer, "line", { x1: x(frame.delay), x2: x(frame.delay), y1: BOX.top, y2: bottom, stroke: GREY, "stroke-dasharray": "1 3" });
     for (const [name, stroke] of Object.entries(lines)) {
       if (baseline) {
-        const level = y(frame.outputs[`baseline_${name}`]);
-        add(layer, "line", { x1: BOX.left, x2: right, y1: level, y2: level, stroke, "stroke-dasharray": "4 4" });
+        const before = y(frame.outputs[`baseline_${name}`]);
+        add(layer, "line", { x1: BOX.left, x2: right, y1: before, y2: before, stroke, "stroke-dasharray": "4 4" });
       }
       // The eager's line is wider, so that it shows when the reluctant's lies on top.
       const points = frame.time.map((time, index) => `${x(time).toFixed(1)},${y(frame.series[name][index]).toFixed(1)}`);

@@ -20,7 +20,7 @@ LINE_ERROR = 0.003
 
 def slider_data(study: Study, folder: Path) -> dict[str, Any]:
     results, held = Results(study, folder).along(["delay"])
-    first_rows = np.unique(results.levels(["delay"]), return_index=True)[1]
+    first_rows = np.unique(results.ordinals(["delay"]), return_index=True)[1]
     results = results.select(
         np.isin(np.arange(len(results)), first_rows[spread(len(first_rows), MOST_DELAYS)])
     )

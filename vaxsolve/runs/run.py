@@ -105,8 +105,8 @@ class Run:
         lines = [f"When this run started, {fault}." for fault in self._plan.faults]
         if reported and (log := results / "_logs" / "report.log").exists():
             lines += log.read_text(encoding="utf-8", errors="replace").splitlines()
-        if doubted := [f'"{name}"' for name, study in self.studies.items() if study.warnings]:
-            lines.append(f"Check the input of {', '.join(doubted)}: see the first lines of this run.")
+        if warned := [f'"{name}"' for name, study in self.studies.items() if study.warnings]:
+            lines.append(f"Check the input of {', '.join(warned)}: see the first lines of this run.")
         for name, study in self.studies.items():
             receipt = read_receipt(results, name)
             if receipt and receipt.digest == study.digest and receipt.failed:

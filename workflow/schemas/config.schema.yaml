@@ -118,7 +118,7 @@ $defs:
           items: {type: [string, number, boolean, "null"]}
 
   threshold:
-    description: The value of one parameter at which an output crosses a level.
+    description: The value of one parameter at which an output crosses a target.
     type: object
     required: [vary, between, output, equals]
     additionalProperties: false

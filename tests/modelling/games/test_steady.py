@@ -204,7 +204,7 @@ def test_every_stable_state_under_one_strategy_is_an_equilibrium_of_its_own(solv
         ("at_birth.py", {"efficacy": 1.2}, "a probability is negative"),
     ],
 )
-def test_a_doubtful_scenario_fails_with_its_reason(solve, model, settings, reason):
+def test_an_unsound_scenario_fails_with_its_reason(solve, model, settings, reason):
     assert reason in solve(model, may_fail=True, **settings).failures[0]
 
 

@@ -71,10 +71,10 @@ def _differences(policies: Policies) -> Table:
                     "probability_higher": higher.mean(),
                     "probability_higher_mc_error": mean_error(higher),
                 }
-                for name, level in ("interval_low", 0.025), ("interval_high", 0.975):
+                for name, tail in ("interval_low", 0.025), ("interval_high", 0.975):
                     # Half the distance between the order statistics a standard error to either side.
-                    reach = np.sqrt(level * (1 - level) / len(change))
-                    below, at, above = np.quantile(change, np.clip(level + reach * np.arange(-1, 2), 0, 1))
+                    reach = np.sqrt(tail * (1 - tail) / len(change))
+                    below, at, above = np.quantile(change, np.clip(tail + reach * np.arange(-1, 2), 0, 1))
                     row |= {name: at, f"{name}_mc_error": (above - below) / 2}
             rows.append(row)
     columns = [

@@ -51,7 +51,7 @@ def _spread(axes: Axes, cases: Cases, dimension: Dimension, name: str) -> None:
         line.notes.append(f"The spread by {line.quantity(dimension[0]).words} is at {line.describe(held)}.")
     scale, quantity = ruler(line, dimension), line.quantity(name)
     values = np.full((len(scale.positions), cases.factor.size), np.nan)
-    values[line.levels(dimension), cases.of(line)] = line.numbers(name) * quantity.scale
+    values[line.ordinals(dimension), cases.of(line)] = line.numbers(name) * quantity.scale
     order = np.argsort(scale.positions)
     x, values = scale.positions[order], values[order]
     low, median, high = pd.DataFrame(values).quantile([0.25, 0.5, 0.75], axis=1).to_numpy()

@@ -73,7 +73,7 @@ def label_first_column(axes: Axes) -> None:
 
 @dataclass(frozen=True)
 class Ruler:
-    """Where each level of a dimension goes on an axis, and its name if the position does not say."""
+    """Where each value of a dimension goes on an axis, and its name if the position does not say."""
 
     dimension: Dimension
     label: str
@@ -90,8 +90,8 @@ class Ruler:
 
 def ruler(results: Results, dimension: Dimension, *, name_up_to: int = 0) -> Ruler:
     """Cases are told apart by a column of words if one will do, else by a number, else by their order."""
-    levels = results.levels(dimension)
-    first_rows = np.unique(levels, return_index=True)[1]
+    ordinals = results.ordinals(dimension)
+    first_rows = np.unique(ordinals, return_index=True)[1]
     order = np.arange(1.0, len(first_rows) + 1)
     telling = [name for name in dimension if results.count([name]) == len(first_rows)]
     words = [name for name in telling if not results.is_numeric(name)]

@@ -81,7 +81,7 @@ def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
 
 
 def _line(axes: Axes, results: Results, scale: Ruler, name: str) -> None:
-    x = scale.positions[results.levels(scale.dimension)]
+    x = scale.positions[results.ordinals(scale.dimension)]
     y = results.numbers(name) * results.quantity(name).scale
     values_axis = axes.xaxis if scale.names else axes.yaxis
     if scale.names:
@@ -121,7 +121,7 @@ def _map(
 ) -> None:
     across, up = rulers
     ranks = [
-        np.argsort(np.argsort(scale.positions))[results.levels(scale.dimension)] for scale in (up, across)
+        np.argsort(np.argsort(scale.positions))[results.ordinals(scale.dimension)] for scale in (up, across)
     ]
     cells = ranks[0][rows], ranks[1][rows]
     values = np.full((len(up.positions), len(across.positions)), np.nan)
@@ -158,11 +158,11 @@ def _facets(results: Results, names: Sequence[str], shown: list[Dimension], rest
 
 def _facet_rows(results: Results, dimension: Dimension) -> list[tuple[str, np.ndarray]]:
     """The title and the rows of each facet."""
-    levels, count = results.levels(dimension), results.count(dimension)
+    ordinals, count = results.ordinals(dimension), results.count(dimension)
     if count > MOST_FACETS:
         words = results.quantity(dimension[0]).words
         results.notes.append(f"{MOST_FACETS} of the {count:,} values of {words} are drawn.")
     words_only = [name for name in dimension if not results.is_numeric(name)]
     naming = words_only if words_only and results.count(words_only) == count else dimension
-    masks = [levels == level for level in spread(count, MOST_FACETS)]
+    masks = [ordinals == ordinal for ordinal in spread(count, MOST_FACETS)]
     return [(results.describe(naming, int(mask.argmax())), mask) for mask in masks]

@@ -95,7 +95,7 @@ def _parts(results: Results, dimensions: list[Dimension], most: int) -> list[tup
             f"{most} of the {count:,} values of {results.quantity(dimension[0]).words} are drawn."
         )
     naming = next(([name] for name in dimension if results.count([name]) == count), dimension)
-    parts = [results.select(results.levels(dimension) == level) for level in spread(count, most)]
+    parts = [results.select(results.ordinals(dimension) == ordinal) for ordinal in spread(count, most)]
     return [(shortened(part.describe(naming), 40), part) for part in parts]
 
 

@@ -61,8 +61,8 @@ def _within_the_premise(rows: DataFrame) -> DataFrame:
 
 def _baseline_is_indifferent(rows: DataFrame) -> Any:
     risk = 1 - 1 / (rows.reproduction_number * (1 - rows.baseline_uptake))
-    level = (rows.vaccination_cost - rows.unvaccinated_cost) / (rows.efficacy * rows.illness_cost)
-    settled = np.where(rows.baseline_uptake > 0, np.isclose(risk, level), risk <= level)
+    indifferent = (rows.vaccination_cost - rows.unvaccinated_cost) / (rows.efficacy * rows.illness_cost)
+    settled = np.where(rows.baseline_uptake > 0, np.isclose(risk, indifferent), risk <= indifferent)
     return settled & (rows.baseline_uptake < rows.herd_threshold)
 
 

@@ -28,7 +28,7 @@ def draw(results: Results) -> Figure:
     figure, ((risk, total, payment),) = new_figure(1, 3, panel_height=2.5)
     base = results.nearest(**{name: results.default(name) for name in SOCIETY})
     _risk(risk, results, base)
-    cases = base.levels(CAMPAIGN_COSTS)
+    cases = base.ordinals(CAMPAIGN_COSTS)
     for index in range(cases.max() + 1):
         _optimum(total, payment, base.select(cases == index), f"C{index}")
     total.set(title="(b) Cost of herd immunity", xlabel="Campaign effort", ylabel="Total cost per head")
@@ -43,11 +43,13 @@ def _risk(axes: Axes, results: Results, base: Results) -> None:
     # Risk depends only on uptake and the reproduction number, so every policy and cost adds a point.
     curve = results.where(reproduction_number=row.reproduction_number).scenarios.sort_values("uptake")
     axes.plot(100 * curve["uptake"], 100 * curve["infection_risk"], color=BLACK)
-    level = 100 * row.payment_only_level / (row.efficacy * row.illness_cost)
-    axes.axhline(level, **REFERENCE_LINE)
-    axes.annotate("Indifference", (100, level), (0, -3), textcoords="offset points", ha="right", va="top")
+    indifferent = 100 * row.payment_only_level / (row.efficacy * row.illness_cost)
+    axes.axhline(indifferent, **REFERENCE_LINE)
+    axes.annotate(
+        "Indifference", (100, indifferent), (0, -3), textcoords="offset points", ha="right", va="top"
+    )
     marks = (
-        ("No policy", row.baseline_uptake, min(level, 100 * row.herd_threshold)),
+        ("No policy", row.baseline_uptake, min(indifferent, 100 * row.herd_threshold)),
         ("Herd\nimmunity", row.herd_threshold, 0),
     )
     for words, uptake, height in marks:

@@ -13,7 +13,7 @@ ALSO = ("recovery_rate", "discount_rate", "death_rate")
 
 def draw(results: Results) -> Figure:
     figure, (panels,) = new_figure(1, 2, panel_height=2.5)
-    cases = results.levels(ALSO)
+    cases = results.ordinals(ALSO)
     varying = [name for name in ALSO if results.count([name]) > 1]
     labels = "Waning rate of either immunity (per unit time)", "Cost of a dose"
     for axes, letter, x, held, label in zip(panels, "ab", AXES, AXES[::-1], labels, strict=True):
