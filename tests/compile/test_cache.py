@@ -13,7 +13,7 @@ import vaxsolve
 
 SMALL = """
 import sys
-from vaxsolve.compile.expression import symbol
+from vaxsolve.formulas.expression import symbol
 from vaxsolve.compile.array_function import ArrayFunction
 value = ArrayFunction(["x"], [symbol("x") ** 2 + 1])([[3.0]])[0, 0]
 print(value, "compiled" if "vaxsolve.compile.emit" in sys.modules else "loaded")

@@ -6,8 +6,8 @@ from scipy import special
 
 from vaxsolve import modelling as m
 from vaxsolve.compile.array_function import ArrayFunction
-from vaxsolve.compile.expression import symbol
-from vaxsolve.compile.solver import tour
+from vaxsolve.formulas.expression import symbol
+from vaxsolve.solving.ordering import tour
 
 x, y = symbol("x"), symbol("y")
 

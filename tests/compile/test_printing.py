@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from vaxsolve.compile.expression import symbol
-from vaxsolve.compile.functions import exp
-from vaxsolve.compile.printing import LONGEST, formula_text
+from vaxsolve.formulas.expression import symbol
+from vaxsolve.formulas.functions import exp
+from vaxsolve.formulas.printing import LONGEST, formula_text
 
 VALUES = {"a": 1.3, "b": 0.7, "c": 2.9}
 

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from vaxsolve.designs.factors import Labelled
-from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.modelling.backend import has_groups
 from vaxsolve.store.layout import RESULTS, tables
 from vaxsolve.study.definition import Study
@@ -113,8 +113,7 @@ def claims_inputs(studies: Iterable[Study]) -> list[str]:
 
 def claims_digest(studies: Iterable[Study]) -> str:
     files = {file for study in studies if (file := claims_file(study))}
-    used = {PUBLISHED / "verdicts.py", *(used for file in files for used in with_imports(file, PUBLISHED))}
-    return text_digest(_own_code(), code_digest(used))
+    return text_digest(_own_code(), code_digest([PUBLISHED / "verdicts.py", *files], within=[PUBLISHED]))
 
 
 def tables_digest(study: Study) -> str:
@@ -123,7 +122,7 @@ def tables_digest(study: Study) -> str:
 
 @cache
 def _findings_code(file: Path | None) -> str:
-    return code_digest({PUBLISHED / "answers.py", *with_imports(file, PUBLISHED)}) if file else ""
+    return code_digest([PUBLISHED / "answers.py", file], within=[PUBLISHED]) if file else ""
 
 
 def analysis_digest(study: Study) -> str:
@@ -134,4 +133,4 @@ def analysis_digest(study: Study) -> str:
 
 @cache
 def _own_code() -> str:
-    return code_digest(ANALYSIS.rglob("*.py"))
+    return code_digest(ANALYSIS.rglob("*.py"), within=[ANALYSIS])

@@ -68,7 +68,7 @@ tolerance_option = click.option(
 )
 
 
-def print_aligned(rows: Sequence[Sequence[str]], indent: str = "") -> None:
+def print_aligned(rows: Sequence[Sequence[str]], indent: str = "", *, err: bool = False) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        click.echo(indent + "  ".join(map(str.ljust, row, widths)).rstrip())
+        click.echo(indent + "  ".join(map(str.ljust, row, widths)).rstrip(), err=err)

@@ -23,6 +23,7 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--json", "as_json", is_flag=True, help="Print the whole result row as one JSON object.")
 @click.option("--paths", type=FILE, help="Write the paths over time (.csv, .tsv, .xlsx or .parquet).")
 @click.option("--plot", type=FILE, help="Draw the paths over time (.png, .pdf or .svg).")
+@click.option("--counts", is_flag=True, help="Also print what the solver did, to standard error.")
 @tolerance_option
 def command(
     model_name: str,
@@ -30,6 +31,7 @@ def command(
     as_json: bool,
     paths: Path | None,
     plot: Path | None,
+    counts: bool,
     tolerance: str,
 ) -> None:
     """Solve one scenario.
@@ -59,6 +61,10 @@ def command(
         click.echo(json.dumps(solution.to_dict(), allow_nan=False))
     elif solved:
         _print_outputs(model, solution)
+    if counts and (attempts := solution.counts):
+        print_aligned(
+            [list(attempts[0]), *([str(count) for count in a.values()] for a in attempts)], err=True
+        )
     if not solved:
         click.echo(f"Failed: {solution.message}", err=True)
         raise SystemExit(SOME_FAILED)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vaxsolve.compile.expression import Expr, digest_of
 from vaxsolve.compile.native import Library, object_code
 from vaxsolve.disk.digests import text_digest
+from vaxsolve.formulas.expression import Expr, digest_of
 from vaxsolve.numerics.structures import LANES
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)

@@ -12,9 +12,9 @@ from functools import lru_cache
 
 from llvmlite import ir
 
-from vaxsolve.compile.derivatives import derivatives
-from vaxsolve.compile.expression import Expr, in_order, symbol, unknowns
-from vaxsolve.compile.functions import where
+from vaxsolve.formulas.derivatives import derivatives
+from vaxsolve.formulas.expression import Expr, in_order, symbol, unknowns
+from vaxsolve.formulas.functions import where
 from vaxsolve.numerics.structures import LANES
 
 _DOUBLE, _INDEX, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)

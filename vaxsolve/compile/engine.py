@@ -11,10 +11,10 @@ from vaxsolve.compile.native import Library, object_code
 from vaxsolve.disk.digests import PACKAGE
 
 _ENTRY = "solve_scenarios"
-_SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
+_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3, ctypes.c_int64, ctypes.c_void_p)
 
 
-def load_engine() -> Callable[[int, int, int, int], None]:
+def load_engine() -> Callable[[int, int, int, int, int], None]:
     """numerics.solve.solve_scenarios, on addresses. It releases the interpreter's lock while it runs."""
     return _SIGNATURE(_library().address(_ENTRY))
 
@@ -45,7 +45,7 @@ def _print_module() -> None:
 
     (compiled,) = solve_scenarios.overloads.values()  # type: ignore[attr-defined]
     print(compiled.library.get_llvm_str())
-    arguments = "ptr %workspace, ptr %parameters, i64 %count, ptr %rows"
+    arguments = "ptr %workspace, ptr %parameters, ptr %easy, i64 %count, ptr %rows"
     print(f"""define void @{_ENTRY}({arguments}) {{
         %result = alloca ptr
         %exception = alloca ptr

@@ -2,34 +2,25 @@
 
 import ctypes
 import mmap
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vaxsolve.compile.native import Library
 from vaxsolve.compile.problem import KERNELS, Problem, pattern_arrays
-from vaxsolve.numerics.structures import FIELDS, LANES, STRIPS, Floats, Mesh, Setting, System, whole_lanes
-from vaxsolve.numerics.workspace import (
-    Budget,
-    Continuation,
-    ErrorEstimate,
-    ErrorNorm,
-    Factors,
-    Failure,
-    FreeEnd,
-    Furthest,
-    GrowthTest,
-    Integrator,
-    Lengthening,
-    LinearSolve,
-    MeshSelection,
-    MovingMesh,
-    Newton,
-    Samples,
-    Truncation,
-    Workspace,
+from vaxsolve.numerics.structures import (
+    LANES,
+    STRIPS,
+    ByInterval,
+    ByPoint,
+    Floats,
+    Mesh,
+    Setting,
+    System,
+    whole_lanes,
 )
+from vaxsolve.numerics.workspace import Factors, Workspace
 
 MOST_INTERVALS = 40_000
 MOST_BYTES = 900e6
@@ -37,25 +28,29 @@ MOST_BYTES = 900e6
 WORK_LIMIT = 3_000_000
 SMALL_MODEL = 10
 
-_Structure = TypeVar("_Structure", bound=ctypes.Structure)
-
 
 def copied(address: int, count: int) -> NDArray[np.float64]:
     return np.array((ctypes.c_double * count).from_address(address))
 
 
 class Memory:
-    """A Workspace for one thread, and the buffers that it points to."""
+    """A Workspace for one thread, and the buffers that it points to. Each of its parts is an attribute."""
+
+    budget: Any
+    continuation: Any
+    estimate: Any
+    failure: Any
+    free_end: Any
 
     def __init__(self, problem: Problem, kernels: Library) -> None:
         self._kept: list[Any] = []
         self._size = size = len(problem.states)
         entries, functionals = len(kernels.facts["pattern"]), len(problem.readings)
-        core, self._pattern = problem.core, pattern_arrays(kernels.facts["pattern"], size, problem.core)
+        core, pattern = problem.core, pattern_arrays(kernels.facts["pattern"], size, problem.core)
         self._height = whole_lanes(problem.forward + core)
-        self._per_interval = {
+        self._factors = {
             "jacobians": 4 * entries,
-            "inner": len(self._pattern["factor_column"]),
+            "inner": len(pattern["factor_column"]),
             "row_scale": core,
             "residual": 3 * size,
             "columns": 2 * core * self._height,
@@ -63,71 +58,37 @@ class Memory:
             "sides": self._height,
         }
         # The factors of a mesh and of one half as long, and the meshes that are long at the same time.
-        capacity = min(
-            MOST_INTERVALS, int(MOST_BYTES / 8 / (1.5 * sum(self._per_interval.values()) + 9 * size * STRIPS))
-        )
-        self._intervals, self._breakpoints = capacity + 3 * LANES, len(problem.breaks) + 3
+        numbers = 1.5 * sum(self._factors.values()) + 9 * size * STRIPS
+        capacity = min(MOST_INTERVALS, int(MOST_BYTES / 8 / numbers))
+        self.allowance, self._intervals = WORK_LIMIT * min(1.0, SMALL_MODEL / size), capacity + 3 * LANES
         parts = {name: len(part) for name, part in problem.setting.items()}
-        parts["constants"] = kernels.facts["constants"]
-        setting_count = sum(parts.values())
-        self._setting = self._buffer(setting_count)
-        offsets = np.cumsum([0, *parts.values()]).tolist()
-        views = {name: self._setting + 8 * at for name, at in zip(parts, offsets, strict=False)}
-
-        intervals, mesh, block, parameters = (
-            self._intervals,
-            self._intervals * size * STRIPS,
-            size * LANES,
-            len(problem.parameters),
-        )
-        self.allowance = WORK_LIMIT * min(1.0, SMALL_MODEL / size)
-        self.budget = Budget()
-        self.continuation = self._filled(Continuation, parameters)
-        self.estimate = self._filled(ErrorEstimate, LANES, coarse_functionals=FIELDS * functionals)
-        self.furthest = self._filled(Furthest, parameters)
-        self.failure = Failure(furthest=self._address(self.furthest))
-        newton = self._filled(Newton, mesh)
-        newton.revision = 1.0
-        jobs = {
-            "system": self._system(problem, kernels, setting_count),
-            "setting": Setting(values=self._setting, **views),
-            "budget": self.budget,
-            "norm": self._filled(ErrorNorm, size, relevance=intervals),
-            "linear": self._filled(
-                LinearSolve,
-                block,
-                node_equations=2 * size * block,
-                inner_terms=2 * size * block,
-                block_step=4 * block,
-                inner_by_nodes=4 * intervals,
-                unused_rows=self._height,
-                response=mesh,
-            ),
-            "newton": newton,
-            "moving": self._filled(MovingMesh, intervals, changes=block, trends=block),
-            "selection": self._filled(MeshSelection, intervals, derivatives=3 * block),
-            "integrator": self._filled(Integrator, size, matrix=size * size),
-            "continuation": self.continuation,
-            "lengthening": self._filled(Lengthening, size),
-            "truncation": self._filled(Truncation, size + functionals, unit_error=block),
-            "free_end": self._filled(FreeEnd, size, distances=intervals, matrix=size * size),
-            "growth": self._filled(GrowthTest, block, matrix=size * block),
-            "estimate": self.estimate,
-            "functionals": self._filled(Samples, intervals, samples=4 * intervals * functionals),
-            "failure": self.failure,
+        *offsets, count = np.cumsum([0, *parts.values(), kernels.facts["constants"]]).tolist()
+        self._setting = self._buffer(count)
+        views = {
+            name: self._setting + 8 * at for name, at in zip([*parts, "constants"], offsets, strict=True)
         }
-        self.workspace = self._filled(
-            Workspace,
-            max(4 * (size + entries), functionals, setting_count) * LANES,
-            points=4 * (size + 2) * LANES,
-        )
+        self._room = {
+            Floats: LANES * (4 * (size + 2) ** 2 + count + len(problem.parameters)),
+            ByInterval: 4 * self._intervals,
+            ByPoint: STRIPS * self._intervals * max(size, functionals),
+        }
+        self._given = {
+            System: self._system(problem, kernels, pattern, count),
+            Setting: Setting(self._setting, **views),
+        }
+        self.workspace = self._allocated(Workspace)
         self.workspace.capacity = capacity
-        for name, job in jobs.items():
-            setattr(self.workspace, name, self._address(job))
+        for name, kind in Workspace.__annotations__.items():
+            if name in Memory.__annotations__:
+                setattr(self, name, kind.from_address(getattr(self.workspace, name)))
 
     @property
     def window(self) -> float:
         return copied(self._setting, 1).item()
+
+    @property
+    def discount_rate(self) -> float:
+        return copied(self._setting, 3)[2]
 
     def copy_of(self, address: Any) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
         """The breakpoints, times and [state, strip, node] values of one of the workspace's meshes."""
@@ -141,31 +102,26 @@ class Memory:
             values[..., : mesh.count + 1],
         )
 
-    def _filled(self, kind: type[_Structure], usual: int, **lengths: int) -> _Structure:
-        """With its own meshes, factors and arrays, which have the `usual` length unless they are named."""
+    def _allocated(self, kind: Any) -> Any:
+        """A structure with its own arrays and inner structures."""
+        if kind is Factors:
+            buffers = {name: self._buffer(self._intervals * count) for name, count in self._factors.items()}
+            return Factors(height=self._height, **buffers)
         fields = {}
         for name, field in kind.__annotations__.items():
-            if field is Floats:
-                fields[name] = self._buffer(lengths.get(name, usual))
-            elif field is Mesh:
-                mesh = self._filled(
-                    Mesh,
-                    self._intervals,
-                    breakpoints=self._breakpoints,
-                    values=self._intervals * self._size * STRIPS,
-                )
-                fields[name] = self._address(mesh)
-            elif field is Factors:
-                buffers = {
-                    key: self._buffer(self._intervals * count) for key, count in self._per_interval.items()
-                }
-                fields[name] = self._address(Factors(height=self._height, **buffers))
+            if field in self._room:
+                fields[name] = self._buffer(self._room[field])
+            elif issubclass(field, ctypes.Structure):
+                self._kept.append(inner := self._given.get(field) or self._allocated(field))
+                fields[name] = ctypes.addressof(inner)
         return kind(**fields)
 
-    def _system(self, problem: Problem, kernels: Library, setting_count: int) -> System:
-        arrays = dict(self._pattern)
+    def _system(
+        self, problem: Problem, kernels: Library, pattern: dict[str, Any], setting_count: int
+    ) -> System:
+        arrays = dict(pattern)
         arrays["functional_kind"] = [reading.kind for reading in problem.readings]
-        arrays["functional_after"] = [reading.after for reading in problem.readings]
+        arrays["functional_after"] = problem.after
         arrays = {name: np.array(array, dtype=np.int64) for name, array in arrays.items()}
         self._kept += [arrays, kernels]
         return System(
@@ -174,9 +130,8 @@ class Memory:
             active=problem.active,
             core=problem.core,
             parameter_count=len(problem.parameters),
-            routes=len(problem.soft) // len(problem.parameters) if problem.parameters else 1,
             setting_count=setting_count,
-            break_count=len(problem.breaks),
+            break_count=len(problem.equations.breaks),
             functional_count=len(problem.readings),
             entries=len(arrays["column"]),
             **{name: array.ctypes.data for name, array in arrays.items()},
@@ -190,7 +145,3 @@ class Memory:
         pages = mmap.mmap(-1, 8 * count + offset + 64, flags=mmap.MAP_PRIVATE)
         self._kept.append(pages)
         return ctypes.addressof(ctypes.c_char.from_buffer(pages)) + offset
-
-    def _address(self, struct: ctypes.Structure) -> int:
-        self._kept.append(struct)
-        return ctypes.addressof(struct)

@@ -1,19 +1,19 @@
 """Compiles LLVM modules for this processor, and loads them from the cache."""
 
 import ctypes
-import hashlib
 import json
 import os
 import threading
 from collections.abc import Callable, Collection
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import llvmlite
 from llvmlite import binding as llvm
 
 from vaxsolve.compile.cache import cached
-from vaxsolve.disk.digests import PACKAGE, text_digest
+from vaxsolve.disk.digests import code_digest, text_digest
 
 # LLVM's global context is not thread-safe.
 _llvm_lock = threading.RLock()
@@ -28,7 +28,7 @@ class Library:
             return json.dumps(facts).encode() + b"\n" + code
 
         with _llvm_lock:
-            digest = text_digest(key, _toolchain(of_engine=label == "engine"))
+            digest = text_digest(key, _toolchain(build.__code__.co_filename))
             facts, _, code = cached(f"{label}-{digest}", packed).partition(b"\n")
             self.facts = json.loads(facts)
             self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
@@ -82,9 +82,7 @@ def _machine() -> llvm.TargetMachine:
 
 
 @cache
-def _toolchain(of_engine: bool) -> str:
-    """All that machine code depends on beside the equations: our sources, LLVM and the processor."""
-    own = [PACKAGE / "compile" / name for name in ("engine.py", "native.py")]
-    sources = sorted([*PACKAGE.glob("numerics/*.py"), *(own if of_engine else PACKAGE.glob("compile/*.py"))])
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
-    return text_digest(digest, llvmlite.__version__, llvm.get_process_triple(), *_processor())
+def _toolchain(builder: str) -> str:
+    """All that machine code depends on beside the equations: the code that builds it, LLVM and the processor."""
+    sources = code_digest([Path(builder)], exact=True)
+    return text_digest(sources, llvmlite.__version__, llvm.get_process_triple(), *_processor())

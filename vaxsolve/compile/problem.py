@@ -1,99 +1,63 @@
-"""A forward-backward problem as expressions, and its compilation into the engine's kernels."""
+"""Compiles Equations into the engine's kernels."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
-from vaxsolve.compile.derivatives import derivatives
-from vaxsolve.compile.expression import ZERO, Expr, digest_of, in_order, rebuilt, symbol, unknowns
-from vaxsolve.compile.functions import minimum
 from vaxsolve.compile.native import Library, object_code
 from vaxsolve.disk.digests import text_digest
-from vaxsolve.numerics.structures import Functional
+from vaxsolve.equations.form import Equations
+from vaxsolve.equations.ordering import explicit, order_of
+from vaxsolve.formulas.derivatives import derivatives
+from vaxsolve.formulas.expression import ZERO, Expr, digest_of, in_order, rebuilt, symbol, unknowns
+from vaxsolve.formulas.symbols import MIDDLE, PARAMETER, STATE, TIME, names_in
 
-TIME = "time"
-# The middle of the mesh interval, which tells the two sides of a break apart at the break itself.
-MIDDLE = "middle"
 KERNELS = ("prepare", "rates", "linearise", "observe")
 
 
-@dataclass(frozen=True, eq=False)
-class Reading:
-    kind: Functional
-    formula: Expr
-    time: Expr
-    scale: Expr
-    after: int = -1
-
-
-@dataclass(frozen=True, eq=False)
 class Problem:
-    """`parameters` and `states` are names of symbols. The fields from `span` to `soft` are Setting's."""
+    """Equations in the engine's order. `parameters` are those offered that they use, and any `wanted`."""
 
-    parameters: Sequence[str]
-    states: Sequence[str]
-    forward: int
-    active: int
-    core: int
-    rates: Sequence[Expr]
-    readings: Sequence[Reading]
-    span: Sequence[Expr]
-    boundary: Sequence[Expr]
-    guess: Sequence[Expr]
-    scale: Sequence[Expr]
-    floor: Sequence[Expr]
-    breaks: Sequence[Expr]
-    soft: Sequence[Expr]
-
-    @property
-    def setting(self) -> dict[str, Sequence[Expr]]:
-        return {
-            "span": self.span,
-            "boundary": self.boundary,
-            "guess": self.guess,
-            "scale": self.scale,
-            "floor": self.floor,
-            "breaks": self.breaks,
+    def __init__(self, equations: Equations, offered: Sequence[str], wanted: Collection[str] = ()) -> None:
+        self.equations = equations = explicit(equations)
+        self.states, self.forward, self.active, self.core = order_of(equations)
+        self.rates, self.readings = [equations.rates[name] for name in self.states], equations.readings
+        places = {reading.name: k for k, reading in enumerate(self.readings)}
+        self.after = [places.get(reading.after, -1) for reading in self.readings]
+        boundary = {**equations.start, **equations.end}
+        # The parts of numerics.structures.Setting, in its order.
+        self.setting: dict[str, Sequence[Expr]] = {
+            "span": [equations.window, equations.horizon, equations.discount_rate],
+            "boundary": [boundary[name] for name in self.states],
+            "guess": [equations.guess.get(name, boundary[name]) for name in self.states],
+            "scale": [equations.scales.get(name, ZERO) for name in self.states],
+            "floor": [equations.floors.get(name, ZERO) for name in self.states],
+            "breaks": equations.breaks,
             "functional_time": [reading.time for reading in self.readings],
             "functional_scale": [reading.scale for reading in self.readings],
-            "soft": self.soft,
         }
-
-    @property
-    def digest(self) -> str:
-        groups = [self.rates, [reading.formula for reading in self.readings], *self.setting.values()]
-        kinds = [(reading.kind.value, reading.after) for reading in self.readings]
-        return text_digest(repr((self.parameters, self.states, self.forward, kinds)), *map(digest_of, groups))
-
-    def ending_at(self, name: str) -> "Problem":
-        """The same, with one more parameter: a time at which all ends, if it has not before."""
-        end, count = symbol(name), len(self.parameters)
-        routes = [self.soft[k : k + count] for k in range(0, len(self.soft), count)] if count else [[]]
-        return replace(
-            self,
-            parameters=[*self.parameters, name],
-            span=[minimum(self.span[1], end), minimum(self.span[1], end), ZERO],
-            soft=[value for route in routes for value in (*route, end)],
-        )
+        self._groups = [self.rates, [reading.formula for reading in self.readings], *self.setting.values()]
+        used = names_in((formula for group in self._groups for formula in group), PARAMETER)
+        self.parameters = [name for name in offered if name in used or name in wanted]
 
     def compiled(self) -> Library:
         """The kernels. The library's facts are the Jacobian's pattern and the number of constants."""
-        return Library("model", self.digest, self._build)
+        digest = text_digest(repr((self.parameters, self.states)), *map(digest_of, self._groups))
+        return Library("model", digest, self._build)
 
     def _build(self) -> tuple[bytes, dict[str, Any]]:
         from vaxsolve.compile.emit import Kernel, module_text
 
-        size = len(self.states)
-        by_state = [derivatives(self.rates, state) for state in self.states]
+        size, states = len(self.states), [STATE + name for name in self.states]
+        by_state = [derivatives(self.rates, state) for state in states]
         pattern = [(i, j) for i in range(size) for j in range(size) if i == j or by_state[j][i] is not ZERO]
         formulas = [*self.rates, *(by_state[j][i] for i, j in pattern), *(r.formula for r in self.readings)]
-        formulas, constants = _hoisted(formulas, {TIME, MIDDLE, *self.states})
-        point, names = [TIME, MIDDLE, *self.states], [slot.value for slot in constants.values()]
+        formulas, constants = _hoisted(formulas, {TIME, MIDDLE, *states})
+        point, names = [TIME, MIDDLE, *states], [slot.value for slot in constants.values()]
         setting = [value for part in self.setting.values() for value in part]
         kernels = [
-            Kernel((), self.parameters, [*setting, *constants]),
+            Kernel((), [PARAMETER + name for name in self.parameters], [*setting, *constants]),
             Kernel(point, names, formulas[:size]),
             Kernel(point, names, formulas[: size + len(pattern)]),
             Kernel(point, names, formulas[size + len(pattern) :]),

@@ -1,70 +1,88 @@
-"""Digests of source code that ignore comments, docstrings and layout, to decide what must run again."""
+"""Digests of source code, to decide what must run again."""
 
 import ast
 import hashlib
-from collections.abc import Iterable, Iterator
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
+# An import statement: the dots and the module after `from`, and the names. Every cluster job follows imports,
+# and to parse each file for them would take a tenth of its time.
+_IMPORT = re.compile(
+    rb"^(?:[^#\n]*?[:;])??[ \t]*(?:from[ \t]+(\.*)([\w.]*)[ \t\\\n]+)?import[ \t]*(\((?:#.*|[^)#])*\)|(?:\\\n|[^#;\n])*)",
+    re.MULTILINE,
+)
 
 
 def text_digest(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:32]
 
 
-def code_digest(files: Iterable[Path]) -> str:
-    return text_digest(*sorted(_code(file.read_bytes()) for file in files))
+def code_digest(
+    files: Iterable[Path],
+    *,
+    within: Sequence[Path] = (PACKAGE,),
+    without: Sequence[Path] = (),
+    exact: bool = False,
+) -> str:
+    """The digest of `files` and of all that they import. It is the same under every version of Python.
+
+    Comments, docstrings and layout do not count unless it is `exact`, which is many times quicker.
+    """
+    sources = [file.read_bytes() for file in with_imports(files, within, without)]
+    return text_digest(*sorted(hashlib.sha256(s).hexdigest() if exact else _meaning(s) for s in sources))
 
 
-def with_imports(file: Path, *within: Path) -> set[Path]:
-    """`file` and every file under the folders `within` that it imports, directly or not."""
-    found: set[Path] = set()
-    pending = [file]
+def with_imports(files: Iterable[Path], within: Sequence[Path], without: Sequence[Path] = ()) -> set[Path]:
+    """`files` and what they import, directly or not, under the folders `within` but not those `without`."""
+    found, pending = set(), list(files)
+    inside, outside = (tuple(f"{folder}/" for folder in folders) for folders in (within, without))
     while pending:
-        current = pending.pop()
-        if current not in found:
-            found.add(current)
+        if (file := pending.pop()) not in found:
+            found.add(file)
             pending += [
-                path for path in _imports(current) if any(map(path.is_relative_to, within)) and path.is_file()
+                Path(name)
+                for name in _imports(file)
+                if name.startswith(inside) and not name.startswith(outside)
             ]
     return found
 
 
-def _imports(file: Path) -> Iterator[Path]:
-    for names, level in _imported_names(file.read_bytes()):
-        for root in [file.parents[level - 1]] if level else [PACKAGE.parent, file.parent]:
+def _imports(file: Path) -> Iterator[str]:
+    for dots, module, listed in _IMPORT.findall(file.read_bytes()):
+        names = [module, *(b"%s.%s" % (module, name) for name in re.findall(rb"[\w.]+", listed))]
+        for root in file.parents[len(dots) - 1 : len(dots)] if dots else [PACKAGE.parent, file.parent]:
             for name in filter(None, names):
-                stem = root.joinpath(*name.split("."))
-                yield stem.with_name(f"{stem.name}.py")
-                yield stem / "__init__.py"
+                stem = f"{root}/{name.decode().strip('.').replace('.', '/')}"
+                yield from filter(os.path.isfile, [f"{stem}.py", f"{stem}/__init__.py"])
 
 
 @lru_cache(maxsize=512)
-def _imported_names(source: bytes) -> list[tuple[list[str], int]]:
-    """For each import statement, the modules that it may mean and its number of leading dots."""
-    found = []
-    for node in _statements(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            found.append(([alias.name for alias in node.names], 0))
-        elif isinstance(node, ast.ImportFrom):
-            module = node.module or ""
-            found.append(([module, *(f"{module}.{alias.name}" for alias in node.names)], node.level))
-    return found
+def _meaning(source: bytes) -> str:
+    return text_digest(_spelled(ast.parse(source)))
 
 
-@lru_cache(maxsize=512)
-def _code(source: bytes) -> str:
-    tree = ast.parse(source)
-    for node in _statements(tree):
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
-            node.body = node.body[1:] or [ast.Pass()]
-    return ast.unparse(tree)
-
-
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """As ast.walk, but without the expressions, which are most of a tree."""
-    yield node
-    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
-        for child in getattr(node, block, ()):
-            yield from _statements(child)
+def _spelled(item: object) -> str:
+    """A syntax tree as text. `ast.dump` and `ast.unparse` both change with Python's version, and so do empty parts."""
+    if isinstance(item, list):
+        return "".join(map(_spelled, item))
+    if isinstance(item, ast.Constant):
+        return f"{item.value!a},"
+    if isinstance(item, ast.JoinedStr):
+        # Versions cut the literal text of an f-string into different pieces.
+        pieces = (
+            str(p.value).encode("unicode_escape").decode()
+            if isinstance(p, ast.Constant)
+            else f"\0{_spelled(p)}\0"
+            for p in item.values
+        )
+        return f"f\1{''.join(pieces)}\1"
+    if not isinstance(item, ast.AST):
+        return f"{item!a},"
+    if isinstance(item, ast.Expr) and isinstance(item.value, ast.Constant):
+        return ""
+    parts = ((name, _spelled(part)) for name, part in ast.iter_fields(item) if part is not None)
+    return f"{type(item).__name__}({''.join(f'{name}={text}' for name, text in parts if text)})"

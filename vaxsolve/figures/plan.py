@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from vaxsolve.analysis.plan import OPTIMUM, PER_GROUP, PUBLISHED, analysis_digest, builtin_name, kind_name
-from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import within
 from vaxsolve.modelling.backend import LIST_KINDS, has_groups
@@ -146,5 +146,4 @@ def _read(file: Path) -> FigurePlan:
 @cache
 def _code_digest(file: Path) -> str:
     """The figure's module and what it imports of these two packages. `analysis_digest` has the analysis."""
-    shared = (FIGURES / name for name in ("drawing.py", "fonts.py", "saving.py", "style.py"))
-    return code_digest({*with_imports(file, FIGURES, PUBLISHED), *shared})
+    return code_digest([file, FIGURES / "drawing.py"], within=[FIGURES, PUBLISHED])

@@ -1,7 +1,7 @@
 """The public interface for writing a model. The built-in models use nothing else."""
 
-from vaxsolve.compile.derivatives import derivative
-from vaxsolve.compile.functions import (
+from vaxsolve.formulas.derivatives import derivative
+from vaxsolve.formulas.functions import (
     cos,
     exp,
     expm1,
@@ -17,17 +17,17 @@ from vaxsolve.compile.functions import (
     tanh,
     where,
 )
-from vaxsolve.modelling._arrays import Array
+from vaxsolve.language.arrays import Array
+from vaxsolve.language.declarations import Constraint, Output, Parameter
+from vaxsolve.language.game import Game
+from vaxsolve.language.path import Path
+from vaxsolve.language.series import interpolate
+from vaxsolve.language.symbols import Condition, Formula, ParameterArrays, Parameters, States
 from vaxsolve.modelling._closed_form import ClosedFormModel
-from vaxsolve.modelling._declarations import Constraint, Output, Parameter
 from vaxsolve.modelling._dynamic import DynamicModel
+from vaxsolve.modelling._dynamic_game import DynamicGameModel
 from vaxsolve.modelling._model import Model
-from vaxsolve.modelling._path import Path
-from vaxsolve.modelling._series import interpolate
-from vaxsolve.modelling._symbols import Condition, Formula, ParameterArrays, Parameters, States
-from vaxsolve.modelling.games.dynamic import DynamicGameModel
-from vaxsolve.modelling.games.game import Game
-from vaxsolve.modelling.games.steady import SteadyGameModel
+from vaxsolve.modelling._steady_game import SteadyGameModel
 
 __all__ = [
     "Array",

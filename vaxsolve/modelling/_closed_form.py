@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.arrays import Columns, Floats
-from vaxsolve.disk.digests import code_digest, with_imports
+from vaxsolve.batches import DEFAULT_TOLERANCE, BatchResult, in_places
+from vaxsolve.disk.digests import code_digest, text_digest
 from vaxsolve.errors import ModelError
-from vaxsolve.modelling._arrays import ArrayValues, arrays_among, as_numbers, by_arrays
-from vaxsolve.modelling._declarations import LIST_KINDS, Output
-from vaxsolve.modelling._mistakes import located_in, unwrapped
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model, in_places
+from vaxsolve.language.arrays import ArrayValues, arrays_among, as_numbers, by_arrays
+from vaxsolve.language.declarations import LIST_KINDS, Output
+from vaxsolve.language.mistakes import located_in, unwrapped
+from vaxsolve.modelling._model import Model
 
 
 class ClosedFormModel(Model):
@@ -39,7 +40,7 @@ class ClosedFormModel(Model):
         # A callable object's code is its class's.
         code = getattr(function, "__code__", None) or type(function).__call__.__code__
         file = Path(code.co_filename).resolve()
-        return code_digest({Path(__file__), *with_imports(file, file.parent)})
+        return text_digest(super()._fingerprint(), code_digest([file], within=[file.parent]))
 
     def _probes(self) -> list[float]:
         return self._at_defaults

@@ -4,20 +4,22 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from vaxsolve.arrays import Columns
-from vaxsolve.compile.expression import Expr, Value, digest_of, substitute, symbol
-from vaxsolve.compile.problem import TIME
-from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
+from vaxsolve.batches import BatchResult
+from vaxsolve.disk.digests import text_digest
+from vaxsolve.equations.form import ByName, Task, spelled_out
 from vaxsolve.errors import ModelError, suggestion
-from vaxsolve.modelling._declarations import LIST_KINDS, Output
-from vaxsolve.modelling._model import BatchResult
-from vaxsolve.modelling._path import Path, collecting_paths, one_number
-from vaxsolve.modelling._probes import probes
-from vaxsolve.modelling._symbols import Parameters, States
-from vaxsolve.modelling._traced import Form, TracedModel, Tracer
+from vaxsolve.formulas.expression import Expr, Value, symbol
+from vaxsolve.formulas.probes import probes
+from vaxsolve.formulas.symbols import TIME
+from vaxsolve.language.declarations import LIST_KINDS, Output
+from vaxsolve.language.path import with_notes, written_paths
+from vaxsolve.language.reader import Reader, one_number
+from vaxsolve.language.symbols import Parameters, States
+from vaxsolve.modelling._traced import Form, TracedModel, set_to, structure_of
 from vaxsolve.numerics.structures import Start
 
 if TYPE_CHECKING:
-    from vaxsolve.modelling._evaluation import Evaluation
+    from vaxsolve.solving.evaluation import Evaluation
 
 Definition = Callable[[Parameters, States, Expr], Mapping[str, Value]]
 
@@ -42,51 +44,44 @@ class DynamicModel(TracedModel):
         **description: Any,
     ) -> None:
         super().__init__(name, **description)
-        self._tracer = _PathTracer(
-            define, self, path_columns, Start.WARM if trust_warm_starts else Start.CAUTIOUS
-        )
-        self._seconds = expected_seconds
+        self._will_trace(define)
+        self._described, self._seconds = {column.name: column for column in path_columns}, expected_seconds
+        self._warmth = Start.WARM if trust_warm_starts else Start.CAUTIOUS
 
     @property
     def _expected_seconds(self) -> float:
         return self._seconds
 
-
-class _PathTracer(Tracer):
-    def __init__(
-        self, define: Definition, model: DynamicModel, columns: Sequence[Output], start: Start
-    ) -> None:
-        super().__init__(define, model.parameters)
-        self._start = start
-        self._outputs, self._described = model.outputs, {column.name: column for column in columns}
-
-    def _run(self, p: Parameters) -> tuple[list[Path], dict[str, Expr]]:
-        with collecting_paths() as paths:
-            formulas = self._checked(self.define(p, States(), symbol(TIME)))
-        names = [parameter.name for parameter in self._parameters]
-        for name in sorted({name for path in paths for route in path._soft for name in route} - set(names)):
+    def _run(self, p: Parameters) -> tuple[list[Task], dict[str, Expr]]:
+        with set_to(written_paths, []) as paths:
+            formulas = self._checked(self._define(p, States(), symbol(TIME)))
+        names = [parameter.name for parameter in self.parameters]
+        for name in sorted(
+            {name for task, _ in paths for easy in task.easy.values() for name in easy} - set(names)
+        ):
             raise ModelError(f'`soft` names no parameter with "{name}". {suggestion(name, names)}')
-        if not any(path._columns for path in paths):
-            for path in paths:
-                path.record({name: States()[name] for name in path._names})
-        return paths, formulas
+        if not any(notes.columns for _, notes in paths):
+            for task, notes in paths:
+                Reader(notes, task.equations.rates).record(
+                    {name: States()[name] for name in task.equations.rates}
+                )
+        return [with_notes(*path) for path in paths], formulas
 
-    def _form(self, written: tuple[list[Path], dict[str, Expr]], parameters: list[str]) -> "PathSystem":
-        system = PathSystem(parameters, *written, self._start)
-        names = dict.fromkeys(name for path in written[0] for name in path._columns)
-        system.outputs = self._outputs
-        system.path_columns = [self._described.get(name) or Output(name) for name in names]
-        return system
+    def _form(self, written: tuple[list[Task], dict[str, Expr]], parameters: list[str]) -> "OverTime":
+        form = OverTime(parameters, *written, self._warmth)
+        form.outputs = self.outputs
+        form.path_columns = [self._described.get(name) or Output(name) for name in form.column_names]
+        return form
 
     def _checked(self, returned: Any) -> dict[str, Expr]:
         if not isinstance(returned, Mapping):
             raise ModelError("`define` must return a dict with a formula for each output.")
-        declared = [output.name for output in self._outputs]
+        declared = [output.name for output in self.outputs]
         for name in returned:
             if name not in declared:
                 raise ModelError(f'The output "{name}" is not declared. {suggestion(name, declared)}')
         formulas = {}
-        for output in self._outputs:
+        for output in self.outputs:
             if output.kind in LIST_KINDS:
                 raise ModelError(f'The output "{output.name}" is a list, which a DynamicModel cannot give.')
             if output.name not in returned:
@@ -95,49 +90,37 @@ class _PathTracer(Tracer):
         return formulas
 
 
-class PathSystem(Form):
-    """Some paths, and a formula for each output in what is read off them."""
+class OverTime(Form):
+    """Some equations to solve, and a formula for each output in what is read off their solutions."""
 
     def __init__(
-        self, parameters: Sequence[str], paths: Sequence[Path], formulas: Mapping[str, Expr], start: Start
+        self, parameters: Sequence[str], tasks: Sequence[Task], formulas: ByName, warmth: Start
     ) -> None:
-        self._start = start
-        self._parameters, self._paths, self._formulas = parameters, paths, formulas
+        self._parameters, self._tasks, self._formulas, self._warmth = parameters, tasks, formulas, warmth
+        self.column_names = list(dict.fromkeys(name for task in tasks for name in task.equations.columns))
         self._evaluations: dict[bool, Evaluation] = {}
 
-    def fingerprint(self) -> str:
-        parameters = sorted(self._parameters)
-        parts = [*self._formulas, digest_of(self._formulas.values()), self._start.name]
-        for path in self._paths:
-            ways = list(path._ways())
-            parts += [
-                path._form(parameters, ways[0], recorded=True).problem.digest,
-                repr(ways),
-                *path._columns,
-            ]
-            parts.append(digest_of([path._when, path._window, *path._columns.values()]))
-        code = [
-            *PACKAGE.glob("numerics/*.py"),
-            *PACKAGE.glob("compile/*.py"),
-            *(
-                PACKAGE / f"modelling/_{name}.py"
-                for name in ("attempts", "coordinates", "evaluation", "failures")
-            ),
-        ]
-        return text_digest(code_digest(code), *parts)
+    def digest(self) -> str:
+        # Messages are left out, since they hold line numbers.
+        tasks = [(task.equations, task.when, task.easy, task.small) for task in self._tasks]
+        return text_digest(*structure_of([tasks, self._formulas, self._warmth]))
 
     def probes(self) -> list[float]:
-        readings = {
-            name: formula for path in self._paths for name, formula in path._reading_formulas().items()
-        }
-        outputs = zip(self._formulas, substitute(self._formulas.values(), readings), strict=True)
-        return probes([*outputs, *(entry for path in self._paths for entry in path._written_formulas())])
+        outputs, written = self._formulas, []
+        for task in self._tasks:
+            e = task.equations
+            outputs = spelled_out(outputs, e.name, e.readings)
+            by_name = {"rate": e.rates, "start": e.start, "end": e.end, "column": e.columns}
+            written += [(f"{kind} {name}", f) for kind, part in by_name.items() for name, f in part.items()]
+            written += [("horizon", e.horizon), ("window", e.window), ("when", task.when)]
+        return probes([*outputs.items(), *written])
 
     def solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
-        from vaxsolve.modelling._evaluation import Evaluation
+        # A dry run compiles nothing, and so need not load LLVM.
+        from vaxsolve.solving.evaluation import Evaluation
 
         if paths not in self._evaluations:
             self._evaluations[paths] = Evaluation(
-                self._parameters, self._paths, self._formulas, recorded=paths, start=self._start
+                self._parameters, self._tasks, self._formulas, paths=paths, warmth=self._warmth
             )
         return self._evaluations[paths](values, tolerance, threads)

@@ -1,17 +1,20 @@
 """The one interface through which studies and commands use any model."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Literal
 
 import numpy as np
 
-from vaxsolve.arrays import Columns, Floats, Indices
+from vaxsolve.arrays import Columns
+from vaxsolve.batches import DEFAULT_TOLERANCE, BatchResult
+from vaxsolve.disk.digests import PACKAGE, code_digest
 from vaxsolve.errors import ModelError, suggestion
-from vaxsolve.modelling._arrays import ArrayValues, array_columns, arrays_among, as_numbers, default_arrays
-from vaxsolve.modelling._declarations import (
+from vaxsolve.language.arrays import ArrayValues, array_columns, arrays_among, as_numbers, default_arrays
+from vaxsolve.language.declarations import (
     LIST_KINDS,
     Constraint,
     Output,
@@ -19,11 +22,10 @@ from vaxsolve.modelling._declarations import (
     checked_parameters,
     listed,
 )
-from vaxsolve.modelling._groups import GROUPS
-from vaxsolve.modelling._mistakes import located_in
+from vaxsolve.language.groups import GROUPS
+from vaxsolve.language.mistakes import located_in
 from vaxsolve.modelling._sources import Sources
 
-DEFAULT_TOLERANCE = 1e-6
 RESERVED_NAMES = (
     "scenario_id",
     "status",
@@ -35,20 +37,6 @@ RESERVED_NAMES = (
 )
 
 TimeUnit = Literal["day", "year"] | None
-
-
-@dataclass
-class BatchResult:
-    """The results of many scenarios, in the order in which they were given."""
-
-    # NaN or infinity stands for null. A list output has a row per scenario, padded on the right with NaN.
-    outputs: dict[str, Floats]
-    # The reason, by position, for each scenario that failed. Its outputs mean nothing.
-    failures: dict[int, str]
-    error_estimate: Floats
-    seconds: Floats
-    # When asked for: per scenario, equally long columns of which the first is `time`; None if it failed.
-    paths: list[dict[str, Floats] | None] | None = None
 
 
 class Model(ABC):
@@ -114,7 +102,7 @@ class Model(ABC):
                 constraint.holds(SimpleNamespace(**ones))
 
     @abstractmethod
-    def _run_on(self, arrays: ArrayValues) -> None:
+    def _run_on(self, arrays: ArrayValues) -> object:
         """Raise ModelError if the model's own code cannot use these."""
 
     def _declare_for(self, combinations: Sequence[ArrayValues]) -> None:  # noqa: B027
@@ -130,9 +118,11 @@ class Model(ABC):
     def _expected_seconds(self) -> float:
         """The rough cost of a scenario in a grid, for sizing jobs."""
 
-    @abstractmethod
     def _fingerprint(self) -> str:
         """Changes when, and as far as possible only when, an edit to code can change a result."""
+        ours = (kind for kind in type(self).__mro__ if kind.__module__.startswith("vaxsolve."))
+        # The readers of arrays are left out: what they read is part of a scenario's identity.
+        return code_digest([Path(inspect.getfile(next(ours)))], without=[PACKAGE / "inputs"])
 
     def _probes(self) -> list[float]:
         """Numbers that change with the equations, but no more than by rounding where only their form does."""
@@ -147,35 +137,3 @@ class Model(ABC):
         `values` has every parameter, already checked, in base units: a choice as its position in `choices`,
         and an unset value as NaN. A scenario that cannot be solved is a failure in the batch, not an error.
         """
-
-
-def joined(parts: Sequence[BatchResult]) -> BatchResult:
-    """The results of consecutive scenarios, put together."""
-    starts = np.cumsum([0, *(len(part.seconds) for part in parts)]).tolist()
-    return BatchResult(
-        {name: _stacked([part.outputs[name] for part in parts]) for name in parts[0].outputs},
-        {starts[k] + row: reason for k, part in enumerate(parts) for row, reason in part.failures.items()},
-        np.concatenate([part.error_estimate for part in parts]),
-        np.concatenate([part.seconds for part in parts]),
-        [path for part in parts for path in part.paths or []] or None,
-    )
-
-
-def in_places(parts: Sequence[tuple[Indices, BatchResult]]) -> BatchResult:
-    """The results of scenarios that were solved in parts, each with their positions."""
-    whole, places = joined([batch for _, batch in parts]), np.concatenate([rows for rows, _ in parts])
-    order = np.argsort(places)
-    return BatchResult(
-        {name: column[order] for name, column in whole.outputs.items()},
-        {int(places[row]): reason for row, reason in whole.failures.items()},
-        whole.error_estimate[order],
-        whole.seconds[order],
-        whole.paths and [whole.paths[row] for row in order],
-    )
-
-
-def _stacked(parts: Sequence[Floats]) -> Floats:
-    if parts[0].ndim == 1:
-        return np.concatenate(parts)
-    width = max(part.shape[1] for part in parts)
-    return np.vstack([np.pad(p, [(0, 0), (0, width - p.shape[1])], constant_values=np.nan) for p in parts])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import combinations, permutations
 
 from vaxsolve.errors import InputError
-from vaxsolve.modelling._arrays import ArrayValue, ArrayValues, check_same_order, is_from_numpy, misfit
+from vaxsolve.language.arrays import ArrayValue, ArrayValues, check_same_order, is_from_numpy, misfit
 
 Axis = tuple[str, int]
 

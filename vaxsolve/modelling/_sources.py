@@ -70,7 +70,7 @@ def watching_files() -> Iterator[Opened]:
 
 def sources_of(model_file: Path, modules: Iterable[Path], data: Iterable[Path]) -> Sources:
     # A module that was imported before the model was loaded shows only in the code.
-    code = [model_file, *modules, *filter(is_users, with_imports(model_file, model_file.parent))]
+    code = [model_file, *modules, *filter(is_users, with_imports([model_file], [model_file.parent]))]
     data = {*data, *_named_data(code, model_file.parent)}.difference(code)
     return Sources({file: _code_digest(file) for file in code}, {file: data_digest(file) for file in data})
 
@@ -100,7 +100,7 @@ def _installed() -> list[Path]:
 
 def _code_digest(file: Path) -> str:
     try:
-        return code_digest([file])
+        return code_digest([file], within=[])
     except (OSError, SyntaxError, ValueError):
         return "unreadable"
 

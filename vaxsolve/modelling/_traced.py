@@ -7,21 +7,26 @@ the same formulas, which are compiled once and solved in one batch.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from vaxsolve.arrays import Columns, Indices
-from vaxsolve.compile.expression import Expr, stand_in_for_floats, symbol
-from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
+from vaxsolve.batches import DEFAULT_TOLERANCE, BatchResult, in_places
+from vaxsolve.disk.digests import text_digest
 from vaxsolve.errors import ModelError
-from vaxsolve.modelling._arrays import Array, ArrayValues, as_numbers, by_arrays, default_arrays
-from vaxsolve.modelling._declarations import LIST_KINDS, Output, Parameter
-from vaxsolve.modelling._groups import group_count, group_labels
-from vaxsolve.modelling._mistakes import located_in
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, BatchResult, Model, in_places
-from vaxsolve.modelling._symbols import PARAMETER, Parameters
+from vaxsolve.formulas.expression import Expr, stand_in_for_floats, symbol
+from vaxsolve.formulas.symbols import PARAMETER
+from vaxsolve.language.arrays import Array, ArrayValues, as_numbers, by_arrays, default_arrays
+from vaxsolve.language.declarations import LIST_KINDS, Output, Parameter
+from vaxsolve.language.groups import group_count, group_labels
+from vaxsolve.language.mistakes import located_in
+from vaxsolve.language.symbols import Parameters
+from vaxsolve.modelling._model import Model
+
+_Value = TypeVar("_Value")
 
 
 class Form(ABC):
@@ -32,7 +37,7 @@ class Form(ABC):
     expected_seconds = 0.0
 
     @abstractmethod
-    def fingerprint(self) -> str: ...
+    def digest(self) -> str: ...
 
     @abstractmethod
     def probes(self) -> list[float]: ...
@@ -46,13 +51,39 @@ class Tracing(NamedTuple):
     data: dict[str, float]
 
 
-class Tracer(ABC):
-    """Runs a definition, and keeps what came of it."""
+@contextmanager
+def set_to(variable: ContextVar[_Value], value: _Value) -> Iterator[_Value]:
+    token = variable.set(value)
+    try:
+        yield value
+    finally:
+        variable.reset(token)
 
-    def __init__(
-        self, define: Callable[..., Any], parameters: Sequence[Parameter], groups: str | Sequence[str] = ()
-    ) -> None:
-        self.define, self._parameters, self._groups = define, parameters, groups
+
+def structure_of(item: Any) -> Iterator[str]:
+    """All that is in `item`, to tell whether two tracings wrote the same."""
+    if isinstance(item, Expr):
+        yield item.digest.hex()
+    elif isinstance(item, Mapping):
+        yield from structure_of(list(item.items()))
+    elif isinstance(item, list | tuple):
+        yield str(len(item))
+        for part in item:
+            yield from structure_of(part)
+    elif is_dataclass(item):
+        yield from structure_of([getattr(item, field.name) for field in fields(item)])
+    elif isinstance(item, str | int | float | None):
+        yield repr(item)
+    else:
+        yield from structure_of(vars(item))
+
+
+class TracedModel(Model):
+    _columns: tuple[Output, ...] | None = None
+    _dearest = 0.0  # The expected seconds of the largest arrays in a study.
+
+    def _will_trace(self, define: Callable[..., Any]) -> None:
+        self._define = define
         self._tracings: dict[tuple[float, ...], Tracing] = {}
         self._forms: dict[str, Form] = {}
 
@@ -64,21 +95,21 @@ class Tracer(ABC):
     def _form(self, written: Any, parameters: list[str]) -> Form: ...
 
     @property
-    def default(self) -> Tracing:
-        return self(default_arrays(self._parameters))
+    def _default(self) -> Tracing:
+        return self._traced(default_arrays(self.parameters))
 
-    def __call__(self, arrays: ArrayValues) -> Tracing:
+    def _traced(self, arrays: ArrayValues) -> Tracing:
         key = tuple(value.code for value in arrays.values())
         if key not in self._tracings:
-            written, data = self.written(arrays)
-            structure = text_digest(*_structure(written), str(len(data))) if arrays else ""
+            written, data = self._run_on(arrays)
+            structure = text_digest(*structure_of(written), str(len(data))) if arrays else ""
             if structure not in self._forms:
-                names = [parameter.name for parameter in self._parameters if not isinstance(parameter, Array)]
+                names = [parameter.name for parameter in self.parameters if not isinstance(parameter, Array)]
                 self._forms[structure] = self._form(written, [*names, *data])
             self._tracings[key] = Tracing(self._forms[structure], data)
         return self._tracings[key]
 
-    def written(self, arrays: ArrayValues) -> tuple[Any, dict[str, float]]:
+    def _run_on(self, arrays: ArrayValues) -> tuple[Any, dict[str, float]]:
         data: dict[str, float] = {}
 
         def stand_in(number: float) -> Expr:
@@ -87,59 +118,23 @@ class Tracer(ABC):
             return -symbol(PARAMETER + name) if number < 0 else symbol(PARAMETER + name)
 
         with (
-            _set(stand_in_for_floats, stand_in if arrays else None),
-            _set(group_count, len(group_labels(self._groups, arrays))),
-            located_in(self.define),
+            set_to(stand_in_for_floats, stand_in if arrays else None),
+            set_to(group_count, len(group_labels(self._groups, arrays))),
+            located_in(self._define),
             np.errstate(all="ignore"),
         ):
-            return self._run(Parameters(self._parameters, as_numbers(arrays))), data
-
-
-@contextmanager
-def _set(variable: Any, value: Any) -> Iterator[None]:
-    token = variable.set(value)
-    try:
-        yield
-    finally:
-        variable.reset(token)
-
-
-def _structure(item: Any) -> Iterator[str]:
-    """All that is in `item`, to tell whether two tracings wrote the same."""
-    if isinstance(item, Expr):
-        yield item.digest.hex()
-    elif isinstance(item, Mapping):
-        yield from _structure(list(item.items()))
-    elif isinstance(item, list | tuple):
-        yield str(len(item))
-        for part in item:
-            yield from _structure(part)
-    elif is_dataclass(item):
-        yield from _structure([getattr(item, field.name) for field in fields(item)])
-    elif isinstance(item, str | int | float | None):
-        yield repr(item)
-    else:
-        yield from _structure(vars(item))
-
-
-class TracedModel(Model):
-    _tracer: Tracer
-    _columns: tuple[Output, ...] | None = None
-    _dearest = 0.0  # The expected seconds of the largest arrays in a study.
+            return self._run(Parameters(self.parameters, as_numbers(arrays))), data
 
     def _check(self) -> None:
         super()._check()
-        _ = self._tracer.default
+        _ = self._default
 
     @property
     def _path_columns(self) -> tuple[Output, ...]:
-        return tuple(self._tracer.default.form.path_columns) if self._columns is None else self._columns
-
-    def _run_on(self, arrays: ArrayValues) -> None:
-        self._tracer.written(arrays)
+        return tuple(self._default.form.path_columns) if self._columns is None else self._columns
 
     def _declare_for(self, combinations: Sequence[ArrayValues]) -> None:
-        forms = dict.fromkeys(self._tracer(arrays).form for arrays in combinations)
+        forms = dict.fromkeys(self._traced(arrays).form for arrays in combinations)
         self._dearest = max(form.expected_seconds for form in forms)
         self._columns = _united([form.path_columns for form in forms])
         self.outputs = _united([form.outputs for form in forms])
@@ -149,24 +144,22 @@ class TracedModel(Model):
             )
 
     def _fingerprint(self) -> str:
-        if default_arrays(self.parameters):
-            # What `define` does with other arrays shows in no formula, so the key has the model's files too.
-            folders = ("numerics", "compile", "modelling")
-            return code_digest(file for folder in folders for file in (PACKAGE / folder).rglob("*.py"))
-        return self._tracer.default.form.fingerprint()
+        # What `define` does with other arrays shows in no formula, so the model's files stand for it instead.
+        equations = "" if default_arrays(self.parameters) else self._default.form.digest()
+        return text_digest(super()._fingerprint(), equations)
 
     def _probes(self) -> list[float]:
-        form, data = self._tracer.default
+        form, data = self._default
         return [*form.probes(), *data.values()]
 
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
     ) -> BatchResult:
         if not default_arrays(self.parameters):
-            return self._tracer.default.form.solve(values, tolerance, threads, paths)
+            return self._default.form.solve(values, tolerance, threads, paths)
         alike: dict[Form, list[tuple[Indices, dict[str, float]]]] = {}
         for rows, arrays in by_arrays(self.parameters, values):
-            form, data = self._tracer(arrays)
+            form, data = self._traced(arrays)
             alike.setdefault(form, []).append((rows, data))
         parts = []
         for form, members in alike.items():

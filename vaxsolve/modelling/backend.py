@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from vaxsolve.arrays import Columns
-from vaxsolve.compile.expression import expression, substitute
-from vaxsolve.modelling._arrays import (
+from vaxsolve.batches import DEFAULT_TOLERANCE, BatchResult
+from vaxsolve.formulas.expression import expression, substitute
+from vaxsolve.formulas.symbols import PARAMETER
+from vaxsolve.games.flows import Flow, FlowChart, flow_chart
+from vaxsolve.language.arrays import (
     DEFAULT_NAME,
     ArrayValue,
     ArrayValues,
@@ -25,16 +28,14 @@ from vaxsolve.modelling._arrays import (
     default_arrays,
     value_of,
 )
-from vaxsolve.modelling._declarations import LIST_KINDS, Output
-from vaxsolve.modelling._groups import GROUP, GROUPS, GroupOutput, group_labels
-from vaxsolve.modelling._model import DEFAULT_TOLERANCE, RESERVED_NAMES, BatchResult, Model, TimeUnit
-from vaxsolve.modelling._series import Interpolation, noting_interpolations
+from vaxsolve.language.declarations import LIST_KINDS, Output
+from vaxsolve.language.groups import GROUP, GROUPS, GroupOutput, group_labels
+from vaxsolve.language.series import Interpolation, noting_interpolations
+from vaxsolve.modelling._games import GameModel
+from vaxsolve.modelling._model import RESERVED_NAMES, Model, TimeUnit
 from vaxsolve.modelling._shapes import check_fit
 from vaxsolve.modelling._sources import Sources, data_digest, watching_files
-from vaxsolve.modelling._symbols import PARAMETER
 from vaxsolve.modelling._traced import TracedModel
-from vaxsolve.modelling.games.definition import GameModel
-from vaxsolve.modelling.games.flows import Flow, FlowChart, flow_chart
 
 __all__ = [
     "DEFAULT_NAME",
@@ -100,7 +101,7 @@ def fingerprint(model: Model) -> str:
 
 
 def flow_chart_of(model: Model) -> FlowChart | None:
-    return flow_chart(model._game, model._tracer.default.data) if isinstance(model, GameModel) else None
+    return flow_chart(model._game, model._default.data) if isinstance(model, GameModel) else None
 
 
 def check_arrays(model: Model, arrays: ArrayValues) -> None:
@@ -118,11 +119,11 @@ def end_of_run(model: Model, arrays: ArrayValues, values: Mapping[str, float]) -
     """The horizon, or else the end of the window. NaN if these parameters do not settle it."""
     if not isinstance(model, TracedModel):
         return math.nan
-    written, data = model._tracer.written(arrays)
+    written, data = model._run_on(arrays)
     if isinstance(model, GameModel):
         ends = [end for end in (written.horizon, written.window) if end is not None]
     else:
-        ends = [path._window if path._endless else path._horizon for path in written[0]]
+        ends = [task.equations.window for task in written[0]]
     known = {PARAMETER + name: expression(value) for name, value in {**values, **data}.items()}
     found = [end.value if end.op == "constant" else math.nan for end in substitute(ends, known)]
     return float(np.max(found or math.nan))

@@ -6,7 +6,7 @@ from pathlib import Path
 from types import ModuleType
 
 from vaxsolve.errors import InputError, ModelError
-from vaxsolve.modelling._mistakes import located_in
+from vaxsolve.language.mistakes import located_in
 from vaxsolve.modelling._model import Model
 from vaxsolve.modelling._sources import is_users, sources_of, watching_files
 

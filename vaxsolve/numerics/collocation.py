@@ -73,24 +73,6 @@ def _keep_jacobians(w: Workspace, block: int, half: Lanes) -> None:
 
 
 @kernel
-def _weaken_backward_equations(
-    w: Workspace, mesh: Mesh, values: Floats, block: int, with_jacobian: bool
-) -> None:
-    """Weaken the backward equations, for a step of pseudo-transient continuation."""
-    system, size = w.system, w.system.size
-    residual = shifted(w.factors.residual, 3 * block * size * LANES)
-    for i in range(system.forward, size):
-        store(values, (i * STRIPS + BUBBLE) * mesh.stride + block * LANES, spread(0.0))
-        for at in range(i * LANES, 3 * size * LANES, size * LANES):
-            store(residual, at, w.newton.revision * load(residual, at))
-        for e in range(system.row_start[i], system.row_start[i + 1]):
-            if with_jacobian and system.column[e] < system.forward:
-                for which in range(4):
-                    jacobian = jacobian_of(w, block, which)
-                    store(jacobian, e * LANES, w.newton.revision * load(jacobian, e * LANES))
-
-
-@kernel
 def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_jacobian: bool) -> None:
     """Store by how much the right sides of (1) to (3) exceed the left, and the bubbles."""
     system, points, results = w.system, w.points, w.results
@@ -124,5 +106,3 @@ def evaluate_block(w: Workspace, mesh: Mesh, values: Floats, block: int, with_ja
             / (1.0 + stiffness * stiffness * (1 / STIFF**2))
         )
         store(values, (i * STRIPS + BUBBLE) * mesh.stride + block * LANES, bubble)
-    if w.newton.revision < 1.0:
-        _weaken_backward_equations(w, mesh, values, block, with_jacobian)

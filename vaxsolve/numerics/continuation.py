@@ -1,34 +1,36 @@
-"""Natural parameter continuation, from an easy problem or a neighbouring one (Allgower & Georg 1990).
+"""Continuation: `follow` carries a solution along the way from an easy problem, or a neighbour, to another.
 
-The predictor is the tangent or, along a grid, the secant through the last two solutions. The corrector is
-Newton's method, with mesh selection.
+While it can, it steps the parameter, which is cheapest. Where those steps become short the curve of solutions
+is steep, or folds back, as when a new outbreak enters the horizon. It then steps along the curve itself, by
+pseudo-arclength, until it is past that place (Allgower & Georg 1990).
 """
 
 import math
 
-from vaxsolve.numerics.error_norm import set_error_norm
 from vaxsolve.numerics.jit import kernel
-from vaxsolve.numerics.lanes import load, store
+from vaxsolve.numerics.lengthening import guess_new_end
 from vaxsolve.numerics.mesh import copy, copy_mesh
 from vaxsolve.numerics.mesh_selection import solve_adaptively
-from vaxsolve.numerics.newton import begin_tangent, end_tangent, follow_tangent
-from vaxsolve.numerics.setting import prepare, rescale_phases
-from vaxsolve.numerics.structures import LANES, STRIPS, Floats
+from vaxsolve.numerics.setting import ends_freely, prepare, set_place
+from vaxsolve.numerics.steps import MOST_FACTORISATIONS, step_along_arc, step_to_share
+from vaxsolve.numerics.structures import Floats, Mesh
+from vaxsolve.numerics.sw import on, use
 from vaxsolve.numerics.workspace import Workspace
 
-# A step that needs more factorisations than this is better shortened.
-MOST_FACTORISATIONS = 10
-# The share of a step over which the tangent is taken.
-NUDGE = 1e-4
-# After a step of at most TRIVIAL factorisations a tangent costs more than it saves. Under EASY, steps grow
-# fast.
+# After a step of at most TRIVIAL factorisations a tangent costs more than it saves. Under EASY, steps grow fast.
 TRIVIAL, EASY = 3, 7
 # The step's change after one that was easy, was hard, or failed.
 AFTER_EASY, AFTER_HARD, AFTER_FAILURE = 2.0, 1.3, 0.4
 # A step is stretched by up to this to reach the goal, so that no sliver is left.
 STRETCH = 1.2
-# The secant serves if the next step is this near the line of the last, and at most this many times as long.
-COLLINEAR, LONGEST_SECANT = 0.01, 3.0
+# Steps, as `distance` has them: the first, one so short that an arc begins, and one to resume with after it.
+FIRST, SHORT, RESUMED = 2.5, 0.04, 0.12
+# An arc is given up at this step, after this many, or once it has led this far back.
+SHORTEST, MOST_ARC_STEPS, FURTHEST_BACK = 2e-6, 60, 2.0
+# A guess that more than doubles the horizon is too poor to be worth trying.
+DOUBLING = math.log(2.0)
+# As a share of the way: the step at which a warm start is given up, since starting afresh is then quicker.
+LEAST_WARM_STEP = 0.02
 
 
 @kernel
@@ -44,98 +46,100 @@ def distance(w: Workspace, first: Floats, second: Floats) -> float:
 
 
 @kernel
-def _secant_predictor(w: Workspace) -> None:
-    """If this step goes on in the line of the last, on the same mesh, carry values and times on too."""
-    ratio, mesh, earlier = 0.0, w.mesh, w.continuation.previous_mesh
-    for i in range(w.system.parameter_count):
-        last, coming = (
-            w.continuation.current[i] - w.continuation.previous[i],
-            w.continuation.target[i] - w.continuation.current[i],
-        )
-        if last != 0.0 and ratio == 0.0:
-            ratio = coming / last
-        if abs(coming - ratio * last) > COLLINEAR * abs(coming):
-            return
-    if not 0.0 < ratio < LONGEST_SECANT:
-        return
-    # No interval may lose half its length.
-    for k in range(mesh.count):
-        if ratio * (earlier.times[k + 1] - earlier.times[k]) > (ratio + 0.5) * (
-            mesh.times[k + 1] - mesh.times[k]
-        ):
-            return
-    for k in range(mesh.stride):
-        mesh.times[k] += ratio * (mesh.times[k] - earlier.times[k])
-    for k in range(mesh.phases + 1):
-        mesh.breakpoints[k] += ratio * (mesh.breakpoints[k] - earlier.breakpoints[k])
-    for at in range(0, w.system.size * STRIPS * mesh.stride, LANES):
-        value = load(mesh.values, at)
-        store(mesh.values, at, value + ratio * (value - load(earlier.values, at)))
+def _go_back(w: Workspace, share: float, mesh: Mesh) -> None:
+    way = w.continuation
+    copy_mesh(mesh, w.mesh, w.system.size)
+    way.share, way.moved = share, 0.0
+    set_place(w, share, way.current)
+    prepare(w, way.current)
 
 
 @kernel
-def _predict(w: Workspace, tolerance: float) -> bool:
-    """Move the setting from the current parameters to the target, and the solution after it."""
-    if w.continuation.skips_tangent:
-        if w.continuation.steps_on_mesh > 1:
-            _secant_predictor(w)
-        return prepare(w, w.continuation.target) and rescale_phases(w)
-    for i in range(w.system.parameter_count):
-        w.continuation.nudged[i] = w.continuation.current[i] + NUDGE * (
-            w.continuation.target[i] - w.continuation.current[i]
-        )
-    prepare(w, w.continuation.current)
-    set_error_norm(w, w.mesh, tolerance)
-    begin_tangent(w, w.mesh)
-    if not (prepare(w, w.continuation.nudged) and rescale_phases(w)):
-        return False
-    peak = end_tangent(w, w.mesh, NUDGE)
-    if not (prepare(w, w.continuation.target) and rescale_phases(w)):
-        return False
-    follow_tangent(w, w.mesh, peak)
+def _take_step(w: Workspace, step: float, on_arc: bool, tolerance: float) -> tuple[bool, float]:
+    """Returns whether it succeeded, and the next step. One that fails leaves all as it was."""
+    way, done, before = w.continuation, w.continuation.share, w.budget.factorisations
+    copy_mesh(w.mesh, way.before_step, w.system.size)
+    if on_arc:
+        reached, step = step_along_arc(w, step, tolerance)
+    else:
+        share = done + step if done + STRETCH * step < 1.0 else 1.0
+        reached, step = step_to_share(w, share, tolerance), share - done
+    spent = w.budget.factorisations - before
+    way.skips_tangent = reached and spent <= TRIVIAL and way.goal[w.system.parameter_count] == 0.0
+    if not reached:
+        _go_back(w, done, way.before_step)
+        return False, AFTER_FAILURE * step
+    way.previous_mesh, way.before_step, way.moved = way.before_step, way.previous_mesh, way.share - done
+    copy(way.current, way.previous, w.system.parameter_count + 1)
+    set_place(w, way.share, way.current)
+    way.steps_on_mesh, w.budget.steps = way.steps_on_mesh + 1, w.budget.steps + 1
+    return True, step * (
+        1.6
+        if way.goal[w.system.parameter_count] > 0.0 and not on_arc and not on(w, 35)
+        else AFTER_EASY
+        if spent < EASY
+        else AFTER_HARD
+    )
+
+
+@kernel
+def _renew_end(w: Workspace, tolerance: float) -> bool:
+    """Free end values that were chosen for an easier problem bring folds of their own."""
+    if ends_freely(w) and w.continuation.goal[w.system.parameter_count] == 0.0 and on(w, 0):
+        if guess_new_end(w) and solve_adaptively(w, tolerance, MOST_FACTORISATIONS) and use(w, 0):
+            return True
+        _go_back(w, w.continuation.share, w.continuation.before_step)
+    return False
+
+
+@kernel
+def follow(w: Workspace, step: float, longest: float, is_warm: bool, tolerance: float) -> bool:
+    """From `origin` to `goal`, in steps that are shares of the way. On failure `w.mesh` is the furthest solution."""
+    way = w.continuation
+    copy(way.origin, way.current, w.system.parameter_count + 1)
+    way.share, renewed, stuck, arc_steps = 0.0, -1.0, 0.0, 0
+    while way.share < 1.0:
+        reached, step = _take_step(w, step if arc_steps else min(step, longest), arc_steps > 0, tolerance)
+        if way.share == 1.0:
+            break
+        if arc_steps and way.share > stuck + SHORT * way.unit:
+            step, arc_steps = RESUMED * way.unit, 0
+            use(w, 32)
+        elif arc_steps:
+            arc_steps += 1
+            lost = way.share < stuck - FURTHEST_BACK * way.unit or step < SHORTEST * way.unit
+            if lost or arc_steps > (MOST_ARC_STEPS if on(w, 33) else 300) or w.budget.work > w.budget.limit:
+                _go_back(w, stuck, way.before_fold)
+                return False
+        elif not reached and (w.budget.work > w.budget.limit or (is_warm and step < LEAST_WARM_STEP)):
+            return False
+        elif not reached and not is_warm and step < SHORT * way.unit:
+            if renewed < way.share and _renew_end(w, tolerance):
+                step, renewed = RESUMED * way.unit, way.share
+                continue
+            if not on(w, 32):
+                return False
+            copy_mesh(w.mesh, way.before_fold, w.system.size)
+            stuck, arc_steps, way.heading, way.first_speed = way.share, 1, 1.0, 0.0
     return True
 
 
 @kernel
-def set_target(w: Workspace, origin: Floats, goal: Floats, share: float) -> None:
-    """Set `w.continuation.target` a share of the way, geometrically where a sign is kept."""
-    for i in range(w.system.parameter_count):
-        if share == 1.0:
-            w.continuation.target[i] = goal[i]
-        elif origin[i] * goal[i] > 0.0:
-            w.continuation.target[i] = origin[i] * (goal[i] / origin[i]) ** share
-        else:
-            w.continuation.target[i] = origin[i] + (goal[i] - origin[i]) * share
+def move_parameters(w: Workspace, origin: Floats, goal: Floats, is_warm: bool, tolerance: float) -> bool:
+    """A warm start tries the whole way at once, and takes no arcs, which might lead to another solution."""
+    way, count = w.continuation, w.system.parameter_count
+    copy(origin, way.origin, count)
+    copy(goal, way.goal, count)
+    way.origin[count], way.goal[count], way.unit = 0.0, 0.0, 1.0 / distance(w, origin, goal)
+    if way.unit == math.inf and not is_warm:
+        return True
+    return follow(w, 1.0 if is_warm else FIRST * way.unit, 1.0, is_warm, tolerance)
 
 
 @kernel
-def continue_to(
-    w: Workspace, origin: Floats, goal: Floats, done: float, step: float, least_step: float, tolerance: float
-) -> float:
-    """Carry the solution from a share `done` of the way to `goal` onward, and return the share reached."""
-    size, count = w.system.size, w.system.parameter_count
-    if done == 0.0:
-        copy(origin, w.continuation.current, count)
-    while done < 1.0:
-        share = done + step if done + STRETCH * step < 1.0 else 1.0
-        set_target(w, origin, goal, share)
-        copy_mesh(w.mesh, w.continuation.before_step, size)
-        before = w.budget.factorisations
-        reached = _predict(w, tolerance) and solve_adaptively(w, tolerance, MOST_FACTORISATIONS)
-        w.continuation.skips_tangent = reached and w.budget.factorisations - before <= TRIVIAL
-        if reached:
-            step = (share - done) * (AFTER_EASY if w.budget.factorisations - before < EASY else AFTER_HARD)
-            done = share
-            w.continuation.steps_on_mesh += 1
-            w.continuation.previous_mesh, w.continuation.before_step = (
-                w.continuation.before_step,
-                w.continuation.previous_mesh,
-            )
-            copy(w.continuation.current, w.continuation.previous, count)
-            copy(w.continuation.target, w.continuation.current, count)
-            continue
-        copy_mesh(w.continuation.before_step, w.mesh, size)
-        step = AFTER_FAILURE * (share - done)
-        if step < least_step or w.budget.work > w.budget.limit:
-            break
-    return done
+def lengthen(w: Workspace, horizon: float, tolerance: float) -> bool:
+    way, count, reached = w.continuation, w.system.parameter_count, w.mesh.times[w.mesh.count]
+    copy(way.current, way.origin, count)
+    copy(way.current, way.goal, count)
+    way.origin[count], way.goal[count], way.unit = reached, horizon, 1.0 / math.log(horizon / reached)
+    return reached >= horizon or follow(w, 1.0, DOUBLING * way.unit, False, tolerance)

@@ -5,12 +5,13 @@ The difference between the two solutions is taken as the coarser one's error, as
 """
 
 from vaxsolve.numerics.collocation import evaluate_block
+from vaxsolve.numerics.correction import newton_correction
 from vaxsolve.numerics.error_norm import set_error_norm
 from vaxsolve.numerics.functionals import disagreement, evaluate_functionals
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import load, store
 from vaxsolve.numerics.mesh import bisect, block_count, copy_mesh, intervals_before, next_random
-from vaxsolve.numerics.newton import chord_iteration, damped_newton, newton_correction
+from vaxsolve.numerics.newton import chord_iteration, damped_newton
 from vaxsolve.numerics.structures import BUBBLE, LANES, STRIPS, Floats, Mesh
 from vaxsolve.numerics.truncation import variation_since
 from vaxsolve.numerics.workspace import Workspace

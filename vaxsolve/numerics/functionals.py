@@ -40,7 +40,7 @@ def _time_at(mesh: Mesh, k: int, tau: float) -> float:
 
 
 @kernel
-def _probe(w: Workspace, mesh: Mesh, functional: int, k: int, low: float, gap: float) -> Floats:
+def _values_in(w: Workspace, mesh: Mesh, functional: int, k: int, low: float, gap: float) -> Floats:
     """The observed formula at τ = low, low + gap, … in interval k."""
     tau, stride = spread(low), mesh.stride
     for lane in range(1, LANES):
@@ -78,7 +78,7 @@ def _peak_within(w: Workspace, mesh: Mesh, functional: int, k: int) -> tuple[flo
     low, high = -1.0, 1.0
     for _ in range(PEAK_ROUNDS):
         first, gap = low, (high - low) / (LANES - 1)
-        values, best = _probe(w, mesh, functional, k, first, gap), 0
+        values, best = _values_in(w, mesh, functional, k, first, gap), 0
         for lane in range(1, LANES):
             if values[lane] > values[best]:
                 best = lane
@@ -122,7 +122,7 @@ def _rise(w: Workspace, mesh: Mesh, functional: int, count: int, after: float) -
                 gap = point_tau(point) - low
                 while gap > CROSSING_WIDTH:
                     gap /= LANES
-                    values, lane = _probe(w, mesh, functional, k, low + gap, gap), 0
+                    values, lane = _values_in(w, mesh, functional, k, low + gap, gap), 0
                     while lane < LANES - 1 and values[lane] < 0.0:
                         lane += 1
                     low += lane * gap
@@ -184,7 +184,7 @@ def evaluate_functionals(w: Workspace, mesh: Mesh, found: Floats) -> float:
                 while k + 1 < in_window and mesh.times[k + 1] <= time:
                     k += 1
                 tau = 2.0 * (time - mesh.times[k]) / (mesh.times[k + 1] - mesh.times[k]) - 1.0
-                value = _probe(w, mesh, functional, k, tau, 0.0)[0]
+                value = _values_in(w, mesh, functional, k, tau, 0.0)[0]
         elif kind == Functional.MAXIMUM.value:
             value, time = _maximum(w, mesh, functional, count, size)
         elif kind == Functional.RISE.value:
@@ -197,7 +197,7 @@ def evaluate_functionals(w: Workspace, mesh: Mesh, found: Floats) -> float:
             value, absolute, tail = _integral(w, mesh, functional)
             scale = max(floor, absolute)
             if setting.span[1] == math.inf:
-                beyond = max(beyond, (tail + w.truncation.doubt[system.size + functional]) / scale)
+                beyond = max(beyond, (tail + w.truncation.late_effect[system.size + functional]) / scale)
         if setting.functional_time[functional] == math.inf:
             scale = math.inf
         found[functional * FIELDS], found[functional * FIELDS + 1], found[functional * FIELDS + 2] = (

@@ -10,10 +10,10 @@ off the diagonal, that test is exact: it is the test for an M-matrix.
 import math
 
 from vaxsolve.numerics.collocation import FIRST, MEAN, jacobian_of
+from vaxsolve.numerics.correction import newton_correction
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import load, magnitude, spread, store, total
 from vaxsolve.numerics.mesh import block_count, next_random
-from vaxsolve.numerics.newton import newton_correction
 from vaxsolve.numerics.structures import LANES, STRIPS, Floats, Lanes, Mesh
 from vaxsolve.numerics.workspace import Workspace
 

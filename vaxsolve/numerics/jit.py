@@ -12,7 +12,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, models, register_model
 
 from vaxsolve.numerics.lanes import lanes_type
-from vaxsolve.numerics.structures import Floats, Integers, Lanes
+from vaxsolve.numerics.structures import ByInterval, ByPoint, Floats, Integers, Lanes
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _FLOATS = types.CPointer(types.float64)
@@ -41,7 +41,7 @@ def numba_type(annotation: Any) -> types.Type:
         bool: types.boolean,
         int: types.int64,
         float: types.float64,
-        Floats: _FLOATS,
+        **dict.fromkeys([Floats, ByInterval, ByPoint], _FLOATS),
         Integers: types.CPointer(types.int64),
         Lanes: lanes_type,
     }

@@ -1,7 +1,7 @@
 """Looks past the horizon, for what a solution that seems to have settled has yet to meet.
 
 The forward states are integrated on, roughly and in ever longer steps, while the backward ones keep their end
-values. If something such as a returning disease then pulls on a backward state, its end value is in doubt.
+values. If something such as a returning disease then pulls on a backward state, its end value may be wrong.
 """
 
 import math
@@ -16,7 +16,7 @@ from vaxsolve.numerics.workspace import Workspace
 LONGEST_HORIZON = 1e7
 # Enough for a few hundred seasonal outbreaks.
 MOST_STEPS = 20_000
-# Once an end value is this much in doubt, or all that follows has faded by exp(−FAR), a few steps more do.
+# Once an end value is pulled this far, or all that follows has faded by exp(−FAR), a few steps more do.
 SURPRISE, FAR, LAST_STEPS = 0.3, 30.0, 80
 # Unless errors have faded by exp(−MEASURED) within the horizon, their rate of decay is only a convention.
 MEASURED = 3.0
@@ -32,13 +32,13 @@ def _integrate_pull(w: Workspace, slot: int, pull: float, decay: float, h: float
     elif abs(pull) < math.inf:
         excess = max(abs(pull) - 2.0 * w.truncation.first_pull[slot], 0.0)
         w.truncation.pulled[slot] = (w.truncation.pulled[slot] + h * excess) / (1.0 + h * max(decay, 0.0))
-        w.truncation.doubt[slot] = max(w.truncation.doubt[slot], w.truncation.pulled[slot])
-    return w.truncation.doubt[slot]
+        w.truncation.late_effect[slot] = max(w.truncation.late_effect[slot], w.truncation.pulled[slot])
+    return w.truncation.late_effect[slot]
 
 
 @kernel
-def _accumulate_doubt(w: Workspace, y: Floats, time: float, h: float, integrals: bool) -> float:
-    """Add the step h that led here to `w.truncation.doubt`, and return the greatest doubt in an end value."""
+def _add_late_effects(w: Workspace, y: Floats, time: float, h: float, integrals: bool) -> float:
+    """Add the step h that led here to `w.truncation.late_effect`, and return its greatest for an end value."""
     system, size, greatest = w.system, w.system.size, 0.0
     linearise_at(w, y, time, time)
     for i in range(system.forward, size):
@@ -53,10 +53,10 @@ def _accumulate_doubt(w: Workspace, y: Floats, time: float, h: float, integrals:
 
 @kernel
 def look_ahead(w: Workspace, mesh: Mesh) -> None:
-    """Find the doubt in each end value, in units of its weight, and each integral's rest."""
+    """Find how far later times pull each end value, in units of its weight, and each integral's rest."""
     system, size, forward, integrals = w.system, w.system.size, w.system.forward, False
     for slot in range(size + system.functional_count):
-        w.truncation.doubt[slot] = w.truncation.pulled[slot] = 0.0
+        w.truncation.late_effect[slot] = w.truncation.pulled[slot] = 0.0
     for functional in range(system.functional_count):
         integrals |= system.functional_kind[functional] == Functional.INTEGRAL.value
     if forward == size and not integrals:
@@ -67,7 +67,7 @@ def look_ahead(w: Workspace, mesh: Mesh) -> None:
     window, horizon = w.setting.span[0], mesh.times[mesh.count]
     far = window + FAR / w.norm.decay_rate if w.norm.decay_rate * (horizon - window) > MEASURED else math.inf
     time, h, steps = horizon, horizon - mesh.times[mesh.count - 1], MOST_STEPS
-    _accumulate_doubt(w, y, time, 0.0, integrals)
+    _add_late_effects(w, y, time, 0.0, integrals)
     while steps > 0 and time < LONGEST_HORIZON * window and time + h > time:
         steps -= 1
         copy(y, kept, size)
@@ -77,7 +77,7 @@ def look_ahead(w: Workspace, mesh: Mesh) -> None:
                 error = math.inf
         if error <= TOLERANCE:
             time += h
-            if _accumulate_doubt(w, y, time, h, integrals) > SURPRISE or time > far:
+            if _add_late_effects(w, y, time, h, integrals) > SURPRISE or time > far:
                 steps = min(steps, LAST_STEPS)
         else:
             copy(kept, y, size)

@@ -16,6 +16,7 @@ from vaxsolve.numerics.mesh import basis, basis_slopes, block_count, interpolate
 from vaxsolve.numerics.newton import damped_newton
 from vaxsolve.numerics.setting import is_discounted, longest_at
 from vaxsolve.numerics.structures import BUBBLE, LANES, LEFT, RIGHT, STRIPS, Mesh, Outcome
+from vaxsolve.numerics.sw import on, use
 from vaxsolve.numerics.workspace import Workspace
 
 # Where the defect of a smooth solution peaks: at τ = 0 and ± this.
@@ -65,7 +66,7 @@ def _local_errors(w: Workspace, mesh: Mesh) -> float:
                 store(slopes, (point * size + i) * LANES, b[1] * y1 + b[2] * y2 + b[3] * y3 + b[4] * bubble)
         evaluate(system.rates, points, w.setting.constants, w.results, 3)
         error, mean_jacobian = spread(0.0), jacobian_of(w, block, MEAN)
-        for i in range(size if w.newton.revision == 1.0 else system.forward):
+        for i in range(size):
             first, second, third = i * LANES, (size + i) * LANES, (2 * size + i) * LANES
             early = load(slopes, first) - half * load(w.results, first)
             central = load(slopes, second) - half * load(w.results, second)
@@ -167,7 +168,12 @@ def solve_adaptively(w: Workspace, tolerance: float, most_factorisations: int) -
     for turn in range(ROUNDS):
         set_error_norm(w, w.mesh, tolerance)
         if not damped_newton(w, w.mesh, NEWTON_SHARE * tolerance, most_factorisations):
-            if not respaced or 2 * w.selection.other_mesh.count > w.capacity:
+            if (
+                not respaced
+                or 2 * w.selection.other_mesh.count > w.capacity
+                or w.continuation.is_free
+                or not (on(w, 19) and use(w, 19))
+            ):
                 note_hardest(w, w.mesh)
                 return False
             # Moving every node disturbed the solution too much. Go back, and only cut intervals up.

@@ -75,13 +75,8 @@ def set_breakpoints(w: Workspace, mesh: Mesh, start: float, horizon: float) -> N
 
 
 @kernel
-def rescale_phases(w: Workspace) -> bool:
-    """Stretch each phase of the mesh to the setting's; false if they have not the same phases."""
-    mesh, new = w.mesh, w.continuation.new_phases
-    horizon = w.setting.span[1]
-    if horizon == math.inf:
-        horizon = mesh.breakpoints[mesh.phases] + (last_breakpoint(w) - mesh.breakpoints[mesh.phases - 1])
-    set_breakpoints(w, new, 0.0, horizon)
+def stretch_phases(w: Workspace, mesh: Mesh, new: Mesh) -> bool:
+    """Stretch each phase of `mesh` to that of `new`; false if they have not the same phases."""
     if new.phases != mesh.phases:
         return False
     phase = 0
@@ -92,7 +87,38 @@ def rescale_phases(w: Workspace) -> bool:
             mesh.breakpoints[phase + 1] - mesh.breakpoints[phase]
         )
         mesh.times[k] = new.breakpoints[phase] + (mesh.times[k] - mesh.breakpoints[phase]) * ratio
-    mesh.times[mesh.count] = horizon
+    mesh.times[mesh.count] = new.breakpoints[new.phases]
     copy_breakpoints(new, mesh)
     pad_mesh(mesh, w.system.size)
     return True
+
+
+@kernel
+def move_to(w: Workspace, place: Floats) -> bool:
+    """Take the setting of a place of continuation, and stretch `w.mesh` to its times."""
+    if not prepare(w, place):
+        return False
+    mesh, horizon = w.mesh, place[w.system.parameter_count] or w.setting.span[1]
+    if horizon == math.inf:
+        horizon = mesh.breakpoints[mesh.phases] + (last_breakpoint(w) - mesh.breakpoints[mesh.phases - 1])
+    set_breakpoints(w, w.continuation.new_phases, 0.0, horizon)
+    return stretch_phases(w, mesh, w.continuation.new_phases)
+
+
+@kernel
+def set_place(w: Workspace, share: float, place: Floats) -> None:
+    """A share of the way from the origin to the goal, geometrically where a sign is kept."""
+    origin, goal = w.continuation.origin, w.continuation.goal
+    for i in range(w.system.parameter_count + 1):
+        if share == 1.0 or origin[i] == goal[i]:
+            place[i] = goal[i]
+        elif origin[i] * goal[i] > 0.0:
+            place[i] = origin[i] * (goal[i] / origin[i]) ** share
+        else:
+            place[i] = origin[i] + (goal[i] - origin[i]) * share
+
+
+@kernel
+def move_to_share(w: Workspace, share: float) -> bool:
+    set_place(w, share, w.continuation.target)
+    return move_to(w, w.continuation.target)

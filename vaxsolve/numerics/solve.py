@@ -3,23 +3,27 @@
 import math
 
 from vaxsolve.numerics.cold_start import HORIZON_SHARE, solve_cold
-from vaxsolve.numerics.continuation import MOST_FACTORISATIONS, continue_to, distance
+from vaxsolve.numerics.continuation import distance, lengthen, move_parameters
 from vaxsolve.numerics.error_estimate import mesh_error
-from vaxsolve.numerics.failure import note_lost, note_progress
+from vaxsolve.numerics.failure import note_lost
 from vaxsolve.numerics.free_end import is_self_sustaining, violates_transversality
 from vaxsolve.numerics.growth import anything_grows, misses_growth, rounding_error
 from vaxsolve.numerics.jit import kernel, shifted
-from vaxsolve.numerics.lengthening import lengthen
 from vaxsolve.numerics.look_ahead import LONGEST_HORIZON
 from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes
 from vaxsolve.numerics.mesh_selection import NEWTON_SHARE, solve_adaptively
 from vaxsolve.numerics.newton import damped_newton
-from vaxsolve.numerics.setting import ends_freely, is_discounted, prepare
+from vaxsolve.numerics.setting import ends_freely, prepare
+from vaxsolve.numerics.steps import MOST_FACTORISATIONS
 from vaxsolve.numerics.structures import (
     ERROR,
+    FACTORISATIONS,
     FIELDS,
+    FOLDS,
     FUNCTIONALS,
+    INTERVALS,
     OUTCOME,
+    STEPS,
     WAS_WARM,
     WORK,
     Floats,
@@ -27,6 +31,7 @@ from vaxsolve.numerics.structures import (
     Stage,
     Start,
 )
+from vaxsolve.numerics.sw import on, use
 from vaxsolve.numerics.truncation import STALLED, next_horizon, truncation_error
 from vaxsolve.numerics.workspace import Workspace
 
@@ -44,13 +49,10 @@ UNIMPROVED = 0.7
 # When the horizon's error stalls, the mesh is tightened by this factor, while it is looser than
 # STALLED_STRICTNESS.
 STALLED_TIGHTENING, STALLED_STRICTNESS = 0.03, 1e-3
-# Attempts from nothing, which share the allowance of work.
-TURNS = 3
 # Beyond this relative change of a parameter, starting afresh is quicker than starting from the last solution.
 NEARBY = 1.1
-# A warm start is given up at a step of this share of the way, or once it has cost as much as starting afresh
-# did, and this many factorisations more.
-LEAST_WARM_STEP, WARM_MARGIN = 0.02, 20
+# A warm start is given up once it has cost as much as starting afresh did, and this many factorisations more.
+WARM_MARGIN = 20
 
 
 @kernel
@@ -76,7 +78,13 @@ def _lengthen_enough(w: Workspace, error: float) -> float:
     allowed, before = HORIZON_SHARE * w.tolerance, math.inf
     while not error <= allowed:
         stalled, horizon = error > 0.5 * before, next_horizon(w, error, allowed)
-        if stalled and error < STALLED and w.norm.strictness > STALLED_STRICTNESS:
+        if (
+            stalled
+            and error < STALLED
+            and w.norm.strictness > STALLED_STRICTNESS
+            and on(w, 15)
+            and use(w, 15)
+        ):
             # Intervals too long to damp the end's disturbance may be carrying it back.
             succeeded = _tighten(w, STALLED_TIGHTENING)
         elif horizon < LONGEST_HORIZON * w.setting.span[0]:
@@ -100,6 +108,8 @@ def _finish(w: Workspace, found: Floats) -> bool:
         from_rounding = 0.0
         if anything_grows(w, w.mesh):
             if misses_growth(w, w.mesh):
+                if not (on(w, 17) and use(w, 17)):
+                    return False
                 w.selection.resolves_growth = True
                 if not solve_adaptively(w, w.tolerance, 2 * MOST_FACTORISATIONS):
                     return False
@@ -119,7 +129,9 @@ def _finish(w: Workspace, found: Floats) -> bool:
             if from_mesh < AIM * w.tolerance:
                 w.norm.strictness = min(1.0, LOOSENING * w.norm.strictness)
             return True
-        halving = from_mesh < 1.0 and (halving or from_mesh > UNIMPROVED * before)
+        halving = (
+            from_mesh < 1.0 and (halving or from_mesh > UNIMPROVED * before) and on(w, 16) and use(w, 16)
+        )
         before = from_mesh
         if not (
             _adopt_bisected(w)
@@ -140,73 +152,65 @@ def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
         or distance(w, w.continuation.last_solved, parameters) > NEARBY
     ):
         return False
-    w.budget.work, w.budget.limit = 0, w.budget.cold_work + WARM_MARGIN * w.mesh.count
+    w.budget.limit = w.budget.cold_work + WARM_MARGIN * w.mesh.count
     w.newton.must_contract = w.continuation.start == Start.CAUTIOUS.value
-    done = continue_to(w, w.continuation.last_solved, parameters, 0.0, 1.0, LEAST_WARM_STEP, w.tolerance)
+    followed = move_parameters(w, w.continuation.last_solved, parameters, True, w.tolerance)
     w.newton.must_contract = False
-    if done < 1.0 or not _finish(w, found):
+    if not followed or not _finish(w, found):
         return False
     return not (ends_freely(w) and is_self_sustaining(w, w.mesh))
 
 
 @kernel
-def _attempt(w: Workspace, parameters: Floats, route: int, turn: int, found: Floats) -> bool:
-    w.budget.limit = min(w.budget.allowance, w.budget.work + w.budget.allowance // TURNS)
-    solved = solve_cold(w, parameters, route, turn)
-    if solved and ends_freely(w) and is_self_sustaining(w, w.mesh):
-        w.free_end.pinned = True
-        w.budget.limit = min(w.budget.allowance, w.budget.work + w.budget.allowance // TURNS)
-        solved = solve_cold(w, parameters, route, turn)
-    if not solved:
+def _solve_from_nothing(w: Workspace, parameters: Floats, easy: Floats, found: Floats) -> bool:
+    """Its allowance is its own, so that a neighbour cannot make a scenario fail."""
+    w.budget.work, w.budget.limit, w.free_end.pinned = 0, w.budget.allowance, w.free_end.starts_pinned
+    w.failure.progress, w.failure.state, w.failure.time = Stage.STARTING.value, -1, 0.0
+    if not prepare(w, parameters):
+        w.failure.obstacle = Outcome.UNDEFINED_SETTING.value
         return False
+    if not solve_cold(w, parameters, easy):
+        return False
+    if ends_freely(w) and is_self_sustaining(w, w.mesh):
+        w.failure.obstacle = Outcome.NO_CONVERGENCE.value
+        if not (on(w, 13) and use(w, 13)):
+            return False
+        w.free_end.pinned = True
+        w.budget.limit += w.budget.work
+        if not solve_cold(w, parameters, easy):
+            return False
     # The segments of a problem with no backward state leave no factors of the whole.
     w.norm.passive_share, suspect = 1.0, w.system.forward < w.system.size and misses_growth(w, w.mesh)
     if solve_adaptively(w, w.tolerance, 2 * MOST_FACTORISATIONS) and _finish(w, found):
+        w.budget.cold_work = w.budget.work
         return True
+    w.failure.progress = Stage.REFINING.value
     if (
         w.selection.resolves_growth
         or w.failure.obstacle == Outcome.LOST_STATE.value
         or (suspect and w.failure.obstacle != Outcome.MESH_FULL.value)
     ):
-        note_lost(w, parameters)
-    else:
-        note_progress(w, Stage.REFINING.value, parameters)
+        note_lost(w)
     return False
 
 
 @kernel
-def _solve_from_nothing(w: Workspace, parameters: Floats, found: Floats) -> int:
-    """Its allowance is its own, so that a neighbour cannot make a scenario fail."""
-    w.budget.work, w.failure.furthest.stage, w.failure.state, w.failure.time = 0, -1.0, -1, 0.0
-    if not prepare(w, parameters):
-        return Outcome.UNDEFINED_SETTING.value
-    # Where end values are free, what work is left goes to a first turn without that freedom.
-    for turn in range(TURNS + is_discounted(w)):
-        for route in range(w.system.routes):
-            w.free_end.pinned = turn == TURNS
-            if _attempt(w, parameters, route, turn % TURNS, found):
-                w.budget.cold_work = w.budget.work
-                return Outcome.SOLVED.value
-            if w.budget.work > w.budget.allowance:
-                return Outcome.OUT_OF_WORK.value
-    return w.failure.obstacle
-
-
-@kernel
-def solve_scenarios(w: Workspace, parameters: Floats, count: int, rows: Floats) -> None:
-    """It returns after a scenario that fails, while `w.failure` still tells of it."""
-    width = FUNCTIONALS + FIELDS * w.system.functional_count
+def solve_scenarios(w: Workspace, parameters: Floats, easy: Floats, count: int, rows: Floats) -> None:
+    """`easy` has an easy problem for each. It returns after a scenario that fails, while `w` still tells of it."""
+    width, budget, way = FUNCTIONALS + FIELDS * w.system.functional_count, w.budget, w.continuation
     for scenario in range(count):
-        row = shifted(rows, scenario * width)
-        own, found = shifted(parameters, scenario * w.system.parameter_count), shifted(row, FUNCTIONALS)
-        w.budget.work, w.estimate.error = 0, math.nan
-        w.continuation.warm = _solve_warm(w, own, found)
-        row[OUTCOME], row[WORK], row[WAS_WARM] = Outcome.SOLVED.value, w.budget.work, w.continuation.warm
-        if not w.continuation.warm:
-            row[OUTCOME] = _solve_from_nothing(w, own, found)
-            row[WORK] += w.budget.work
-            w.continuation.warm = row[OUTCOME] == Outcome.SOLVED.value
-        row[ERROR], w.finished = w.estimate.error, scenario + 1
-        if not w.continuation.warm:
+        row, at = shifted(rows, scenario * width), scenario * w.system.parameter_count
+        own, found = shifted(parameters, at), shifted(row, FUNCTIONALS)
+        budget.work = budget.steps = budget.folds = budget.factorisations = 0
+        w.estimate.error = math.nan
+        way.warm = _solve_warm(w, own, found)
+        row[WAS_WARM], row[WORK] = way.warm, budget.work
+        if not way.warm:
+            way.warm = _solve_from_nothing(w, own, shifted(easy, at), found)
+            row[WORK] += budget.work
+        row[OUTCOME], row[ERROR] = Outcome.SOLVED.value if way.warm else w.failure.obstacle, w.estimate.error
+        row[STEPS], row[FOLDS], row[FACTORISATIONS] = budget.steps, budget.folds, budget.factorisations
+        row[INTERVALS], w.finished = w.estimate.fine.count if way.warm else w.mesh.count, scenario + 1
+        if not way.warm:
             return
-        copy(own, w.continuation.last_solved, w.system.parameter_count)
+        copy(own, way.last_solved, w.system.parameter_count)

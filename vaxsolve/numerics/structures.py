@@ -18,14 +18,18 @@ PASSIVE_SHARE = 1e-4
 # A functional takes this many numbers: its value, its time, and what its error is relative to.
 FIELDS = 3
 # A scenario's row has these, and then its functionals.
-OUTCOME, ERROR, WORK, WAS_WARM, FUNCTIONALS = range(5)
+OUTCOME, ERROR, WAS_WARM, WORK, STEPS, FOLDS, FACTORISATIONS, INTERVALS, FUNCTIONALS = range(9)
 
 if TYPE_CHECKING:
     Floats: TypeAlias = Any
+    ByInterval: TypeAlias = Any
+    ByPoint: TypeAlias = Any
     Integers: TypeAlias = Any
     Lanes: TypeAlias = Any
 else:
     Floats, Integers, Lanes = (type(name, (), {}) for name in ("Floats", "Integers", "Lanes"))
+    # Floats that grow with the mesh: a few for each interval, or one for each state at each of its points.
+    ByInterval, ByPoint = (type(name, (Floats,), {}) for name in ("ByInterval", "ByPoint"))
 
 
 class Outcome(IntEnum):
@@ -88,7 +92,6 @@ class System(ctypes.Structure):
     active: int  # The states after these are passive: they bear on no earlier one, and only add things up.
     core: int  # Each state after these is passive, and depends on no later one. No matrix is factored for it.
     parameter_count: int
-    routes: int  # How many sets of soft parameters there are.
     setting_count: int
     break_count: int
     functional_count: int
@@ -127,7 +130,6 @@ class Setting(ctypes.Structure):
     breaks: Floats
     functional_time: Floats
     functional_scale: Floats
-    soft: Floats  # [route, parameter]: values at which the problem is easy.
     constants: Floats
 
 
@@ -139,8 +141,8 @@ class Mesh(ctypes.Structure):
     stride: int
     phases: int
     breakpoints: Floats  # The nodes that bound the phases: 0, the breaks, the window's end, the horizon.
-    times: Floats
-    values: Floats  # [state, strip, stride]
+    times: ByInterval
+    values: ByPoint  # [state, strip, stride]
 
 
 def whole_lanes(count: int) -> int:

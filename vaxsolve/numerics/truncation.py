@@ -1,22 +1,22 @@
 """The error of cutting an unbounded problem off at a finite horizon (Lentini & Keller 1980).
 
-It is Σ doubt_i × |∂y / ∂end value_i| within the window. The factors of Newton's matrix give each derivative.
+It is Σ end error_i × |∂y / ∂end value_i| within the window. The factors of Newton's matrix give each derivative.
 """
 
 import math
 
 from vaxsolve.numerics.almost_block_diagonal import back_substitution, forward_substitution
+from vaxsolve.numerics.correction import complete_step
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.look_ahead import look_ahead
-from vaxsolve.numerics.newton import complete_step
 from vaxsolve.numerics.setting import ends_freely
 from vaxsolve.numerics.structures import LANES, STRIPS, Mesh
 from vaxsolve.numerics.workspace import Workspace
 
 # The rate at which errors decay is measured over the time in which they fall by this factor.
 FADED = 1e3
-# An end value in doubt by less than this share of the tolerance is not worth a solve for its effect.
+# An end value that may be wrong by less than this share of the tolerance is not worth a solve for its effect.
 NEGLIGIBLE = 1e-3
 # Below this, an error that has stopped falling is the mesh's doing.
 STALLED = 0.02
@@ -79,12 +79,12 @@ def truncation_error(w: Workspace, mesh: Mesh) -> float:
     # An error in a free end value shows only as fast as it is discounted.
     shown = -math.expm1(-w.setting.span[2] * (late - window)) if ends_freely(w) else 1.0
     for state in range(w.system.forward, size):
-        doubt = max(variation_since(w, mesh, state, late) / shown, w.truncation.doubt[state])
-        if doubt < NEGLIGIBLE * w.tolerance and w.norm.decay_rate > 0.0:
-            error += doubt
+        end_error = max(variation_since(w, mesh, state, late) / shown, w.truncation.late_effect[state])
+        if end_error < NEGLIGIBLE * w.tolerance and w.norm.decay_rate > 0.0:
+            error += end_error
             continue
         effect, reach = _sensitivity_to_end(w, mesh, state)
-        error += doubt * (effect if doubt > NEGLIGIBLE * w.tolerance else min(effect, 1.0))
+        error += end_error * (effect if end_error > NEGLIGIBLE * w.tolerance else min(effect, 1.0))
         farthest = max(farthest, reach)
     if farthest > 0.0:
         w.norm.decay_rate = math.log(FADED) / farthest

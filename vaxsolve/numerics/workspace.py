@@ -1,28 +1,33 @@
 """The memory of one thread, in a structure for each job. vaxsolve.compile.memory allocates it.
 
-Arrays have a number for each state unless they say otherwise. `[mesh]` is the shape of Mesh.values.
+An array's type gives its room. Floats hold a number for each state unless they say otherwise, and have room for
+a matrix of the states in each lane.
 """
 
 import ctypes
 
-from vaxsolve.numerics.structures import Floats, Integers, Mesh, Setting, System, struct
+from vaxsolve.numerics.structures import ByInterval, ByPoint, Floats, Integers, Mesh, Setting, System, struct
 
 
 @struct
 class Budget(ctypes.Structure):
-    """Work is counted in intervals factored."""
+    """Work is counted in intervals factored. The counts are those of the present scenario."""
 
-    allowance: int  # For a scenario.
-    limit: int  # For this attempt at it.
+    allowance: int  # For a solve from nothing.
+    limit: int  # For what is being tried now.
     work: int
     cold_work: int  # What the last solve from nothing took.
     factorisations: int
+    steps: int  # Of continuation.
+    folds: int  # Where continuation turned round.
+    off: int
+    used: int
 
 
 @struct
 class ErrorNorm(ctypes.Structure):
     weight: Floats
-    relevance: Floats  # [interval]
+    relevance: ByInterval
     passive_share: float  # How much passive states' errors count: little on the way to a problem, then fully.
     strictness: float  # The share of the tolerance allowed to the errors that an interval passes on.
     loosest: float  # The local tolerance that is never exceeded, however little an interval matters.
@@ -51,31 +56,30 @@ class LinearSolve(ctypes.Structure):
     inner_residual: Floats  # [size, lane]
     sides: Floats  # [size, lane]: the right-hand sides of `node_equations`.
     block_step: Floats  # [4, size, lane]: at the two nodes, and the inner points' mean and half-difference.
-    inner_by_nodes: (
-        Floats  # [block, 4, lane]: for one state past the core, how each inner point follows each node.
-    )
+    inner_by_nodes: ByInterval  # [block, 4, lane]: how a state past the core follows each node.
     unused_rows: Floats  # [height]: 1 for a row that has not been a pivot.
-    response: Floats  # [mesh]: what a perturbation of the equations does to the solution.
+    response: ByPoint  # What a perturbation of the equations does to the solution.
 
 
 @struct
 class Newton(ctypes.Structure):
-    step: Floats  # [mesh], like the next two.
-    next_step: Floats
-    trial: Floats
-    # How far a step moves the backward states towards their equations: 1 but in pseudo-transient
-    # continuation.
-    revision: float
+    step: ByPoint
+    next_step: ByPoint
+    trial: ByPoint
+    tangent: ByPoint
+    # With the parameter free: what `step` and `next_step` add to the share of the way.
+    share_step: float
+    next_share_step: float
     must_contract: int  # Whether a step that is long, or does not halve the next, ends the iteration.
 
 
 @struct
 class MovingMesh(ctypes.Structure):
-    shift: Floats  # [interval], like the next four.
-    old_times: Floats
-    weights: Floats  # The least-squares terms of the shifts.
-    pulls: Floats
-    ratios: Floats  # The multipliers of their tridiagonal solve.
+    shift: ByInterval
+    old_times: ByInterval
+    weights: ByInterval  # The least-squares terms of the shifts.
+    pulls: ByInterval
+    ratios: ByInterval  # The multipliers of their tridiagonal solve.
     changes: Floats  # [size, lane]: the step, in a block.
     trends: Floats  # [size, lane]: the solution's derivative there.
 
@@ -83,8 +87,8 @@ class MovingMesh(ctypes.Structure):
 @struct
 class MeshSelection(ctypes.Structure):
     other_mesh: Mesh  # The next mesh is built here, and changes places with the present one.
-    defect: Floats  # [interval]: the local error.
-    spacing: Floats  # [interval]: the length wanted.
+    defect: ByInterval  # The local error.
+    spacing: ByInterval  # The length wanted.
     derivatives: Floats  # [3, size, lane]: the quartic's, where its defect is sampled.
     resolves_growth: int  # Whether the mesh must follow growing modes, as well as the solution.
 
@@ -102,29 +106,31 @@ class Integrator(ctypes.Structure):
 
 @struct
 class Continuation(ctypes.Structure):
-    # Parameters: of the last scenario and the easy problem; one step ago, now and next; and for the tangent.
+    # A place is the parameters, and then the horizon if that is what moves, or else 0. These are the last
+    # scenario's, the two ends of the way, one step ago, now and next, and where the tangent is taken.
     last_solved: Floats
-    easy: Floats
+    origin: Floats
+    goal: Floats
     previous: Floats
     current: Floats
     target: Floats
     nudged: Floats
+    share: float  # How far `current` is from the origin to the goal.
+    unit: float  # The share in which the place changes by a `distance` of 1.
+    is_free: int  # Whether Newton's method moves the share too.
+    # On an arc: +1 while the share rises or −1, the last step's change of it, and the first tangent's length.
+    heading: float
+    moved: float
+    first_speed: float
     previous_mesh: Mesh
     before_step: Mesh
-    before_revision: Mesh  # As `before_step`, in pseudo-transient continuation.
-    new_phases: Mesh  # Only its breakpoints are used: those at `target`.
+    before_fold: Mesh
+    new_phases: Mesh  # Only its breakpoints are used.
     start: int  # A Start.
+    care: int  # How much finer than usual the meshes are on the way from nothing: 0, 1 or 2.
     warm: int  # Whether the workspace's mesh solves `last_solved`.
     steps_on_mesh: int  # Since the mesh last gained or lost a node.
     skips_tangent: int
-
-
-@struct
-class Lengthening(ctypes.Structure):
-    before_step: Mesh
-    before_jump: Mesh
-    before_end_step: Mesh
-    own_end_values: Floats  # The setting's, while others stand in for them.
 
 
 @struct
@@ -132,8 +138,8 @@ class Truncation(ctypes.Structure):
     unit_error: Floats  # [size, lane]: in one end condition.
     ahead: Floats  # The state past the horizon, and the same one step ago.
     last_ahead: Floats
-    # For each state and then each functional: the doubt from that time, and the terms that add up to it.
-    doubt: Floats
+    # For each state and then each functional: how much that time may change it, and the terms that add up to it.
+    late_effect: Floats
     pulled: Floats
     first_pull: Floats
 
@@ -141,7 +147,8 @@ class Truncation(ctypes.Structure):
 @struct
 class FreeEnd(ctypes.Structure):
     pinned: int  # Whether end values are the setting's, even where they might be chosen freely.
-    distances: Floats  # [interval]: from the typical values.
+    starts_pinned: int  # The same, for the next solve from nothing.
+    distances: ByInterval  # From the typical values.
     # For taking values back along a path: an implicit step, and what the sweep finds.
     matrix: Floats  # [size, size]
     state: Floats
@@ -172,29 +179,19 @@ class ErrorEstimate(ctypes.Structure):
 
 @struct
 class Samples(ctypes.Structure):
-    samples: Floats  # [block, 4, functional, lane]
-    highs: Floats  # [interval]: the highest sample, and a bound on what lies between the samples.
-    reaches: Floats
-
-
-@struct
-class Furthest(ctypes.Structure):
-    """The best attempt at a scenario: its last solution, and the Failure that ended it."""
-
-    stage: float  # A Stage, plus the share of it that was done.
-    obstacle: int
-    state: int
-    time: float
-    parameters: Floats
-    mesh: Mesh
+    samples: ByPoint  # [block, 4, functional, lane]
+    highs: ByInterval  # The highest sample, and a bound on what lies between the samples.
+    reaches: ByInterval
 
 
 @struct
 class Failure(ctypes.Structure):
-    obstacle: int  # The Outcome to report if the solver gives up now.
+    """What to report if the solver gives up now. `w.mesh` is then its last solution, at `continuation.current`."""
+
+    obstacle: int  # An Outcome.
+    progress: float  # A Stage, plus the share of it that was done.
     state: int  # Where the last step that failed was hardest.
     time: float
-    furthest: Furthest
 
 
 @struct
@@ -218,7 +215,6 @@ class Workspace(ctypes.Structure):
     selection: MeshSelection
     integrator: Integrator
     continuation: Continuation
-    lengthening: Lengthening
     truncation: Truncation
     free_end: FreeEnd
     growth: GrowthTest

@@ -17,7 +17,7 @@ def has_slider(study: Study) -> bool:
 def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, FigurePlan]]) -> str:
     """Changes with anything that the report shows but does not read from its input files."""
     folder = Path(__file__).parent
-    parts = [__version__, code_digest(folder.glob("*.py"))]
+    parts = [__version__, code_digest(folder.glob("*.py"), within=[folder])]
     parts += [file.read_text("utf-8") for file in sorted(folder.glob("*.*")) if file.suffix != ".py"]
     for study in studies:
         parts += [

@@ -15,7 +15,7 @@ from vaxsolve.arrays import Columns, Indices
 from vaxsolve.designs.factors import Factor, Labelled
 from vaxsolve.designs.one_at_a_time import OneAtATime
 from vaxsolve.designs.sensitivity import Morris, Sobol, Uncertainty
-from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest, with_imports
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.inputs.parameters import (
     complete,
     find_parameter,
@@ -136,8 +136,8 @@ class Study:
         """All that a row depends on, besides its scenario."""
         parts = [self.model_key.digest, repr(self.tolerance)]
         if self.search:
-            code = with_imports(Path(inspect.getfile(type(self.search))), PACKAGE / "search")
-            parts += [repr(self.search), code_digest(code)]
+            code = code_digest([Path(inspect.getfile(type(self.search)))], within=[PACKAGE / "search"])
+            parts += [repr(self.search), code]
             # A search starts at the default, and keeps within the limits and constraints.
             varied = [find_parameter(self.model, name) for name in self.sought]
             parts += [repr((parameter.default, range_text(parameter))) for parameter in varied]

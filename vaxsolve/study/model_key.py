@@ -15,15 +15,13 @@ from pathlib import Path
 import numpy as np
 
 from vaxsolve.disk import atomic
-from vaxsolve.disk.checksums import checksum
-from vaxsolve.disk.digests import PACKAGE, text_digest
+from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import InputError
 from vaxsolve.modelling import ClosedFormModel, Model, backend
 from vaxsolve.modelling.backend import Sources, data_digest
 
 # Processors differ near 1e-15, and an ill-conditioned constant magnifies that. A default solve sees 1e-6.
 _ALIKE = {"rtol": 1e-7, "atol": 1e-13}
-_SOLVING_PACKAGES = ("numerics", "compile", "modelling", "models", "search")
 
 
 @dataclass(frozen=True)
@@ -138,8 +136,7 @@ def _record_file(store: Path, sources: Sources) -> Path:
 
 @cache
 def _package_digest() -> str:
-    files = sorted(file for package in _SOLVING_PACKAGES for file in (PACKAGE / package).rglob("*.py"))
-    return text_digest(*map(checksum, files))
+    return code_digest([*PACKAGE.glob("models/*.py"), *PACKAGE.glob("search/*.py")], exact=True)
 
 
 def _edited_late_reads(store: Path, digest: str, sources: Sources) -> list[str]:

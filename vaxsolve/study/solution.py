@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vaxsolve.arrays import Columns
+from vaxsolve.batches import COUNTS
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.parameters import WHOLE_KINDS, read_fixed, takes_words, value_text
 from vaxsolve.modelling import Model, Output
@@ -59,6 +60,16 @@ class Solution:
     @cached_property
     def scenario_id(self) -> str:
         return scenario_keys(self._solver.model, self._solved.values).tobytes().hex()
+
+    @property
+    def counts(self) -> list[dict[str, Any]]:
+        """What the engine did: a dictionary for each attempt at each set of equations, in order.
+
+        It has the `equations`, the `route` taken, whether that `solved` them, the `steps` of continuation, the
+        `folds` that those went round, the `factorisations` of Newton's matrix, and the mesh's `intervals`.
+        """
+        counts = self._solved.batch.counts
+        return [dict(zip(COUNTS.names[1:], attempt[1:], strict=True)) for attempt in counts.tolist()]  # type: ignore[index]
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario's result row, ready for strict JSON."""

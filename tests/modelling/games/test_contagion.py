@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from vaxsolve.games.contagion import infected_sets
 from vaxsolve.modelling import DynamicGameModel, Game, Parameter, exp, minimum, where
-from vaxsolve.modelling.games.contagion import infected_sets
 
 TURNOVER, RECOVERY, DISCOUNT, HORIZON, BETA = 0.02, 36.5, 0.03, 40, 365.0
 

@@ -209,7 +209,7 @@ def test_an_unsound_scenario_fails_with_its_reason(solve, model, settings, reaso
 
 
 def test_a_missed_equilibrium_fails_the_scenario(solve, monkeypatch):
-    from vaxsolve.modelling.games import equilibria
+    from vaxsolve.games.steady import equilibria
 
     complete = equilibria._solutions
     monkeypatch.setattr(equilibria, "_solutions", lambda *given: [part[1:] for part in complete(*given)])

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 import vaxsolve
-from vaxsolve.compile.solver import BvpSolver
 from vaxsolve.modelling import DynamicGameModel, DynamicModel, Game, Output, Parameter, Path, tanh
+from vaxsolve.numerics.structures import Start
+from vaxsolve.solving import task_solver
+from vaxsolve.solving.batch import Batch
 
 
 def bandwagon(p, x, t):
@@ -68,10 +70,8 @@ def test_they_agree_where_a_cold_start_changes_its_mind_between_the_ends_of_a_gr
 
 def test_that_game_does_have_equilibria_which_an_unchecked_warm_start_would_choose(monkeypatch):
     checked = swept(MODELS[0], price=PRICES).equilibrium_cost
-    solve = BvpSolver.solve
-    monkeypatch.setattr(
-        BvpSolver, "solve", lambda self, *given, start=None, **more: solve(self, *given, **more)
-    )
+    monkeypatch.setattr(task_solver, "_are_alone", lambda *given: True)
+    monkeypatch.setattr(task_solver, "Batch", lambda *given: Batch(*given[:3], Start.WARM))
     assert (abs(swept(MODELS[0], price=PRICES).equilibrium_cost - checked) > 0.1).any()
 
 

@@ -1,0 +1,163 @@
+"""A game over time as Equations: its population and a person's values, joined by a behaviour."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from vaxsolve.equations.form import ByName, Equations, Reading, Sets, Task, error_of
+from vaxsolve.formulas.bounded import Bounded
+from vaxsolve.formulas.derivatives import derivative
+from vaxsolve.formulas.expression import ZERO, Expr, expression, substitute
+from vaxsolve.formulas.functions import maximum, where
+from vaxsolve.formulas.symbols import STATE, names_in
+from vaxsolve.games import routes
+from vaxsolve.games.conduct import Behaviour, Conduct
+from vaxsolve.games.contagion import infected_sets
+from vaxsolve.games.forward_looking import forward_looking
+from vaxsolve.games.levels import not_convex, undercut
+from vaxsolve.games.planner import planner
+from vaxsolve.games.population import ByState, cost_readings, people, pool, population_rates, total
+from vaxsolve.games.regret import with_regret
+from vaxsolve.games.values import Backward, bellman, gain, own_costs, personal_values
+from vaxsolve.language.description import REQUEST, VALUE, GameDescription
+from vaxsolve.language.groups import group_of
+from vaxsolve.language.mistakes import LocatedError
+from vaxsolve.numerics.structures import Functional
+
+
+def tasks_and_outputs(game: GameDescription, optimum: bool) -> tuple[list[Task], dict[str, Expr]]:
+    """The equilibrium and perhaps the optimum, and each output as a formula in what is read off them."""
+    selfish, outputs = _outcome(game, "equilibrium", forward_looking, regretted=True)
+    if not optimum:
+        return [selfish], outputs
+    planned, optimal = _outcome(game, "optimal", planner)
+    alone = "The equilibrium was found, and optimum=False gives it alone"
+    planned = replace(
+        planned,
+        minimised=[reading.name for reading in cost_readings(game, "optimal")],
+        objections={name: f"{reason}. {alone}" for name, reason in planned.objections.items()},
+        subject="for the optimum, ",
+        last_resort=". ".join(filter(None, [planned.last_resort, alone])),
+    )
+    cost, least = outputs["equilibrium_cost"], optimal["optimal_cost"]
+    optimal["price_of_anarchy"] = where(least > 0, cost / least, math.nan)
+    # Pontryagin's conditions are only necessary, and smoothed: what the equilibrium beats is no optimum.
+    beaten = least - cost > (error_of("equilibrium") + error_of("optimal") + 1e-9) * abs(cost)
+    outputs |= {name: where(beaten, math.nan, formula) for name, formula in optimal.items()}
+    return [selfish, planned], outputs
+
+
+def _outcome(
+    game: GameDescription, name: str, behaviour: Behaviour, regretted: bool = False
+) -> tuple[Task, dict[str, Expr]]:
+    felt, personal = routes.adjustable(game), personal_values(game)
+    conduct = behaviour(game, felt, personal.values)
+    costs, (asked, outputs) = cost_readings(game, name), _requests(game, name)
+    outputs = {f"{name}_cost": total(reading.value for reading in costs)} | outputs
+    objections = dict(_objections(game, name, conduct))
+    equations = replace(
+        _equations(felt, game, name, personal, conduct), readings=[*objections, *costs, *asked]
+    )
+    if regretted:
+        equations, outputs["regret"] = with_regret(equations, game, personal.values, routes.least_value(game))
+    equations = replace(equations, floors=dict.fromkeys(equations.end, routes.least_value(game)))
+    equations = equations.substituted(_meanings(game, personal.values, conduct))
+    _refuse_linear_costs(game, equations, conduct)
+    chains = infected_sets(game)
+    small = chains + tuple((s,) for s in dict.fromkeys(game.logarithms) if not any(s in c for c in chains))
+    levels = " or ".join(dict.fromkeys(group_of(level.name)[0] for level in game.levels))
+    return Task(
+        equations,
+        easy=routes.easy_games(game),
+        homotopy=routes.HOMOTOPY,
+        small=small,
+        chains=chains,
+        other_starts=routes.OTHER_STARTS,
+        objections={reading.name: reason for reading, reason in objections.items()},
+        last_resort=levels and f"A cost that is not convex in {levels} has this effect too",
+        remedy_for_losing=partial(_remedy, game, small),
+    ), outputs
+
+
+def _equations(
+    felt: GameDescription, game: GameDescription, name: str, personal: Backward, conduct: Conduct
+) -> Equations:
+    """x′ = the flows in less the flows out, from the start, and −v′ = Bellman's equation, from the end."""
+    takers = [choice.amount * pool(choice) for choice in game.choices]
+    savings = [choice.amount * gain(choice, personal.values) for choice in game.choices]
+    drift = bellman(game, personal.values, own_costs(game), savings)
+    columns = {state: people(state) for state in game.start} | {c.name: c.amount for c in game.choices}
+    columns |= {level.name: level.own for level in game.levels}
+    horizon = expression(math.inf) if game.horizon is None else game.horizon
+    return Equations(
+        name,
+        rates={**personal.rates(drift), **conduct.rates, **population_rates(game, takers)},
+        start=game.start,
+        end={**personal.of(game.final_costs), **conduct.end},
+        window=horizon if game.window is None else game.window,
+        horizon=horizon,
+        discount_rate=game.discount_rate if game.horizon is None else ZERO,
+        implicit={
+            level.own.value: Bounded(derivative(objective, level.own), level.low, level.high)
+            for level, objective in zip(felt.levels, conduct.objectives, strict=True)
+        },
+        columns={f"{name}_{column}": formula for column, formula in columns.items()} | dict(game.columns),
+        recorded_until=game.recorded_until,
+        costates=conduct.costates,
+    )
+
+
+def _meanings(game: GameDescription, values: ByState, conduct: Conduct) -> ByName:
+    """What the game's own symbols stand for, now that everyone follows `conduct`."""
+    meanings = {VALUE + state: value for state, value in values.items()}
+    meanings |= {level.others.value: level.own for level in game.levels}
+    for choice, extent in zip(game.choices, conduct.extents, strict=True):
+        meanings |= {choice.amount.value: choice.limit * extent, choice.extent.value: extent}
+    return meanings
+
+
+def _requests(game: GameDescription, name: str) -> tuple[list[Reading], dict[str, Expr]]:
+    """The readings and outputs that the game asks of every outcome, under the names of this one."""
+    readings = [
+        replace(r, name=f"{name} {r.name}", after=r.after and f"{name} {r.after}") for r in game.readings
+    ]
+    renamed = {error_of(REQUEST).value: error_of(name)}
+    for asked, own in zip(game.readings, readings, strict=True):
+        renamed |= {asked.value.value: own.value, asked.date.value: own.date}
+    outputs = {
+        f"{name}_{key}": formula for output in game.outputs for key, formula in output.formulas.items()
+    }
+    return readings, dict(zip(outputs, substitute(outputs.values(), renamed), strict=True))
+
+
+def _objections(game: GameDescription, name: str, conduct: Conduct) -> Iterator[tuple[Reading, str]]:
+    """A slope of 0 makes a level the best only if its cost is convex, so other levels are tried too."""
+    chosen = list(zip(game.levels, conduct.objectives, strict=True))
+    for common, first in {group_of(level.name)[0]: level for level in reversed(game.levels)}.items():
+        excess = maximum(
+            *(undercut(cost, level) for level, cost in chosen if group_of(level.name)[0] == common)
+        )
+        reading = Reading(f"{name} undercut {common}", Functional.MAXIMUM, excess, expression(math.inf))
+        yield (
+            reading,
+            f"line {first.place.rpartition(' ')[2]} of the model: {not_convex(first, conduct.whose)}",
+        )
+
+
+def _refuse_linear_costs(game: GameDescription, equations: Equations, conduct: Conduct) -> None:
+    for level in game.levels:
+        slope = equations.implicit[level.own.value].slope
+        if level.own.value not in slope.free and (names_in([slope], STATE) - {level.state}):
+            raise LocatedError(
+                f'{level.place}: {conduct.whose.capitalize()} cost is linear in "{group_of(level.name)[0]}", '
+                "not strictly convex, so the best level jumps between its bounds. Curve the cost, as with "
+                "level ** 2, or use choose_rate."
+                + " optimum=False leaves the community out."
+                * (equations.name == "optimal")
+            )
+
+
+def _remedy(game: GameDescription, small: Sets, state: str, vanishes: bool) -> str:
+    is_plain = state in game.start and not any(state in members for members in small)
+    return f'Give the Game logarithms=["{group_of(state)[0]}"]' if vanishes and is_plain else ""

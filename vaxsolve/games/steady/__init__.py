@@ -1,0 +1,1 @@
+"""The search for a steady game's equilibria and its optimum."""

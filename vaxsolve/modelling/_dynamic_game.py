@@ -1,0 +1,105 @@
+"""A game over time: the model, and what it declares."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vaxsolve.arrays import Columns
+from vaxsolve.batches import BatchResult, in_places
+from vaxsolve.errors import ModelError
+from vaxsolve.formulas.expression import ZERO
+from vaxsolve.formulas.phases import refuse_jumps
+from vaxsolve.games.over_time import tasks_and_outputs
+from vaxsolve.games.validity import Validity
+from vaxsolve.language.declarations import Output
+from vaxsolve.language.description import GameDescription
+from vaxsolve.language.groups import GROUP, GroupOutput, group_of
+from vaxsolve.language.mistakes import LocatedError, located_at
+from vaxsolve.modelling._dynamic import OverTime
+from vaxsolve.modelling._games import PRICE_OF_ANARCHY, GameForm, GameModel
+from vaxsolve.numerics.structures import Start
+
+COST = Output("cost", "Discounted cost of all alive and yet to be born")
+REGRET = Output("regret", "Part of the equilibrium cost that a person avoids by an exact best response")
+
+
+class GameOverTime(GameForm):
+    over_time = True
+
+    def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool) -> None:
+        super().__init__(game, parameters, optimum)
+        _check(game, parameters)
+        self.outputs = [*self._in_each_outcome([COST]), *[PRICE_OF_ANARCHY] * optimum, REGRET]
+        self.outputs += [*self._in_each_outcome(own.output for own in game.outputs), *self._gains]
+        self.expected_seconds = 1.7e-3 * len(game.start) ** 1.5
+        tasks, formulas = tasks_and_outputs(game, optimum)
+        self._names, self._equations = list(formulas), OverTime(parameters, tasks, formulas, Start.CAUTIOUS)
+        chosen = [output.each if isinstance(output, GroupOutput) else output for output in game.strategies()]
+        described = {column.name: column for column in self._in_each_outcome(chosen)}
+        described |= {c.name: c for c in self._in_each_outcome(Output(group_of(s)[0]) for s in game.start)}
+        names = dict.fromkeys(group_of(name)[0] for name in self._equations.column_names)
+        self.path_columns = [Output(GROUP, "The group's label")] * bool(game.groups)
+        self.path_columns += [described.get(name) or Output(name) for name in names]
+
+    def digest(self) -> str:
+        return self._equations.digest()
+
+    @cached_property
+    def _validity(self) -> Validity:
+        return Validity(self.game, self._parameters)
+
+    def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
+        count, invalid = len(next(iter(values.values()))), self._validity.failures(values)
+        rows, refused = np.setdiff1d(np.arange(count), list(invalid)), np.fromiter(invalid, np.intp)
+        nothing, none = np.full(len(refused), np.nan), np.zeros(len(refused))
+        reasons = dict(enumerate(invalid.values()))
+        no_paths: Any = [None] * len(refused) * paths
+        parts = [
+            (
+                refused,
+                BatchResult(dict.fromkeys(self._names, nothing), reasons, none, none, no_paths),
+            )
+        ]
+        if len(rows):
+            given = {name: column[rows] for name, column in values.items()}
+            parts.append((rows, self._equations.solve(given, tolerance, threads, paths)))
+        batch = in_places(parts)
+        for row in np.flatnonzero(np.isnan(batch.outputs.get("optimal_cost", 0))):
+            for name, column in ((batch.paths and batch.paths[row]) or {}).items():
+                column[:] = np.nan if name.startswith("optimal_") else column
+        return batch
+
+
+class DynamicGameModel(GameModel):
+    """A game's equilibrium path, its regret and, unless `optimum` is false, the community's optimum.
+
+    `define(p, x, t)` gets symbols for the parameters, the states and time, and returns a Game. A rate or a
+    share is chosen to the extent logistic(gain / epsilon), so one of the parameters must be called `epsilon`.
+    `groups` is the name of an Array with a row for each group, or a list of their labels.
+    `expected_seconds` is a scenario's rough cost, by which cluster jobs are sized.
+    """
+
+    _kind = GameOverTime
+
+
+def _check(game: GameDescription, parameters: Sequence[str]) -> None:
+    if (game.horizon is None) == (game.window is None):
+        raise LocatedError(
+            f"{game.place}: Give the Game either `horizon` (when time ends) or `window` (if it does not)."
+        )
+    if game.choices and "epsilon" not in parameters:
+        raise ModelError(
+            'A game over time needs Parameter("epsilon", ..., above=0): the width of its smoothed choices, '
+            "in units of cost. Try a ten-thousandth of what a choice costs."
+        )
+    if game.horizon is None and any(cost is not ZERO for cost in game.final_costs.values()):
+        raise LocatedError(f"{game.place}: A cost is paid `at_horizon`, but the Game has no `horizon`.")
+    for choice in game.choices:
+        if choice.unlimited:
+            name = group_of(choice.name)[0]
+            raise LocatedError(f'{choice.place}: Over time "{name}" needs a finite limit: give `up_to`.')
+    for formula, place in game.formulas:
+        with located_at(place):
+            refuse_jumps("This formula", formula)

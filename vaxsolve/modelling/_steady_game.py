@@ -1,0 +1,91 @@
+"""A game in a steady state: the model, and what it declares."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from vaxsolve.arrays import Columns
+from vaxsolve.batches import BatchResult
+from vaxsolve.disk.digests import text_digest
+from vaxsolve.formulas.expression import digest_of
+from vaxsolve.formulas.phases import refuse_jumps
+from vaxsolve.formulas.symbols import TIME
+from vaxsolve.games.steady.balance import Balance
+from vaxsolve.language.declarations import Output
+from vaxsolve.language.description import Choice, GameDescription, Level
+from vaxsolve.language.groups import GroupOutput
+from vaxsolve.language.mistakes import LocatedError, located_at
+from vaxsolve.language.symbols import fixed
+from vaxsolve.modelling._games import PRICE_OF_ANARCHY, GameForm, GameModel, output_at
+
+if TYPE_CHECKING:
+    from vaxsolve.games.steady.search import SteadySearch
+
+# Strategies tried along each choice, by the number of choices.
+LATTICE = {1: 33, 2: 13, 3: 7, 4: 5, 5: 3}
+COST = Output("cost", "Cost per unit time")
+STABILITY = (
+    Output("strict", "Any other strategy costs a person more", kind="flag"),
+    Output("ess", "Evolutionarily stable against nearby strategies", kind="flag"),
+    Output("invasion_potential", "Does no worse than any resident strategy that was tried", kind="flag"),
+)
+
+
+class GameAtRest(GameForm):
+    over_time = False
+
+    def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool) -> None:
+        super().__init__(game, parameters, optimum)
+        _check(game)
+        self.expected_seconds = 4e-4 * len(game.start) * 5 ** (len(game.choices) + len(game.levels))
+        measured = [COST, *game.strategies(), *(own.output for own in game.outputs)]
+        self.outputs = [*self._in_each_outcome(measured), *[PRICE_OF_ANARCHY] * optimum, *self._gains]
+        self.outputs += [Output("equilibria", "Number of equilibria", kind="count")]
+        self.outputs += [
+            output_at("all", o) for o in (*measured, *STABILITY) if not isinstance(o, GroupOutput)
+        ]
+
+    def digest(self) -> str:
+        return text_digest(digest_of(Balance(self.game).formulas), *(output.name for output in self.outputs))
+
+    @cached_property
+    def _search(self) -> "SteadySearch":
+        from vaxsolve.games.steady.search import SteadySearch
+
+        points = LATTICE[len(self.game.choices) + len(self.game.levels)]
+        return SteadySearch(self.game, self._parameters, points, optimum=self._optimum)
+
+    def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
+        return self._search(values, tolerance, threads)
+
+
+class SteadyGameModel(GameModel):
+    """A game's steady Nash equilibria and, unless `optimum` is false, the community's optimum.
+
+    `define(p, x, t)` gets symbols for the parameters, the states and time, and returns a Game that does not
+    depend on time. `groups` is the name of an Array with a row for each group, or a list of their labels.
+    `expected_seconds` is a scenario's rough cost, by which cluster jobs are sized.
+    """
+
+    _kind = GameAtRest
+
+
+def _check(game: GameDescription) -> None:
+    chosen: list[Choice | Level] = [*game.choices, *game.levels]
+    if len(chosen) > max(LATTICE):
+        each = ", and each group's counts: let some choose, as with game[0]" * bool(game.groups)
+        raise LocatedError(f"{chosen[-1].place}: A steady game takes up to {max(LATTICE)} choices{each}.")
+    unlimited = set()
+    for choice in game.choices:
+        with located_at(choice.place):
+            fixed(choice.limit, "In a steady state, `up_to`")
+        if choice.unlimited and choice.source in unlimited:
+            raise LocatedError(f'{choice.place}: Only one rate out of "{choice.source}" can lack `up_to`.')
+        unlimited |= {choice.source} if choice.unlimited else set()
+    read = [(formula, own.place) for own in game.outputs for formula in own.formulas.values()]
+    for formula, place in [*game.formulas, *read]:
+        if TIME in formula.free:
+            raise LocatedError(f"{place}: A steady state cannot depend on time. Use a DynamicGameModel.")
+    for formula, place in game.formulas:
+        with located_at(place):
+            refuse_jumps("This formula", formula)
