@@ -27,8 +27,8 @@ def overall(p: SimpleNamespace, threat: str, epsilon: float) -> Uptake:
             members = ramp(p.efficacy * risk - p.coalition_cost, epsilon)
         else:
             members = float(threat == "none"), 0.0
-        level, steepness = (share * a + (1 - share) * b for a, b in zip(members, outsiders, strict=True))
-        return level, p.efficacy * steepness
+        extent, steepness = (share * a + (1 - share) * b for a, b in zip(members, outsiders, strict=True))
+        return extent, p.efficacy * steepness
 
     return uptake
 

@@ -86,10 +86,10 @@ def jacobian(p: SimpleNamespace, y: Floats, uptake: Uptake) -> Floats:
     ageing, mu, f = 1 / p.vaccination_age, p.birth_rate, force(p, y)
     local, imported = f - p.imported_risk, _imported(p, log_prevalence)
     per_case = p.contact_rate + imported
-    level, steepness = uptake(risk)
+    extent, steepness = uptake(risk)
     d = np.zeros((5, *y.shape))
     d[0, 0], d[0, 2] = -(ageing + f), -local * infants
-    d[1, 0], d[1, 1], d[1, 2] = (1 - p.efficacy * level) * ageing, -(mu + f), -local * older
+    d[1, 0], d[1, 1], d[1, 2] = (1 - p.efficacy * extent) * ageing, -(mu + f), -local * older
     d[1, 4] = -p.efficacy * steepness * ageing * infants
     d[2, :2], d[2, 2], d[2, 3] = per_case, -imported * (infants + older), mu
     d[3] = -young * d[2]
