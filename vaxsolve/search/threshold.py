@@ -50,10 +50,10 @@ class Threshold(Search):
             jumps = self._distinct(crossings[row])
             if failure := search.failure(row, "The threshold is unknown:"):  # It could hide a crossing.
                 status, note = FAILED, failure
+            elif jumps:
+                status, note = self._kind(jumps)
             else:
-                status, note = (
-                    self._kind(jumps) if jumps else ("none", self._why_none(search.defined(row)[1]))
-                )
+                status, note = "none", self._why_none(search.defined(row)[1])
             yield Finding(status, note, [(value,) for value in jumps])
 
     def report(self, solved: Solved, findings: Sequence[Finding], tolerance: float) -> None:
@@ -78,12 +78,8 @@ class Threshold(Search):
             places = ", ".join(f"{value:.7g}{' (a jump)' * is_jump}" for value, is_jump in jumps.items())
             return "several", f"{len(jumps)} crossings, at {self.vary} = {places}."
         ((value, is_jump),) = jumps.items()
-        if not is_jump:
-            return "found", ""
-        return (
-            "jump",
-            f"{self.output} does not pass smoothly through {self.equals:g}: it jumps at {value:.7g}.",
-        )
+        note = f"{self.output} does not pass smoothly through {self.equals:g}: it jumps at {value:.7g}."
+        return ("jump", note) if is_jump else ("found", "")
 
     def _why_none(self, seen: Floats) -> str:
         span = f"for {self.vary} from {self.between[0]:g} to {self.between[1]:g}"
