@@ -6,7 +6,6 @@ the kernels call back into Python, so the very same function can be handed to Sc
 
 import ctypes
 import hashlib
-import importlib
 import inspect
 import json
 import os
@@ -26,22 +25,15 @@ from vaxsolve.compile.native import Library, object_code
 from vaxsolve.disk.digests import PACKAGE
 from vaxsolve.numerics.structures import LANES, STRIPS, Floats, Integers, Setting
 
-# The kernels that tests can call, by module. Those that take or give Lanes cannot be called from Python.
-EXPORTED = {
-    "almost_block_diagonal": "factor_interval factor_end start_sides forward_substitution back_substitution",
-    "collocation": "evaluate_block",
-    "condensation": "condense condense_residual",
-    "error_estimate": "mesh_error",
-    "error_norm": "set_error_norm",
-    "functionals": "evaluate_functionals",
-    "growth": "anything_grows misses_growth",
-    "mesh": "basis basis_slopes bisect copy_mesh interpolate interpolate_onto pad_mesh resize",
-    "mesh_selection": "_choose_spacing _equidistribute _local_errors _subdivide solve_adaptively",
-    "moving_mesh": "plan_node_shifts shift_nodes",
-    "newton": "chord_iteration damped_newton factor_jacobian newton_correction",
-    "rosenbrock": "factor_dense initial_guess linearise_at rosenbrock_step solve_dense",
-    "setting": "set_breakpoints",
-}
+# The kernels that tests can call. Those that take or give Lanes cannot be called from Python.
+EXPORTED = """
+    _choose_spacing _equidistribute _local_errors _subdivide anything_grows back_substitution basis
+    basis_slopes bisect chord_iteration condense condense_residual copy_mesh damped_newton evaluate_block
+    evaluate_functionals factor_dense factor_end factor_interval factor_jacobian forward_substitution
+    initial_guess interpolate interpolate_onto linearise_at mesh_error misses_growth newton_correction
+    pad_mesh plan_node_shifts resize rosenbrock_step set_breakpoints set_error_norm shift_nodes
+    solve_adaptively solve_dense start_sides
+"""
 _CTYPES = {"int64": ctypes.c_int64, "float64": ctypes.c_double, "bool": ctypes.c_bool}
 _CALLBACK = ctypes.CFUNCTYPE(None, *[ctypes.POINTER(ctypes.c_double)] * 3, ctypes.c_int64)
 
@@ -52,6 +44,7 @@ TABLEAU = np.array([Polynomial.fit(POINTS, unit, 3).convert().integ()(POINTS) fo
 
 def _print_kernels():
     """As LLVM's text, with each kernel's symbol and types. numba compiles a kernel as it is imported."""
+    from vaxsolve.numerics import error_estimate, mesh_selection, rosenbrock  # noqa: F401
     from vaxsolve.numerics.jit import kernel
     from vaxsolve.numerics.lanes import (
         from_lane,
@@ -77,20 +70,16 @@ def _print_kernels():
         return total(a), largest(magnitude(a)), float(place), from_lane(b, lane % LANES)
 
     found = {"in_lanes": in_lanes}
-    for module, names in EXPORTED.items():
-        found |= {
-            n: getattr(importlib.import_module(f"vaxsolve.numerics.{module}"), n) for n in names.split()
-        }
+    for module in [module for name, module in sys.modules.items() if name.startswith("vaxsolve.numerics.")]:
+        found |= {name: vars(module)[name] for name in EXPORTED.split() if name in vars(module)}
     facts, linked = {}, llvm.parse_assembly("")
     for name, dispatcher in found.items():
         (compiled,) = dispatcher.overloads.values()
         linked.link_in(llvm.parse_assembly(compiled.library.get_llvm_str()))
         returned = compiled.signature.return_type
         results = getattr(returned, "types", [] if str(returned) == "none" else [returned])
-        facts[name] = (
-            compiled.fndesc.mangled_name,
-            *([*map(str, p)] for p in (compiled.signature.args, results)),
-        )
+        types = [list(map(str, part)) for part in (compiled.signature.args, results)]
+        facts[name] = compiled.fndesc.mangled_name, *types
     print(json.dumps([str(linked), facts]))
 
 
