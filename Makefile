@@ -5,7 +5,11 @@ INSTALLED := .venv/installed
 # Snakemake's SLURM plugin asks the controller for its settings even in a local run, and waits 9 s if it is down.
 WITHOUT_SLURM := SLURM_CONF=/dev/null
 
-.PHONY: all install test check bench
+# The arithmetic of an x86 processor without AVX-512, in OpenBLAS, NumPy, numba and our own compiled code.
+WITHOUT_AVX512 := OPENBLAS_CORETYPE=Haswell NPY_DISABLE_CPU_FEATURES=X86_V4,AVX512_ICL,AVX512_SPR \
+	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= VAXSOLVE_CPU=haswell
+
+.PHONY: all install test test-quick test-without-avx512 check bench
 
 all: $(INSTALLED)
 	$(if $(ARGS)$(SNAKEMAKE_PROFILE),,$(WITHOUT_SLURM)) $(BIN)/snakemake $(ARGS)
@@ -15,6 +19,13 @@ install: $(INSTALLED)
 # Three workers on two cores, since the tests on SLURM mostly wait.
 test: $(INSTALLED)
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+
+test-quick: $(INSTALLED)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+
+# No test may depend on the last bits of a result.
+test-without-avx512:
+	$(WITHOUT_AVX512) $(MAKE) test
 
 check: $(INSTALLED)
 	$(BIN)/ruff check

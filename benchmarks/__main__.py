@@ -26,7 +26,7 @@ SECTIONS = {
     "steady": everyday.run_steady,
     "robustness": robustness.run,
     "scale": _run_scale,
-    # Last, since a wrongly solved game ends the run.
+    # Last, since a game that is wrong or no longer solved ends the run.
     "games": report.run,
 }
 

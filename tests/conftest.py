@@ -23,6 +23,14 @@ BIN = Path(sys.executable).parent
 os.environ["SLURM_CONF"] = os.devnull
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Runs before `-m` selects, so that a test which asks for Snakemake's folder needs no mark of its own."""
+    for item in items:
+        if "folder" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 class WorkflowFolder:
     def __init__(self, path):
         self.path = path

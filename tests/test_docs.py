@@ -30,7 +30,6 @@ from vaxsolve.study.config import read_config
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
 FENCE = re.compile(r"^ *```(?P<info>[^\n`]*)\n(?P<body>.*?)^ *```$", re.MULTILINE | re.DOTALL)
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 @dataclass
@@ -118,13 +117,23 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
-@every_page
+def marked(page):
+    scripts = [
+        block.body
+        for block in blocks(page.read_text(encoding="utf-8"))
+        if block.language == "sh" and "skip" not in block.options
+    ]
+    marks = [pytest.mark.slow] * any("snakemake" in script for script in scripts)
+    return pytest.param(page, marks=marks, id=str(page.relative_to(ROOT)))
+
+
+@pytest.mark.parametrize("page", [marked(page) for page in PAGES])
 @pytest.mark.filterwarnings("error::vaxsolve.InputWarning")
 def test_the_examples_run(page, scratch):
     run_page(page.read_text(encoding="utf-8"))
 
 
-@every_page
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", prose(page)):
         file = page.parent / target if target else page

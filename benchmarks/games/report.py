@@ -12,21 +12,16 @@ from statistics import fmean, median
 import vaxsolve
 from benchmarks.games.checker import Verdict, check
 from benchmarks.games.checker.guesses import Paths
-from benchmarks.games.generator import FIRST_POPULATION, STRUCTURE_COUNT, Spec, draw, structure_of
+from benchmarks.games.generator import Spec, draw, structure_of
 from benchmarks.games.models import model_of, parameters_of
+from benchmarks.games.seeds import ALL_SEEDS, QUICK_SEEDS, UNSOLVED, WITHOUT_OPTIMUM
 from benchmarks.measuring import duration, print_table
 from vaxsolve.errors import InputError
 from vaxsolve.study.in_process import available_threads
 from vaxsolve.study.solution import Solution, solve_one
 
-GAMES = FIRST_POPULATION + 300
-SOLVED_TARGET = 0.98
 # One can take several gigabytes.
 MOST_PROCESSES = 4
-# Between them these have every feature, and they are few, since each has to be compiled.
-QUICK_STRUCTURES = (1, 2, 4, 5, 11, 17, 21, 24)
-QUICK_SEEDS = [first + k * STRUCTURE_COUNT for first in QUICK_STRUCTURES for k in range(5)]
-QUICK_SEEDS += [FIRST_POPULATION + first + 30 * k for first in (1, 2, 5) for k in range(3)]
 # A prevalence far below its peak is promised no relative accuracy. This shows how much it has anyway.
 PURELY_RELATIVE = 1e-3
 # A path that serves only as a guess need not be exact.
@@ -53,6 +48,31 @@ class Trial:
         return self.verdict is not None and math.isnan(self.outputs.get("optimal_cost", 0))
 
     @property
+    def fault(self) -> str:
+        """Why this game fails the run, if it does. Nothing is expected of a seed that has not been listed."""
+        if self.kind == "wrong":
+            return "wrongly solved"
+        if self.seed not in ALL_SEEDS or self.seed in UNSOLVED:
+            return ""
+        if self.kind == "unsolved":
+            return "no longer solved"
+        return "optimum lost" if self.declined_optimum and self.seed not in WITHOUT_OPTIMUM else ""
+
+    @property
+    def beats_the_lists(self) -> bool:
+        if self.kind != "right":
+            return False
+        return self.seed in UNSOLVED or (self.seed in WITHOUT_OPTIMUM and not self.declined_optimum)
+
+    @property
+    def guided(self) -> dict[str, str]:
+        return self.verdict.guided if self.verdict else {}
+
+    @property
+    def other_costs(self) -> dict[str, float]:
+        return self.verdict.other_costs if self.verdict else {}
+
+    @property
     def misses_relative_prevalence(self) -> bool:
         expected = self.verdict.expected if self.verdict and self.kind != "cannot judge" else {}
         return any(
@@ -68,12 +88,20 @@ class Trial:
         ] * bool(spec.structure.care)
         game = f"groups {spec.structure.groups}, {', '.join(features)}; R0 {spec.r0:.1f}"
         details = [verdict.reason if verdict else self.message]
-        if verdict and verdict.output in verdict.expected:
+        if verdict and verdict.kind != "right" and verdict.output in verdict.expected:
             details.append(
                 f"{verdict.output} is {self.outputs[verdict.output]:.7g}, against "
                 f"{verdict.expected[verdict.output]:.7g}: "
                 f"error {verdict.error:.1e} ± {verdict.uncertainty:.0e}"
             )
+        details += ["no optimum"] * self.declined_optimum
+        details += [
+            f"{outcome} judged from the engine's path, as {why}" for outcome, why in self.guided.items()
+        ]
+        details += [
+            f"{outcome}_cost is {cost:.7g} in another solution, against {self.outputs[f'{outcome}_cost']:.7g}"
+            for outcome, cost in self.other_costs.items()
+        ]
         return f"{self.seed} {self.kind}: {'; '.join(filter(None, details))} ({game})"
 
 
@@ -84,8 +112,8 @@ def trials(seeds: Iterable[int]) -> Iterator[Trial]:
         outputs = {name: math.nan if value is None else value for name, value in solution.outputs.items()}
         trial = Trial(seed, outputs, solution.message, solution.to_dict()["solve_seconds"])
         if solution.status == "solved":
-            paths, started = _paths(solution), time.perf_counter()
-            verdict = check(spec, outputs, paths, partial(_longer_paths, spec))
+            started = time.perf_counter()
+            verdict = check(spec, outputs, partial(_reported_paths, spec, solution))
             trial = replace(trial, verdict=verdict, checking_seconds=time.perf_counter() - started)
         yield trial
 
@@ -114,6 +142,8 @@ def totals(tried: Sequence[Trial]) -> dict[str, str]:
         "solved": f"{solved:,} ({solved / len(tried):.1%})",
         "wrongly solved": str(kinds["wrong"]),
         "could not judge": str(kinds["cannot judge"]),
+        "judged from the engine's path": str(sum(bool(trial.guided) for trial in tried)),
+        "another equilibrium found": str(sum("equilibrium" in trial.other_costs for trial in tried)),
         "no optimum given": str(sum(trial.declined_optimum for trial in tried)),
         f"last prevalence off by {PURELY_RELATIVE:.1%} of itself": str(
             sum(trial.misses_relative_prevalence for trial in tried)
@@ -123,32 +153,41 @@ def totals(tried: Sequence[Trial]) -> dict[str, str]:
     }
 
 
-def report(seeds: Iterable[int]) -> list[Trial]:
-    """Prints each game that is not known to be right, and then the totals."""
+def report(seeds: Iterable[int]) -> None:
+    """Prints each game of note as it comes, and then the totals."""
     tried = []
     for trial in trials(seeds):
         tried.append(trial)
-        if trial.kind != "right":
+        if _is_of_note(trial):
             print(trial, flush=True)
     print("; ".join(f"{name}: {total}" for name, total in totals(tried).items()))
-    return tried
+    _conclude(tried)
 
 
 def run(quick: bool) -> None:
-    tried = in_processes(QUICK_SEEDS if quick else range(GAMES))
+    tried = in_processes(QUICK_SEEDS if quick else ALL_SEEDS)
     found = totals(tried)
     print_table(
         "Generated games",
         list(found),
         [list(found.values())],
-        "The games of `benchmarks/games/generator.py`, with no hints, against an independent checker. The "
-        f"targets are none wrongly solved, and {SOLVED_TARGET:.0%} solved.",
+        "The games of `benchmarks/games/generator.py`, with no hints, against an independent checker. "
+        "None may be wrongly solved, and only those listed in `benchmarks/games/seeds.py` unsolved.",
     )
-    for kind in "unsolved", "cannot judge":
-        if seeds := [str(trial.seed) for trial in tried if trial.kind == kind]:
-            print(f"Seeds, {kind}: {', '.join(seeds)}.\n")
-    if wrong := [trial for trial in tried if trial.kind == "wrong"]:
-        raise SystemExit("\n".join(["These games were wrongly solved:", *map(str, wrong)]))
+    print(*(f"- {trial}\n" for trial in tried if _is_of_note(trial)), sep="")
+    _conclude(tried)
+
+
+def _is_of_note(trial: Trial) -> bool:
+    return trial.kind != "right" or bool(trial.declined_optimum or trial.guided or trial.other_costs)
+
+
+def _conclude(tried: Sequence[Trial]) -> None:
+    """Exits with an error if any game is at fault."""
+    if gained := [str(trial.seed) for trial in tried if trial.beats_the_lists]:
+        print(f"Now solved, so take them off their list in benchmarks/games/seeds.py: {', '.join(gained)}.\n")
+    if faults := [f"{trial.fault}: {trial}" for trial in tried if trial.fault]:
+        raise SystemExit("\n".join(["These games fail the run:", *faults]))
 
 
 def _solve(spec: Spec) -> Solution:
@@ -171,6 +210,8 @@ def _paths(solution: Solution) -> Paths | None:
     return {"time": by_group["time0"], **by_group}
 
 
-def _longer_paths(spec: Spec, window: float) -> Paths | None:
-    parameters = parameters_of(replace(spec, span=window))
-    return _paths(solve_one(model_of(spec.structure), parameters, _GUESS_TOLERANCE, paths=True))
+def _reported_paths(spec: Spec, solution: Solution, span: float) -> Paths | None:
+    if span != spec.span:
+        parameters = parameters_of(replace(spec, span=span))
+        solution = solve_one(model_of(spec.structure), parameters, _GUESS_TOLERANCE, paths=True)
+    return _paths(solution)

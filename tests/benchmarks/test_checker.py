@@ -118,6 +118,29 @@ def test_an_outbreak_without_vaccination_has_the_peak_and_size_of_kermack_and_mc
     assert check(spec, outputs | {"equilibrium_last_prevalence": 1e-6}).kind == "wrong"
 
 
+def test_a_local_optimum_is_right_only_if_it_is_the_cheapest():
+    # At R0 = 2 a planner may let the epidemic run, or prevent it by vaccinating about half of all people.
+    start = {"susceptible": (0.9999,), "infectious": (1e-4,)}
+    spec = replace(ENDEMIC, structure=Structure(chooses_rate=True), waning=0, discount_rate=0, **start)
+    spec = replace(spec, span=2, transmission=40, recovery=20, access=10, epsilon=0.002)
+    infected = 0.9999 - brentq(lambda s: math.log(0.9999 / s) - 2 * (1 - s), 1e-9, 0.5)
+    letting_it_run = {"equilibrium_cost": infected, "optimal_cost": infected}
+
+    dear = check(replace(spec, price=1.8), letting_it_run)
+    assert dear.kind == "right"
+    assert dear.other_costs == {"optimal": pytest.approx(1.8 / 2, rel=0.05)}
+    cheap = check(replace(spec, price=1.4), letting_it_run)
+    assert (cheap.kind, cheap.output) == ("wrong", "optimal_cost")
+    assert "beats the optimum" in cheap.reason
+    assert cheap.expected["optimal_cost"] == pytest.approx(1.4 / 2, rel=0.05)
+
+
+def test_a_checker_that_can_start_by_itself_never_sees_the_engines_path():
+    spec, values = KNOWN["endemic"]
+    verdict = check(spec, {"equilibrium_cost": values["cost"]}, lambda span: pytest.fail("It asked."))
+    assert (verdict.kind, verdict.guided) == ("right", {})
+
+
 def test_an_optimum_that_is_not_given_is_not_judged():
     verdict = check(LATE_OUTBREAK, {"equilibrium_cost": 0.28343547, "optimal_cost": math.nan})
     assert verdict.kind == "right"
@@ -125,7 +148,7 @@ def test_an_optimum_that_is_not_given_is_not_judged():
 
 
 def test_a_checker_that_runs_out_of_work_does_not_guess(monkeypatch):
-    monkeypatch.setattr(verdicts, "_THOROUGH", Effort(work=0, setbacks=0))
+    monkeypatch.setattr(verdicts, "_OWN_STARTS", [(False, Effort(work=0, setbacks=0))])
     verdict = check(LATE_OUTBREAK, {"equilibrium_cost": 0.28343547})
     assert verdict.kind == "cannot judge"
     assert "work" in verdict.reason

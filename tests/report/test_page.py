@@ -17,6 +17,8 @@ from vaxsolve.published.verdicts import claims_table
 from vaxsolve.report.page import write_report
 from vaxsolve.report.slider import LINE_ERROR, simplified
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "</script><img src=x onerror=alert(1)> & {{ 7 * 7 }}"
 CONFIG = f"""
 studies:

@@ -57,6 +57,7 @@ def test_a_module_that_would_move_the_results_is_refused(folder, option):
     assert "takes no `prefix`" in folder.snakemake("--dry-run", targets=[], code=2)
 
 
+@pytest.mark.slow
 def test_a_folder_with_braces_in_its_name_runs_and_has_figures_and_tables_in_snakemake_s_report(tmp_path):
     folder = WorkflowFolder(tmp_path / "study {x}")
     toy = folder.path / "toy.py"

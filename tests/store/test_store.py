@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from tests.conftest import WorkflowFolder
 from vaxsolve.errors import InputError
 from vaxsolve.runs import collect, job
 from vaxsolve.runs.batches import job_counts
@@ -23,7 +24,8 @@ VAXSOLVE = [sys.executable, "-c", "from vaxsolve.cli import main; main()"]
 
 
 @pytest.fixture
-def here(folder, monkeypatch):
+def here(tmp_path, monkeypatch):
+    folder = WorkflowFolder(tmp_path / "my studies")
     monkeypatch.chdir(folder.path)
     return folder
 

@@ -1,4 +1,4 @@
-"""Where the checker starts: from the path that was reported, and past its end from one of its own."""
+"""Where the checker starts: from a guess of its own, or else from the path that the engine reported."""
 
 from collections.abc import Mapping
 
@@ -17,11 +17,15 @@ _END_EFFECT = 1.5
 _RETURN = 0.1
 
 
-def first_guess(game: Game, paths: Paths | None, horizon: float, pinned: bool) -> tuple[Curve, Uptake]:
-    """Follows the reported uptake and, if `pinned`, the reported states. With no paths, few vaccinate."""
-    if paths is None:
-        uptake = Uptake(np.array([0, horizon]), np.full((2, game.groups), -SATURATED / 2))
-        return swept(game, uptake, 0, game.start, horizon), uptake
+def own_guess(game: Game, horizon: float, vaccinating: bool) -> tuple[Curve, Uptake]:
+    """Nearly everyone takes the vaccine at all times, or nearly nobody."""
+    logits = np.full((2, game.groups), SATURATED / 2 if vaccinating else -SATURATED / 2)
+    uptake = Uptake(np.array([0, horizon]), logits)
+    return swept(game, uptake, 0, game.start, horizon), uptake
+
+
+def reported_guess(game: Game, paths: Paths, horizon: float, pinned: bool) -> tuple[Curve, Uptake]:
+    """Follows the reported uptake and, if `pinned`, the reported states."""
     uptake = _reported_uptake(game, paths)
     susceptible, infectious = (_by_group(game, paths, state) / game.sizes for state in "SI")
     exposed = _by_group(game, paths, "E") / game.sizes if game.onset else np.zeros_like(infectious)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -14,9 +14,12 @@ from benchmarks.games.checker.equations import Game, game_of, vaccinating_on
 from benchmarks.games.checker.guesses import Paths
 from benchmarks.games.checker.outputs import UNCOUNTED, Reading, read
 from benchmarks.games.checker.solver import Effort, Solver, Unsolved
+from benchmarks.games.checker.sweeps import Uptake
 from benchmarks.games.generator import Spec
 
 THRESHOLD = 1e-4
+# The checker's own starts: whether everyone vaccinates, and the effort. The second serves soon or not at all.
+_OWN_STARTS = [(False, Effort(work=10, setbacks=100)), (True, Effort(work=5, setbacks=10))]
 _BRIEF, _THOROUGH = Effort(work=15, setbacks=3), Effort(work=40, setbacks=1000)
 # The defects allowed in successive solutions: each takes about twice the intervals.
 _TOLERANCES = (1e-4, 5e-6, 2e-7, 1e-8)
@@ -26,6 +29,8 @@ _FIRST_HORIZON, _HORIZON_STEP = 4, 2.5
 _LONGER_WINDOWS = (6, 2)
 
 Kind = Literal["right", "wrong", "cannot judge"]
+# The engine's paths, for a given horizon or window; None if it cannot solve that game.
+ReportedPaths = Callable[[float], Paths | None]
 
 
 @dataclass(frozen=True)
@@ -39,56 +44,86 @@ class Verdict:
     reason: str = ""
     # The checker's values, by the names of the outputs.
     expected: dict[str, float] = field(default_factory=dict)
+    # The outputs that are clearly not the checker's.
+    differing: tuple[str, ...] = ()
+    # For "equilibrium" or "optimal", if it was judged from the engine's path: why the checker's own starts
+    # did not serve.
+    guided: dict[str, str] = field(default_factory=dict)
+    # For the same, if the engine's solution is a true one and the checker found another: the other's cost.
+    other_costs: dict[str, float] = field(default_factory=dict)
 
 
-def check(
-    spec: Spec,
-    outputs: Mapping[str, float],
-    paths: Paths | None = None,
-    longer_paths: Callable[[float], Paths | None] | None = None,
-) -> Verdict:
+def check(spec: Spec, outputs: Mapping[str, float], reported: ReportedPaths = lambda span: None) -> Verdict:
     """Judges those of the game's outputs that are given. An optimum whose cost is NaN is left out.
 
-    A game may have several solutions, so the search starts from the uptake in `paths`. If that does not
-    confirm an endless game's outputs, `longer_paths(window)` is asked for a guess that goes on for longer.
+    The engine's paths are asked for only if the checker's own starts do not lead to the outputs.
     """
-    verdicts = []
-    longer_paths = cache(longer_paths or (lambda window: None))
-    for outcome in "equilibrium", "optimal":
-        if outcome == "optimal" and math.isnan(outputs.get("optimal_cost", math.nan)):
-            continue
-        with np.errstate(all="ignore"):
-            verdicts.append(_judge(spec, outcome, outputs, paths, longer_paths))
+    outcomes = ["equilibrium"] + ["optimal"] * (not math.isnan(outputs.get("optimal_cost", math.nan)))
+    reported = cache(reported)
+    with np.errstate(all="ignore"):
+        verdicts = [_judge(spec, outcome, outputs, reported) for outcome in outcomes]
     order = ["right", "cannot judge", "wrong"]
     worst = max(verdicts, key=lambda verdict: (order.index(verdict.kind), verdict.error))
-    expected = {name: value for verdict in verdicts for name, value in verdict.expected.items()}
-    return replace(worst, expected=expected)
+    merged = {
+        part: {name: value for verdict in verdicts for name, value in getattr(verdict, part).items()}
+        for part in ("expected", "guided", "other_costs")
+    }
+    return replace(worst, **merged)
 
 
-def _judge(
-    spec: Spec,
-    outcome: str,
-    outputs: Mapping[str, float],
-    paths: Paths | None,
-    longer_paths: Callable[[float], Paths | None],
-) -> Verdict:
-    """Outputs are right if any start leads to them, since every solution that is found is one of the game."""
+def _judge(spec: Spec, outcome: str, outputs: Mapping[str, float], reported: ReportedPaths) -> Verdict:
+    """A game may have several equilibria, and any of them is right. Of several optima, only the cheapest is.
+
+    So another solution does not by itself refute an equilibrium. The engine's path then gets a hearing, and
+    must lead to a solution with the outputs given.
+    """
     game = game_of(spec, planner=outcome == "optimal")
     horizon = game.span + _FIRST_HORIZON / game.discount_rate if game.endless else game.span
+    cost = f"{outcome}_cost"
 
-    def tried(game: Game, paths: Paths | None, horizon: float, pinned: bool, effort: Effort) -> Verdict:
-        return _first_clear(outcome, outputs, _solutions(game, paths, horizon, pinned, effort))
+    alone = []
+    for vaccinating, effort in _OWN_STARTS if game.access or game.offered_at_birth else _OWN_STARTS[:1]:
+        guess = partial(guesses.own_guess, game, horizon, vaccinating)
+        alone.append(found := _first_clear(outcome, outputs, _solutions(game, guess, effort)))
+        if game.planner and cost in found.differing and found.expected[cost] < outputs[cost]:
+            reason = f"a plan that costs {found.expected[cost]:.7g} beats the optimum of {outputs[cost]:.7g}"
+            return replace(found, reason=reason)
+        if found.kind == "right" and not game.planner:
+            break
+    verdict = _nearest(alone)
+    if verdict.kind != "right" and (guided := _guided(game, outcome, outputs, reported, horizon)):
+        why = "it found other values" if verdict.kind == "wrong" else verdict.reason
+        verdict = replace(_nearest([*guided, *alone]), guided={outcome: why})
+    others = [found.expected[cost] for found in alone if found.kind == "wrong"]
+    return replace(verdict, other_costs={outcome: others[0]} if others and verdict.kind == "right" else {})
+
+
+def _guided(
+    game: Game, outcome: str, outputs: Mapping[str, float], reported: ReportedPaths, horizon: float
+) -> list[Verdict]:
+    """Starts from the engine's path and, if that does not confirm an endless game, from longer ones."""
+    if (paths := reported(game.span)) is None:
+        return []
+
+    def tried(game: Game, paths: Paths, horizon: float, pinned: bool, effort: Effort) -> Verdict:
+        guess = partial(guesses.reported_guess, game, paths, horizon, pinned)
+        return _first_clear(outcome, outputs, _solutions(game, guess, effort))
 
     verdicts = [tried(game, paths, horizon, True, _BRIEF if game.endless else _THOROUGH)]
     for length in _LONGER_WINDOWS if game.endless and verdicts[0].kind != "right" else ():
         window = game.span + length / game.discount_rate
-        if (longer := longer_paths(window)) is not None:
+        if (longer := reported(window)) is not None:
             going_on = vaccinating_on(game, guesses.late_uptake(game, longer))
             verdicts.append(tried(going_on, longer, max(window, horizon), True, _THOROUGH))
             if verdicts[-1].kind != "cannot judge":
                 break
     if all(verdict.kind == "cannot judge" for verdict in verdicts):
         verdicts.append(tried(game, paths, horizon, False, _THOROUGH))
+    return verdicts
+
+
+def _nearest(verdicts: list[Verdict]) -> Verdict:
+    """Outputs are right if some solution has them, and wrong if solutions were found and none has."""
     order = ["right", "wrong", "cannot judge"]
     return min(
         verdicts, key=lambda verdict: (order.index(verdict.kind), math.isnan(verdict.error), verdict.error)
@@ -127,15 +162,15 @@ def _compare(outputs: Mapping[str, float], found: dict[str, Reading], before: di
     else:
         kind, worst = "right", max(errors, key=errors.__getitem__)
     expected = {name: reading.value for name, reading in found.items()}
-    return Verdict(kind, worst, errors[worst], doubts[worst], expected=expected)
+    return Verdict(kind, worst, errors[worst], doubts[worst], expected=expected, differing=tuple(wrong))
 
 
 def _solutions(
-    game: Game, paths: Paths | None, horizon: float, pinned: bool, effort: Effort
+    game: Game, guess: Callable[[], tuple[Curve, Uptake]], effort: Effort
 ) -> Iterator[dict[str, Reading]]:
     """Each has a finer mesh than the last and, if time does not end, a later horizon."""
     solver = Solver(game, effort)
-    curve = solver.solve(*guesses.first_guess(game, paths, horizon, pinned), _TOLERANCES[0])
+    curve = solver.solve(*guess(), _TOLERANCES[0])
     for number, tolerance in enumerate(_TOLERANCES):
         if number:
             middles = spread(curve.mesh, np.array([0.5]))
