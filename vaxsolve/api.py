@@ -73,7 +73,9 @@ def sweep(model: str | Path | Model, /, *, threads: int | None = None, **setting
     rows = pa.concat_tables(solve_in_parts(study, threads))
     frame = to_frame(rows)
     if study.comparison:
-        frame.attrs["tables"] = _comparison_tables(study, rows)
+        with gathering() as messages:
+            frame.attrs["tables"] = _comparison_tables(study, rows)
+        _warn(messages)
     return frame
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 import vaxsolve
 from vaxsolve import InputError, InputWarning
-from vaxsolve.modelling import ClosedFormModel, Output, Parameter
+from vaxsolve.modelling import ClosedFormModel, DynamicModel, Output, Parameter, Path
 
 
 def _outputs(p):
@@ -158,7 +158,7 @@ def test_bad_comparisons_are_refused(settings, cause):
 
 
 SHOP = """
-from vaxsolve.modelling import ClosedFormModel, Output, Parameter
+from vaxsolve.modelling import ClosedFormModel, DynamicModel, Output, Parameter, Path
 model = ClosedFormModel(
     "shop",
     parameters=[Parameter(name, 1.0) for name in ("dose", "a", "b")],
@@ -196,3 +196,29 @@ def test_crossed_designs_and_a_comparison_reach_the_report_and_a_new_price_solve
     assert table("choice", "decision")["probability_best"].tolist() == pytest.approx(
         [0.25, 0.5, 0.25], abs=0.07
     )
+
+
+def test_a_gain_within_the_solvers_error_is_not_called_dominated():
+    def define(p, x, t):
+        path = Path({"y": -x.y}, start={"y": 1}, horizon=5)
+        return {"years": 70 + p.gain + path.at(x.y, 5), "spent": p.bill}
+
+    parameters, outputs = [Parameter("gain", 0), Parameter("bill", 0)], [Output("years"), Output("spent")]
+    model = DynamicModel("decay", define=define, parameters=parameters, outputs=outputs)
+    cases = [
+        {"label": "none"},
+        {"label": "some", "gain": 1e-7, "bill": 1},
+        {"label": "harm", "gain": -1, "bill": 2},
+    ]
+
+    def table(tolerance):
+        rows = vaxsolve.sweep(
+            model, cases=cases, compare={"benefit": "years", "cost": "spent"}, tolerance=tolerance
+        )
+        return rows.attrs["tables"]["cost_effectiveness"]
+
+    with pytest.warns(InputWarning, match='“some” is within the solver\'s error.*"tolerance"'):
+        assert table(1e-4)["dominance"] == ["", "within tolerance", "strong"]
+    tight = table(1e-11)
+    assert tight["dominance"] == ["", "", "strong"]
+    assert tight["icer"][1] == pytest.approx(1e7, rel=1e-3)

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from vaxsolve.analysis.blocks import blocks
+from vaxsolve.analysis.decision.frontier import EXTENDED, STRONG
 from vaxsolve.analysis.decision.information import mean_error
 from vaxsolve.analysis.decision.policies import Policies, contexts
 from vaxsolve.analysis.decision.tables import partial_values
@@ -47,6 +48,8 @@ def _of(policies: Policies) -> Iterator[str]:
         yield _choice(policies, price)
         if policies.is_sampled:
             yield _information(policies, price)
+    if policies.unresolved:
+        yield policies.unresolved
     if policies.gap:
         yield policies.gap
 
@@ -79,7 +82,11 @@ def _frontier(policies: Policies) -> str:
         for s in policies.standings
         if not s.dominance
     ]
-    dominated = [f"{_quoted(policies, s.policy)} ({s.dominance})" for s in policies.standings if s.dominance]
+    dominated = [
+        f"{_quoted(policies, s.policy)} ({s.dominance})"
+        for s in policies.standings
+        if s.dominance in (STRONG, EXTENDED)
+    ]
     return f"the efficient frontier has {joined(efficient)}" + f". Dominated: {joined(dominated)}" * bool(
         dominated
     )

@@ -6,7 +6,8 @@ import numpy as np
 
 from vaxsolve.arrays import Floats
 
-STRONG, EXTENDED = "strong", "extended"
+STRONG, EXTENDED, WITHIN_TOLERANCE = "strong", "extended", "within tolerance"
+_ROUNDING = 1e-13
 
 
 class Standing(NamedTuple):
@@ -19,8 +20,16 @@ def standings(costs: Floats, benefits: Floats, noise: float = 0.0) -> list[Stand
     """Cheapest first. Differences within the relative error `noise` are ties, and twins stand together.
 
     A policy is strongly dominated if another is no worse in both and better in one, and by extension if a
-    mixture of two others is.
+    mixture of two others is. One that only a tie keeps off the frontier is "within tolerance".
     """
+    untied = {s.policy: s.dominance for s in _standings(costs, benefits, min(noise, _ROUNDING))}
+    return [
+        s._replace(dominance=WITHIN_TOLERANCE) if s.dominance and not untied[s.policy] else s
+        for s in _standings(costs, benefits, noise)
+    ]
+
+
+def _standings(costs: Floats, benefits: Floats, noise: float) -> list[Standing]:
     costs, benefits = _with_ties(costs, noise), _with_ties(benefits, noise)
     order = np.lexsort((-benefits, costs)).tolist()
     twins = {k: next(j for j in order if (costs[j], benefits[j]) == (costs[k], benefits[k])) for k in order}

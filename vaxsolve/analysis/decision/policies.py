@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from vaxsolve.analysis.decision.frontier import Standing, standings
+from vaxsolve.analysis.decision.frontier import WITHIN_TOLERANCE, Standing, standings
 from vaxsolve.analysis.decision.information import value_of_knowing
+from vaxsolve.analysis.phrases import joined
 from vaxsolve.analysis.quantities import Quantity
 from vaxsolve.analysis.results import Results
 from vaxsolve.arrays import Floats
@@ -95,6 +96,18 @@ class Policies:
         return (
             f"{self.missing:,} of {len(self.kept):,} draws are left out for every policy, because a scenario "
             f"failed or has no value ({whose}). The estimates may be biased."
+        )
+
+    @property
+    def unresolved(self) -> str:
+        """Says which policies have no ICER only because the solver cannot tell their gain from its error."""
+        standings = self.standings if self.draws else []
+        labels = [f"“{self.labels[s.policy]}”" for s in standings if s.dominance == WITHIN_TOLERANCE]
+        if not labels:
+            return ""
+        return (
+            f"The gain of {joined(labels)} is within the solver's error, so it is taken as a tie and gives "
+            'no ICER. That does not show dominance: lower the study\'s "tolerance" to tell.'
         )
 
     @property

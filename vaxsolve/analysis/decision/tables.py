@@ -14,6 +14,7 @@ from vaxsolve.analysis.plan import decision_tables
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.table import Table
 from vaxsolve.arrays import Floats
+from vaxsolve.inputs.warnings import warn
 
 PRICE = "willingness_to_pay"
 _COUNTS = ["draws", "missing"]
@@ -120,7 +121,10 @@ def _cost_effectiveness(policies: Policies) -> Table:
         "policy is better and costs no more, and extended where a mixture of two is."
     )
     columns = ["label", *_with_errors("cost", "benefit", "icer"), "dominance", *increments]
-    return _table(policies, "Cost-effectiveness, cheapest first", rows, columns, note, unread=increments)
+    if policies.unresolved:
+        warn(f"compare: {policies.unresolved}")
+    title = "Cost-effectiveness, cheapest first"
+    return _table(policies, title, rows, columns, note, policies.unresolved, unread=increments)
 
 
 def _decision(policies: Policies) -> Table:
