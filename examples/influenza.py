@@ -48,7 +48,10 @@ model = DynamicGameModel(
     parameters=[
         Array("people", {"0-19": 12, "20-44": 19, "45-64": 17, "65+": 12}, "People, in any unit", above=0),
         Array(
-            "contacts", [[9, 4, 2, 1], [2.5, 7, 3, 1], [1.4, 3.4, 4, 1], [1, 1.6, 1.4, 2]], "Daily contacts"
+            "contacts",
+            [[9, 4, 2, 1], [2.5, 7, 3, 1], [1.4, 3.4, 4, 1], [1, 1.6, 1.4, 2]],
+            "Daily contacts",
+            contacts_of="people",
         ),
         Array(
             "supply", [[0, 0.002], [60, 0.01]], "Day, and the fastest daily rate of vaccination", at_least=0

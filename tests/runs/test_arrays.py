@@ -90,3 +90,18 @@ def test_groups_are_shown_for_each_base_of_a_tornado_that_moves_its_own_axis(fol
     assert (
         pd.read_csv(folder.results / "flu/tables/per_group.csv")["subsidy"].tolist() == [0.1] * 4 + [0.5] * 4
     )
+
+
+def test_an_edit_to_a_file_or_its_weights_inside_a_mapping_solves_again(folder):
+    (folder.path / "mean.py").write_text(
+        "from vaxsolve.modelling import Array, ClosedFormModel, Output\n"
+        "model = ClosedFormModel('mean', compute=lambda p: {'mean': p.risk[0]}, "
+        "parameters=[Array('risk', [0])], outputs=[Output('mean')])\n"
+    )
+    risk = {"file": "risk.csv", "bands": [0], "weights": {"file": "people.csv", "columns": ["age", "n"]}}
+    folder.configure(mean={"model": "mean.py", "set": {"risk": risk}})
+    for risks, people, mean in [((1, 5), (1, 1), 3), ((1, 5), (3, 1), 2), ((1, 9), (3, 1), 3)]:
+        for name, (young, old) in {"risk.csv": risks, "people.csv": people}.items():
+            (folder.path / name).write_text(f"age,n\n0-17,{young}\n18+,{old}\n")
+        folder.snakemake()
+        assert folder.table("mean")["mean"] == [mean]

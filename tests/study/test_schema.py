@@ -7,6 +7,7 @@ from jsonschema import Draft202012Validator
 from vaxsolve import InputError
 from vaxsolve.designs import distributions, factors, one_at_a_time, sampling
 from vaxsolve.designs import sensitivity as designs
+from vaxsolve.inputs.arrays import source
 from vaxsolve.runs.scaffold import WORKFLOW_ROOT
 from vaxsolve.search import optimisation, threshold
 from vaxsolve.study import comparison, config
@@ -22,6 +23,7 @@ def test_the_schema_has_exactly_the_readers_keys():
     keys = {
         "study": study_settings.KEYS,
         "table": study_settings.TABLE_KEYS,
+        "array_table": source.KEYS,
         "range": factors.RANGE_KEYS,
         "threshold": threshold.KEYS,
         "one_at_a_time": one_at_a_time.KEYS,

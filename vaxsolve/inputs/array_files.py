@@ -1,109 +1,159 @@
-"""Reads a vector or a matrix from a table, bare or with the labels that R, pandas and Excel give it."""
+"""Reads an array from a table. The steps are in `arrays/`, and the table's reader is in `sheets/`."""
 
-import re
-from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.checks import quoted, within
-from vaxsolve.inputs.sheets.grid import Cells, read_cells
-from vaxsolve.inputs.units import exact_quantity, is_quantity
+from vaxsolve.inputs.ages import band_of, bands_of, is_numbering
+from vaxsolve.inputs.arrays.bands import ByAge, in_order_of_age, merged, with_ages
+from vaxsolve.inputs.arrays.entries import EntryReader
+from vaxsolve.inputs.arrays.forms import is_source
+from vaxsolve.inputs.arrays.labels import check_labels, labels_of_square, with_sides_alike, without_totals
+from vaxsolve.inputs.arrays.matrix import matrix_in
+from vaxsolve.inputs.arrays.selected import Arranged, Selected
+from vaxsolve.inputs.arrays.selecting import select
+from vaxsolve.inputs.arrays.series import is_series, series_in
+from vaxsolve.inputs.arrays.source import ArraySource, read_source
+from vaxsolve.inputs.arrays.titles import names_ages
+from vaxsolve.inputs.arrays.vector import vector_in
+from vaxsolve.inputs.arrays.wanted import Wanted
+from vaxsolve.inputs.checks import within
+from vaxsolve.inputs.dates import is_moment
+from vaxsolve.inputs.locations import looking_in
+from vaxsolve.inputs.warnings import gathering
 from vaxsolve.modelling import Array
-from vaxsolve.modelling.backend import ArrayValue, TimeUnit, check_array_size, check_same_order
-
-_MISSING = re.compile(r"|-+|\?|[-+]?(na|nan|inf|infinity|null|none)|#.*", re.IGNORECASE)
+from vaxsolve.modelling.backend import DEFAULT_NAME, ArrayValue, array_value
 
 
-def read_array_file(path: Path, array: Array, time_unit: TimeUnit = None, name: str = "") -> ArrayValue:
-    with within(name or path):
-        cells = read_cells(path)
-        shape = None if array.default is None else array.default.numbers.shape
-        rows, numbers = cells.rows, cells.row_numbers
-        has_header, label_columns = _margins(rows, shape)
-        header = rows[0][label_columns:] if has_header else []
-        body, numbers = rows[has_header:], numbers[has_header:]
-        check_array_size(sum(len(row) - label_columns for row in body))
-        values = [
-            [
-                _number(cells, array, time_unit, cell, number, at)
-                for at, cell in enumerate(row)
-                if at >= label_columns
-            ]
-            for number, row in zip(numbers, body, strict=True)
-        ]
-        if not values or not values[0]:
-            raise InputError("the table holds no numbers.")
-        labels = [_label(row[label_columns - 1]) for row in body] if label_columns else []
-        header = list(map(_label, header))
-        found = np.array(values) + 0.0
-        if (shape is None or len(shape) == 1) and 1 in found.shape:
-            found, labels = found.ravel(), labels if found.shape[1] == 1 else header
-        elif found.shape[0] == found.shape[1]:
-            check_same_order(labels, header, "the rows and the columns")
-            labels = labels if labels and not (header and _is_numbering(labels)) else header
-            labels = [] if all(re.fullmatch(r"[VX]\d+", label) for label in labels) else labels
-        return ArrayValue(found, tuple(labels), name or str(path))
+def read_array_table(given: Any, wanted: Wanted) -> ArrayValue:
+    """`given` is a path, a table in memory, or a mapping with either as its `file`."""
+    source = read_source(given)
+    if source.time_unit and wanted.time_unit not in (None, source.time_unit):
+        raise InputError(f'the model counts time in {wanted.time_unit}s. Remove "time_unit".')
+    wanted = replace(wanted, time_unit=wanted.time_unit or source.time_unit)
+    with within(_place(source)):
+        table = select(source, wanted)
+        if not wanted.is_vector and is_series(table, source, wanted):
+            _refuse_options(source, "a series", "transpose", "ages", "bands")
+            return ArrayValue(series_in(table, source, wanted), (), source.name, is_series=True)
+        _refuse_options(source, "a vector" if wanted.is_vector else "a matrix", "origin", "date_format")
+        found = _over_groups(table, source, wanted)
+        return ArrayValue(found.numbers, tuple(found.labels), source.name)
 
 
-def _is_word(cell: str) -> bool:
-    return (
-        not is_quantity(cell.replace(",", "."))
-        and not re.fullmatch(r"[-+]?[\d.,' \u00a0]+", cell)
-        and not _MISSING.fullmatch(cell)
-    )
+def read_default(given: Any, array: Array, folder: Path) -> tuple[ArrayValue, list[str]]:
+    """With its warnings, which wait until the model is used. `folder` is that of the model's file."""
+    file = given.get("file") if isinstance(given, dict) else given
+    is_beside = isinstance(file, str | Path) and (folder / file).exists()
+    with looking_in([folder] * is_beside, only=is_beside), gathering() as warnings:
+        wanted = Wanted(array.name, array.kind, is_contacts=array.contacts_of is not None)
+        value = read_array_table(given, wanted)
+    return (value if isinstance(file, str | Path) else replace(value, name=DEFAULT_NAME)), warnings
 
 
-def _mostly_words(cells: Sequence[str]) -> bool:
-    """One word among numbers is a mistake, and "0" may be a label among "1-4" and "5-9"."""
-    return 2 * sum(map(_is_word, cells)) > len(cells)
+def _place(source: ArraySource) -> str:
+    return str(source.file) if source.is_file else "table"
 
 
-def _label(cell: str) -> str:
-    return re.sub(r"^(\d+)\.0*$", r"\1", cell)
+def _refuse_options(source: ArraySource, kind: str, *keys: str) -> None:
+    for key in (key for key in keys if getattr(source, key)):
+        raise InputError(f'"{key}" does not apply here, since the array is {kind}.')
 
 
-def _is_numbering(cells: Sequence[str]) -> bool:
-    return any(list(map(_label, cells)) == list(map(str, range(k, k + len(cells)))) for k in (0, 1))
+def _over_groups(table: Selected, source: ArraySource, wanted: Wanted) -> ByAge:
+    parts = _parts_to_add(source) if wanted.is_vector and wanted.kind == "number" else [source]
+    found, *others = [
+        _laid_out(table if part is source else select(part, wanted), part, wanted) for part in parts
+    ]
+    for other in others:
+        if list(other.labels) != list(found.labels):
+            raise InputError('the rows that "where" lists cannot be added, since they have different ages.')
+        found = found._replace(numbers=found.numbers + other.numbers)
+    if not source.bands:
+        check_labels(found.labels, found.numbers, _asked_for(table, source, wanted), found.is_titled_ages)
+        return found
+    weights = None
+    if source.weights is not None:
+        with within("weights"):
+            weights = _read_weights(source.weights)
+    return merged(found, source.bands, weights, wanted)
 
 
-def _margins(rows: list[list[str]], shape: tuple[int, ...] | None) -> tuple[bool, int]:
-    """Whether the first row is a header, and how many columns of labels there are."""
-    (corner, *top), side = rows[0], [row[0] for row in rows[1:]]
-    if not top:
-        return bool(side) and _is_word(corner) and not corner[0].isdigit(), 0
-    titled = not corner or _is_word(corner)
-    numbered = _is_numbering(top) and _is_numbering(side) and len(side) > 1
-    alike = len(top) > 1 and list(map(_label, top)) == list(map(_label, side))
-    has_header = bool(side) and (
-        _mostly_words(top) or (titled and (numbered or alike)) or (not corner and top == ["0"])
-    )
-    body = rows[has_header:]
-    is_square = shape is None or (len(shape) == 2 and shape[0] == shape[1])
-    if _mostly_words([row[0] for row in body]):
-        return has_header, 1
-    if has_header and (not corner or alike or (is_square and len(top) == len(body) > 1)):
-        # R and pandas put row numbers before a table's own column of labels.
-        is_vector = shape is not None and len(shape) == 1
-        return True, 1 + (
-            len(top) > 1
-            and (_mostly_words([row[1] for row in body]) or (is_vector and len(top) == 2 <= len(body)))
+def _parts_to_add(source: ArraySource) -> list[ArraySource]:
+    """With `bands`, counts are added over the values that `where` lists together, such as both sexes."""
+    listed = {
+        header: values
+        for header, values in source.where.items()
+        if len(values) > 1
+        and not names_ages(header)
+        and not any(band_of(str(value)) or is_moment(str(value)) for value in values)
+    }
+    if not listed or not source.bands or source.weights is not None:
+        return [source]
+    return [
+        replace(
+            source, where={**source.where, **{header: [v] for header, v in zip(listed, each, strict=True)}}
         )
-    is_labelled_vector = (
-        len(top) == 1 and len(body) > 1 and (len(body) > 2 if shape is None else len(shape) == 1)
+        for each in product(*map(dict.fromkeys, listed.values()))
+    ]
+
+
+def _asked_for(table: Selected, source: ArraySource, wanted: Wanted) -> set[str]:
+    """Labels that are meant, whatever they look like."""
+    listed = [str(value) for values in source.where.values() for value in values if len(values) > 1]
+    # In [age, Total], the second is the title of the numbers, and not a row to keep.
+    headers = [entry.header for entry in source.columns] if table.size == 1 or len(source.columns) > 2 else []
+    return {*wanted.labels, *listed, *headers}
+
+
+def _laid_out(table: Selected, source: ArraySource, wanted: Wanted) -> ByAge:
+    is_vector = wanted.is_vector or (wanted.shape is None and _seems_a_vector(table, source, wanted))
+    found = vector_in(table) if is_vector else matrix_in(table, wanted)
+    reader = EntryReader(found.in_reading_order, table.sheet.separator, source.decimal, wanted.time_unit)
+    kept = _asked_for(table, source, wanted)
+    found = with_sides_alike(without_totals(found, wanted, kept, partial(reader.or_nan, kind=wanted.kind)))
+    found = found.transposed() if source.transpose and not is_vector else found
+    numbers = reader.read(found.in_reading_order, f"an entry of {wanted.name}", wanted.kind)
+    array = ByAge(numbers, found.rows, names_ages(found.row_title))
+    if not is_vector:
+        numbers = numbers.reshape(len(found.cells), -1)
+        is_square = len(numbers) == numbers.shape[1]
+        if not is_square and wanted.is_square and wanted.width != numbers.shape[1]:
+            check_labels(found.columns, numbers.T, kept)
+        labels = labels_of_square(found) if is_square else found.rows
+        array = ByAge(numbers, labels, array.is_titled_ages, wanted.is_contacts or _has_group_columns(found))
+    # A whole table keeps its order, which another file without labels may share.
+    array = in_order_of_age(array) if source.where or source.columns else array
+    return with_ages(array, source.ages) if source.ages else array
+
+
+def _has_group_columns(matrix: Arranged) -> bool:
+    """Or else they are other things that each group has, such as a cost and a risk."""
+    return matrix.rows == matrix.columns or is_numbering(matrix.columns) or all(bands_of(matrix.columns))
+
+
+def _seems_a_vector(table: Selected, source: ArraySource, wanted: Wanted) -> bool:
+    """For a default, which has no shape to go by. In a file, two long columns are labels and numbers."""
+    labels, values = table.labels_and_values()
+    if wanted.is_contacts or (table.is_chosen and len(table.fields) == 3 and table.size > 1):
+        return False
+    is_pair = (
+        len(values) == 2 and table.size > 2 and not any(f.is_worded or f.heading.is_index for f in labels)
     )
-    return has_header, int(is_labelled_vector)
+    return len(values) == 1 or (source.is_file and (table.size == 1 or is_pair))
 
 
-def _number(cells: Cells, array: Array, time_unit: TimeUnit, cell: str, row: int, column: int) -> float:
-    with within(f"row {row}, column {column + 1}"):
-        if not cell:
-            raise InputError("the cell is empty. An array needs a number in each.")
-        try:
-            plain = cells.notation.plain(cell)
-        except InputError:
-            raise InputError(
-                f"{quoted(cell)} has two readings. Write it with no separator of thousands."
-            ) from None
-        return float(exact_quantity(f"an entry of {array.name}", plain, array.kind, time_unit))
+def _read_weights(given: Any) -> ByAge:
+    wanted = Wanted("weights", shape=(1,))
+    if not is_source(given):
+        value = array_value(given, 1)
+        if value.numbers.ndim != 1:
+            raise InputError(f"expected the people of each age, but found {value.shape}.")
+        return ByAge(value.numbers, value.labels)
+    source = read_source(given)
+    with within(_place(source)):
+        table = select(source, wanted)
+        return _over_groups(table, source, wanted) if source.bands else _laid_out(table, source, wanted)

@@ -1,37 +1,72 @@
-"""What a user gives for an Array: numbers, or the name of a file that has them."""
+"""What a user gives for an Array: numbers, or a table that has them."""
 
 import json
-from collections.abc import Mapping
-from contextlib import suppress
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.checks import quoted, within
-from vaxsolve.inputs.locations import locate
+from vaxsolve.inputs.arrays.forms import is_source
+from vaxsolve.inputs.arrays.wanted import wanted_by
+from vaxsolve.inputs.checks import places, quoted, within
 from vaxsolve.inputs.plausibility import check_usual_entries
 from vaxsolve.inputs.units import exact_quantity, is_quantity
+from vaxsolve.inputs.warnings import gathering
 from vaxsolve.modelling import Array, Model
-from vaxsolve.modelling.backend import DEFAULT_NAME, array_value, code_of
+from vaxsolve.modelling.backend import DEFAULT_NAME, ArrayValue, array_value, code_of
 
 
 def read_array(model: Model, array: Array, given: Any) -> float:
     """The code that stands for the value."""
     if given is array.default or (isinstance(given, str) and given == DEFAULT_NAME):
         return array.default.code
-    if isinstance(given, str) and given.lstrip().startswith("["):
-        with suppress(ValueError, RecursionError):
-            given = json.loads(given)
-    with within(array.name):
-        if isinstance(given, str | Path):
-            from vaxsolve.inputs.array_files import read_array_file
+    with _warnings_kept_in_errors():
+        with within(array.name):
+            value = _value(model, array, _parsed(given) if isinstance(given, str) else given)
+        with within(value.name):
+            check_usual_entries(model, array, value.entries)
+            return code_of(array, value)
 
-            value = read_array_file(locate(str(given)), array, model.time_unit, str(given))
-        else:
-            value = array_value(_without_units(model, array, given), array.default.numbers.ndim)
-    with within(value.name):
-        check_usual_entries(model, array, value.numbers)
-        return code_of(array, value)
+
+def _value(model: Model, array: Array, given: Any) -> ArrayValue:
+    wanted = wanted_by(model, array)
+    if is_source(given):
+        from vaxsolve.inputs.array_files import read_array_table
+
+        return read_array_table(given, wanted)
+    value = array_value(_without_units(model, array, given), array.default.numbers.ndim)
+    if value.labels:
+        from vaxsolve.inputs.arrays.labels import check_labels
+
+        check_labels(value.labels, value.numbers, wanted.labels)
+    return replace(value, is_series=bool(wanted.uses) and value.numbers.ndim == 2)
+
+
+def _parsed(text: str) -> Any:
+    """From `--set` or a cell of a table, a list or a mapping comes as text."""
+    if text.lstrip().startswith("["):
+        with suppress(ValueError, RecursionError):
+            return json.loads(text)
+    if text.lstrip().startswith("{"):
+        from vaxsolve.inputs.strict_yaml import parse_yaml
+
+        # YAML wants a space after a colon, which a command line easily loses.
+        return parse_yaml(re.sub(r"([{,]\s*\w+:)(?=\S)", r"\1 ", text))
+    return text
+
+
+@contextmanager
+def _warnings_kept_in_errors() -> Iterator[None]:
+    """A refusal ends the run before warnings are shown, and one of them may well name its cause."""
+    try:
+        with gathering(passing_on=True) as warnings:
+            yield
+    except InputError as error:
+        causes = (f"Warning: {line.removeprefix(': '.join((*places.get(), '')))}" for line in warnings)
+        raise InputError(" ".join([str(error), *causes])) from None
 
 
 def is_one_array(array: Array, given: Any) -> bool:

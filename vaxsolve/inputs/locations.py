@@ -12,9 +12,9 @@ _folders: ContextVar[Sequence[Path]] = ContextVar("folders", default=(Path(),))
 
 
 @contextmanager
-def looking_in(folders: Sequence[Path]) -> Iterator[None]:
-    """Inside, a relative path may also be in these."""
-    token = _folders.set([*folders, *_folders.get()])
+def looking_in(folders: Sequence[Path], only: bool = False) -> Iterator[None]:
+    """Inside, a relative path may also, or `only`, be in these."""
+    token = _folders.set(folders if only else [*folders, *_folders.get()])
     try:
         yield
     finally:

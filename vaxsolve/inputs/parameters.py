@@ -15,7 +15,15 @@ from vaxsolve.inputs.checks import quoted, word
 from vaxsolve.inputs.plausibility import check_usual
 from vaxsolve.inputs.units import column_units, exact_quantity, unit_of
 from vaxsolve.modelling import Array, Constraint, Model, Output, Parameter
-from vaxsolve.modelling.backend import LIST_KINDS, as_numbers, by_arrays, default_arrays, value_of
+from vaxsolve.modelling.backend import (
+    LIST_KINDS,
+    as_numbers,
+    by_arrays,
+    default_arrays,
+    is_from_numpy,
+    misfit,
+    value_of,
+)
 
 WHOLE_KINDS = ("flag", "count", "flags")
 
@@ -182,8 +190,17 @@ def holds(model: Model, constraint: Constraint, values: Columns) -> Flags:
     verdict = np.empty(row_count(values), dtype=bool)
     for rows, arrays in by_arrays(model.parameters, values):
         given = {**take(values, rows), **as_numbers(arrays)} if arrays else values
-        with np.errstate(all="ignore"):
-            verdict[rows] = np.asarray(constraint.holds(SimpleNamespace(**given)), dtype=bool)
+        try:
+            with np.errstate(all="ignore"):
+                verdict[rows] = np.asarray(constraint.holds(SimpleNamespace(**given)), dtype=bool)
+        except Exception as error:
+            if not arrays or not is_from_numpy(error):
+                raise
+            named = " and ".join(f"{name} ({value.name}, {value.shape})" for name, value in arrays.items())
+            reason = misfit(arrays, default_arrays(model.parameters))
+            raise InputError(
+                f"the constraint {quoted(constraint.message)} cannot use {named}: {reason}"
+            ) from None
     return verdict
 
 

@@ -50,7 +50,10 @@ for _name, _pattern in {
 
 
 def read_yaml(path: Path) -> Any:
-    text = _text(path)
+    return parse_yaml(_text(path))
+
+
+def parse_yaml(text: str) -> Any:
     try:
         _check_structure(text)
         return yaml.load(text, _Loader)

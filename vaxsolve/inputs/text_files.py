@@ -48,10 +48,14 @@ def find_encoding(data: bytes, stated: str | None = None) -> str:
     Detectors such as charset-normalizer and chardet misread a table with a few accents, and never refuse.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), stated)
-    if encoding is None and data[:200].count(0) > len(data[:200]) / 5:
+    is_unmarked = not data.startswith(tuple(mark for mark, _ in _MARKS))
+    is_utf16 = (
+        encoding.lower() in ("utf-16", "utf16") if encoding else data[:200].count(0) > len(data[:200]) / 5
+    )
+    if is_utf16 and is_unmarked:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
-        data.decode(encoding or "utf-8")
+        data.decode(codecs.lookup(encoding or "utf-8").name)
     except UnicodeDecodeError as error:
         # Accents in UTF-8 earlier on show that this is a damaged UTF-8 file, and not a code page.
         if encoding or not data[: error.start].isascii():

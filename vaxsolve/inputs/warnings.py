@@ -17,14 +17,19 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def gathering() -> Iterator[list[str]]:
-    """Keeps the warnings given inside, for the command line, Python or the report to show."""
+def gathering(passing_on: bool = False) -> Iterator[list[str]]:
+    """Keeps the warnings given inside, for the command line, Python or the report to show.
+
+    With `passing_on`, whatever is gathering them outside gets them too.
+    """
     gathered: list[str] = []
     token = _gathered.set(gathered)
     try:
         yield gathered
     finally:
         _gathered.reset(token)
+        if passing_on and (outer := _gathered.get()) is not None:
+            outer += [line for line in gathered if line not in outer]
 
 
 def as_lines(messages: Iterable[str]) -> list[str]:

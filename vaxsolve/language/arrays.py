@@ -3,6 +3,7 @@
 import hashlib
 import json
 import traceback
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -29,12 +30,13 @@ class ArrayValue:
     numbers: Floats
     labels: tuple[str, ...] = ()
     name: str = ""
+    is_series: bool = False  # Whether its first column holds times.
 
     def __post_init__(self) -> None:
         if not self.numbers.size:
             raise InputError("the array is empty.")
         check_array_size(self.numbers.size)
-        for label in (label for label in self.labels if self.labels.count(label) > 1):
+        for label in (label for label, count in Counter(self.labels).items() if count > 1):
             raise InputError(f'more than one row is labelled "{label}".')
         if not self.name:
             spelled = json.dumps(self.numbers.tolist()).replace(".0,", ",").replace(".0]", "]")
@@ -52,6 +54,11 @@ class ArrayValue:
         return "×".join(map(str, self.numbers.shape)) + " numbers" * (self.numbers.ndim == 1)
 
     @property
+    def entries(self) -> Floats:
+        """The numbers to which the limits apply, with NaN for the times of a series."""
+        return np.where(np.arange(self.numbers.shape[-1]) < self.is_series, np.nan, self.numbers)
+
+    @property
     def read_only(self) -> Floats:
         return np.frombuffer(self.numbers.tobytes()).reshape(self.numbers.shape)
 
@@ -66,8 +73,9 @@ ArrayValues = Mapping[str, ArrayValue]
 class Array(Parameter):
     """An input that is a vector or a matrix, such as contacts by age. `p.name` is a read-only NumPy array.
 
-    A value is a nested list, a NumPy array, a dict or pandas object with labels, or the path of a table. It
-    has as many dimensions as the default, and any length. `kind` and the limits apply to each entry.
+    A value is a nested list, a NumPy array, a dict or pandas object with labels, the path of a table, or a
+    dict with such a `file` and options for reading it. It has as many dimensions as the default, and any
+    length. `kind` and the limits apply to each entry, but not to the times of a series.
 
     `contacts_of` makes it a contact matrix, and names the Array of the groups' sizes, against which it is
     checked. Its row i holds the contacts that one person of group i has.
@@ -76,6 +84,7 @@ class Array(Parameter):
     default: Any
     contacts_of: str | None = field(default=None, kw_only=True)
     _known: dict[float, ArrayValue] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _warnings: list[str] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.choices or self.follows or self.default is None:
@@ -84,12 +93,12 @@ class Array(Parameter):
         object.__setattr__(self, "default", None)
         super().__post_init__()
         try:
-            if isinstance(given, str | Path):
-                from vaxsolve.inputs.array_files import read_array_file
+            file = given.get("file") if isinstance(given, Mapping) else given
+            if isinstance(file, str | Path) or hasattr(file, "iloc"):
+                from vaxsolve.inputs.array_files import read_default
 
-                folder = Path(caller().rpartition(", line ")[0]).parent
-                default = read_array_file(folder / given if (folder / given).exists() else Path(given), self)
-                default = ArrayValue(default.numbers, default.labels, str(given))
+                default, warnings = read_default(given, self, Path(caller().rpartition(", line ")[0]).parent)
+                self._warnings.extend(warnings)
             else:
                 default = array_value(given, None, DEFAULT_NAME)
             code_of(self, default)
@@ -110,7 +119,7 @@ def code_of(array: Array, value: ArrayValue) -> float:
         raise InputError(f"{array.name} must be {form}, not {value.shape}.")
     limits = {"at_least": np.less, "above": np.less_equal, "at_most": np.greater, "below": np.greater_equal}
     for key, breaks in limits.items():
-        if (limit := getattr(array, key)) is not None and (outside := breaks(value.numbers, limit)).any():
+        if (limit := getattr(array, key)) is not None and (outside := breaks(value.entries, limit)).any():
             at = tuple(np.argwhere(outside)[0])
             raise InputError(
                 f"{_place(at)}: {array.name} must be {key.replace('_', ' ')} {limit:g}, "
@@ -120,38 +129,25 @@ def code_of(array: Array, value: ArrayValue) -> float:
     return value.code
 
 
+def warnings_of_default(array: Array) -> list[str]:
+    """From reading it, when nobody was listening yet."""
+    return array._warnings
+
+
 def value_of(array: Array, code: float) -> ArrayValue:
     return array._known[float(code)]
 
 
 def array_value(given: Any, dimensions: int | None, name: str = "") -> ArrayValue:
-    """From what is in memory. Unless `dimensions` says otherwise, a table of one column is a vector."""
+    """From lists, a NumPy array or a dict. Where `dimensions` is 1, one row or one column is a vector."""
     labels: Sequence[Any] = ()
     if isinstance(given, Mapping):
         labels, given = list(given), list(given.values())
-    elif hasattr(given, "iloc"):
-        labels, given = _from_pandas(given, dimensions)
     numbers = _numbers(given.tolist() if hasattr(given, "tolist") else given)
     if dimensions == 1 and numbers.ndim == 2 and 1 in numbers.shape:
         numbers = numbers.ravel()
     labels = labels if len(labels) == len(numbers) else ()
     return ArrayValue(numbers, tuple(str(label).removesuffix(".0") for label in labels), name)
-
-
-def _from_pandas(table: Any, dimensions: int | None) -> tuple[list[Any], Any]:
-    if table.ndim == 2 and table.shape[1] > 1:
-        has_words = all(isinstance(cell, str) for cell in table.iloc[:, 0])
-        if has_words or (dimensions == 1 and table.shape[1] == 2 and len(table) > 1):
-            table = table.set_index(table.columns[0])
-    numbered = type(table.index).__name__ == "RangeIndex" and table.index.name is None
-    labels = [] if numbered else list(table.index)
-    if table.ndim == 2 and table.shape[0] == table.shape[1]:
-        header = list(table.columns)
-        check_same_order(labels, header, "the rows and the columns")
-        labels = labels or header * all(isinstance(title, str) for title in header)
-    if table.ndim == 2 and table.shape[1] == 1 and dimensions is None:
-        table = table.iloc[:, 0]
-    return labels, table.to_numpy(dtype=object)
 
 
 def check_same_order(first: Sequence[Any], second: Sequence[Any], what: str) -> None:
@@ -177,12 +173,10 @@ def misfit(arrays: ArrayValues, defaults: ArrayValues) -> str:
     """Said in place of NumPy's complaint, which names neither an array nor a remedy."""
     changed = [name for name, value in arrays.items() if value.shape != defaults[name].shape]
     if not changed:
-        return (
-            "this line fails on their numbers, though it works on the defaults, which have the same shapes."
-        )
+        return "it fails on their numbers, though it works on the defaults, which have the same shapes."
     usual = ", ".join(f"{name} is {defaults[name].shape}" for name in changed)
     return (
-        f"their shapes do not fit together on this line. By default {usual}. Give arrays over the same "
+        f"their shapes do not fit together there. By default {usual}. Give arrays over the same "
         'groups the same length: "bands" merges ages, and "columns" and "where" choose from a table.'
     )
 

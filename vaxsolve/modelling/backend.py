@@ -22,11 +22,13 @@ from vaxsolve.language.arrays import (
     arrays_among,
     as_numbers,
     by_arrays,
-    check_array_size,
     check_same_order,
     code_of,
     default_arrays,
+    is_from_numpy,
+    misfit,
     value_of,
+    warnings_of_default,
 )
 from vaxsolve.language.declarations import LIST_KINDS, Output
 from vaxsolve.language.groups import GROUP, GROUPS, GroupOutput, group_labels
@@ -59,7 +61,6 @@ __all__ = [
     "arrays_among",
     "as_numbers",
     "by_arrays",
-    "check_array_size",
     "check_arrays",
     "check_same_order",
     "code_of",
@@ -72,7 +73,9 @@ __all__ = [
     "flow_chart_of",
     "has_groups",
     "interpolations",
+    "is_from_numpy",
     "labels_of_groups",
+    "misfit",
     "path_columns",
     "probes",
     "restore_arrays",
@@ -80,6 +83,7 @@ __all__ = [
     "solve_batch",
     "sources",
     "value_of",
+    "warnings_of_default",
     "watching_files",
 ]
 

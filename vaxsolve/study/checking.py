@@ -4,15 +4,29 @@ import math
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from vaxsolve.designs.factors import Factor, spread
 from vaxsolve.errors import InputError
+from vaxsolve.inputs.arrays.agreement import check_contacts, check_same_groups, check_series_in_run
 from vaxsolve.inputs.checks import within
 from vaxsolve.inputs.parameters import breaches, names_read, with_leaders
-from vaxsolve.modelling.backend import ArrayValues, arrays_among, check_arrays, declared_for, value_of
+from vaxsolve.inputs.warnings import warn
+from vaxsolve.modelling import Model
+from vaxsolve.modelling.backend import (
+    ArrayValues,
+    arrays_among,
+    check_arrays,
+    declared_for,
+    default_arrays,
+    end_of_run,
+    labels_of_groups,
+    value_of,
+    warnings_of_default,
+)
 from vaxsolve.study.definition import Study
 
 # Past this many combinations of the parameters that a constraint reads, a coarser lattice of them is checked.
@@ -21,6 +35,7 @@ MOST_CHECKED = 2_000_000
 CHECKED_AT_ONCE = 100_000
 # The model's own code runs on each combination of arrays.
 MOST_ARRAY_COMBINATIONS = 50_000
+RUNS_MEASURED = 8
 
 
 def checked(study: Study) -> Study:
@@ -38,9 +53,39 @@ def checked(study: Study) -> Study:
         with ExitStack() as stack:
             for place in places:
                 stack.enter_context(within(place))
+            check_contacts(study.model, combination)
             check_arrays(study.model, combination)
+            check_same_groups(study.model, combination)
+            check_series_in_run(study.model, combination, partial(_longest_run, study, combination))
         combinations.append(combination)
-    return replace(study, model=declared_for(study.model, combinations))
+    for array in (a for a in arrays if any(each[a.name] is a.default for each in combinations)):
+        for message in warnings_of_default(array):
+            warn(f"the default of {array.name}: {message}")
+    return replace(study, model=_declared_for(study.model, combinations))
+
+
+def _declared_for(model: Model, combinations: list[ArrayValues]) -> Model:
+    """The model's own code has run on these arrays, so what can fail now is the size of its equations."""
+    try:
+        return declared_for(model, combinations)
+    except InputError as error:
+        most = max(len(labels_of_groups(model, arrays)) for arrays in combinations)
+        if most <= len(labels_of_groups(model, default_arrays(model.parameters))):
+            raise
+        raise type(error)(
+            f'with {most} groups: {error} To have fewer, merge ages with "bands", as in '
+            "{file: NAME, bands: [0, 5, 18, 65]}."
+        ) from None
+
+
+def _longest_run(study: Study, arrays: ArrayValues) -> float:
+    """Among a few scenarios, from the first value of every factor to the last."""
+    parts = [part for factor in study.factors for part in factor.for_checking()]
+    count = min(max((part.size for part in parts), default=1), RUNS_MEASURED)
+    positions = [np.linspace(0, part.size - 1, count).astype(np.intp) for part in parts]
+    values = study.combine(parts, positions, count)
+    scenarios = ({name: float(column[row]) for name, column in values.items()} for row in range(count))
+    return float(np.max([end_of_run(study.model, arrays, scenario) for scenario in scenarios]))
 
 
 def _array_combinations(study: Study) -> Iterator[tuple[list[str], ArrayValues]]:

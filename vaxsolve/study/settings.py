@@ -85,7 +85,14 @@ def read_study(
             f"this is {study.size:,} scenarios, and the limit is {max_scenarios:,}. "
             'If you mean it, raise "max_scenarios" at the top of the study file.'
         )
-    return replace(checked(study), model_source=model_source, recalled_key=key, warnings=tuple(warnings))
+    return _checked(replace(study, model_source=model_source, recalled_key=key), warnings)
+
+
+def _checked(study: Study, warnings: Sequence[str]) -> Study:
+    """`warnings` are those from reading it."""
+    with gathering() as more:
+        study = checked(study)
+    return replace(study, warnings=(*warnings, *more))
 
 
 def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Study:
@@ -153,10 +160,7 @@ def table_study(
     with gathering() as warnings:
         fixed, rows = read_fixed(model, settings), read_scenarios(model, table, **options)
     _check_set_once({"--set": list(fixed), str(table): rows.names}, [rows])
-    study = Study(
-        table.stem, model, fixed, [rows], tolerance=read_tolerance(tolerance), warnings=tuple(warnings)
-    )
-    return checked(study)
+    return _checked(Study(table.stem, model, fixed, [rows], tolerance=read_tolerance(tolerance)), warnings)
 
 
 def read_model(model: object) -> tuple[Model, str]:

@@ -19,12 +19,16 @@ properties:
 $defs:
   value: {type: [number, string], description: "A number, perhaps with a unit (6 months, 0.03/year, 4%), or a choice."}
   # A list or a mapping is the value of an array.
-  optional_value: {type: [number, string, "null", array, object]}
+  optional_value:
+    type: [number, string, "null", array, object]
+    if: {type: object, required: [file], properties: {file: {type: string}}}
+    then: {$ref: "#/$defs/array_table"}
   # YAML 1.1 reads 1e6 as text.
   count: {type: [integer, string], minimum: 1}
   seed: {type: integer, minimum: 0, default: 1}
   names: {type: array, minItems: 1, items: {type: [string, number]}}
   interval: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/value"}}
+  first_ages: {type: array, minItems: 1, items: {type: number, minimum: 0}}
   scale: {enum: [linear, log], default: linear}
   settings: {type: object, additionalProperties: {$ref: "#/$defs/optional_value"}}
 
@@ -53,6 +57,7 @@ $defs:
             - {type: [number, string, "null"]}
             - {type: array, minItems: 1, items: {$ref: "#/$defs/optional_value"}}
             - {$ref: "#/$defs/range"}
+            - {$ref: "#/$defs/array_table"}
       threshold: {$ref: "#/$defs/threshold"}
       one_at_a_time: {$ref: "#/$defs/one_at_a_time"}
       sobol: {$ref: "#/$defs/sobol"}
@@ -116,6 +121,32 @@ $defs:
           type: [string, number, boolean, "null", array]
           minItems: 1
           items: {type: [string, number, boolean, "null"]}
+
+  array_table:
+    description: An array, from a table as it was downloaded.
+    type: object
+    required: [file]
+    additionalProperties: false
+    dependentRequired: {weights: [bands]}
+    properties:
+      file: {type: string}
+      sheet: {$ref: "#/$defs/table/properties/sheet"}
+      encoding: {$ref: "#/$defs/table/properties/encoding"}
+      decimal: {$ref: "#/$defs/table/properties/decimal"}
+      header: {type: boolean, description: Whether a first row that holds numbers is a header.}
+      where: {$ref: "#/$defs/table/properties/where"}
+      columns:
+        description: "[labels, numbers] for a vector, [row, column, value] for a long matrix, [time, value] for a series."
+        type: [array, string, number]
+        minItems: 1
+        items: {$ref: "#/$defs/table/properties/columns/additionalProperties"}
+      transpose: {type: boolean}
+      ages: {$ref: "#/$defs/first_ages", description: The first age of each of the table's own bands.}
+      bands: {$ref: "#/$defs/first_ages", description: The first age of each band to merge into.}
+      weights: {$ref: "#/$defs/optional_value", description: "The people of each age, as an array."}
+      origin: {description: The year or date of time 0.}
+      date_format: {type: string, description: "Such as %d/%m/%Y."}
+      time_unit: {enum: [day, year], description: "For origin, in a default or in a model that has no unit of time."}
 
   threshold:
     description: The value of one parameter at which an output crosses a target.

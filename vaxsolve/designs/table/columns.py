@@ -1,30 +1,20 @@
 """Which of a table's columns set parameters, and which are labels."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from vaxsolve.errors import InputError, suggestion
-from vaxsolve.inputs.checks import filled_mapping, mapping, quoted, text, within
+from vaxsolve.inputs.checks import filled_mapping, quoted, within
 from vaxsolve.inputs.parameters import find_parameter
 from vaxsolve.inputs.sheets import headers
 from vaxsolve.inputs.sheets.cells import Column, Sheet
-from vaxsolve.inputs.units import is_unit
+from vaxsolve.inputs.sheets.selection import Assignment, assigned_column, read_assignment
 from vaxsolve.modelling import Model, Parameter
 from vaxsolve.modelling.backend import GROUPS, RESERVED_NAMES, array_columns, arrays_among, has_groups
 
-COLUMN_KEYS = ("header", "unit")
 # The name of each column of a calibration's targets, and what it is read as.
 Targets = Mapping[str, Parameter]
 SortedColumns = tuple[dict[Parameter, Column], list[Column]]
-
-
-class Assignment(NamedTuple):
-    """An entry of `columns`."""
-
-    header: str
-    unit: str = ""
 
 
 def read_assignments(model: Model, setting: object, targets: Targets) -> dict[Parameter, Assignment]:
@@ -32,22 +22,10 @@ def read_assignments(model: Model, setting: object, targets: Targets) -> dict[Pa
     for name, entry in filled_mapping(setting).items():
         parameter = targets.get(name) or find_parameter(model, name)
         with within(name):
-            given = (
-                mapping(entry, COLUMN_KEYS, ["header"]) if isinstance(entry, Mapping) else {"header": entry}
-            )
-            header = given["header"]  # Often a year.
-            header = str(header) if type(header) in (int, float) else text("a header", header)
-            assignments[parameter] = Assignment(header, text("unit", given.get("unit", "")))
+            assignments[parameter] = read_assignment(entry)
     for name, parameter in targets.items():
         assignments.setdefault(parameter, Assignment(name))
     return assignments
-
-
-def find_column(columns: Sequence[Column], header: str) -> Column:
-    by_header = {column.header: column for column in columns}
-    if not (found := headers.matching_name(header, by_header)):
-        raise InputError(f"there is no column {quoted(header)}. {suggestion(header, by_header)}")
-    return by_header[found]
 
 
 def sort_as_assigned(
@@ -57,12 +35,7 @@ def sort_as_assigned(
     added: Collection[str],
 ) -> SortedColumns:
     """Every other column is a label. One that has the name of a result column is renamed."""
-    inputs = {}
-    for parameter, (header, unit) in assignments.items():
-        column = find_column(columns, header)
-        bracketed = re.search(r"[(\[](?:in )?([^()\[\]]+)[)\]]$", column.header)
-        stated = bracketed[1] if bracketed and is_unit(bracketed[1]) else ""
-        inputs[parameter] = replace(column, unit=unit or column.unit or stated)
+    inputs = {parameter: assigned_column(columns, entry) for parameter, entry in assignments.items()}
     read = {column.header for parameter, column in inputs.items() if parameter in model.parameters}
     taken = {*_result_names(model, added), *(p.name for p in (*model.parameters, *assignments))}
     labels = []

@@ -15,16 +15,17 @@ from vaxsolve.designs.table.columns import (
     sort_as_assigned,
     sort_by_name,
 )
-from vaxsolve.designs.table.rows import chosen_rows, read_where, warn_of_empty_rows, warn_of_totals
+from vaxsolve.designs.table.rows import warn_of_empty_rows, warn_of_totals
 from vaxsolve.designs.table.values import read_columns
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.checks import filled_list, quoted, within, word
+from vaxsolve.inputs.checks import filled_list, quoted, within
 from vaxsolve.inputs.locations import looking_in
 from vaxsolve.inputs.parameters import default_value, takes_words
 from vaxsolve.inputs.sheets import headers
 from vaxsolve.inputs.sheets.cells import Sheet, Sought
-from vaxsolve.inputs.sheets.notation import DECIMAL_MARKS
+from vaxsolve.inputs.sheets.notation import read_decimal
 from vaxsolve.inputs.sheets.reading import read_sheet
+from vaxsolve.inputs.sheets.selection import chosen_rows, read_where
 from vaxsolve.inputs.units import unit_of
 from vaxsolve.modelling import Model
 
@@ -46,7 +47,7 @@ def read_scenarios(
     """`added` are the columns that a search may add to results. From `sheet` on come the user's options."""
     place = str(source) if isinstance(source, Path) else "table"
     with within(place), looking_in([source.parent] if isinstance(source, Path) else []):
-        stated = None if decimal is None else DECIMAL_MARKS[word("decimal", decimal, list(DECIMAL_MARKS))]
+        stated = None if decimal is None else read_decimal(decimal)
         declared = [] if labels is None else [str(label) for label in filled_list(labels)]
         with within("columns"):
             assignments = {} if columns is None else read_assignments(model, columns, targets)

@@ -1,7 +1,6 @@
 """A table's cells as values in the model's units."""
 
 import json
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,7 +18,8 @@ from vaxsolve.inputs.parameters import in_range, read_value, takes_words, withou
 from vaxsolve.inputs.plausibility import check_usual, warn_of_bare, with_unit
 from vaxsolve.inputs.sheets.cells import Column
 from vaxsolve.inputs.sheets.notation import Notation, marks_shown
-from vaxsolve.inputs.units import exact_quantity, has_unit, is_unit, unit_of
+from vaxsolve.inputs.sheets.selection import unit_in_header
+from vaxsolve.inputs.units import exact_quantity, has_unit, unit_of
 from vaxsolve.inputs.warnings import warn
 from vaxsolve.modelling import Array, Model, Parameter
 
@@ -140,13 +140,8 @@ class _ColumnReader:
         check_usual(model, parameter, values, self._place)
 
     def _unit_in_header(self) -> str | None:
-        """As in `delay_years`, unless that is the model's own unit."""
-        own = f"{self.parameter.name} {unit_of(self.parameter, self.model.time_unit)}".lower()
-        words = re.findall("[a-z]{3,}|%", self.column.header.lower())
-        units = [word for word in words if is_unit(word) and word.removesuffix("s") not in own]
-        if self.parameter.kind == "number":
-            units = [word for word in units if word.startswith(("thousand", "million", "billion"))]
-        return units[0] if units else None
+        own = f"{self.parameter.name} {unit_of(self.parameter, self.model.time_unit)}"
+        return unit_in_header(self.column.header, self.parameter.kind, own)
 
 
 def _scaled(values: Floats, size: Fraction) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -12,6 +13,8 @@ from vaxsolve.errors import InputError
 MOST_BYTES = 256_000_000
 MOST_COLUMNS = 1000
 MOST_CELLS = 30_000_000
+MOST_COLUMNS_OF_NUMBERS = 16_384  # A vector may be one row.
+TextRow = tuple[int, Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,14 @@ class Sought:
     names: Collection[str]
     units: Collection[str] = ()  # Those of the model, which a second row may repeat.
     progress: Callable[[int], object] = lambda rows: None
+    # A table of numbers, such as a matrix, may have no header, and spaces may separate its cells.
+    numbers: bool = False
+
+
+class Header(NamedTuple):
+    last_row: int
+    titles: list[str]  # Empty where a table of numbers has no header of words.
+    units: list[str]  # From a second row; empty where there is none.
 
 
 @dataclass(frozen=True)
@@ -45,10 +56,12 @@ class Sheet:
     columns: Sequence[Column]
     row_numbers: Indices  # As the user's editor shows them.
     separator: str = ""  # A clue to what a comma in a number means.
+    # For a pandas or Arrow table of numbers, whose header is known: how many first columns are its index.
+    index_columns: int | None = None
 
 
-def check_size(rows: int, columns: int) -> None:
-    if columns > MOST_COLUMNS:
-        raise InputError(f"the table has more than {MOST_COLUMNS:,} columns.")
+def check_size(rows: int, columns: int, sought: Sought) -> None:
+    if columns > (most := MOST_COLUMNS_OF_NUMBERS if sought.numbers else MOST_COLUMNS):
+        raise InputError(f"the table has more than {most:,} columns.")
     if rows * columns > MOST_CELLS:
         raise InputError(f"the table has more than {MOST_CELLS:,} cells. Split it, or use a grid.")

@@ -2,21 +2,14 @@
 
 from collections.abc import Collection, Sequence
 from itertools import zip_longest
-from typing import NamedTuple
 
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.sheets.cells import Sought
+from vaxsolve.inputs.sheets.cells import Header, Sought, TextRow
 from vaxsolve.inputs.sheets.headers import looks_numeric, matching_name, misspelled_name
+from vaxsolve.inputs.sheets.margins import find_start
 from vaxsolve.inputs.units import is_unit
 
 HEADER_WITHIN = 50
-TextRow = tuple[int, Sequence[str]]
-
-
-class Header(NamedTuple):
-    last_row: int
-    titles: list[str]
-    units: list[str]  # From a second row; empty where there is none.
 
 
 def header_score(row: Sequence[str], names: Collection[str]) -> tuple[int, bool, int]:
@@ -35,6 +28,8 @@ def find_header(rows: Sequence[TextRow], sought: Sought) -> Header:
     """`rows` are the first that are not empty, each with its number."""
     if not rows:
         raise InputError("the table is empty.")
+    if sought.numbers and not any(_names(cells, sought) for _, cells in rows):
+        return find_start(rows)
     best = _best_row(rows, sought.names)
     number, titles = rows[best]
     header, first = Header(number, list(titles), [""] * len(titles)), best
@@ -42,7 +37,7 @@ def find_header(rows: Sequence[TextRow], sought: Sought) -> Header:
         pair = _TwoRows(rows[upper:], sought, names_are_above=upper == best)
         if pair.is_header():
             header, first = pair.joined(), upper
-    for above_number, cells in rows[:first]:
+    for above_number, cells in () if sought.numbers else rows[:first]:
         names = [cell for cell in cells if not looks_numeric(cell) and matching_name(cell, sought.names)]
         if names and any(map(looks_numeric, cells)):
             raise InputError(

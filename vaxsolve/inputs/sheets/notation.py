@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.checks import quoted
+from vaxsolve.inputs.checks import quoted, word
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-_DIGITS = re.compile(r"[.,]?[0-9](?:[0-9.,]|[ \u00a0\u202f\u2009'’_](?=[0-9]))*(?:[eE][-+]?[0-9]+)?")
+DIGITS = re.compile(r"[.,]?[0-9](?:[0-9.,]|[ \u00a0\u202f\u2009'’_](?=[0-9]))*(?:[eE][-+]?[0-9]+)?")
 _GAPS = " \u00a0\u202f\u2009'’_"
 
 
@@ -22,6 +22,10 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+def read_decimal(setting: object) -> str:
+    return DECIMAL_MARKS[word("decimal", setting, list(DECIMAL_MARKS))]
+
+
 def _readings(digits: str) -> dict[str, str]:
     """The plain number that `digits` is, under each decimal mark that makes sense of it."""
     return {
@@ -31,13 +35,18 @@ def _readings(digits: str) -> dict[str, str]:
     }
 
 
+def is_one_number(text: str) -> bool:
+    """In some notation. 1,234 is one, and 1,2,3 is not."""
+    return bool(DIGITS.fullmatch(text) and _readings(text))
+
+
 def marks_shown(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some number in `texts` requires."""
     marks: set[str] = set()
     for text in texts:
         # Most cells repeat what is known, and this test is much cheaper than the patterns.
         if ("." in text and "." not in marks) or ("," in text and "," not in marks):
-            readings = [_readings(digits) for digits in _DIGITS.findall(text)]
+            readings = [_readings(digits) for digits in DIGITS.findall(text)]
             marks.update(*(reading for reading in readings if len(reading) == 1))
     return marks
 
@@ -50,7 +59,7 @@ class Notation:
 
     def plain(self, text: str) -> str:
         """`text` with each number respelled with a decimal point and no groups."""
-        return _DIGITS.sub(lambda found: self._plain_digits(found[0]), text)
+        return DIGITS.sub(lambda found: self._plain_digits(found[0]), text)
 
     def decimal_mark(self, written: str) -> str | None:
         """The decimal mark, if known, of a number such as 1,234 or 1.234 whose own mark is `written`."""

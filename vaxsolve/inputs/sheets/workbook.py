@@ -4,7 +4,7 @@ import datetime
 import re
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
@@ -20,6 +20,8 @@ from vaxsolve.disk.arrow import from_texts
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted, word
 from vaxsolve.inputs.sheets.cells import MOST_BYTES, Column, Sheet, Sought, check_size
+from vaxsolve.inputs.sheets.contents import is_note, is_number
+from vaxsolve.inputs.sheets.headers import MOST_LISTED
 from vaxsolve.inputs.sheets.layout import HEADER_WITHIN, find_header, header_score
 from vaxsolve.inputs.sheets.number_formats import shown_with_unit
 
@@ -51,9 +53,9 @@ def _opened(path: Path) -> Iterator[tuple[Any, Any]]:
 
 def read_workbook(path: Path, sought: Sought, sheet_name: str | None) -> Sheet:
     with _opened(path) as (file, book):
-        sheet = _choose(book.worksheets, sought.names, sheet_name)
+        sheet = _choose(book.worksheets, sought, sheet_name)
         rows = []
-        for row in _rows(sheet):
+        for row in _rows(sheet, sought):
             rows.append(row)
             sought.progress(1)
         header = find_header([(number, _texts(cells)) for number, cells in rows[:HEADER_WITHIN]], sought)
@@ -62,10 +64,10 @@ def read_workbook(path: Path, sought: Sought, sheet_name: str | None) -> Sheet:
             markup = source.read()
         if re.search(rb"<(\w+:)?f[ >/]", markup):
             formulas = openpyxl.load_workbook(file, read_only=True)[sheet.title]
-            _check_formulas(formulas, sheet, header.last_row)
+            _check_formulas(formulas, sheet, max(header.last_row, 1))
     rows = [row for row in rows if row[0] > header.last_row]
     width = max([len(header.titles), *(len(cells) for _, cells in rows)])
-    check_size(len(rows), width)
+    check_size(len(rows), width, sought)
     body = {number: cells + [None] * (width - len(cells)) for number, cells in rows}
     for merged in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', markup):
         _fill_merged(body, merged.decode())
@@ -74,39 +76,32 @@ def read_workbook(path: Path, sought: Sought, sheet_name: str | None) -> Sheet:
     return Sheet(columns, np.fromiter(body, dtype=np.intp))
 
 
-def workbook_cells(path: Path) -> list[tuple[int, list[str]]]:
-    """The one sheet that has any, as text."""
-    with _opened(path) as (_, book):
-        filled = {
-            sheet.title: list(_rows(sheet)) for sheet in book.worksheets if sheet.sheet_state == "visible"
-        }
-    filled = {title: rows for title, rows in filled.items() if rows}
-    if len(filled) > 1:
-        raise InputError(f"the sheets {', '.join(map(quoted, filled))} all hold something. Save one alone.")
-    rows = next(iter(filled.values()), [])
-    width = max((len(cells) for _, cells in rows), default=0)
-    return [(number, _texts(cells + [None] * (width - len(cells)))) for number, cells in rows]
-
-
-def _choose(sheets: list[Any], names: Collection[str], wanted: str | None) -> Any:
+def _choose(sheets: list[Any], sought: Sought, wanted: str | None) -> Any:
     if wanted is not None:
         titles = [sheet.title for sheet in sheets]
         return sheets[titles.index(word("sheet", wanted, titles))]
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    likely = [
-        sheet
+    tops = {
+        sheet: [_texts(cells) for _, cells in islice(_rows(sheet, sought), HEADER_WITHIN)]
         for sheet in visible
-        if any(header_score(_texts(cells), names)[0] for _, cells in islice(_rows(sheet), HEADER_WITHIN))
-    ]
+    }
+    likely = [sheet for sheet, top in tops.items() if any(header_score(row, sought.names)[0] for row in top)]
+    if sought.numbers:
+        likely = [
+            sheet
+            for sheet in likely or visible
+            if any(any(map(is_number, row)) and not is_note(row) for row in tops[sheet])
+        ]
     if len(likely) > 1:
         titles = [quoted(sheet.title) for sheet in likely]
         raise InputError(
-            f'the sheets {", ".join(titles)} all name parameters. Choose one with the option "sheet".'
+            f"the sheets {', '.join(titles[:MOST_LISTED])}{', …' * (len(titles) > MOST_LISTED)} all "
+            f'{"hold numbers" if sought.numbers else "name parameters"}. Choose one with the option "sheet".'
         )
     return (likely or visible)[0]
 
 
-def _rows(sheet: Any) -> Iterator[NumberedRow]:
+def _rows(sheet: Any, sought: Sought) -> Iterator[NumberedRow]:
     sheet.reset_dimensions()  # Some programs record them wrongly.
     count = 0
     for number, row in enumerate(islice(sheet.iter_rows(), LAST_ROW), start=1):
@@ -115,7 +110,7 @@ def _rows(sheet: Any) -> Iterator[NumberedRow]:
             cells.pop()
         if cells:
             count += 1
-            check_size(count, len(cells))
+            check_size(count, len(cells), sought)
             yield number, cells
 
 
