@@ -20,7 +20,7 @@ from vaxsolve.errors import ModelError
 from vaxsolve.formulas.expression import Expr, stand_in_for_floats, symbol
 from vaxsolve.formulas.symbols import PARAMETER
 from vaxsolve.language.arrays import Array, ArrayValues, as_numbers, by_arrays, default_arrays
-from vaxsolve.language.declarations import LIST_KINDS, Output, Parameter
+from vaxsolve.language.declarations import LIST_KINDS, Output
 from vaxsolve.language.groups import group_count, group_labels
 from vaxsolve.language.mistakes import located_in
 from vaxsolve.language.symbols import Parameters

@@ -17,8 +17,7 @@ from vaxsolve.numerics.rosenbrock import initial_guess
 from vaxsolve.numerics.setting import is_discounted, last_breakpoint, prepare
 from vaxsolve.numerics.steps import MOST_FACTORISATIONS
 from vaxsolve.numerics.structures import PASSIVE_SHARE, Floats, Outcome, Stage
-from vaxsolve.numerics.sw import on, use
-from vaxsolve.numerics.truncation import STALLED, next_horizon, truncation_error
+from vaxsolve.numerics.truncation import next_horizon, truncation_error
 from vaxsolve.numerics.workspace import Workspace
 
 # The local tolerance on the way to a problem, and on the careful later turns.
@@ -26,6 +25,8 @@ ROUGH = 3e-4
 CAREFUL = 0.01 * ROUGH
 # Rough meshes are good to a few times their tolerance, and no part of one is looser than that.
 MESH_ERROR = 3.0
+# Below this, an error of the horizon that has stopped falling is the mesh's doing.
+STALLED = 0.02
 # The share of the tolerance allowed at first to errors that an interval passes on, which add up.
 FIRST_STRICTNESS = 0.07
 # In an initial value problem they add up over the whole time, and are dear to mend: this much less on each
@@ -72,15 +73,11 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
         initial_guess(w, 0.0, first_horizon) and solve_adaptively(w, tolerance, 2 * MOST_FACTORISATIONS)
     ):
         first_horizon /= SHORTENING
-        if not (on(w, 3) and use(w, 3)):
-            return False
         if first_horizon < LEAST_HORIZON * horizon or w.budget.work > w.budget.limit:
             return False
-    if not lengthen(w, horizon, tolerance):
-        return False
-    # Lengthening is cheaper now than once the problem is sharp, but may meet obstacles that will vanish.
-    return _lengthen_roughly(w, tolerance, EASY_HORIZON_SHARE * w.tolerance) or (
-        on(w, 20) and solve_adaptively(w, tolerance, MOST_FACTORISATIONS) and use(w, 20)
+    # Lengthening is cheaper now than once the problem is sharp.
+    return lengthen(w, horizon, tolerance) and _lengthen_roughly(
+        w, tolerance, EASY_HORIZON_SHARE * w.tolerance
     )
 
 

@@ -8,13 +8,10 @@ pseudo-arclength, until it is past that place (Allgower & Georg 1990).
 import math
 
 from vaxsolve.numerics.jit import kernel
-from vaxsolve.numerics.lengthening import guess_new_end
 from vaxsolve.numerics.mesh import copy, copy_mesh
-from vaxsolve.numerics.mesh_selection import solve_adaptively
-from vaxsolve.numerics.setting import ends_freely, prepare, set_place
-from vaxsolve.numerics.steps import MOST_FACTORISATIONS, step_along_arc, step_to_share
+from vaxsolve.numerics.setting import prepare, set_place
+from vaxsolve.numerics.steps import step_along_arc, step_to_share
 from vaxsolve.numerics.structures import Floats, Mesh
-from vaxsolve.numerics.sw import on, use
 from vaxsolve.numerics.workspace import Workspace
 
 # After a step of at most TRIVIAL factorisations a tangent costs more than it saves. Under EASY, steps grow fast.
@@ -73,23 +70,7 @@ def _take_step(w: Workspace, step: float, on_arc: bool, tolerance: float) -> tup
     copy(way.current, way.previous, w.system.parameter_count + 1)
     set_place(w, way.share, way.current)
     way.steps_on_mesh, w.budget.steps = way.steps_on_mesh + 1, w.budget.steps + 1
-    return True, step * (
-        1.6
-        if way.goal[w.system.parameter_count] > 0.0 and not on_arc and not on(w, 35)
-        else AFTER_EASY
-        if spent < EASY
-        else AFTER_HARD
-    )
-
-
-@kernel
-def _renew_end(w: Workspace, tolerance: float) -> bool:
-    """Free end values that were chosen for an easier problem bring folds of their own."""
-    if ends_freely(w) and w.continuation.goal[w.system.parameter_count] == 0.0 and on(w, 0):
-        if guess_new_end(w) and solve_adaptively(w, tolerance, MOST_FACTORISATIONS) and use(w, 0):
-            return True
-        _go_back(w, w.continuation.share, w.continuation.before_step)
-    return False
+    return True, step * (AFTER_EASY if spent < EASY else AFTER_HARD)
 
 
 @kernel
@@ -97,28 +78,22 @@ def follow(w: Workspace, step: float, longest: float, is_warm: bool, tolerance: 
     """From `origin` to `goal`, in steps that are shares of the way. On failure `w.mesh` is the furthest solution."""
     way = w.continuation
     copy(way.origin, way.current, w.system.parameter_count + 1)
-    way.share, renewed, stuck, arc_steps = 0.0, -1.0, 0.0, 0
+    way.share, stuck, arc_steps = 0.0, 0.0, 0
     while way.share < 1.0:
         reached, step = _take_step(w, step if arc_steps else min(step, longest), arc_steps > 0, tolerance)
         if way.share == 1.0:
             break
         if arc_steps and way.share > stuck + SHORT * way.unit:
             step, arc_steps = RESUMED * way.unit, 0
-            use(w, 32)
         elif arc_steps:
             arc_steps += 1
             lost = way.share < stuck - FURTHEST_BACK * way.unit or step < SHORTEST * way.unit
-            if lost or arc_steps > (MOST_ARC_STEPS if on(w, 33) else 300) or w.budget.work > w.budget.limit:
+            if lost or arc_steps > MOST_ARC_STEPS or w.budget.work > w.budget.limit:
                 _go_back(w, stuck, way.before_fold)
                 return False
         elif not reached and (w.budget.work > w.budget.limit or (is_warm and step < LEAST_WARM_STEP)):
             return False
         elif not reached and not is_warm and step < SHORT * way.unit:
-            if renewed < way.share and _renew_end(w, tolerance):
-                step, renewed = RESUMED * way.unit, way.share
-                continue
-            if not on(w, 32):
-                return False
             copy_mesh(w.mesh, way.before_fold, w.system.size)
             stuck, arc_steps, way.heading, way.first_speed = way.share, 1, 1.0, 0.0
     return True

@@ -71,7 +71,7 @@ def look_ahead(w: Workspace, mesh: Mesh) -> None:
     while steps > 0 and time < LONGEST_HORIZON * window and time + h > time:
         steps -= 1
         copy(y, kept, size)
-        error = rosenbrock_step(w, forward, y, time, h)
+        error = rosenbrock_step(w, y, time, h)
         for i in range(forward):
             if not w.integrator.matrix[i * forward + i] > LEAST_PIVOT:
                 error = math.inf

@@ -16,7 +16,6 @@ from vaxsolve.numerics.mesh import basis, basis_slopes, block_count, interpolate
 from vaxsolve.numerics.newton import damped_newton
 from vaxsolve.numerics.setting import is_discounted, longest_at
 from vaxsolve.numerics.structures import BUBBLE, LANES, LEFT, RIGHT, STRIPS, Mesh, Outcome
-from vaxsolve.numerics.sw import on, use
 from vaxsolve.numerics.workspace import Workspace
 
 # Where the defect of a smooth solution peaks: at τ = 0 and ± this.
@@ -164,22 +163,11 @@ def _subdivide(w: Workspace, mesh: Mesh, new_times: Mesh, tolerance: float) -> i
 def solve_adaptively(w: Workspace, tolerance: float, most_factorisations: int) -> bool:
     """Solve and adapt the mesh in turn, until every local error is near `tolerance`."""
     w.failure.obstacle = Outcome.NO_CONVERGENCE.value
-    respaced, may_respace = False, True
     for turn in range(ROUNDS):
         set_error_norm(w, w.mesh, tolerance)
         if not damped_newton(w, w.mesh, NEWTON_SHARE * tolerance, most_factorisations):
-            if (
-                not respaced
-                or 2 * w.selection.other_mesh.count > w.capacity
-                or w.continuation.is_free
-                or not (on(w, 19) and use(w, 19))
-            ):
-                note_hardest(w, w.mesh)
-                return False
-            # Moving every node disturbed the solution too much. Go back, and only cut intervals up.
-            w.mesh, w.selection.other_mesh = w.selection.other_mesh, w.mesh
-            respaced = may_respace = False
-            continue
+            note_hardest(w, w.mesh)
+            return False
         mesh = w.mesh
         worst = _local_errors(w, mesh) / tolerance
         if is_discounted(w):
@@ -188,8 +176,7 @@ def solve_adaptively(w: Workspace, tolerance: float, most_factorisations: int) -
             worst = max(worst, count_growth_as_defect(w, mesh, tolerance) / tolerance)
         if turn > 0 and worst <= SLACK:
             return True
-        respaced = may_respace and (turn == 0 or (turn < EARLY_ROUNDS and worst > GROSS_ERROR))
-        if respaced:
+        if turn == 0 or (turn < EARLY_ROUNDS and worst > GROSS_ERROR):
             wanted = _choose_spacing(w, mesh, tolerance) + mesh.phases
             if worst <= SLACK and wanted > WORTH_SHRINKING * mesh.count and 2 * mesh.count <= w.capacity:
                 return True

@@ -20,7 +20,6 @@ from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.moving_mesh import plan_node_shifts, shift_nodes
 from vaxsolve.numerics.setting import move_to_share
 from vaxsolve.numerics.structures import Mesh
-from vaxsolve.numerics.sw import on, use
 from vaxsolve.numerics.tangent import across_curve, unit_tangent
 from vaxsolve.numerics.workspace import Workspace
 
@@ -95,9 +94,7 @@ def damped_newton(w: Workspace, mesh: Mesh, target: float, most_factorisations: 
             if not (next_size <= (1.0 - 0.25 * damping) * size or next_peak <= target):
                 shorter = damping * (0.5 if next_size < FAR_OFF * size else 0.25)
                 # Just short of a corner in the equations no step improves, until one has crossed it.
-                if not (
-                    shorter < CORNER_DAMPING and next_size < CORNER_GROWTH * size and on(w, 18) and use(w, 18)
-                ):
+                if not (shorter < CORNER_DAMPING and next_size < CORNER_GROWTH * size):
                     damping = shorter
                     if damping < LEAST_DAMPING:
                         return False

@@ -58,10 +58,10 @@ def linearise_at(w: Workspace, y: Floats, time: float, middle: float) -> None:
 
 
 @kernel
-def rosenbrock_step(w: Workspace, moving: int, y: Floats, time: float, h: float) -> float:
-    """After `linearise_at`, advance the first `moving` states by h. Returns the estimated relative error."""
+def rosenbrock_step(w: Workspace, y: Floats, time: float, h: float) -> float:
+    """After `linearise_at`, advance the forward states by h. Returns the estimated relative error."""
     system, points, results, matrix = w.system, w.points, w.results, w.integrator.matrix
-    size = system.size
+    size, moving = system.size, system.forward
     first, second = w.integrator.first_slope, w.integrator.second_slope
     for i in range(moving):
         first[i] = results[i * LANES]
@@ -107,8 +107,8 @@ def _quickest_backward(w: Workspace, y: Floats, time: float) -> float:
 
 
 @kernel
-def extend_by_integration(w: Workspace, horizon: float, moving: int) -> bool:
-    """Continue `w.mesh`, which may be a single node, to a later horizon, moving its first states."""
+def extend_by_integration(w: Workspace, horizon: float) -> bool:
+    """Continue `w.mesh`, which may be a single node, to a later horizon."""
     size, mesh, y = w.system.size, w.integrator.mesh, w.integrator.state
     note_new_nodes(w)
     resize(mesh, w.capacity)
@@ -133,7 +133,7 @@ def extend_by_integration(w: Workspace, horizon: float, moving: int) -> bool:
         for strip in range(3):
             part = (end - start) * (INNER if strip == 1 else 0.5 * (1.0 - INNER))
             linearise_at(w, y, time, 0.5 * (start + end))
-            error += rosenbrock_step(w, moving, y, time, part)
+            error += rosenbrock_step(w, y, time, part)
             time += part
             for i in range(size):
                 mesh.values[i * STRIPS * stride + k + ((strip + 1) * stride if strip < 2 else 1)] = y[i]
@@ -160,4 +160,4 @@ def initial_guess(w: Workspace, start: float, horizon: float) -> bool:
         mesh.values[i * STRIPS * mesh.stride] = (
             setting.boundary[i] if i < w.system.forward else setting.guess[i]
         )
-    return extend_by_integration(w, horizon, w.system.forward)
+    return extend_by_integration(w, horizon)

@@ -31,8 +31,7 @@ from vaxsolve.numerics.structures import (
     Stage,
     Start,
 )
-from vaxsolve.numerics.sw import on, use
-from vaxsolve.numerics.truncation import STALLED, next_horizon, truncation_error
+from vaxsolve.numerics.truncation import next_horizon, truncation_error
 from vaxsolve.numerics.workspace import Workspace
 
 # The share of the tolerance that rounding may take.
@@ -46,9 +45,6 @@ LEAST_STRICTNESS = 1e-7
 AIM, MOST_TIGHTENING, LOOSENING = 0.3, 0.02, 1.3
 # If tightening leaves this share of the error, the defect does not show its cause, and the mesh is bisected.
 UNIMPROVED = 0.7
-# When the horizon's error stalls, the mesh is tightened by this factor, while it is looser than
-# STALLED_STRICTNESS.
-STALLED_TIGHTENING, STALLED_STRICTNESS = 0.03, 1e-3
 # Beyond this relative change of a parameter, starting afresh is quicker than starting from the last solution.
 NEARBY = 1.1
 # A warm start is given up once it has cost as much as starting afresh did, and this many factorisations more.
@@ -75,25 +71,15 @@ def _adopt_bisected(w: Workspace) -> bool:
 @kernel
 def _lengthen_enough(w: Workspace, error: float) -> float:
     """Lengthen until the horizon's error, now `error`, is within its share; returns it, or NaN on failure."""
-    allowed, before = HORIZON_SHARE * w.tolerance, math.inf
+    allowed = HORIZON_SHARE * w.tolerance
     while not error <= allowed:
-        stalled, horizon = error > 0.5 * before, next_horizon(w, error, allowed)
-        if (
-            stalled
-            and error < STALLED
-            and w.norm.strictness > STALLED_STRICTNESS
-            and on(w, 15)
-            and use(w, 15)
-        ):
-            # Intervals too long to damp the end's disturbance may be carrying it back.
-            succeeded = _tighten(w, STALLED_TIGHTENING)
-        elif horizon < LONGEST_HORIZON * w.setting.span[0]:
-            succeeded = lengthen(w, horizon, w.tolerance)
-        else:
-            w.failure.obstacle, succeeded = Outcome.HORIZON_MATTERS.value, False
-        if not succeeded:
+        horizon = next_horizon(w, error, allowed)
+        if not horizon < LONGEST_HORIZON * w.setting.span[0]:
+            w.failure.obstacle = Outcome.HORIZON_MATTERS.value
             return math.nan
-        before, error = error, truncation_error(w, w.mesh)
+        if not lengthen(w, horizon, w.tolerance):
+            return math.nan
+        error = truncation_error(w, w.mesh)
     return error
 
 
@@ -108,8 +94,6 @@ def _finish(w: Workspace, found: Floats) -> bool:
         from_rounding = 0.0
         if anything_grows(w, w.mesh):
             if misses_growth(w, w.mesh):
-                if not (on(w, 17) and use(w, 17)):
-                    return False
                 w.selection.resolves_growth = True
                 if not solve_adaptively(w, w.tolerance, 2 * MOST_FACTORISATIONS):
                     return False
@@ -129,9 +113,7 @@ def _finish(w: Workspace, found: Floats) -> bool:
             if from_mesh < AIM * w.tolerance:
                 w.norm.strictness = min(1.0, LOOSENING * w.norm.strictness)
             return True
-        halving = (
-            from_mesh < 1.0 and (halving or from_mesh > UNIMPROVED * before) and on(w, 16) and use(w, 16)
-        )
+        halving = from_mesh < 1.0 and (halving or from_mesh > UNIMPROVED * before)
         before = from_mesh
         if not (
             _adopt_bisected(w)
@@ -173,12 +155,7 @@ def _solve_from_nothing(w: Workspace, parameters: Floats, easy: Floats, found: F
         return False
     if ends_freely(w) and is_self_sustaining(w, w.mesh):
         w.failure.obstacle = Outcome.NO_CONVERGENCE.value
-        if not (on(w, 13) and use(w, 13)):
-            return False
-        w.free_end.pinned = True
-        w.budget.limit += w.budget.work
-        if not solve_cold(w, parameters, easy):
-            return False
+        return False
     # The segments of a problem with no backward state leave no factors of the whole.
     w.norm.passive_share, suspect = 1.0, w.system.forward < w.system.size and misses_growth(w, w.mesh)
     if solve_adaptively(w, w.tolerance, 2 * MOST_FACTORISATIONS) and _finish(w, found):

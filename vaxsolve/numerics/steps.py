@@ -4,15 +4,15 @@ import math
 
 from vaxsolve.numerics.correction import factor_jacobian, newton_correction
 from vaxsolve.numerics.error_norm import set_error_norm
+from vaxsolve.numerics.free_end import cut_at_typical_values
 from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.lanes import load, store
-from vaxsolve.numerics.lengthening import guess_longer
 from vaxsolve.numerics.mesh import copy_mesh, interpolate_onto
 from vaxsolve.numerics.mesh_selection import solve_adaptively
 from vaxsolve.numerics.newton import LARGE_STEP
-from vaxsolve.numerics.setting import move_to, move_to_share, prepare, set_place, stretch_phases
+from vaxsolve.numerics.rosenbrock import extend_by_integration
+from vaxsolve.numerics.setting import ends_freely, move_to, move_to_share, prepare, set_place, stretch_phases
 from vaxsolve.numerics.structures import LANES, STRIPS
-from vaxsolve.numerics.sw import on
 from vaxsolve.numerics.tangent import NUDGE, follow_tangent, inner_product, tangent, unit_tangent
 from vaxsolve.numerics.workspace import Workspace
 
@@ -20,6 +20,8 @@ from vaxsolve.numerics.workspace import Workspace
 MOST_FACTORISATIONS = 10
 # The secant serves if the next step is this near the line of the last, and at most this many times as long.
 COLLINEAR, LONGEST_SECANT = 0.01, 3.0
+# In search of typical end values, a mesh is cut back by up to this share of the time to be added.
+CUT_BACK = 0.6
 # A long step on a bent curve can land on another part of it. So a step is halved after a bend whose cosine is
 # below SHARP_BEND, and moves the parameter by no more `distance` than LONGEST_ON_ARC.
 SHARP_BEND, LONGEST_ON_ARC = 0.9, 0.15
@@ -68,7 +70,10 @@ def _predict(w: Workspace, tolerance: float) -> bool:
     """Move the setting from the current place to the target, and the solution after it."""
     way, count = w.continuation, w.system.parameter_count
     if way.target[count] > 0.0:
-        return guess_longer(w, way.target[count])
+        if ends_freely(w):
+            reached = w.mesh.times[w.mesh.count]
+            cut_at_typical_values(w, reached - CUT_BACK * (way.target[count] - reached))
+        return extend_by_integration(w, way.target[count])
     if way.skips_tangent:
         if way.steps_on_mesh > 1:
             _secant_predictor(w)
@@ -122,10 +127,9 @@ def step_along_arc(w: Workspace, step: float, tolerance: float) -> tuple[bool, f
     cosine = _cosine_to_secant(w, speed) if way.moved else way.heading
     if cosine * way.heading < 0.0:
         way.heading, w.budget.folds = -way.heading, w.budget.folds + 1
-    if abs(cosine) < SHARP_BEND and on(w, 39):
+    if abs(cosine) < SHARP_BEND:
         step *= 0.5
-    if on(w, 37):
-        step = min(step, LONGEST_ON_ARC * way.unit * speed / way.first_speed)
+    step = min(step, LONGEST_ON_ARC * way.unit * speed / way.first_speed)
     way.share = min(1.0, share + way.heading * step * way.first_speed / speed)
     if not move_to_share(w, way.share):
         return False, step

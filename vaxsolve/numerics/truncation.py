@@ -18,8 +18,6 @@ from vaxsolve.numerics.workspace import Workspace
 FADED = 1e3
 # An end value that may be wrong by less than this share of the tolerance is not worth a solve for its effect.
 NEGLIGIBLE = 1e-3
-# Below this, an error that has stopped falling is the mesh's doing.
-STALLED = 0.02
 # The next horizon aims at this share of the error allowed, since the decay is only roughly exponential.
 AIM = 0.3
 # Below this error, discounting alone is a safe guide to how much longer the horizon must be.

@@ -20,8 +20,6 @@ class Budget(ctypes.Structure):
     factorisations: int
     steps: int  # Of continuation.
     folds: int  # Where continuation turned round.
-    off: int
-    used: int
 
 
 @struct

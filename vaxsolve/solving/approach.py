@@ -10,7 +10,7 @@ import numpy as np
 from vaxsolve.arrays import Floats
 from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.equations.fading import fading_sets
-from vaxsolve.equations.form import Equations, Task
+from vaxsolve.equations.form import Equations, Sets, Task
 from vaxsolve.equations.logarithms import with_logarithms
 from vaxsolve.formulas.expression import ZERO, symbol
 from vaxsolve.formulas.functions import log, maximum, minimum, where
@@ -70,23 +70,17 @@ class Approach:
             return self._compiled[rewriting]
 
     def _rewritten(self, rewriting: Rewriting) -> Equations | None:
-        task, equations, sets, log_import = (
-            self.task,
-            self.task.equations.with_breaks(),
-            self.task.small,
-            None,
-        )
+        task, equations, log_import = self.task, self.task.equations.with_breaks(), None
+        sets = task.small
         if rewriting == "importation":
             if not task.chains:
                 return None
             rate = where(equations.discount_rate > 0, equations.discount_rate, 1 / equations.window)
             everyone = sum(equations.start.values(), ZERO)
             log_import = log(_MOST_IMPORTED * rate * everyone) - symbol(PARAMETER + DEPTH)
-        if rewriting == "logarithms":
-            sets = fading_sets(
-                {name: equations.rates[name] for name in equations.rates if name in equations.start}
-            )
-            if not sets or sets == task.small:
+        elif rewriting:
+            sets = _other_sets(task, equations, rewriting)
+            if sets == task.small:
                 return None
         equations = with_logarithms(equations, sets, log_import)
         if not self.recorded:
@@ -99,3 +93,13 @@ class Approach:
             end = minimum(equations.horizon, symbol(PARAMETER + TRIAL_HORIZON))
             equations = replace(equations, window=end, horizon=end, discount_rate=ZERO)
         return equations
+
+
+def _other_sets(task: Task, equations: Equations, rewriting: Rewriting) -> Sets:
+    """The states to hold by their logarithms, in place of the task's own choice."""
+    if rewriting == "logarithms":
+        forward = {name: rate for name, rate in equations.rates.items() if name in equations.start}
+        return fading_sets(forward) or task.small
+    if rewriting == "apart":
+        return tuple((state,) for members in task.small for state in members)
+    return tuple(members for members in task.small if members not in task.chains)

@@ -22,6 +22,8 @@ _SAME_SOLUTION = 10
 _COLD_AT_ONCE = 32
 # Memory that has served for this much work may have grown large, and is given back.
 _HEAVY_WORK = 1e5
+# A route may do half of the work that is left for a scenario, within these shares of the whole.
+_LEAST_SHARE, _MOST_SHARE = 1 / 30, 1 / 3
 
 
 def agree(first: Floats, second: Floats, tolerance: float) -> bool:
@@ -103,7 +105,7 @@ class Batch:
         while k < part.stop:
             rest = self.rows[k : k + 1 if self._approach.recorded else part.stop]
             given = self._parameters[k:], self._easy[k:], rest
-            k += compiled.attempt(memory, self._route.strategy, self._terms.effort / 3, *given)
+            k += compiled.attempt(memory, self._route.strategy, _MOST_SHARE * self._terms.effort, *given)
             if self.rows[k - 1, OUTCOME]:
                 self._try_other_routes(k - 1, memory)
             elif self._approach.recorded:
@@ -115,36 +117,24 @@ class Batch:
 
     def _try_other_routes(self, k: int, shared: Memory) -> None:
         """A solution that is left in the `shared` memory can be the start of the next scenario."""
-        row, scenario, setback = (
-            self.rows[k : k + 1],
-            self._scenarios[k : k + 1],
-            self._compiled.setback(shared),
-        )
-        spent, memories = {self._compiled: row[0, WORK]}, {self._compiled: shared}
+        row, scenario = self.rows[k : k + 1], self._scenarios[k : k + 1]
+        setback, spent, memories = self._compiled.setback(shared), row[0, WORK], {self._compiled: shared}
         for route in self._approach.routes[1:] if setback.outcome != Outcome.UNDEFINED_SETTING else ():
+            if route.strategy.pins_end and not shared.discount_rate > 0:
+                continue
             if not (compiled := self._approach.compiled(route.strategy.rewriting)):
                 continue
             if compiled not in memories:
-                memories[compiled], spent[compiled] = (
-                    compiled.take_memory(Start.COLD, self._terms.tolerance),
-                    0,
-                )
-            memory = memories[compiled]
-            effort = self._terms.effort * (
-                0.2
-                if compiled is not self._compiled
-                and route.strategy.rewriting == "logarithms"
-                and self._approach.task.chains
-                else 1
+                memories[compiled] = compiled.take_memory(Start.COLD, self._terms.tolerance)
+            memory, effort = memories[compiled], self._terms.effort
+            effort = np.clip(
+                (effort - spent / shared.allowance) / 2, _LEAST_SHARE * effort, _MOST_SHARE * effort
             )
-            effort = min(effort / 3, effort - spent[compiled] / memory.allowance)
-            if effort <= 0 or (route.strategy.pins_end and not memory.discount_rate > 0):
-                continue
             self.earlier.append((k, self.routes[k], row[0].copy()))
             compiled.attempt(
                 memory, route.strategy, effort, *self._for_engine(compiled, scenario, route), row
             )
-            self.routes[k], spent[compiled] = route.name, spent[compiled] + row[0, WORK]
+            self.routes[k], spent = route.name, spent + row[0, WORK]
             if not row[0, OUTCOME]:
                 if self._approach.recorded:
                     self.curves[k] = compiled.curve(memory, scenario[0])
@@ -153,7 +143,7 @@ class Batch:
                 setback = compiled.setback(memory)
         else:
             self.setbacks[k] = setback
-        row[0, WORK] = sum(spent.values())
+        row[0, WORK] = spent
 
     def _for_engine(self, compiled: Compiled, scenarios: Floats, route: Route) -> tuple[Floats, Floats]:
         easy = self._approach.easy(scenarios, route, self._terms.start)

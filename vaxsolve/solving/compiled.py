@@ -18,8 +18,6 @@ from vaxsolve.numerics.structures import NODE, Outcome, Start
 from vaxsolve.solving.recording import Curve
 from vaxsolve.solving.strategies import Strategy
 
-LOG = {"off": 0, "used": 0, "work": 0}
-
 
 @dataclass(frozen=True)
 class Setback:
@@ -70,10 +68,7 @@ class Compiled:
         memory.continuation.care, memory.free_end.starts_pinned = strategy.care, strategy.pins_end
         memory.budget.allowance = int(effort * memory.allowance)
         address = ctypes.addressof(memory.workspace)
-        memory.budget.off, memory.budget.used = LOG["off"], 0
         self._engine(address, parameters.ctypes.data, easy.ctypes.data, len(rows), rows.ctypes.data)
-        LOG["used"] |= memory.budget.used
-        LOG["work"] += memory.budget.work
         return memory.workspace.finished
 
     def setback(self, memory: Memory) -> Setback:

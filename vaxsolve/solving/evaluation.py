@@ -83,10 +83,6 @@ class Evaluation:
         return [Approach(task, self._parameters, recorded=False, cut_short=True) for task in self._tasks]
 
     def _works(self, change: Change) -> bool:
-        import os
-
-        if os.environ.get("NOADVICE"):
-            return False
         parameters = np.array([change.parameters[name] for name in self._parameters]).reshape(-1, 1)
         approaches = self._cut_short if change.horizon < np.inf else self._approaches
         for approach, needed in zip(approaches, self._needed(parameters), strict=True):

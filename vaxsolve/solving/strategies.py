@@ -1,6 +1,9 @@
-"""The ways to solve a scenario from nothing, in the order in which they are tried."""
+"""The ways to solve a scenario from nothing, in the order in which they are tried.
 
-import os
+Each is the same homotopy, numerics.cold_start, with other settings or other unknowns. One stays on the list
+only while some generated game needs it: `benchmarks/games/seeds.py` names such a game for each.
+"""
+
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
@@ -9,46 +12,64 @@ import numpy as np
 from vaxsolve.arrays import Floats
 from vaxsolve.equations.form import Task
 
-Rewriting = Literal["", "importation", "logarithms", "apart", "hinted"]
+Rewriting = Literal["", "importation", "logarithms", "apart", "plain"]
+# Imported infections arrive at exp(−depth) times a high rate. The true problem is so deep that none do.
 DEPTH, NO_IMPORTATION = "depth of importation", 1e7
 
 
 class Strategy(NamedTuple):
     name: str
+    # Which unknowns and terms the equations have: see Approach.
     rewriting: Rewriting = ""
+    # A factor on how far the easy problem is from the true one.
     softness: float = 1.0
+    # From 1 on, the solver starts on a short horizon, and keeps finer meshes on the way.
     care: int = 0
+    # Whether a game with no end has values of 0 at the horizon, and not values typical of its own path.
     pins_end: bool = False
+    # Further changes to the easy problem.
     changes: Mapping[str, float] = {}
 
 
-def _turns(name, **k):
-    return [
-        Strategy(name + "direct", **k),
-        Strategy(name + "careful", softness=0.25, care=1, **k),
-        Strategy(name + "softer", softness=3, care=2, **k),
-        Strategy(name + "pinned", pins_end=True, **k),
-    ]
+_DIRECT = Strategy("direct")
+_CAREFUL = Strategy("careful", softness=0.25, care=1)
+_SOFTER = Strategy("softer", softness=3, care=2)
+_PINNED = Strategy("pinned", pins_end=True)
+
+
+def _with(rewriting: Rewriting, base: Strategy, name: str, depth: float = 0.0) -> Strategy:
+    return base._replace(name=name, rewriting=rewriting, changes={DEPTH: depth} if depth else {})
 
 
 STRATEGIES = [
-    *_turns(""),
-    *(
-        s
-        for pair in zip(
-            _turns("import0 ", rewriting="importation", changes={DEPTH: 1e-40}),
-            _turns("import1 ", rewriting="importation", changes={DEPTH: 1.0}),
-        )
-        for s in pair
-    ),
-    *_turns("logarithms ", rewriting="logarithms"),
-]
-STRATEGIES = [
-    s for s in STRATEGIES if not any(w and w in s.name for w in os.environ.get("NO", "").split(","))
+    # Long steps on rough meshes, which is quickest.
+    _DIRECT,
+    # A rough mesh can misplace a late outbreak, and so bring folds that the true problem does not have.
+    _CAREFUL,
+    # Importation keeps outbreaks frequent and mild, so the way has fewer folds. It is taken away early on.
+    _with("importation", _DIRECT, "importation", 1e-40),
+    # End values that suit the easy problem may not suit the true one. Zeros suit both, on a longer horizon.
+    _PINNED,
+    # The easy problem may not be easy enough.
+    _SOFTER,
+    # A state that fades and grows again is lost in rounding, unless it is held by its logarithm.
+    _with("logarithms", _DIRECT, "logarithms"),
+    _with("logarithms", _CAREFUL, "logarithms, careful"),
+    _with("importation", _CAREFUL, "importation, careful", 1e-40),
+    _with("importation", _PINNED, "importation, pinned", 1e-40),
+    _with("importation", _CAREFUL, "brief importation, careful", 1),
+    _with("importation", _SOFTER, "brief importation, softer", 1),
+    _with("logarithms", _PINNED, "logarithms, pinned"),
+    _with("apart", _DIRECT, "apart"),
+    _with("apart", _CAREFUL, "apart, careful"),
+    _with("plain", _DIRECT, "plain"),
+    _with("plain", _CAREFUL, "plain, careful"),
 ]
 
 
 class Route(NamedTuple):
+    """A strategy, from the task's easy problem of this name."""
+
     strategy: Strategy
     easy: str
 
@@ -58,12 +79,7 @@ class Route(NamedTuple):
 
 
 def routes_of(task: Task) -> list[Route]:
-    return [
-        Route(strategy, easy)
-        for strategy in STRATEGIES
-        for easy in task.easy
-        if easy not in os.environ.get("NO", "x").split(",") or not easy
-    ]
+    return [Route(strategy, easy) for strategy in STRATEGIES for easy in task.easy]
 
 
 def softened(true: Floats, easy: Floats, softness: float) -> Floats:

@@ -1,4 +1,4 @@
-"""Solves one task for a batch: briefly and then at length, from each of its starts, keeping the best."""
+"""Solves one task for a batch: from each of its starts, keeping the best."""
 
 import numpy as np
 
@@ -22,8 +22,6 @@ from vaxsolve.solving.compiled import Setback
 from vaxsolve.solving.recording import Curve
 
 _UNDEFINED_READING = "a formula read off the path is undefined, or its time is outside it"
-# It is not known which route is the easy one, so all are tried with this share of the work before any in full.
-_BRIEFLY = 0.1
 # Enough to tell one solution from another.
 _ROUGH_TOLERANCE = 1e-4
 
@@ -95,25 +93,21 @@ def solve_task(
 ) -> Answers:
     task, rows = approach.task, np.arange(len(scenarios))
     answers, starts = Answers(task, len(rows), tolerance), task.other_starts if task.minimised else {}
-    for effort in (_BRIEFLY, 1.0) if task.chains else (1.0,):
-        terms = Terms(tolerance, threads, effort)
-        batch = Batch(approach, scenarios[rows], terms, warmth)
-        warm, unsure = batch.rows[:, WAS_WARM] == 1, rows
-        if warm.any() and task.other_starts:
-            anchors = batch.anchors[batch.place]
-            found = batch.rows[batch.place[anchors], FUNCTIONALS:]
-            if _are_alone(approach, scenarios, rows[anchors], found, terms, answers):
-                unsure = rows[~(warm | batch.anchors)[batch.place]]
-            else:
-                batch.solve_afresh(np.flatnonzero(warm))
-        answers.note(rows, batch, "")
-        for name, start in starts.items() if len(unsure) else ():
-            answers.note(
-                unsure, Batch(approach, scenarios[unsure], terms._replace(start=start), Start.COLD), name
-            )
-        rows, warmth = np.flatnonzero(~answers.solved), Start.COLD
-        if not len(rows):
-            break
+    terms = Terms(tolerance, threads)
+    batch = Batch(approach, scenarios[rows], terms, warmth)
+    warm, unsure = batch.rows[:, WAS_WARM] == 1, rows
+    if warm.any() and task.other_starts:
+        anchors = batch.anchors[batch.place]
+        found = batch.rows[batch.place[anchors], FUNCTIONALS:]
+        if _are_alone(approach, scenarios, rows[anchors], found, terms, answers):
+            unsure = rows[~(warm | batch.anchors)[batch.place]]
+        else:
+            batch.solve_afresh(np.flatnonzero(warm))
+    answers.note(rows, batch, "")
+    for name, start in starts.items() if len(unsure) else ():
+        answers.note(
+            unsure, Batch(approach, scenarios[unsure], terms._replace(start=start), Start.COLD), name
+        )
     return answers
 
 
