@@ -2,17 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from vaxsolve.arrays import Floats, Indices
 
 DEFAULT_TOLERANCE = 1e-6
-# One attempt at a scenario's equations: see `Solution.counts`.
-COUNTS = np.dtype(
-    [("row", int), ("equations", object), ("route", object), ("solved", bool)]
-    + [(name, int) for name in ("steps", "folds", "factorisations", "intervals")]
-)
+
+
+class Attempt(NamedTuple):
+    """One try of the engine at a scenario's equations: see `Solution.counts`."""
+
+    equations: str
+    route: str
+    solved: bool
+    steps: int
+    folds: int
+    factorisations: int
+    intervals: int
 
 
 @dataclass
@@ -27,22 +35,30 @@ class BatchResult:
     seconds: Floats
     # When asked for: per scenario, equally long columns of which the first is `time`; None if it failed.
     paths: list[dict[str, Floats] | None] | None = None
-    # Each attempt that the engine made, in COUNTS.
-    counts: np.ndarray = field(default_factory=lambda: np.zeros(0, COUNTS))
+    # What a reader should know of a scenario that was solved, such as why an output is null.
+    notes: dict[int, str] = field(default_factory=dict)
+    # Kept only for a scenario that was solved alone.
+    attempts: list[Attempt] = field(default_factory=list)
+
+    def add_note(self, row: int, note: str) -> None:
+        self.notes[row] = ". ".join(filter(None, [self.notes.get(row), note]))
+
+    @property
+    def messages(self) -> dict[int, str]:
+        return self.notes | self.failures
 
 
 def joined(parts: Sequence[BatchResult]) -> BatchResult:
     """The results of consecutive scenarios, put together."""
     starts = np.cumsum([0, *(len(part.seconds) for part in parts)]).tolist()
-    counts = np.concatenate([part.counts for part in parts])
-    counts["row"] += np.repeat(starts[:-1], [len(part.counts) for part in parts])
     return BatchResult(
         {name: _stacked([part.outputs[name] for part in parts]) for name in parts[0].outputs},
         {starts[k] + row: reason for k, part in enumerate(parts) for row, reason in part.failures.items()},
         np.concatenate([part.error_estimate for part in parts]),
         np.concatenate([part.seconds for part in parts]),
         [path for part in parts for path in part.paths or []] or None,
-        counts,
+        {starts[k] + row: note for k, part in enumerate(parts) for row, note in part.notes.items()},
+        [attempt for part in parts for attempt in part.attempts],
     )
 
 
@@ -50,14 +66,14 @@ def in_places(parts: Sequence[tuple[Indices, BatchResult]]) -> BatchResult:
     """The results of scenarios that were solved in parts, each with their positions."""
     whole, places = joined([batch for _, batch in parts]), np.concatenate([rows for rows, _ in parts])
     order = np.argsort(places)
-    whole.counts["row"] = places[whole.counts["row"]]
     return BatchResult(
         {name: column[order] for name, column in whole.outputs.items()},
         {int(places[row]): reason for row, reason in whole.failures.items()},
         whole.error_estimate[order],
         whole.seconds[order],
         whole.paths and [whole.paths[row] for row in order],
-        whole.counts,
+        {int(places[row]): note for row, note in whole.notes.items()},
+        whole.attempts,
     )
 
 

@@ -13,18 +13,24 @@ STEADY_GAME = Path(__file__).parents[1] / "modelling" / "games" / "models" / "at
 # What is compiled is cached, so these do not run in every solve that depends on them.
 COMPILED = [*PACKAGE.glob("numerics/[!_]*.py"), PACKAGE / "compile" / "emit.py"]
 # These read a user's input and shape the result row, which is not stored as they leave it.
-OUTER = [PACKAGE / name for name in ("__init__.py", "api.py", "designs", "inputs", "results", "search", "study")]
+OUTER = [
+    PACKAGE / name for name in ("__init__.py", "api.py", "designs", "inputs", "results", "search", "study")
+]
 OUTER += [PACKAGE / "modelling" / name for name in ("backend.py", "model_file.py")] + [PACKAGE / "models"]
 
 
 def modules_run_to_solve(name):
     files = set()
-    sys.setprofile(lambda frame, event, _: files.add(Path(frame.f_code.co_filename)) if event == "call" else None)
+    sys.setprofile(
+        lambda frame, event, _: files.add(Path(frame.f_code.co_filename)) if event == "call" else None
+    )
     try:
         assert vaxsolve.solve(name).status == "solved"
     finally:
         sys.setprofile(None)
-    return {file for file in files if file.is_relative_to(PACKAGE) and not any(map(file.is_relative_to, OUTER))}
+    return {
+        file for file in files if file.is_relative_to(PACKAGE) and not any(map(file.is_relative_to, OUTER))
+    }
 
 
 def edited(monkeypatch, file, addition):
@@ -50,7 +56,11 @@ def test_an_edit_to_any_module_that_a_solve_runs_changes_the_digest(name, compil
 
 @pytest.mark.parametrize(
     ("file", "addition"),
-    [("numerics/newton.py", b"# A comment.\n"), ("figures/style.py", b"A = 1\n"), ("inputs/units.py", b"A = 1\n")],
+    [
+        ("numerics/newton.py", b"# A comment.\n"),
+        ("figures/style.py", b"A = 1\n"),
+        ("inputs/units.py", b"A = 1\n"),
+    ],
 )
 def test_a_comment_or_an_edit_elsewhere_does_not(monkeypatch, file, addition):
     original = find_model("outbreak")._fingerprint()
@@ -84,8 +94,27 @@ def digest_of(tmp_path, source):
 
 
 def test_code_that_means_something_else_has_another_digest(tmp_path):
-    sources = ["f(a, b)", "f((a, b))", "f(a)(b)", "x[a:]", "x[:a]", "1", "x = 1", "x = 1.0", "x = '1'", "x = None"]
-    sources += ["f'{a}b'", "f'{a:b}'", "f'{a!r}b'", "{**a, b: c}", "{a: b, **c}", "{a: c, **b}", "{**b, a: c}"]
+    sources = [
+        "f(a, b)",
+        "f((a, b))",
+        "f(a)(b)",
+        "x[a:]",
+        "x[:a]",
+        "1",
+        "x = 1",
+        "x = 1.0",
+        "x = '1'",
+        "x = None",
+    ]
+    sources += [
+        "f'{a}b'",
+        "f'{a:b}'",
+        "f'{a!r}b'",
+        "{**a, b: c}",
+        "{a: b, **c}",
+        "{a: c, **b}",
+        "{**b, a: c}",
+    ]
     sources += ["def f(*, a=1, b): 0", "def f(*, a, b=1): 0", "if a:\n b\n c", "if a:\n b\nc"]
     assert len({digest_of(tmp_path, source) for source in sources}) == len(sources)
 

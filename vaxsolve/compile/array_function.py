@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vaxsolve.compile.native import Library, object_code
+from vaxsolve.compile.native import library, object_code
 from vaxsolve.disk.digests import text_digest
 from vaxsolve.formulas.expression import Expr, digest_of
 from vaxsolve.numerics.structures import LANES
+from vaxsolve.threads import stop_if_interrupted
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 
@@ -26,10 +27,11 @@ class ArrayFunction:
             ), None
 
         self._widths = len(inputs), len(outputs)
-        self._library = Library("function", text_digest(*inputs, digest_of(outputs), str(repeats)), build)
+        self._library = library("function", text_digest(*inputs, digest_of(outputs), str(repeats)), build)
         self._kernel = _KERNEL(self._library.address("evaluate"))
 
     def __call__(self, points: ArrayLike) -> NDArray[np.float64]:
+        stop_if_interrupted()
         inputs, outputs = self._widths
         points = np.asarray(points, dtype=float)
         count = points.shape[1]

@@ -4,24 +4,23 @@ import ctypes
 import os
 import subprocess
 import sys
-from collections.abc import Callable
-from functools import cache
 
-from vaxsolve.compile.native import Library, object_code
+from vaxsolve.compile.native import library, object_code
 from vaxsolve.disk.digests import PACKAGE
 
-_ENTRY = "solve_scenarios"
-_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3, ctypes.c_int64, ctypes.c_void_p)
+# The kernels that Python calls, with the number of their arguments. Each is an address or an integer.
+_ENTRIES = {"solve_scenarios": 5, "cost_policies": 1}
 
 
-def load_engine() -> Callable[[int, int, int, int, int], None]:
-    """numerics.solve.solve_scenarios, on addresses. It releases the interpreter's lock while it runs."""
-    return _SIGNATURE(_library().address(_ENTRY))
+class Engine:
+    """Its calls release the interpreter's lock while they run."""
 
-
-@cache
-def _library() -> Library:
-    return Library("engine", "", _build)
+    def __init__(self) -> None:
+        self._library = library("engine", "", _build)
+        self.solve_scenarios, self.cost_policies = (
+            ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * count)(self._library.address(name))
+            for name, count in _ENTRIES.items()
+        )
 
 
 def _build() -> tuple[bytes, None]:
@@ -36,19 +35,13 @@ def _build() -> tuple[bytes, None]:
     built = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
     if built.returncode:
         raise RuntimeError(f"numba could not compile the solver:\n{built.stderr}")
-    return object_code(built.stdout, [_ENTRY], optimised=True), None
+    return object_code(built.stdout, _ENTRIES, optimised=True), None
 
 
 def _print_module() -> None:
-    """The kernels, behind a C function. numba's own wrapper needs numba loaded, to report exceptions."""
+    """The kernels, behind C functions. numba's own wrappers need numba loaded, to report exceptions."""
+    from vaxsolve.numerics.jit import with_entries
+    from vaxsolve.numerics.policy_cost import cost_policies
     from vaxsolve.numerics.solve import solve_scenarios
 
-    (compiled,) = solve_scenarios.overloads.values()  # type: ignore[attr-defined]
-    print(compiled.library.get_llvm_str())
-    arguments = "ptr %workspace, ptr %parameters, ptr %easy, i64 %count, ptr %rows"
-    print(f"""define void @{_ENTRY}({arguments}) {{
-        %result = alloca ptr
-        %exception = alloca ptr
-        call i32 @{compiled.fndesc.mangled_name}(ptr %result, ptr %exception, {arguments})
-        ret void
-    }}""")
+    print(with_entries([solve_scenarios, cost_policies]))

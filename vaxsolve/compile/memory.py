@@ -24,9 +24,6 @@ from vaxsolve.numerics.workspace import Factors, Workspace
 
 MOST_INTERVALS = 40_000
 MOST_BYTES = 900e6
-# Intervals factored for one scenario, in a model of up to SMALL_MODEL states: about five seconds.
-WORK_LIMIT = 3_000_000
-SMALL_MODEL = 10
 
 
 def copied(address: int, count: int) -> NDArray[np.float64]:
@@ -60,7 +57,7 @@ class Memory:
         # The factors of a mesh and of one half as long, and the meshes that are long at the same time.
         numbers = 1.5 * sum(self._factors.values()) + 9 * size * STRIPS
         capacity = min(MOST_INTERVALS, int(MOST_BYTES / 8 / numbers))
-        self.allowance, self._intervals = WORK_LIMIT * min(1.0, SMALL_MODEL / size), capacity + 3 * LANES
+        self._intervals = capacity + 3 * LANES
         parts = {name: len(part) for name, part in problem.setting.items()}
         *offsets, count = np.cumsum([0, *parts.values(), kernels.facts["constants"]]).tolist()
         self._setting = self._buffer(count)
@@ -101,6 +98,22 @@ class Memory:
             copied(mesh.times, mesh.count + 1),
             values[..., : mesh.count + 1],
         )
+
+    def mesh_as_bytes(self) -> list[bytes]:
+        """The workspace's solution, which `restore_mesh` puts back."""
+        return [ctypes.string_at(*part) for part in self._parts_of_mesh()]
+
+    def restore_mesh(self, saved: list[bytes]) -> None:
+        for (address, _), content in zip(self._parts_of_mesh(), saved, strict=True):
+            ctypes.memmove(address, content, len(content))
+
+    def _parts_of_mesh(self) -> list[tuple[int, int]]:
+        """Addresses and lengths. The first is that of the mesh's counts, which come before its pointers."""
+        address: Any = self.workspace.mesh
+        mesh: Any = Mesh.from_address(address)
+        arrays = (mesh.breakpoints, mesh.phases + 1), (mesh.times, mesh.stride)
+        parts = (address, 3), *arrays, (mesh.values, self._size * STRIPS * mesh.stride)
+        return [(start, 8 * count) for start, count in parts]
 
     def _allocated(self, kind: Any) -> Any:
         """A structure with its own arrays and inner structures."""

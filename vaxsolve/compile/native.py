@@ -3,7 +3,6 @@
 import ctypes
 import json
 import os
-import threading
 from collections.abc import Callable, Collection
 from functools import cache
 from pathlib import Path
@@ -14,30 +13,46 @@ from llvmlite import binding as llvm
 
 from vaxsolve.compile.cache import cached
 from vaxsolve.disk.digests import code_digest, text_digest
+from vaxsolve.threads import building
 
-# LLVM's global context is not thread-safe.
-_llvm_lock = threading.RLock()
+# The libraries last asked for stay loaded, so that a model which is read again finds its own.
+_KEPT_LOADED = 64
+_loaded: dict[str, "Library"] = {}
 
 
 class Library:
-    """Loaded machine code. On a cache miss, `build` gives its object file and facts to keep with it."""
+    """Loaded machine code, and the facts that were kept with it."""
 
-    def __init__(self, label: str, key: str, build: Callable[[], tuple[bytes, Any]]) -> None:
-        def packed() -> bytes:
-            code, facts = build()
-            return json.dumps(facts).encode() + b"\n" + code
-
-        with _llvm_lock:
-            digest = text_digest(key, _toolchain(build.__code__.co_filename))
-            facts, _, code = cached(f"{label}-{digest}", packed).partition(b"\n")
-            self.facts = json.loads(facts)
-            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
-            self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-            self._engine.finalize_object()
+    def __init__(self, stored: bytes) -> None:
+        facts, _, code = stored.partition(b"\n")
+        self.facts = json.loads(facts)
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        self._engine.finalize_object()
+        self._addresses: dict[str, int] = {}
 
     def address(self, function: str) -> int:
-        with _llvm_lock:
-            return self._engine.get_function_address(function)
+        """It holds only while this library does."""
+        if function not in self._addresses:
+            with building():
+                self._addresses[function] = self._engine.get_function_address(function)
+        return self._addresses[function]
+
+
+def library(label: str, key: str, build: Callable[[], tuple[bytes, Any]]) -> Library:
+    """If it is not in the cache, `build` gives its object file and facts."""
+
+    def packed() -> bytes:
+        code, facts = build()
+        return json.dumps(facts).encode() + b"\n" + code
+
+    # LLVM's global context is not thread-safe.
+    with building():
+        name = f"{label}-{text_digest(key, _toolchain(build.__code__.co_filename))}"
+        _loaded[name] = _loaded.pop(name, None) or Library(cached(name, packed))
+        if len(_loaded) > _KEPT_LOADED:
+            del _loaded[next(iter(_loaded))]
+        return _loaded[name]
 
 
 def object_code(text: str, exported: Collection[str], *, optimised: bool = False) -> bytes:
@@ -83,6 +98,6 @@ def _machine() -> llvm.TargetMachine:
 
 @cache
 def _toolchain(builder: str) -> str:
-    """All that machine code depends on beside the equations: the code that builds it, LLVM and the processor."""
+    """What machine code depends on beside the equations: the code that builds it, LLVM and the processor."""
     sources = code_digest([Path(builder)], exact=True)
     return text_digest(sources, llvmlite.__version__, llvm.get_process_triple(), *_processor())

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vaxsolve.compile.native import Library, object_code
+from vaxsolve.compile.native import Library, library, object_code
 from vaxsolve.disk.digests import text_digest
 from vaxsolve.equations.form import Equations
 from vaxsolve.equations.ordering import explicit, order_of
@@ -44,7 +44,7 @@ class Problem:
     def compiled(self) -> Library:
         """The kernels. The library's facts are the Jacobian's pattern and the number of constants."""
         digest = text_digest(repr((self.parameters, self.states)), *map(digest_of, self._groups))
-        return Library("model", digest, self._build)
+        return library("model", digest, self._build)
 
     def _build(self) -> tuple[bytes, dict[str, Any]]:
         from vaxsolve.compile.emit import Kernel, module_text

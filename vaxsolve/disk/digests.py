@@ -12,7 +12,8 @@ PACKAGE = Path(__file__).parents[1]
 # An import statement: the dots and the module after `from`, and the names. Every cluster job follows imports,
 # and to parse each file for them would take a tenth of its time.
 _IMPORT = re.compile(
-    rb"^(?:[^#\n]*?[:;])??[ \t]*(?:from[ \t]+(\.*)([\w.]*)[ \t\\\n]+)?import[ \t]*(\((?:#.*|[^)#])*\)|(?:\\\n|[^#;\n])*)",
+    rb"^(?:[^#\n]*?[:;])??[ \t]*(?:from[ \t]+(\.*)([\w.]*)[ \t\\\n]+)?"
+    rb"import[ \t]*(\((?:#.*|[^)#])*\)|(?:\\\n|[^#;\n])*)",
     re.MULTILINE,
 )
 
@@ -66,7 +67,7 @@ def _meaning(source: bytes) -> str:
 
 
 def _spelled(item: object) -> str:
-    """A syntax tree as text. `ast.dump` and `ast.unparse` both change with Python's version, and so do empty parts."""
+    """A syntax tree as text. `ast.dump` and `ast.unparse` change with Python's version, as do empty parts."""
     if isinstance(item, list):
         return "".join(map(_spelled, item))
     if isinstance(item, ast.Constant):

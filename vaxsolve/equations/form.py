@@ -1,10 +1,11 @@
 """Equations, the one form that a Path and a Game both take, and a Task, which says how to approach them."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from vaxsolve.formulas.bounded import Bounded
-from vaxsolve.formulas.expression import ONE, ZERO, Expr, node, substitute, symbol
+from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, node, substitute, symbol
 from vaxsolve.formulas.phases import in_phases
 from vaxsolve.formulas.symbols import READING
 from vaxsolve.numerics.structures import Functional
@@ -30,6 +31,10 @@ class Reading:
     after: str = ""
 
     @property
+    def is_rough(self) -> bool:
+        return self.scale is expression(math.inf)
+
+    @property
     def value(self) -> Expr:
         return symbol(f"{READING}{self.name} value")
 
@@ -38,14 +43,21 @@ class Reading:
         return symbol(f"{READING}{self.name} date")
 
 
+def facts_of(name: str) -> list[Expr]:
+    """The symbols for what is known of the equations of this name, beside their readings.
+
+    They are the solution's estimated error, how many solutions were found, and from how many starts.
+    """
+    return [symbol(f"{READING}{name} {fact}") for fact in ("error", "solutions", "starts")]
+
+
 def error_of(name: str) -> Expr:
-    """The symbol for the estimated error in the solution of the equations of this name."""
-    return symbol(f"{READING}{name} error")
+    return facts_of(name)[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """y′ = rates(t, y, u) from time 0, where each y is known at the `start` (forward) or the `end` (backward).
+    """y′ = rates(t, y, u) from time 0. Each y is known at the `start` (forward) or the `end` (backward).
 
     Each `implicit` unknown u, by the name of its symbol, follows from the states at every moment. Results are
     wanted up to the `window`. If the `horizon` is infinite, the end values are those of the long run, or only
@@ -98,6 +110,21 @@ class Equations:
         return replace(self.with_formulas(formulas), breaks=breaks)
 
 
+@dataclass(frozen=True)
+class Search:
+    """How to seek the other solutions of equations that have priors: see equations.priors."""
+
+    # The parameter that is each control's prior, and a word for the start from each set of their values.
+    priors: Sequence[str] = ()
+    starts: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    # The readings that add up to a solution's cost.
+    cost: Sequence[str] = ()
+    # Whether the cheapest solution is wanted, an optimum. Otherwise all are, and the costliest is reported.
+    minimises: bool = False
+    # The readings that add up to how much more an optimum may cost for being smoothed.
+    smoothing: Sequence[str] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """Equations, and all that the solver is told beside them."""
@@ -112,10 +139,7 @@ class Task:
     # The sets of states to hold by their logarithms, and those of them that are chains of infection.
     small: Sets = ()
     chains: Sets = ()
-    # Changes to an easy problem that may lead to another solution, by name.
-    other_starts: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    # If there are any, all starts are tried, and the solution is kept in which these add up to least.
-    minimised: Sequence[str] = ()
+    search: Search = field(default_factory=Search)
     # Why a solution is refused, by the name of the reading that is then positive.
     objections: Mapping[str, str] = field(default_factory=dict)
     # For the message of a failure: its first words, and advice that always holds.
@@ -127,7 +151,7 @@ class Task:
 
 def spelled_out(formulas: ByName, name: str, readings: Sequence[Reading]) -> dict[str, Expr]:
     """With what is read in place of each reading's symbols, whose names depend on the order of reading."""
-    meanings = {error_of(name).value: ONE}
+    meanings = {fact.value: ONE for fact in facts_of(name)}
     for reading in readings:
         for part, stand_in in ("value", reading.value), ("date", reading.date):
             meanings[stand_in.value] = node(f"{reading.kind.name} {part}", (reading.formula, reading.time))

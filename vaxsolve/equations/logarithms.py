@@ -71,7 +71,7 @@ def _with_logarithm(
         holding = ZERO if closed else 2 * empty * minimum(growth, 0) * (1 - filled)
         growth = growth / where(empty, 1, filled) + holding
 
-    # One more case matters the more, the fewer there are, so a costate is held times the size.
+    # One more case matters the more, the fewer there are. So a costate is held as (λ − end value) × size.
     prices = [old.costates[name] for name in members if name in old.costates]
     factors = {price: derivatives(list(rates.values()), STATE + price) for price in prices}
     if any(STATE + price in e.free for price in prices for column in factors.values() for e in column):
@@ -93,7 +93,7 @@ def _with_logarithm(
     start |= {unknown: old.start[name] / first_size for name, unknown in names.items()}
     grown = {_SIZE: exp(_unknown(logarithm))}
     unscaled = where(_unknown(logarithm) > -_LARGEST_EXPONENT, inverse, math.nan)
-    sized |= {STATE + price: unscaled * _unknown(price) for price in prices}
+    sized |= {STATE + price: old.end[price] + unscaled * _unknown(price) for price in prices}
     rates = dict(zip(rates, substitute(rates.values(), grown), strict=True))
     meanings = dict(zip(sized, substitute(sized.values(), grown), strict=True))
     return replace(

@@ -26,10 +26,10 @@ def explicit(equations: Equations) -> Equations:
 def order_of(equations: Equations) -> Order:
     """For explicit equations. A state that nothing read or recorded depends on is left out."""
     rates, asked = equations.rates, [*(r.formula for r in equations.readings), *equations.columns.values()]
-    needed = _with_their_causes(names_in(asked, STATE) or rates, rates)
+    needed = with_their_causes(names_in(asked, STATE) or rates, rates)
     forward = [name for name in rates if name in needed and name in equations.start]
     backward = [name for name in rates if name in needed and name in equations.end]
-    active = _with_their_causes(forward, rates)
+    active = with_their_causes(forward, rates)
     if len(active) == len(forward):
         active = needed
     tail = _one_after_another([name for name in backward if name not in active], rates)
@@ -37,7 +37,7 @@ def order_of(equations: Equations) -> Order:
     return Order(forward + middle + tail, len(forward), len(active), len(forward + middle))
 
 
-def _with_their_causes(states: Iterable[str], rates: ByName) -> set[str]:
+def with_their_causes(states: Iterable[str], rates: ByName) -> set[str]:
     found = set(states)
     while more := names_in([rates[name] for name in found], STATE) - found:
         found |= more

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 import operator
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from hashlib import blake2b
@@ -20,6 +19,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from vaxsolve.errors import ModelError
+from vaxsolve.threads import briefly
 
 # What NumPy's functions mean on an expression; functions.py adds its own.
 UFUNCS: dict[str, Callable[..., Any]] = {}
@@ -123,7 +123,6 @@ class Expr:
 Value: TypeAlias = Expr | float
 
 _interned: WeakValueDictionary[bytes, Expr] = WeakValueDictionary()
-_interning = threading.Lock()
 
 
 def node(op: str, args: tuple[Expr, ...] = (), value: Any = None) -> Expr:
@@ -136,7 +135,7 @@ def node(op: str, args: tuple[Expr, ...] = (), value: Any = None) -> Expr:
         if names := unknowns(found):
             inner = _union([body.free for body in args[: len(names)]]).difference(names)
             found.free = _union([inner, *(end.free for end in args[len(names) :])])
-        with _interning:
+        with briefly:
             found = _interned.setdefault(digest, found)
     return found
 

@@ -1,13 +1,10 @@
-"""What a behaviour gives. A behaviour is a function (game, felt, values) → Conduct.
-
-`felt` is the game as it weighs with those who choose, and `values` are a person's, by state.
-"""
+"""What a behaviour gives. A behaviour is a function (game, a person's values by state) → Conduct."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from vaxsolve.equations.form import ByName
-from vaxsolve.formulas.expression import Expr, symbol
+from vaxsolve.formulas.expression import ZERO, Expr, symbol
 from vaxsolve.formulas.functions import logistic
 from vaxsolve.formulas.symbols import PARAMETER
 from vaxsolve.games.population import ByState
@@ -27,9 +24,11 @@ class Conduct:
     rates: ByName = field(default_factory=dict)
     end: ByName = field(default_factory=dict)
     costates: Mapping[str, str] = field(default_factory=dict)
+    # What those who choose lose per unit time, by their own measure, because their choices are smoothed.
+    forgone: Expr = ZERO
 
 
-Behaviour = Callable[[GameDescription, GameDescription, ByState], Conduct]
+Behaviour = Callable[[GameDescription, ByState], Conduct]
 
 
 def smoothed(gain: Expr) -> Expr:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from vaxsolve.equations.form import ByName, Equations, Reading, Sets, Task, error_of
+from vaxsolve.equations.form import ByName, Equations, Reading, Search, Sets, Task, error_of, facts_of
 from vaxsolve.formulas.bounded import Bounded
 from vaxsolve.formulas.derivatives import derivative
-from vaxsolve.formulas.expression import ZERO, Expr, expression, substitute
-from vaxsolve.formulas.functions import maximum, where
-from vaxsolve.formulas.symbols import STATE, names_in
+from vaxsolve.formulas.expression import ZERO, Expr, expression, substitute, symbol
+from vaxsolve.formulas.functions import exp, maximum, where
+from vaxsolve.formulas.symbols import STATE, TIME, names_in
 from vaxsolve.games import routes
 from vaxsolve.games.conduct import Behaviour, Conduct
 from vaxsolve.games.contagion import infected_sets
@@ -26,39 +26,47 @@ from vaxsolve.language.mistakes import LocatedError
 from vaxsolve.numerics.structures import Functional
 
 
-def tasks_and_outputs(game: GameDescription, optimum: bool) -> tuple[list[Task], dict[str, Expr]]:
+def tasks_and_outputs(
+    game: GameDescription, optimum: bool, unique: bool
+) -> tuple[list[Task], dict[str, Expr]]:
     """The equilibrium and perhaps the optimum, and each output as a formula in what is read off them."""
     selfish, outputs = _outcome(game, "equilibrium", forward_looking, regretted=True)
+    if unique:
+        selfish = replace(selfish, search=Search())
+    outputs["equilibria"] = facts_of("equilibrium")[1]
     if not optimum:
         return [selfish], outputs
     planned, optimal = _outcome(game, "optimal", planner)
     alone = "The equilibrium was found, and optimum=False gives it alone"
     planned = replace(
         planned,
-        minimised=[reading.name for reading in cost_readings(game, "optimal")],
+        search=replace(planned.search, minimises=True),
         objections={name: f"{reason}. {alone}" for name, reason in planned.objections.items()},
         subject="for the optimum, ",
-        last_resort=". ".join(filter(None, [planned.last_resort, alone])),
+        last_resort=alone,
     )
     cost, least = outputs["equilibrium_cost"], optimal["optimal_cost"]
-    optimal["price_of_anarchy"] = where(least > 0, cost / least, math.nan)
-    # Pontryagin's conditions are only necessary, and smoothed: what the equilibrium beats is no optimum.
-    beaten = least - cost > (error_of("equilibrium") + error_of("optimal") + 1e-9) * abs(cost)
-    outputs |= {name: where(beaten, math.nan, formula) for name, formula in optimal.items()}
-    return [selfish, planned], outputs
+    _, optimal["optima"], optimal["optimum_starts"] = facts_of("optimal")
+    return [selfish, planned], outputs | optimal | {
+        "price_of_anarchy": where(least > 0, cost / least, math.nan)
+    }
 
 
 def _outcome(
     game: GameDescription, name: str, behaviour: Behaviour, regretted: bool = False
 ) -> tuple[Task, dict[str, Expr]]:
-    felt, personal = routes.adjustable(game), personal_values(game)
-    conduct = behaviour(game, felt, personal.values)
+    curved, personal = routes.more_curved(game), personal_values(game)
+    conduct = behaviour(curved, personal.values)
     costs, (asked, outputs) = cost_readings(game, name), _requests(game, name)
     outputs = {f"{name}_cost": total(reading.value for reading in costs)} | outputs
     objections = dict(_objections(game, name, conduct))
-    equations = replace(
-        _equations(felt, game, name, personal, conduct), readings=[*objections, *costs, *asked]
+    equations = _equations(curved, name, personal, conduct)
+    forgone = exp(-game.discount_rate * symbol(TIME)) * conduct.forgone
+    smoothing = [Reading("smoothing", Functional.INTEGRAL, forgone, scale=expression(math.inf))] * (
+        forgone is not ZERO
     )
+    landmarks = routes.landmarks(game, name, equations.window)
+    equations = replace(equations, readings=[*objections, *costs, *asked, *smoothing, *landmarks])
     if regretted:
         equations, outputs["regret"] = with_regret(equations, game, personal.values, routes.least_value(game))
     equations = replace(equations, floors=dict.fromkeys(equations.end, routes.least_value(game)))
@@ -66,23 +74,25 @@ def _outcome(
     _refuse_linear_costs(game, equations, conduct)
     chains = infected_sets(game)
     small = chains + tuple((s,) for s in dict.fromkeys(game.logarithms) if not any(s in c for c in chains))
-    levels = " or ".join(dict.fromkeys(group_of(level.name)[0] for level in game.levels))
+    search = Search(
+        priors=[routes.prior_of(control) for control in game.controls],
+        starts=routes.starts(game),
+        cost=[reading.name for reading in costs],
+        smoothing=[reading.name for reading in smoothing],
+    )
     return Task(
-        equations,
+        routes.with_held_levels(equations, game),
         easy=routes.easy_games(game),
-        homotopy=routes.HOMOTOPY,
+        homotopy=routes.homotopy(game),
         small=small,
         chains=chains,
-        other_starts=routes.OTHER_STARTS,
+        search=search,
         objections={reading.name: reason for reading, reason in objections.items()},
-        last_resort=levels and f"A cost that is not convex in {levels} has this effect too",
         remedy_for_losing=partial(_remedy, game, small),
     ), outputs
 
 
-def _equations(
-    felt: GameDescription, game: GameDescription, name: str, personal: Backward, conduct: Conduct
-) -> Equations:
+def _equations(game: GameDescription, name: str, personal: Backward, conduct: Conduct) -> Equations:
     """x′ = the flows in less the flows out, from the start, and −v′ = Bellman's equation, from the end."""
     takers = [choice.amount * pool(choice) for choice in game.choices]
     savings = [choice.amount * gain(choice, personal.values) for choice in game.choices]
@@ -100,7 +110,7 @@ def _equations(
         discount_rate=game.discount_rate if game.horizon is None else ZERO,
         implicit={
             level.own.value: Bounded(derivative(objective, level.own), level.low, level.high)
-            for level, objective in zip(felt.levels, conduct.objectives, strict=True)
+            for level, objective in zip(game.levels, conduct.objectives, strict=True)
         },
         columns={f"{name}_{column}": formula for column, formula in columns.items()} | dict(game.columns),
         recorded_until=game.recorded_until,
@@ -112,7 +122,8 @@ def _meanings(game: GameDescription, values: ByState, conduct: Conduct) -> ByNam
     """What the game's own symbols stand for, now that everyone follows `conduct`."""
     meanings = {VALUE + state: value for state, value in values.items()}
     meanings |= {level.others.value: level.own for level in game.levels}
-    for choice, extent in zip(game.choices, conduct.extents, strict=True):
+    for choice, chosen in zip(game.choices, conduct.extents, strict=True):
+        extent = routes.held_extent(choice, chosen)
         meanings |= {choice.amount.value: choice.limit * extent, choice.extent.value: extent}
     return meanings
 

@@ -14,6 +14,7 @@ from vaxsolve.games.population import (
     pool,
     population_rates,
     running_cost,
+    total,
     weighted,
 )
 from vaxsolve.games.values import backward, gain, paying_states
@@ -23,7 +24,7 @@ from vaxsolve.language.description import GameDescription
 _CORNER = 1e-4
 
 
-def planner(game: GameDescription, felt: GameDescription, values: ByState) -> Conduct:
+def planner(game: GameDescription, values: ByState) -> Conduct:
     """The costate λ is what one more person in a state costs the community, and takes the place of a value.
 
     With the Hamiltonian H = running cost + λ · x′, it follows −λ′ = ∂H/∂x − discount rate × λ.
@@ -39,13 +40,19 @@ def planner(game: GameDescription, felt: GameDescription, values: ByState) -> Co
     drift = {
         s: slope - game.discount_rate * costate.values[s] for s, slope in zip(game.start, slopes, strict=True)
     }
+    gains = [gain(choice, costate.values) for choice in game.choices]
+    forgone = (
+        choice.limit * pool(choice) * abs(own) * smoothed(-abs(own))
+        for choice, own in zip(game.choices, gains, strict=True)
+    )
     return Conduct(
-        extents=[smoothed(gain(choice, costate.values)) for choice in felt.choices],
-        objectives=[running_cost(felt, takers) + passed_on] * len(game.levels),
+        extents=[smoothed(own) for own in gains],
+        objectives=[paid + passed_on] * len(game.levels),
         whose="the community's",
         rates=costate.rates(drift),
         end=costate.of(game.final_costs),
         costates=costate.names,
+        forgone=total(forgone),
     )
 
 

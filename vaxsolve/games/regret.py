@@ -51,7 +51,7 @@ def with_regret(
 def _best_levels(
     game: GameDescription, best: ByState, states: list[str]
 ) -> tuple[dict[str, Expr], dict[str, Bounded]]:
-    """A best response faces the values `best`, and so has levels of its own. Returns what they save, and them."""
+    """A best response faces the values `best`, so it has its own levels. Returns what they save, and them."""
     own, saved, responses = game.personal, dict.fromkeys(game.start, ZERO), {}
     savings = [choice.limit * maximum(gain(choice, best), 0) for choice in own.choices]
     costs = bellman(own, best, own_costs(own), savings) if game.levels else {}

@@ -60,8 +60,8 @@ def paying_states(game: GameDescription) -> set[str]:
 class Backward(NamedTuple):
     """Unknowns that are solved from the end of time, and stand for an expected cost in each state.
 
-    A choice turns on the difference of two such costs, which may be far smaller than either. So where a choice
-    leads from a state to its `base`, that difference is the state's unknown, and has its own error control.
+    A choice turns on the difference of two such costs, which may be far smaller than either. So where a
+    choice leads from a state to its `base`, that difference is the state's unknown, with its own error.
     """
 
     names: dict[str, str]

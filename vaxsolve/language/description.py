@@ -55,6 +55,11 @@ class Choice:
         return symbol(f"extent {self.name}")
 
     @property
+    def state(self) -> str:
+        """That of those who choose or, at birth, of those who decline."""
+        return self.source or next(iter(self.otherwise))
+
+    @property
     def unlimited(self) -> bool:
         return self.limit is expression(math.inf)
 
@@ -135,6 +140,10 @@ class GameDescription:
     def personal(self) -> "GameDescription":
         return self.as_written or self
 
+    @property
+    def controls(self) -> list[Choice | Level]:
+        return [*self.choices, *self.levels]
+
     def as_everyone_plays(self) -> "GameDescription":
         if not self.levels:
             return self
@@ -153,8 +162,7 @@ class GameDescription:
 
     def strategies(self) -> list[Output]:
         """A column for each choice and each level, in which all groups share."""
-        chosen: list[Choice | Level] = [*self.choices, *self.levels]
         columns = (
-            c.described() if group_of(c.name)[1] is None else for_groups(c.described()) for c in chosen
+            c.described() if group_of(c.name)[1] is None else for_groups(c.described()) for c in self.controls
         )
         return list(dict.fromkeys(columns))

@@ -100,7 +100,8 @@ class Game:
         rates = np.array(rate, dtype=object)
         if rates.ndim and len(rates) != len(self._members) - 1:
             raise ModelError(
-                f"Ageing takes a rate for each group but the last: {len(self._members) - 1}, not {len(rates)}."
+                "Ageing takes a rate for each group but the last: "
+                f"{len(self._members) - 1}, not {len(rates)}."
             )
         for k, (group, following) in enumerate(pairwise(self._members)):
             for state in self._draft.common_states:

@@ -17,6 +17,7 @@ from vaxsolve.language.reader import Reader, one_number
 from vaxsolve.language.symbols import Parameters, States
 from vaxsolve.modelling._traced import Form, TracedModel, set_to, structure_of
 from vaxsolve.numerics.structures import Start
+from vaxsolve.threads import building, in_threads
 
 if TYPE_CHECKING:
     from vaxsolve.solving.evaluation import Evaluation
@@ -94,15 +95,21 @@ class OverTime(Form):
     """Some equations to solve, and a formula for each output in what is read off their solutions."""
 
     def __init__(
-        self, parameters: Sequence[str], tasks: Sequence[Task], formulas: ByName, warmth: Start
+        self,
+        parameters: Sequence[str],
+        tasks: Sequence[Task],
+        formulas: ByName,
+        warmth: Start,
+        lists: Mapping[str, str] = {},
     ) -> None:
+        self._lists = lists
         self._parameters, self._tasks, self._formulas, self._warmth = parameters, tasks, formulas, warmth
         self.column_names = list(dict.fromkeys(name for task in tasks for name in task.equations.columns))
         self._evaluations: dict[bool, Evaluation] = {}
 
     def digest(self) -> str:
         # Messages are left out, since they hold line numbers.
-        tasks = [(task.equations, task.when, task.easy, task.small) for task in self._tasks]
+        tasks = [(task.equations, task.when, task.easy, task.small, task.search) for task in self._tasks]
         return text_digest(*structure_of([tasks, self._formulas, self._warmth]))
 
     def probes(self) -> list[float]:
@@ -119,8 +126,11 @@ class OverTime(Form):
         # A dry run compiles nothing, and so need not load LLVM.
         from vaxsolve.solving.evaluation import Evaluation
 
-        if paths not in self._evaluations:
-            self._evaluations[paths] = Evaluation(
-                self._parameters, self._tasks, self._formulas, paths=paths, warmth=self._warmth
-            )
-        return self._evaluations[paths](values, tolerance, threads)
+        def evaluate(paths: bool) -> BatchResult:
+            if paths not in self._evaluations:
+                with building():
+                    given = self._parameters, self._tasks, self._formulas, self._lists
+                    self._evaluations.setdefault(paths, Evaluation(*given, paths=paths, warmth=self._warmth))
+            return self._evaluations[paths](values, tolerance, threads)
+
+        return in_threads(evaluate, [paths])[0]

@@ -18,24 +18,34 @@ from vaxsolve.language.description import GameDescription
 from vaxsolve.language.groups import GROUP, GroupOutput, group_of
 from vaxsolve.language.mistakes import LocatedError, located_at
 from vaxsolve.modelling._dynamic import OverTime
-from vaxsolve.modelling._games import PRICE_OF_ANARCHY, GameForm, GameModel
+from vaxsolve.modelling._games import EQUILIBRIA, PRICE_OF_ANARCHY, GameForm, GameModel, output_at
 from vaxsolve.numerics.structures import Start
 
 COST = Output("cost", "Discounted cost of all alive and yet to be born")
 REGRET = Output("regret", "Part of the equilibrium cost that a person avoids by an exact best response")
+OPTIMUM_COUNTS = (
+    Output("optimum_starts", "Starts from which the optimum was solved", kind="count"),
+    Output("optima", "Different local optima among them", kind="count"),
+)
 
 
 class GameOverTime(GameForm):
     over_time = True
 
-    def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool) -> None:
+    def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool, unique: bool) -> None:
         super().__init__(game, parameters, optimum)
         _check(game, parameters)
         self.outputs = [*self._in_each_outcome([COST]), *[PRICE_OF_ANARCHY] * optimum, REGRET]
         self.outputs += [*self._in_each_outcome(own.output for own in game.outputs), *self._gains]
         self.expected_seconds = 1.7e-3 * len(game.start) ** 1.5
-        tasks, formulas = tasks_and_outputs(game, optimum)
-        self._names, self._equations = list(formulas), OverTime(parameters, tasks, formulas, Start.CAUTIOUS)
+        # A model that was written before these outputs were may have parameters of the same names.
+        listed = [COST, *(own.output for own in game.outputs if not isinstance(own.output, GroupOutput))]
+        found = [EQUILIBRIA, *(output_at("all", output) for output in listed), *OPTIMUM_COUNTS * optimum]
+        self.outputs += [output for output in found if output.name not in parameters]
+        lists = {f"all_{output.name}": f"equilibrium_{output.name}" for output in listed}
+        tasks, formulas = tasks_and_outputs(game, optimum, unique)
+        self._equations = OverTime(parameters, tasks, formulas, Start.CAUTIOUS, lists)
+        self._shapes = dict.fromkeys(formulas, ()) | dict.fromkeys(lists, (1,))
         chosen = [output.each if isinstance(output, GroupOutput) else output for output in game.strategies()]
         described = {column.name: column for column in self._in_each_outcome(chosen)}
         described |= {c.name: c for c in self._in_each_outcome(Output(group_of(s)[0]) for s in game.start)}
@@ -52,24 +62,39 @@ class GameOverTime(GameForm):
 
     def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
         count, invalid = len(next(iter(values.values()))), self._validity.failures(values)
+        if not invalid:
+            return self._solve_valid(values, tolerance, threads, paths)
         rows, refused = np.setdiff1d(np.arange(count), list(invalid)), np.fromiter(invalid, np.intp)
-        nothing, none = np.full(len(refused), np.nan), np.zeros(len(refused))
-        reasons = dict(enumerate(invalid.values()))
-        no_paths: Any = [None] * len(refused) * paths
-        parts = [
-            (
-                refused,
-                BatchResult(dict.fromkeys(self._names, nothing), reasons, none, none, no_paths),
-            )
-        ]
+        nothing = {name: np.full((len(refused), *shape), np.nan) for name, shape in self._shapes.items()}
+        reasons, zeros = dict(enumerate(invalid.values())), np.zeros(len(refused))
+        parts = [(refused, BatchResult(nothing, reasons, zeros, zeros, [None] * len(refused) * paths))]
         if len(rows):
             given = {name: column[rows] for name, column in values.items()}
-            parts.append((rows, self._equations.solve(given, tolerance, threads, paths)))
-        batch = in_places(parts)
-        for row in np.flatnonzero(np.isnan(batch.outputs.get("optimal_cost", 0))):
-            for name, column in ((batch.paths and batch.paths[row]) or {}).items():
-                column[:] = np.nan if name.startswith("optimal_") else column
+            parts.append((rows, self._solve_valid(given, tolerance, threads, paths)))
+        return in_places(parts)
+
+    def _solve_valid(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
+        batch = self._equations.solve(values, tolerance, threads, paths)
+        if self._optimum:
+            _withdraw_beaten_optima(batch, values)
         return batch
+
+
+def _withdraw_beaten_optima(batch: BatchResult, values: Columns) -> None:
+    """Pontryagin's conditions are only necessary, and smoothed: what an equilibrium beats is no optimum."""
+    least, cost = batch.outputs["optimal_cost"], batch.outputs["all_cost"][:, 0]
+    beaten = least - cost > (2 * batch.error_estimate + 1e-9) * np.abs(cost)
+    for row in np.flatnonzero(beaten).tolist():
+        advice = ". Smoothing adds to an optimum's cost, so a smaller epsilon may help" * (
+            "epsilon" in values
+        )
+        excess = f"costs {least[row]:.6g}, which is {least[row] - cost[row]:.2g} more than an equilibrium"
+        batch.add_note(row, f"The optimum is null: the best that was found {excess}{advice}")
+    for row in np.flatnonzero(beaten | np.isnan(least)):
+        for name, column in batch.outputs.items():
+            column[row] = np.nan if name.startswith(("optimal_", PRICE_OF_ANARCHY.name)) else column[row]
+        for name, column in ((batch.paths and batch.paths[row]) or {}).items():
+            column[:] = np.nan if name.startswith("optimal_") else column
 
 
 class DynamicGameModel(GameModel):
@@ -79,9 +104,16 @@ class DynamicGameModel(GameModel):
     share is chosen to the extent logistic(gain / epsilon), so one of the parameters must be called `epsilon`.
     `groups` is the name of an Array with a row for each group, or a list of their labels.
     `expected_seconds` is a scenario's rough cost, by which cluster jobs are sized.
+
+    All the equilibria that are found are listed, and the costliest is reported. `unique` is the author's word
+    that there is only one, and spares the search.
     """
 
     _kind = GameOverTime
+
+    def __init__(self, name: str, *, unique: bool = False, **description: Any) -> None:
+        self._options = {"unique": bool(unique)}
+        super().__init__(name, **description)
 
 
 def _check(game: GameDescription, parameters: Sequence[str]) -> None:

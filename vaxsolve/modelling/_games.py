@@ -1,8 +1,9 @@
 """What the steady and the dynamic model of a game share: reading its definition, and naming its results."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from vaxsolve.modelling._traced import Form, TracedModel
 GameDefinition = Callable[[Parameters, States, Expr], Game]
 Groups = str | Sequence[str]
 PRICE_OF_ANARCHY = Output("price_of_anarchy", "Cost at equilibrium over cost at the optimum")
+EQUILIBRIA = Output("equilibria", "Number of equilibria", kind="count")
 GAIN_PER_PERSON = Output("gain_per_person", "What the optimum saves each person of the group")
 _OUTCOMES = {"equilibrium": "at equilibrium", "optimal": "at the optimum", "all": "at each equilibrium"}
 
@@ -67,6 +69,7 @@ class GameForm(Form):
 
 class GameModel(TracedModel):
     _kind: type[GameForm]
+    _options: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(
         self,
@@ -103,7 +106,7 @@ class GameModel(TracedModel):
         return with_costs_per_person(description, self._kind.over_time) if description.groups else description
 
     def _form(self, written: GameDescription, parameters: list[str]) -> GameForm:
-        return self._kind(written, parameters, self._optimum)
+        return self._kind(written, parameters, self._optimum, **self._options)
 
 
 def _checked_groups(groups: Any, parameters: Sequence[Parameter]) -> Groups:

@@ -12,11 +12,11 @@ from vaxsolve.formulas.phases import refuse_jumps
 from vaxsolve.formulas.symbols import TIME
 from vaxsolve.games.steady.balance import Balance
 from vaxsolve.language.declarations import Output
-from vaxsolve.language.description import Choice, GameDescription, Level
+from vaxsolve.language.description import GameDescription
 from vaxsolve.language.groups import GroupOutput
 from vaxsolve.language.mistakes import LocatedError, located_at
 from vaxsolve.language.symbols import fixed
-from vaxsolve.modelling._games import PRICE_OF_ANARCHY, GameForm, GameModel, output_at
+from vaxsolve.modelling._games import EQUILIBRIA, PRICE_OF_ANARCHY, GameForm, GameModel, output_at
 
 if TYPE_CHECKING:
     from vaxsolve.games.steady.search import SteadySearch
@@ -37,10 +37,10 @@ class GameAtRest(GameForm):
     def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool) -> None:
         super().__init__(game, parameters, optimum)
         _check(game)
-        self.expected_seconds = 4e-4 * len(game.start) * 5 ** (len(game.choices) + len(game.levels))
+        self.expected_seconds = 4e-4 * len(game.start) * 5 ** (len(game.controls))
         measured = [COST, *game.strategies(), *(own.output for own in game.outputs)]
         self.outputs = [*self._in_each_outcome(measured), *[PRICE_OF_ANARCHY] * optimum, *self._gains]
-        self.outputs += [Output("equilibria", "Number of equilibria", kind="count")]
+        self.outputs += [EQUILIBRIA]
         self.outputs += [
             output_at("all", o) for o in (*measured, *STABILITY) if not isinstance(o, GroupOutput)
         ]
@@ -52,7 +52,7 @@ class GameAtRest(GameForm):
     def _search(self) -> "SteadySearch":
         from vaxsolve.games.steady.search import SteadySearch
 
-        points = LATTICE[len(self.game.choices) + len(self.game.levels)]
+        points = LATTICE[len(self.game.controls)]
         return SteadySearch(self.game, self._parameters, points, optimum=self._optimum)
 
     def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
@@ -71,7 +71,7 @@ class SteadyGameModel(GameModel):
 
 
 def _check(game: GameDescription) -> None:
-    chosen: list[Choice | Level] = [*game.choices, *game.levels]
+    chosen = game.controls
     if len(chosen) > max(LATTICE):
         each = ", and each group's counts: let some choose, as with game[0]" * bool(game.groups)
         raise LocatedError(f"{chosen[-1].place}: A steady game takes up to {max(LATTICE)} choices{each}.")

@@ -38,6 +38,8 @@ model = DynamicGameModel(
     ],
     time_unit="year",
     define=define,
+    # Doncel, Gast & Gaujal prove it.
+    unique=True,
     headline=("equilibrium_cost", "price_of_anarchy", "equilibrium_stop_time"),
     parameters=[
         Parameter("contact_rate", 73, "Transmission rate", kind="rate", at_least=0, usual=(2, 5000)),

@@ -2,6 +2,7 @@
 
 import math
 
+from vaxsolve.numerics.budget import is_spent
 from vaxsolve.numerics.continuation import distance, lengthen, move_parameters
 from vaxsolve.numerics.correction import factor_jacobian
 from vaxsolve.numerics.error_norm import set_error_norm
@@ -20,7 +21,7 @@ from vaxsolve.numerics.structures import PASSIVE_SHARE, Floats, Outcome, Stage
 from vaxsolve.numerics.truncation import next_horizon, truncation_error
 from vaxsolve.numerics.workspace import Workspace
 
-# The local tolerance on the way to a problem, and on the careful later turns.
+# The local tolerance on the way to a problem, and on the way of a careful strategy.
 ROUGH = 3e-4
 CAREFUL = 0.01 * ROUGH
 # Rough meshes are good to a few times their tolerance, and no part of one is looser than that.
@@ -29,16 +30,16 @@ MESH_ERROR = 3.0
 STALLED = 0.02
 # The share of the tolerance allowed at first to errors that an interval passes on, which add up.
 FIRST_STRICTNESS = 0.07
-# In an initial value problem they add up over the whole time, and are dear to mend: this much less on each
-# turn.
+# In an initial value problem they add up over the whole time, and are dear to mend: this much less, and
+# again for each degree of care.
 INITIAL_VALUE_STRICTNESS = 0.05
 # The shares of the tolerance that the horizon's error may take in the easy problem, and in the one wanted.
 EASY_HORIZON_SHARE, HORIZON_SHARE = 0.1, 0.2
 # An unbounded problem starts with this many windows; with no backward state, any time past the window will
 # do.
 FIRST_HORIZON, JUST_PAST = 1.5, 1.001
-# Where no guess converges, the time is divided by SHORTENING, down to LEAST_HORIZON of it. A careful turn
-# starts by dividing it by CAREFUL_SHORTENING.
+# Where no guess converges, the time is divided by SHORTENING, down to LEAST_HORIZON of it. A careful
+# strategy tries its first guess on the time divided by CAREFUL_SHORTENING.
 SHORTENING, CAREFUL_SHORTENING, LEAST_HORIZON = 8.0, 1000.0, 1e-8
 # Any blow-up magnifies rounding at the very last, so only this share of a solution is searched for a lost
 # state.
@@ -73,7 +74,7 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
         initial_guess(w, 0.0, first_horizon) and solve_adaptively(w, tolerance, 2 * MOST_FACTORISATIONS)
     ):
         first_horizon /= SHORTENING
-        if first_horizon < LEAST_HORIZON * horizon or w.budget.work > w.budget.limit:
+        if first_horizon < LEAST_HORIZON * horizon or is_spent(w):
             return False
     # Lengthening is cheaper now than once the problem is sharp.
     return lengthen(w, horizon, tolerance) and _lengthen_roughly(
@@ -95,13 +96,19 @@ def _lost_a_state(w: Workspace) -> bool:
 
 
 @kernel
-def solve_cold(w: Workspace, parameters: Floats, easy: Floats) -> bool:
-    """A rough solution from nothing. With more care it starts on a short horizon, and keeps a finer mesh."""
-    way, careful = w.continuation, w.continuation.care > 0
-    tolerance = max(w.tolerance, CAREFUL if careful else ROUGH)
-    way.skips_tangent = w.selection.resolves_growth = False
+def loosen(w: Workspace) -> float:
+    """Ask only for what is needed on the way to a problem. Returns the tolerance for that."""
+    tolerance = max(w.tolerance, CAREFUL if w.continuation.care else ROUGH)
+    w.continuation.skips_tangent = w.selection.resolves_growth = False
     w.norm.passive_share, w.norm.loosest = PASSIVE_SHARE, MESH_ERROR * tolerance
     w.norm.strictness, w.norm.decay_rate = FIRST_STRICTNESS, 0.0
+    return tolerance
+
+
+@kernel
+def solve_cold(w: Workspace, parameters: Floats, easy: Floats) -> bool:
+    """A rough solution from nothing. With more care it starts on a short horizon, and keeps a finer mesh."""
+    way, careful, tolerance = w.continuation, w.continuation.care > 0, loosen(w)
     copy(parameters, way.current, w.system.parameter_count)
     if w.system.forward == w.system.size:
         w.norm.strictness *= INITIAL_VALUE_STRICTNESS ** (way.care + 1)

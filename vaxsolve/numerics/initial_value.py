@@ -23,6 +23,8 @@ def solve_by_segments(w: Workspace, horizon: float) -> bool:
     resize(whole, w.capacity)
     count, start, length = 0, 0.0, horizon
     while start < horizon and length > SHORTEST * horizon and w.budget.work < work_limit:
+        if w.budget.interrupted[0]:
+            break
         end = start + length if start + STRETCH * length < horizon else horizon
         w.failure.obstacle, w.budget.limit = (
             Outcome.UNDEFINED_RATES.value,

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import njit, types
 from numba.core import imputils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
@@ -65,6 +65,23 @@ def kernel(function: _Function) -> _Function:
 def generic(function: _Function) -> _Function:
     """A kernel that takes its types from each caller."""
     return njit(**_OPTIONS)(function)
+
+
+def with_entries(kernels: list[Any]) -> str:
+    """LLVM's text for kernels that return nothing, with a C function of the same name for each."""
+    linked, entries = binding.parse_assembly(""), []
+    for function in kernels:
+        (compiled,) = function.overloads.values()
+        linked.link_in(binding.parse_assembly(compiled.library.get_llvm_str()))
+        kinds = ("i64" if kind == types.int64 else "ptr" for kind in compiled.signature.args)
+        arguments = ", ".join(f"{kind} %argument{k}" for k, kind in enumerate(kinds))
+        entries.append(f"""define void @{function.__name__}({arguments}) {{
+            %result = alloca ptr
+            %exception = alloca ptr
+            call i32 @{compiled.fndesc.mangled_name}(ptr %result, ptr %exception, {arguments})
+            ret void
+        }}""")
+    return "\n".join([str(linked), *entries])
 
 
 register_model(_StructType)(models.OpaqueModel)

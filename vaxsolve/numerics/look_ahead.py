@@ -38,7 +38,7 @@ def _integrate_pull(w: Workspace, slot: int, pull: float, decay: float, h: float
 
 @kernel
 def _add_late_effects(w: Workspace, y: Floats, time: float, h: float, integrals: bool) -> float:
-    """Add the step h that led here to `w.truncation.late_effect`, and return its greatest for an end value."""
+    """Add the step h that led here to `late_effect`, and return the greatest effect on an end value."""
     system, size, greatest = w.system, w.system.size, 0.0
     linearise_at(w, y, time, time)
     for i in range(system.forward, size):

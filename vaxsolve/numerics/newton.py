@@ -10,6 +10,7 @@ linearised equations, which is the one at right angles to the tangent (Allgower 
 
 import math
 
+from vaxsolve.numerics.budget import is_spent
 from vaxsolve.numerics.correction import (
     advance,
     factor_jacobian,
@@ -70,7 +71,7 @@ def damped_newton(w: Workspace, mesh: Mesh, target: float, most_factorisations: 
     """Iterate until a step is below `target`, factoring at most `most_factorisations` times."""
     damping = 1.0
     for _ in range(most_factorisations):
-        if w.budget.work > w.budget.limit:
+        if is_spent(w):
             return False
         factor_jacobian(w, mesh)
         size, peak = newton_correction(w, mesh, mesh.values, w.newton.step)

@@ -7,6 +7,7 @@ and steps to y + h (3 k₁ + k₂) / 2. Its steps go from point to point of each
 
 import math
 
+from vaxsolve.numerics.budget import is_spent
 from vaxsolve.numerics.jit import evaluate, kernel
 from vaxsolve.numerics.lanes import spread, store
 from vaxsolve.numerics.mesh import copy, copy_mesh, copy_strips, note_new_nodes, resize
@@ -126,7 +127,7 @@ def extend_by_integration(w: Workspace, horizon: float) -> bool:
             phase += 1
         end = start + h if start + STRETCH * h < mesh.breakpoints[phase] else mesh.breakpoints[phase]
         w.budget.work += 1
-        if k + 1 >= w.capacity or not end > start or w.budget.work > w.budget.limit:
+        if k + 1 >= w.capacity or not end > start or is_spent(w):
             return False
         copy(node, y, size)
         time, error = start, 0.0

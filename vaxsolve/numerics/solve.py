@@ -2,8 +2,8 @@
 
 import math
 
-from vaxsolve.numerics.cold_start import HORIZON_SHARE, solve_cold
-from vaxsolve.numerics.continuation import distance, lengthen, move_parameters
+from vaxsolve.numerics.cold_start import HORIZON_SHARE, loosen, solve_cold
+from vaxsolve.numerics.continuation import distance, lengthen, move_parameters, trace
 from vaxsolve.numerics.error_estimate import mesh_error
 from vaxsolve.numerics.failure import note_lost
 from vaxsolve.numerics.free_end import is_self_sustaining, violates_transversality
@@ -129,7 +129,7 @@ def _finish(w: Workspace, found: Floats) -> bool:
 def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
     if (
         not w.continuation.warm
-        or w.continuation.start == Start.COLD.value
+        or w.continuation.start in (Start.COLD.value, Start.TRACED.value)
         or w.system.forward == w.system.size
         or distance(w, w.continuation.last_solved, parameters) > NEARBY
     ):
@@ -144,6 +144,12 @@ def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
 
 
 @kernel
+def _trace_to_another(w: Workspace, parameters: Floats, easy: Floats) -> bool:
+    tolerance = loosen(w)
+    return solve_adaptively(w, tolerance, 2 * MOST_FACTORISATIONS) and trace(w, parameters, easy, tolerance)
+
+
+@kernel
 def _solve_from_nothing(w: Workspace, parameters: Floats, easy: Floats, found: Floats) -> bool:
     """Its allowance is its own, so that a neighbour cannot make a scenario fail."""
     w.budget.work, w.budget.limit, w.free_end.pinned = 0, w.budget.allowance, w.free_end.starts_pinned
@@ -151,7 +157,8 @@ def _solve_from_nothing(w: Workspace, parameters: Floats, easy: Floats, found: F
     if not prepare(w, parameters):
         w.failure.obstacle = Outcome.UNDEFINED_SETTING.value
         return False
-    if not solve_cold(w, parameters, easy):
+    is_traced = w.continuation.start == Start.TRACED.value
+    if not (_trace_to_another(w, parameters, easy) if is_traced else solve_cold(w, parameters, easy)):
         return False
     if ends_freely(w) and is_self_sustaining(w, w.mesh):
         w.failure.obstacle = Outcome.NO_CONVERGENCE.value
@@ -173,13 +180,16 @@ def _solve_from_nothing(w: Workspace, parameters: Floats, easy: Floats, found: F
 
 @kernel
 def solve_scenarios(w: Workspace, parameters: Floats, easy: Floats, count: int, rows: Floats) -> None:
-    """`easy` has an easy problem for each. It returns after a scenario that fails, while `w` still tells of it."""
+    """`easy` has an easy problem for each, and `rows` come with the WORK that each is allowed.
+
+    It returns after a scenario that fails, while `w` still tells of it.
+    """
     width, budget, way = FUNCTIONALS + FIELDS * w.system.functional_count, w.budget, w.continuation
     for scenario in range(count):
         row, at = shifted(rows, scenario * width), scenario * w.system.parameter_count
         own, found = shifted(parameters, at), shifted(row, FUNCTIONALS)
         budget.work = budget.steps = budget.folds = budget.factorisations = 0
-        w.estimate.error = math.nan
+        budget.allowance, w.estimate.error = int(row[WORK]), math.nan
         way.warm = _solve_warm(w, own, found)
         row[WAS_WARM], row[WORK] = way.warm, budget.work
         if not way.warm:

@@ -130,11 +130,12 @@ def step_along_arc(w: Workspace, step: float, tolerance: float) -> tuple[bool, f
     if abs(cosine) < SHARP_BEND:
         step *= 0.5
     step = min(step, LONGEST_ON_ARC * way.unit * speed / way.first_speed)
-    way.share = min(1.0, share + way.heading * step * way.first_speed / speed)
+    least = 0.0 if way.is_tracing else -math.inf
+    way.share = max(least, min(1.0, share + way.heading * step * way.first_speed / speed))
     if not move_to_share(w, way.share):
         return False, step
     follow_tangent(w, w.mesh, (way.share - share) / way.unit, True)
-    way.is_free = way.share < 1.0
-    solved = solve_adaptively(w, tolerance, MOST_FACTORISATIONS) and way.share <= 1.0
+    way.is_free = least < way.share < 1.0
+    solved = solve_adaptively(w, tolerance, MOST_FACTORISATIONS) and least <= way.share <= 1.0
     way.is_free = False
     return solved, step

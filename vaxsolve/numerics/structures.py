@@ -42,6 +42,8 @@ class Outcome(IntEnum):
     INACCURATE = 6
     HORIZON_MATTERS = 7
     LOST_STATE = 8
+    # A curve was traced to its end, and met no other solution.
+    NO_OTHER = 9
 
 
 class Stage(IntEnum):
@@ -61,6 +63,8 @@ class Start(IntEnum):
     # Only by steps in which Newton's method contracts from the first, so that it cannot change branch.
     CAUTIOUS = 1
     WARM = 2
+    # From a solution of the scenario itself, along the curve towards the easy problem, to another.
+    TRACED = 3
 
 
 class Functional(IntEnum):

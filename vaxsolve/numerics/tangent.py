@@ -23,10 +23,10 @@ NUDGE = 1e-4
 
 @kernel
 def tangent(w: Workspace, mesh: Mesh) -> float:
-    """Into `w.newton.tangent`: the change for 1 / NUDGE times the move to `nudged`. Returns its largest entry.
+    """Into `w.newton.tangent`: the change for the move to `nudged`, over NUDGE. Returns its largest entry.
 
-    J must be factored at the current place, with its correction in `w.newton.step`. The setting is left at the
-    nudged place, and the result is NaN if that has none.
+    J must be factored at the current place, with its correction in `w.newton.step`. The setting is left at
+    the nudged place, and the result is NaN if that has none.
     """
     if not move_to(w, w.continuation.nudged):
         return math.nan
@@ -50,7 +50,7 @@ def unit_tangent(w: Workspace, mesh: Mesh) -> bool:
 
 @kernel
 def inner_product(w: Workspace, mesh: Mesh, first: Floats, second: Floats) -> float:
-    """The mean over the nodes, of the active states. Nodes crowd where things happen, and so does the weight."""
+    """A mean over the nodes, of the active states. Nodes crowd where things happen, so that counts most."""
     product = 0.0
     for i in range(w.system.active):
         for k in range(mesh.count):
@@ -61,7 +61,7 @@ def inner_product(w: Workspace, mesh: Mesh, first: Floats, second: Floats) -> fl
 
 @kernel
 def across_curve(w: Workspace, mesh: Mesh, step: Floats) -> tuple[float, float, float]:
-    """Make a correction orthogonal to the tangent, by moving the share too. Returns its sizes, and that move."""
+    """Make a correction orthogonal to the tangent, by moving the share. Returns its sizes, and that move."""
     along = w.newton.tangent
     units = -inner_product(w, mesh, step, along) / (inner_product(w, mesh, along, along) + 1.0)
     for at in range(0, w.system.size * STRIPS * mesh.stride, LANES):

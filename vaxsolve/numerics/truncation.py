@@ -1,6 +1,6 @@
 """The error of cutting an unbounded problem off at a finite horizon (Lentini & Keller 1980).
 
-It is Σ end error_i × |∂y / ∂end value_i| within the window. The factors of Newton's matrix give each derivative.
+It is Σ end error_i × |∂y / ∂end value_i| within the window. Newton's factors give each derivative.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The memory of one thread, in a structure for each job. vaxsolve.compile.memory allocates it.
 
-An array's type gives its room. Floats hold a number for each state unless they say otherwise, and have room for
-a matrix of the states in each lane.
+An array's type gives its room. Floats hold a number for each state unless they say otherwise, and have
+room for a matrix of the states in each lane.
 """
 
 import ctypes
@@ -14,6 +14,8 @@ class Budget(ctypes.Structure):
     """Work is counted in intervals factored. The counts are those of the present scenario."""
 
     allowance: int  # For a solve from nothing.
+    advance: float  # The share of that which a homotopy may spend before it has got anywhere.
+    interrupted: Integers  # Another thread sets it to stop the solver.
     limit: int  # For what is being tried now.
     work: int
     cold_work: int  # What the last solve from nothing took.
@@ -115,6 +117,7 @@ class Continuation(ctypes.Structure):
     nudged: Floats
     share: float  # How far `current` is from the origin to the goal.
     unit: float  # The share in which the place changes by a `distance` of 1.
+    is_tracing: int  # Whether the way ends where it comes back to its origin.
     is_free: int  # Whether Newton's method moves the share too.
     # On an arc: +1 while the share rises or −1, the last step's change of it, and the first tangent's length.
     heading: float
@@ -136,7 +139,7 @@ class Truncation(ctypes.Structure):
     unit_error: Floats  # [size, lane]: in one end condition.
     ahead: Floats  # The state past the horizon, and the same one step ago.
     last_ahead: Floats
-    # For each state and then each functional: how much that time may change it, and the terms that add up to it.
+    # For each state and then each functional: how much that time may change it, and the terms of that.
     late_effect: Floats
     pulled: Floats
     first_pull: Floats
@@ -184,12 +187,44 @@ class Samples(ctypes.Structure):
 
 @struct
 class Failure(ctypes.Structure):
-    """What to report if the solver gives up now. `w.mesh` is then its last solution, at `continuation.current`."""
+    """What to report if the solver gives up now. `w.mesh` is its last solution, at `continuation.current`."""
 
     obstacle: int  # An Outcome.
     progress: float  # A Stage, plus the share of it that was done.
     state: int  # Where the last step that failed was hardest.
     time: float
+
+
+@struct
+class Policies(ctypes.Structure):
+    """For numerics.policy_cost, which has no other memory. Each lane holds a policy of its own."""
+
+    size: int
+    controls: int
+    # Addresses of kernels, of (time, middle, x, u, λ). They give (x′, the running cost), (−∂H/∂x, −∂H/∂u) and
+    # the final cost's (gradient, value).
+    forward: int
+    backward: int
+    final: int
+    constants: Floats
+    start: Floats
+    floor: Floats  # The least size that a state's error is relative to.
+    tolerance: float  # For a step.
+    # Time is cut at the ends of the policy's periods, and wherever the equations jump.
+    pieces: int
+    cuts: Floats
+    period: Integers  # That of each piece.
+    policy: Floats  # [period, control, lane]
+    gradient: Floats  # The same.
+    cost: Floats  # [lane]
+    steps: int
+    most_steps: int
+    times: Floats  # [step]
+    path: Floats  # [step, size + 1, lane]: the states, and the cost so far.
+    points: Floats  # [2 + 2 size + controls, lane]
+    slopes: Floats  # [3, size + controls, lane]
+    costates: Floats  # [size + 1, lane]
+    interrupted: Integers
 
 
 @struct

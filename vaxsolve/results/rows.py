@@ -43,7 +43,7 @@ def result_tables(solver: ModelSolver, solved: Solved) -> tuple[pa.Table, pa.Tab
     # A failed calibration has no value for its parameter, so only its target tells it from others.
     keys[failed] = scenario_keys(model, take(solved.values, failed))
     message = np.zeros(count, dtype=np.intp)
-    message[failed] = np.arange(1, len(failed) + 1)
+    message[list(batch.messages)] = np.arange(1, len(batch.messages) + 1)
     # A threshold with no crossing has not failed, but there was no scenario to solve.
     has_outputs = good & ~np.isnan(batch.error_estimate)
 
@@ -54,7 +54,7 @@ def result_tables(solver: ModelSolver, solved: Solved) -> tuple[pa.Table, pa.Tab
     columns |= {name: _extra(column) for name, column in solved.extra.items()}
     columns |= {
         "status": from_texts(["failed", "solved"]).take(from_numpy(good.astype(np.int8))),
-        "message": from_texts(["", *batch.failures.values()]).take(from_numpy(message)),
+        "message": from_texts(["", *batch.messages.values()]).take(from_numpy(message)),
         "error_estimate": _numbers(batch.error_estimate, good),
         "solve_seconds": from_numpy(batch.seconds.astype(float)),
         "solved_at": from_numpy(np.full(count, time.time_ns() // 1000)).view(pa.timestamp("us", tz="UTC")),

@@ -77,4 +77,5 @@ class ModelSolver:
             placed(part.error_estimate),
             placed(part.seconds, 0.0),
             [paths.get(row) for row in range(count)] if self.paths else None,
+            {int(rows[row]): note for row, note in part.notes.items()},
         )

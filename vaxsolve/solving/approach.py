@@ -1,7 +1,6 @@
 """What each route needs of a task: its equations, rewritten and compiled, and its easy problem."""
 
 import math
-import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ from vaxsolve.formulas.functions import log, maximum, minimum, where
 from vaxsolve.formulas.symbols import PARAMETER, names_in
 from vaxsolve.solving.compiled import Compiled
 from vaxsolve.solving.strategies import DEPTH, NO_IMPORTATION, Rewriting, Route, routes_of, softened
+from vaxsolve.threads import building
 
 # The time at which a trial of some advice is cut short.
 TRIAL_HORIZON = "trial horizon"
@@ -32,14 +32,13 @@ class Approach:
     ) -> None:
         self.task, self.recorded, self._cut_short = task, recorded, cut_short
         self._own = {**task.homotopy, DEPTH: NO_IMPORTATION, TRIAL_HORIZON: math.inf}
-        self.names, self.routes = [*parameters, *self._own], routes_of(task)
+        self.parameters, self.names, self.routes = parameters, [*parameters, *self._own], routes_of(task)
         self._places = {name: k for k, name in enumerate(self.names)}
         self._moved = [(easy, self._places[name]) for easy, values in task.easy.items() for name in values]
         formulas = [value for values in task.easy.values() for value in values.values()]
         self._easy = formulas and ArrayFunction([PARAMETER + name for name in self.names], formulas)
         self._wanted = names_in(formulas, PARAMETER)
         self._compiled: dict[Rewriting, Compiled | None] = {}
-        self._compiling = threading.Lock()
 
     def scenarios(self, parameters: Floats, horizon: float = math.inf) -> Floats:
         """From [parameter, scenario]."""
@@ -48,26 +47,29 @@ class Approach:
         rows[:, self._places[TRIAL_HORIZON]] = horizon
         return rows
 
-    def easy(self, scenarios: Floats, route: Route, start: Mapping[str, float]) -> Floats:
-        easy = scenarios.copy()
-        for (name, place), values in zip(
-            self._moved, self._easy(scenarios.T) if self._easy else (), strict=True
-        ):
+    def changed(self, scenarios: Floats, changes: Mapping[str, float]) -> Floats:
+        scenarios = scenarios.copy()
+        for name, value in changes.items():
+            scenarios[:, self._places[name]] = value
+        return scenarios
+
+    def easy(self, scenarios: Floats, route: Route, changes: Mapping[str, float]) -> Floats:
+        easy, moved = scenarios.copy(), self._easy(scenarios.T) if self._easy else ()
+        for (name, place), values in zip(self._moved, moved, strict=True):
             if name == route.easy:
                 easy[:, place] = values
-        for name, value in {**route.strategy.changes, **start}.items():
-            easy[:, self._places[name]] = value
+        easy = self.changed(easy, {**route.strategy.changes, **changes})
         return easy if route.strategy.softness == 1 else softened(scenarios, easy, route.strategy.softness)
 
     def compiled(self, rewriting: Rewriting) -> Compiled | None:
-        """None if the rewriting does not apply. Most scenarios need only the first, so each waits its turn."""
-        with self._compiling:
-            if rewriting not in self._compiled:
+        """None if the rewriting does not apply. Each is compiled only once a scenario needs it."""
+        if rewriting not in self._compiled:
+            with building():
                 equations = self._rewritten(rewriting)
-                self._compiled[rewriting] = (
-                    Compiled(equations, self.names, self._wanted) if equations else None
+                self._compiled.setdefault(
+                    rewriting, equations and Compiled(equations, self.names, self._wanted)
                 )
-            return self._compiled[rewriting]
+        return self._compiled[rewriting]
 
     def _rewritten(self, rewriting: Rewriting) -> Equations | None:
         task, equations, log_import = self.task, self.task.equations.with_breaks(), None

@@ -1,76 +1,106 @@
-"""Solves many scenarios of one task: each distinct one once, on threads, and from its neighbour if that is safe."""
+"""Solves many scenarios of one task: each distinct one once, and from its neighbour if that is safe."""
 
 import time
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from vaxsolve.arrays import Floats, Indices
+from vaxsolve.arrays import Flags, Floats, Indices
 from vaxsolve.compile.memory import Memory
 from vaxsolve.numerics.structures import FIELDS, FUNCTIONALS, OUTCOME, WAS_WARM, WORK, Outcome, Start
 from vaxsolve.solving.approach import Approach
 from vaxsolve.solving.compiled import Compiled, Setback
 from vaxsolve.solving.ordering import even_runs, straight_lines, tour
 from vaxsolve.solving.recording import Curve
-from vaxsolve.solving.strategies import Route
+from vaxsolve.solving.strategies import Route, Strategy
+from vaxsolve.threads import in_threads
 
 # Two solutions are the same if all that is read off them agrees within this many tolerances.
 _SAME_SOLUTION = 10
 # Cold starts are handed to the engine in runs of up to this many, which spares Python's time.
 _COLD_AT_ONCE = 32
-# Memory that has served for this much work may have grown large, and is given back.
-_HEAVY_WORK = 1e5
 # A route may do half of the work that is left for a scenario, within these shares of the whole.
 _LEAST_SHARE, _MOST_SHARE = 1 / 30, 1 / 3
 
 
-def agree(first: Floats, second: Floats, tolerance: float) -> bool:
-    """Whether two sets of readings come from the same solutions."""
-    (one, _, _), (other, _, scale) = (readings.reshape(-1, FIELDS).T for readings in (first, second))
+def agree(first: Floats, second: Floats, tolerance: float) -> Flags:
+    """For each of the engine's rows, whether both have the same solution."""
+    (one, _, _), (other, _, scale) = (
+        np.moveaxis(rows[..., FUNCTIONALS:].reshape(*rows.shape[:-1], -1, FIELDS), -1, 0)
+        for rows in (first, second)
+    )
     near = np.abs(one - other) <= _SAME_SOLUTION * tolerance * np.fmax(np.abs(other), scale)
-    return bool((near | np.isinf(scale) | (np.isnan(one) & np.isnan(other))).all())
+    same = (near | np.isinf(scale) | (np.isnan(one) & np.isnan(other))).all(axis=-1)
+    return same & (first[..., OUTCOME] == 0) & (second[..., OUTCOME] == 0)
 
 
 class Terms(NamedTuple):
-    """`effort` is a share of the usual work. `start` changes every easy problem."""
-
     tolerance: float
     threads: int = 1
-    effort: float = 1.0
-    start: Mapping[str, float] = {}
+    # Those to try, if not all, and changes to the easy problem of each.
+    routes: Sequence[Route] = ()
+    changes: Mapping[str, float] = {}
+    # Along a chain of warm starts, every so many scenarios are checked by a start from nothing.
+    checked_every: int = 10**9
+    keeps_meshes: bool = False
+
+
+class Kept(NamedTuple):
+    """A solution as the engine had it, to go on from."""
+
+    compiled: Compiled
+    strategy: Strategy
+    mesh: list[bytes]
 
 
 class Batch:
-    """The results are for the distinct scenarios, and `place` says which of them each given one is."""
+    """The results are for the distinct `scenarios`, and `place` says which of them each given one is.
 
-    def __init__(self, approach: Approach, scenarios: Floats, terms: Terms, start: Start) -> None:
-        self._approach, self._terms, self._route = approach, terms, approach.routes[0]
-        self._compiled: Compiled = approach.compiled(self._route.strategy.rewriting)  # type: ignore[assignment]
+    `effort` is the share of the usual work that all are allowed, or each.
+    """
+
+    def __init__(
+        self, approach: Approach, scenarios: Floats, terms: Terms, start: Start, effort: Floats | float = 1.0
+    ) -> None:
+        self._approach, self.terms, self._routes = approach, terms, terms.routes or approach.routes
+        self._compiled: Compiled = approach.compiled("")  # type: ignore[assignment]
         self.place = tour(scenarios[:, self._compiled.used])
         count = int(self.place.max()) + 1
-        self._scenarios = np.empty((count, scenarios.shape[1]))
-        self._scenarios[self.place] = scenarios
-        self._parameters, self._easy = self._for_engine(self._compiled, self._scenarios, self._route)
-        # The engine's row for each, from the last attempt, and the route of that.
-        self.rows = np.full((count, FUNCTIONALS + FIELDS * len(self._compiled.problem.readings)), np.nan)
-        self.routes = np.full(count, self._route.name, dtype=object)
-        self.seconds = np.zeros(count)
-        # Those that were solved from nothing at either end of a chain of warm starts.
-        self.anchors = np.zeros(count, dtype=bool)
+        self.scenarios, self._allowances = np.empty((count, scenarios.shape[1])), np.empty(count)
+        self.scenarios[self.place], self._allowances[self.place] = (
+            scenarios,
+            effort * self._compiled.allowance,
+        )
+        self._true, self._easy = self._for_engine(self._compiled, self.scenarios, self._routes[0])
+        # The engine's row for each, from the last attempt but with the work of all.
+        self.rows, self.seconds = self._compiled.new_rows(count), np.zeros(count)
         self.curves: dict[int, Curve] = {}
+        self.kept: dict[int, Kept] = {}
         self.setbacks: dict[int, Setback] = {}
-        # Attempts that failed before the last: the scenario, the route and the engine's row.
-        self.earlier: list[tuple[int, str, Floats]] = []
+        # For a scenario whose first route failed: each route's name, and the engine's row.
+        self._tried: dict[int, list[tuple[str, Floats]]] = {}
         if start == Start.WARM:
             self._run_all(even_runs(count), start)
         else:
-            self._run_all(straight_lines(self._parameters) if start == Start.CAUTIOUS else [], start)
+            self._run_all(straight_lines(self._true) if start == Start.CAUTIOUS else [], start)
             self._confirm()
 
+    @property
+    def warm(self) -> Flags:
+        return self.rows[:, WAS_WARM] == 1
+
+    @property
+    def efforts(self) -> Floats:
+        """The share of the usual work that each took."""
+        return self.rows[:, WORK] / self._compiled.allowance
+
+    def attempts(self, k: int) -> Iterator[tuple[str, Floats]]:
+        yield from self._tried.get(k) or [(self._routes[0].name, self.rows[k])]
+
     def solve_afresh(self, places: Indices) -> None:
-        most = int(np.clip(len(places) // (8 * self._terms.threads), 1, _COLD_AT_ONCE))
+        most = min(max(len(places) // (8 * self.terms.threads), 1), _COLD_AT_ONCE)
         stretches = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
         parts = (stretch[k : k + most] for stretch in stretches for k in range(0, len(stretch), most))
         self._run_all([slice(int(part[0]), int(part[-1]) + 1) for part in parts], Start.COLD)
@@ -81,63 +111,60 @@ class Batch:
         A chain that does not end where a cold start does has met a second solution. Then no warm start of
         the batch is kept, so that each scenario gives what it would alone.
         """
-        warm = self.rows[:, WAS_WARM] == 1
-        ends = np.flatnonzero(warm & ~np.r_[warm[1:], False])
-        self.anchors = warm != np.r_[warm[1:], False]
-        by_chain = self.rows[ends, FUNCTIONALS:].copy()
-        self.solve_afresh(np.union1d(ends, np.flatnonzero(np.isnan(self.rows[:, OUTCOME]))))
-        afresh = self.rows[ends]
-        if afresh[:, OUTCOME].any() or not agree(by_chain, afresh[:, FUNCTIONALS:], self._terms.tolerance):
-            self.solve_afresh(np.flatnonzero(self.rows[:, WAS_WARM] == 1))
+        warm, places = self.warm, np.arange(len(self.rows))
+        if not warm.any():
+            self.solve_afresh(places[np.isnan(self.rows[:, OUTCOME])])
+            return
+        since_cold = places - np.maximum.accumulate(np.where(warm, 0, places))
+        checked = places[warm & (~np.r_[warm[1:], False] | (since_cold % self.terms.checked_every == 0))]
+        by_chain = self.rows[checked]
+        self.solve_afresh(np.union1d(checked, places[np.isnan(self.rows[:, OUTCOME])]))
+        if not agree(by_chain, self.rows[checked], self.terms.tolerance).all():
+            self.solve_afresh(places[self.warm])
 
     def _run_all(self, runs: Sequence[slice], start: Start) -> None:
-        if self._terms.threads > 1 and len(runs) > 1:
-            with ThreadPoolExecutor(self._terms.threads) as pool:
-                list(pool.map(self._run, runs, [start] * len(runs)))
-        else:
-            for part in runs:
-                self._run(part, start)
+        in_threads(partial(self._run, start), runs, self.terms.threads)
 
-    def _run(self, part: slice, start: Start) -> None:
+    def _run(self, start: Start, part: slice) -> None:
         """One after another in one memory, so that each can start from the last."""
-        started, compiled, k = time.perf_counter(), self._compiled, part.start
-        memory, self.routes[part] = compiled.take_memory(start, self._terms.tolerance), self._route.name
+        started, compiled, k, strategy = (
+            time.perf_counter(),
+            self._compiled,
+            part.start,
+            self._routes[0].strategy,
+        )
+        memory, singly = compiled.take_memory(start, self.terms.tolerance), self._approach.recorded
+        self.rows[part, WORK] = _MOST_SHARE * self._allowances[part]
         while k < part.stop:
-            rest = self.rows[k : k + 1 if self._approach.recorded else part.stop]
-            given = self._parameters[k:], self._easy[k:], rest
-            k += compiled.attempt(memory, self._route.strategy, _MOST_SHARE * self._terms.effort, *given)
+            rest = self.rows[k : k + 1 if singly or self.terms.keeps_meshes else part.stop]
+            k += compiled.attempt(memory, strategy, self._true[k:], self._easy[k:], rest)
             if self.rows[k - 1, OUTCOME]:
                 self._try_other_routes(k - 1, memory)
-            elif self._approach.recorded:
-                self.curves[k - 1] = compiled.curve(memory, self._scenarios[k - 1])
+            else:
+                self._keep(k - 1, compiled, strategy, memory)
         work = self.rows[part, WORK] + 1
         self.seconds[part] += (time.perf_counter() - started) * work / work.sum()
-        if work.max() < _HEAVY_WORK:
-            compiled.idle.append(memory)
+        compiled.give_back(memory, work.max())
 
     def _try_other_routes(self, k: int, shared: Memory) -> None:
         """A solution that is left in the `shared` memory can be the start of the next scenario."""
-        row, scenario = self.rows[k : k + 1], self._scenarios[k : k + 1]
+        row, scenario, allowed = self.rows[k : k + 1], self.scenarios[k : k + 1], self._allowances[k]
         setback, spent, memories = self._compiled.setback(shared), row[0, WORK], {self._compiled: shared}
-        for route in self._approach.routes[1:] if setback.outcome != Outcome.UNDEFINED_SETTING else ():
+        self._tried[k] = [(self._routes[0].name, row[0].copy())]
+        for route in self._routes[1:] if setback.outcome != Outcome.UNDEFINED_SETTING else ():
             if route.strategy.pins_end and not shared.discount_rate > 0:
                 continue
             if not (compiled := self._approach.compiled(route.strategy.rewriting)):
                 continue
             if compiled not in memories:
-                memories[compiled] = compiled.take_memory(Start.COLD, self._terms.tolerance)
-            memory, effort = memories[compiled], self._terms.effort
-            effort = np.clip(
-                (effort - spent / shared.allowance) / 2, _LEAST_SHARE * effort, _MOST_SHARE * effort
-            )
-            self.earlier.append((k, self.routes[k], row[0].copy()))
-            compiled.attempt(
-                memory, route.strategy, effort, *self._for_engine(compiled, scenario, route), row
-            )
-            self.routes[k], spent = route.name, spent + row[0, WORK]
+                memories[compiled] = compiled.take_memory(Start.COLD, self.terms.tolerance)
+            memory = memories[compiled]
+            row[0, WORK] = np.clip((allowed - spent) / 2, _LEAST_SHARE * allowed, _MOST_SHARE * allowed)
+            compiled.attempt(memory, route.strategy, *self._for_engine(compiled, scenario, route), row)
+            self._tried[k].append((route.name, row[0].copy()))
+            spent += row[0, WORK]
             if not row[0, OUTCOME]:
-                if self._approach.recorded:
-                    self.curves[k] = compiled.curve(memory, scenario[0])
+                self._keep(k, compiled, route.strategy, memory)
                 break
             if compiled is self._compiled and memory.failure.progress > setback.progress:
                 setback = compiled.setback(memory)
@@ -145,6 +172,12 @@ class Batch:
             self.setbacks[k] = setback
         row[0, WORK] = spent
 
+    def _keep(self, k: int, compiled: Compiled, strategy: Strategy, memory: Memory) -> None:
+        if self._approach.recorded:
+            self.curves[k] = compiled.curve(memory, self.scenarios[k])
+        if self.terms.keeps_meshes:
+            self.kept[k] = Kept(compiled, strategy, memory.mesh_as_bytes())
+
     def _for_engine(self, compiled: Compiled, scenarios: Floats, route: Route) -> tuple[Floats, Floats]:
-        easy = self._approach.easy(scenarios, route, self._terms.start)
+        easy = self._approach.easy(scenarios, route, self.terms.changes)
         return scenarios.take(compiled.used, axis=1), easy.take(compiled.used, axis=1)

@@ -1,6 +1,8 @@
 """One rewriting of a task's equations as machine code, and the calls of the engine on it."""
 
 import ctypes
+import os
+from collections import deque
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,14 +11,24 @@ import numpy as np
 
 from vaxsolve.arrays import Floats
 from vaxsolve.compile.array_function import ArrayFunction
-from vaxsolve.compile.engine import load_engine
+from vaxsolve.compile.engine import Engine
 from vaxsolve.compile.memory import Memory, copied
 from vaxsolve.compile.problem import Problem
 from vaxsolve.equations.form import Equations
 from vaxsolve.formulas.symbols import MIDDLE, PARAMETER, STATE, TIME
-from vaxsolve.numerics.structures import NODE, Outcome, Start
+from vaxsolve.numerics.structures import FIELDS, FUNCTIONALS, NODE, Outcome, Start
 from vaxsolve.solving.recording import Curve
 from vaxsolve.solving.strategies import Strategy
+from vaxsolve.threads import briefly, interruption, stop_if_interrupted
+
+# Intervals factored for one scenario, in a model of up to _SMALL_MODEL states: a few seconds.
+WORK_LIMIT, _SMALL_MODEL = 3_000_000, 10
+# The share of its allowance that a homotopy may spend before it has got anywhere.
+_ADVANCE = 0.15
+# Memory that has served for this much work may have grown large, and is not kept.
+_HEAVY_WORK = 1e5
+# Memory is dear to set up, so the last used is kept, each with what it serves. No model holds on to it.
+_idle: deque[tuple[object, Memory]] = deque(maxlen=12 + 2 * (os.cpu_count() or 1))
 
 
 @dataclass(frozen=True)
@@ -39,36 +51,40 @@ class Compiled:
     """`names` are those of the numbers in a scenario, of which the engine is given the `used` ones."""
 
     def __init__(self, equations: Equations, names: Sequence[str], wanted: Collection[str]) -> None:
-        self.problem, self._names = Problem(equations, names, wanted), names
+        self.problem, self._names = (problem := Problem(equations, names, wanted)), names
         places = {name: k for k, name in enumerate(names)}
-        self.used = np.array([places[name] for name in self.problem.parameters], dtype=np.intp)
-        self._engine, self._kernels = load_engine(), self.problem.compiled()
-        self.idle: list[Memory] = []
+        self.used = np.array([places[name] for name in problem.parameters], dtype=np.intp)
+        self.allowance = WORK_LIMIT * min(1.0, _SMALL_MODEL / len(problem.states))
+        self._engine, self._kernels = Engine(), problem.compiled()
+        self._layout = self._kernels, problem.forward, problem.after, [r.kind for r in problem.readings]
+
+    def new_rows(self, count: int) -> Floats:
+        return np.full((count, FUNCTIONALS + FIELDS * len(self.problem.readings)), np.nan)
 
     def take_memory(self, start: Start, tolerance: float) -> Memory:
-        """Put it back in `idle` to have it used again."""
-        try:
-            memory = self.idle.pop()
-        except IndexError:
-            memory = Memory(self.problem, self._kernels)
+        with briefly:
+            if kept := next((entry for entry in _idle if entry[0] == self._layout), None):
+                _idle.remove(kept)
+        memory = kept[1] if kept else Memory(self.problem, self._kernels)
         memory.continuation.warm, memory.continuation.start = False, start
-        memory.workspace.tolerance = tolerance
+        memory.workspace.tolerance, memory.budget.advance = tolerance, _ADVANCE
         return memory
 
-    def attempt(
-        self,
-        memory: Memory,
-        strategy: Strategy,
-        effort: float,
-        parameters: Floats,
-        easy: Floats,
-        rows: Floats,
-    ) -> int:
-        """Solve scenarios in turn into `rows`, up to the first that fails. Returns how many were tried."""
+    def give_back(self, memory: Memory, work: float) -> None:
+        if work < _HEAVY_WORK:
+            with briefly:
+                _idle.append((self._layout, memory))
+
+    def attempt(self, memory: Memory, strategy: Strategy, true: Floats, easy: Floats, rows: Floats) -> int:
+        """Solve scenarios in turn, up to the first that fails, and return how many were tried.
+
+        `true` and `easy` have only the `used` numbers. Each of `rows` comes with the WORK that it is allowed.
+        """
         memory.continuation.care, memory.free_end.starts_pinned = strategy.care, strategy.pins_end
-        memory.budget.allowance = int(effort * memory.allowance)
+        memory.budget.interrupted = ctypes.addressof(interruption())
         address = ctypes.addressof(memory.workspace)
-        self._engine(address, parameters.ctypes.data, easy.ctypes.data, len(rows), rows.ctypes.data)
+        self._engine.solve_scenarios(address, true.ctypes.data, easy.ctypes.data, len(rows), rows.ctypes.data)
+        stop_if_interrupted()
         return memory.workspace.finished
 
     def setback(self, memory: Memory) -> Setback:

@@ -115,7 +115,8 @@ def _emptied_divisor(setback: Setback) -> str:
         if any(below is ZERO is not above for above, below in zip(parts[::2], parts[1::2], strict=True)):
             name, floor = _label(setback, k), _rounded(_FLOOR * setback.sizes[k].max())
             return (
-                f'"{name}" empties near time {setback.times[setback.sizes[k].argmin()]:.3g}, and a formula divides by it. '
+                f'"{name}" empties near time {setback.times[setback.sizes[k].argmin()]:.3g}, '
+                "and a formula divides by it. "
                 f"Put a floor under that divisor: maximum(x.{name}, {floor:g})"
             )
     return ""

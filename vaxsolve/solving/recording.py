@@ -14,7 +14,7 @@ _LEAST_RECORDED = 200
 
 @dataclass(frozen=True)
 class Curve:
-    """A solution as a function of time. `columns` takes [time, its interval's middle, each state] at each time."""
+    """A solution as a function of time. `columns` takes [time, its interval's middle, each state]."""
 
     breakpoints: Floats
     times: Floats

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vaxsolve.arrays import Columns
-from vaxsolve.batches import COUNTS
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.parameters import WHOLE_KINDS, read_fixed, takes_words, value_text
 from vaxsolve.modelling import Model, Output
@@ -50,7 +49,7 @@ class Solution:
             for output in model.outputs
         }
         self.status: str = "failed" if failed else "solved"
-        self.message: str = batch.failures.get(0, "")
+        self.message: str = batch.messages.get(0, "")
         self.error_estimate: float | None = None if failed else _plain(batch.error_estimate[0])
         self._solved_at = datetime.datetime.now(datetime.UTC)
 
@@ -65,11 +64,10 @@ class Solution:
     def counts(self) -> list[dict[str, Any]]:
         """What the engine did: a dictionary for each attempt at each set of equations, in order.
 
-        It has the `equations`, the `route` taken, whether that `solved` them, the `steps` of continuation, the
-        `folds` that those went round, the `factorisations` of Newton's matrix, and the mesh's `intervals`.
+        It has the `equations`, the `route` taken, whether that `solved` them, the `steps` of continuation,
+        the `folds` that those went round, the `factorisations` of Newton's matrix and the mesh's `intervals`.
         """
-        counts = self._solved.batch.counts
-        return [dict(zip(COUNTS.names[1:], attempt[1:], strict=True)) for attempt in counts.tolist()]  # type: ignore[index]
+        return [attempt._asdict() for attempt in self._solved.batch.attempts]
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario's result row, ready for strict JSON."""

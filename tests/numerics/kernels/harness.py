@@ -17,9 +17,9 @@ from types import SimpleNamespace
 import numpy as np
 from llvmlite import binding as llvm
 from numpy.polynomial import Legendre, Polynomial
+from vaxsolve.compile.expression import symbol
 
 from vaxsolve.compile.array_function import ArrayFunction
-from vaxsolve.compile.expression import symbol
 from vaxsolve.compile.memory import Memory
 from vaxsolve.compile.native import Library, object_code
 from vaxsolve.disk.digests import PACKAGE

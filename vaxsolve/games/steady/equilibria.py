@@ -49,7 +49,7 @@ class Equilibria(Points):
 def equilibria(
     system: SteadySystem, scenarios: Scenarios, seeds: Points
 ) -> tuple[Equilibria, dict[int, str]]:
-    """Those whose population is stable, by ascending strategy, and the scenarios whose answer cannot be trusted."""
+    """Those whose population is stable, by ascending strategy, and the scenarios that cannot be trusted."""
     points, mixed, error = _solutions(system, scenarios, seeds)
     at, count = scenarios[points.scenario], len(scenarios.pace)
     undecided = (mixed | (np.abs(_gains(system, at, points)) <= _TIE)) & (at.limits > 0)

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
@@ -17,6 +16,7 @@ from vaxsolve.games.steady.residents import Residents, costliest, origins, resid
 from vaxsolve.games.steady.system import Mask, Scenarios, SteadySystem
 from vaxsolve.games.validity import Validity
 from vaxsolve.language.description import GameDescription
+from vaxsolve.threads import in_threads
 
 # Scenarios are solved together up to about this many entries of Jacobians.
 _ENTRIES = 2e6
@@ -56,11 +56,9 @@ class SteadySearch:
         parameters = np.array([values[name] for name in self._names], dtype=float)
         parameters = parameters.reshape(len(self._names), len(next(iter(values.values())))).T
         starts = range(0, len(parameters), self._together)
-        with ThreadPoolExecutor(threads) as pool:
-            parts = list(
-                pool.map(lambda k: self._part(parameters[k : k + self._together], tolerance), starts)
-            )
-        batch = joined(parts)
+        batch = joined(
+            in_threads(lambda k: self._part(parameters[k : k + self._together], tolerance), starts, threads)
+        )
         batch.failures |= self._validity.failures(values)
         return batch
 

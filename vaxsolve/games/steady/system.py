@@ -176,7 +176,7 @@ class SteadySystem:
     def prospects(
         self, at: Scenarios, people: Floats, amounts: Floats, residents: Floats | None = None
     ) -> tuple[Floats, Floats]:
-        """The unknowns and the cost of following `amounts` among `people`, who do so or follow `residents`."""
+        """The unknowns and the cost of `amounts` among `people`, who follow those or `residents`."""
         others = amounts if residents is None else residents
         matrix, offset, weights, pools = self._bellman(at.setting, people, *_regime(amounts), others)
         private = solve(matrix, -offset)

@@ -1,0 +1,82 @@
+"""Solves scenarios again from other starts, in which people are at first held to a prior policy."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vaxsolve.arrays import Floats, Indices
+from vaxsolve.equations.priors import FREEDOM, LEAST_FREEDOM
+from vaxsolve.numerics.structures import OUTCOME, Start
+from vaxsolve.solving.answers import Answers, Found, found_in
+from vaxsolve.solving.approach import Approach
+from vaxsolve.solving.batch import Batch, Terms, agree
+
+# Enough to tell one solution from another. It is fixed, so that their number does not depend on the user's.
+ROUGH_TOLERANCE = 1e-4
+# Another start may do this many times the work of the first, within these shares of the usual allowance.
+_TIMES_THE_FIRST, _LEAST_EFFORT, _MOST_EFFORT = 20, 0.05, 0.3
+# It tries this many strategies. Once this many starts have failed, the rest are not tried.
+_STRATEGIES, _MOST_FAILURES = 3, 2
+
+
+@dataclass
+class Leads:
+    """What the other starts showed for one scenario."""
+
+    effort: float
+    # The starts that led to different solutions from the first start's, and those that led to none.
+    promising: list[str] = field(default_factory=list)
+    failed: list[str] = field(default_factory=list)
+
+
+def held_terms(approach: Approach, tolerance: float, threads: int = 1) -> Terms:
+    routes = [route for route in approach.routes if not route.easy][:_STRATEGIES]
+    return Terms(tolerance, threads, routes, {FREEDOM: LEAST_FREEDOM})
+
+
+def with_prior(approach: Approach, scenarios: Floats, start: str) -> Floats:
+    search = approach.task.search
+    return approach.changed(scenarios, dict(zip(search.priors, search.starts[start], strict=True)))
+
+
+def is_new(row: Floats, known: Sequence[Floats]) -> bool:
+    return not any(agree(row, other, ROUGH_TOLERANCE) for other in known)
+
+
+def probe(approach: Approach, answers: Answers, places: Indices) -> Mapping[int, Leads]:
+    """Solve these scenarios roughly from each start."""
+    first = answers.batch
+    efforts = np.clip(_TIMES_THE_FIRST * first.efforts, _LEAST_EFFORT, _MOST_EFFORT)
+    leads = {k: Leads(efforts[k]) for k in places.tolist()}
+    known = {k: [first.rows[k]] for k in leads}
+    terms = held_terms(approach, ROUGH_TOLERANCE, first.terms.threads)
+    for start in approach.task.search.starts:
+        tried = [k for k, own in leads.items() if len(own.failed) < _MOST_FAILURES]
+        for k in leads.keys() - tried:
+            leads[k].failed.append(start)
+        if not tried:
+            continue
+        scenarios = with_prior(approach, first.scenarios[tried], start)
+        batch = Batch(approach, scenarios, terms, Start.COLD, efforts[tried])
+        answers.seconds[tried] += batch.seconds[batch.place]
+        answers.count(batch.attempts(0), start)
+        rows = batch.rows[batch.place]
+        for place in np.flatnonzero(~agree(rows, first.rows[tried], ROUGH_TOLERANCE)).tolist():
+            if rows[place, OUTCOME]:
+                leads[tried[place]].failed.append(start)
+            elif is_new(rows[place], known[tried[place]]):
+                leads[tried[place]].promising.append(start)
+                known[tried[place]].append(rows[place])
+    return leads
+
+
+def follow_up(approach: Approach, answers: Answers, k: int, leads: Leads, found: list[Found]) -> None:
+    """Solve scenario k in full from each promising start, and add what is new to `found`."""
+    terms = held_terms(approach, answers.batch.terms.tolerance)._replace(keeps_meshes=True)
+    for start in leads.promising:
+        batch = Batch(approach, with_prior(approach, answers.batch.scenarios[[k]], start), terms, Start.COLD)
+        answers.count(batch.attempts(0), start)
+        if batch.setbacks:
+            leads.failed.append(start)
+        found += [new for new in found_in(batch) if is_new(new.row, [old.row for old in found])]

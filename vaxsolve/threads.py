@@ -1,0 +1,78 @@
+"""How work is shared among threads, stopped by Ctrl-C, and kept safe in a caller's own threads and forks."""
+
+import ctypes
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import Any, TypeVar
+
+_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+
+_NEVER = ctypes.c_int64()
+_interrupted = ContextVar("interrupted", default=_NEVER)
+_building, _is_building = threading.RLock(), ContextVar("is_building", default=False)
+# For a moment's change to a shared table. No other lock is taken while it is held.
+briefly = threading.RLock()
+# A fork waits for both locks, the last named first. Otherwise the child could inherit one that is held by a
+# thread which the child does not have.
+for _lock in briefly, _building:
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
+
+
+@contextmanager
+def building() -> Iterator[None]:
+    """The one lock around all that is made once and then shared: models, their tracings and machine code."""
+    with _building:
+        token = _is_building.set(True)
+        try:
+            yield
+        finally:
+            _is_building.reset(token)
+
+
+def interruption() -> ctypes.c_int64:
+    """A flag that compiled code watches. It is raised once this thread's work is no longer wanted."""
+    return _interrupted.get()
+
+
+def stop_if_interrupted() -> None:
+    if interruption().value:
+        raise KeyboardInterrupt
+
+
+def in_threads(
+    function: Callable[[_Item], _Result], items: Sequence[_Item], threads: int = 1
+) -> list[_Result]:
+    """`function` of each item. The main thread only waits, since it cannot see Ctrl-C from compiled code."""
+    threads = min(threads, len(items))
+    if _is_building.get() or (threads <= 1 and threading.current_thread() is not threading.main_thread()):
+        return [function(item) for item in items]
+    flag = ctypes.c_int64() if interruption() is _NEVER else interruption()
+    results: list[Any] = [None] * len(items)
+    pending, errors = enumerate(items), []
+
+    def work() -> None:
+        _interrupted.set(flag)
+        try:
+            for k, item in pending:
+                stop_if_interrupted()
+                results[k] = function(item)
+        except BaseException as error:
+            errors.append(error)
+            flag.value = 1
+
+    # Daemons, so that a process can end while LLVM, which cannot be stopped, is still compiling.
+    workers = [threading.Thread(target=copy_context().run, args=(work,), daemon=True) for _ in range(threads)]
+    try:
+        for worker in workers:
+            worker.start()
+        for worker in workers:
+            worker.join()
+    except BaseException:
+        flag.value = 1
+        raise
+    if errors:
+        raise errors[0]
+    return results
