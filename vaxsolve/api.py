@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vaxsolve.errors import InputError, InputWarning, suggestion
-from vaxsolve.inputs.array_values import is_one_array
+from vaxsolve.inputs.arrays.values import is_one_array
 from vaxsolve.inputs.checks import mapping, quoted, whole_number
 from vaxsolve.inputs.parameters import find_parameter
 from vaxsolve.inputs.warnings import gathering

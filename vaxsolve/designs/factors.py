@@ -14,7 +14,7 @@ import numpy as np
 from vaxsolve.arrays import Columns, Floats, Indices
 from vaxsolve.disk.digests import text_digest
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.array_values import is_one_array
+from vaxsolve.inputs.arrays.values import is_one_array
 from vaxsolve.inputs.checks import filled_list, mapping, quoted, whole_number, word
 from vaxsolve.inputs.digits import first_occurrences, rounded
 from vaxsolve.inputs.parameters import (

@@ -10,7 +10,7 @@ import numpy as np
 
 from vaxsolve.arrays import Columns, Flags, Floats, Indices
 from vaxsolve.errors import InputError, suggestion
-from vaxsolve.inputs.array_values import read_array
+from vaxsolve.inputs.arrays.values import read_array
 from vaxsolve.inputs.checks import quoted, word
 from vaxsolve.inputs.plausibility import check_usual
 from vaxsolve.inputs.units import column_units, exact_quantity, unit_of

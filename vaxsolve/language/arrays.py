@@ -95,7 +95,7 @@ class Array(Parameter):
         try:
             file = given.get("file") if isinstance(given, Mapping) else given
             if isinstance(file, str | Path) or hasattr(file, "iloc"):
-                from vaxsolve.inputs.array_files import read_default
+                from vaxsolve.inputs.arrays.reading import read_default
 
                 default, warnings = read_default(given, self, Path(caller().rpartition(", line ")[0]).parent)
                 self._warnings.extend(warnings)

@@ -8,7 +8,7 @@ import numpy as np
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.ages import band_of
-from vaxsolve.inputs.arrays.selected import Cell
+from vaxsolve.inputs.arrays.fields import Cell
 from vaxsolve.inputs.checks import quoted, within
 from vaxsolve.inputs.sheets.contents import PLAIN_NUMBER, is_number
 from vaxsolve.inputs.sheets.notation import Notation, marks_shown

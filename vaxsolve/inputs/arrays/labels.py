@@ -8,7 +8,7 @@ import numpy as np
 
 from vaxsolve.arrays import Floats
 from vaxsolve.inputs.ages import AgeBand, bands_of, first_ages, is_numbering
-from vaxsolve.inputs.arrays.selected import Arranged, Cell
+from vaxsolve.inputs.arrays.fields import Arranged, Cell
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted
 from vaxsolve.inputs.dates import is_moment

@@ -2,9 +2,9 @@
 
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.ages import band_of, bands_of
+from vaxsolve.inputs.arrays.fields import Arranged, Field, Selected, as_label, best_labels, listing
 from vaxsolve.inputs.arrays.first_row import labels_a_square
 from vaxsolve.inputs.arrays.labels import names_a_total
-from vaxsolve.inputs.arrays.selected import Arranged, Field, Selected, as_label, best_labels, listing
 from vaxsolve.inputs.arrays.titles import names_ages
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted

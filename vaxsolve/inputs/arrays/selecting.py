@@ -10,8 +10,8 @@ import numpy as np
 from vaxsolve.arrays import Indices
 from vaxsolve.disk.checksums import checksum
 from vaxsolve.errors import InputError
+from vaxsolve.inputs.arrays.fields import Cell, Field, Heading, Selected, texts_of
 from vaxsolve.inputs.arrays.first_row import is_header
-from vaxsolve.inputs.arrays.selected import Cell, Field, Heading, Selected, texts_of
 from vaxsolve.inputs.arrays.source import ArraySource
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted, within

@@ -5,8 +5,8 @@ import numpy as np
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.arrays.entries import EntryReader
+from vaxsolve.inputs.arrays.fields import Cell, Field, Heading, Selected, listing
 from vaxsolve.inputs.arrays.labels import names_a_total
-from vaxsolve.inputs.arrays.selected import Cell, Field, Heading, Selected, listing
 from vaxsolve.inputs.arrays.source import ArraySource
 from vaxsolve.inputs.arrays.titles import names_places, names_times
 from vaxsolve.inputs.arrays.wanted import Wanted

@@ -2,7 +2,7 @@
 
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.ages import band_of, first_ages, is_numbering
-from vaxsolve.inputs.arrays.selected import Arranged, Field, Selected, as_label, best_labels, listing
+from vaxsolve.inputs.arrays.fields import Arranged, Field, Selected, as_label, best_labels, listing
 from vaxsolve.inputs.arrays.titles import names_ages, names_labels
 from vaxsolve.inputs.checks import quoted
 from vaxsolve.inputs.dates import year_of

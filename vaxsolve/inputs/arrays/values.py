@@ -34,7 +34,7 @@ def read_array(model: Model, array: Array, given: Any) -> float:
 def _value(model: Model, array: Array, given: Any) -> ArrayValue:
     wanted = wanted_by(model, array)
     if is_source(given):
-        from vaxsolve.inputs.array_files import read_array_table
+        from vaxsolve.inputs.arrays.reading import read_array_table
 
         return read_array_table(given, wanted)
     value = array_value(_without_units(model, array, given), array.default.numbers.ndim)

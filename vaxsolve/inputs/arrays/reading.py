@@ -1,4 +1,4 @@
-"""Reads an array from a table. The steps are in `arrays/`, and the table's reader is in `sheets/`."""
+"""Reads an array from a table, by the steps that this package lists."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,10 +10,10 @@ from vaxsolve.errors import InputError
 from vaxsolve.inputs.ages import band_of, bands_of, is_numbering
 from vaxsolve.inputs.arrays.bands import ByAge, in_order_of_age, merged, with_ages
 from vaxsolve.inputs.arrays.entries import EntryReader
+from vaxsolve.inputs.arrays.fields import Arranged, Selected
 from vaxsolve.inputs.arrays.forms import is_source
 from vaxsolve.inputs.arrays.labels import check_labels, labels_of_square, with_sides_alike, without_totals
 from vaxsolve.inputs.arrays.matrix import matrix_in
-from vaxsolve.inputs.arrays.selected import Arranged, Selected
 from vaxsolve.inputs.arrays.selecting import select
 from vaxsolve.inputs.arrays.series import is_series, series_in
 from vaxsolve.inputs.arrays.source import ArraySource, read_source
