@@ -5,23 +5,25 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
-OLDEST = 130
+VERY_OLD, OLDEST = 100, 130
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _FILLERS = re.compile(
     r"(?<![a-z])(age ?(group|band)s?|age[ds]?|years?|yrs?|y|yo|old|of|from|months?|pop(ulation)?|x"
-    r"|ans?|jahren?|años|anos|anni)(?![a-zñ])"
+    r"|ans?|jahr(en?)?|-?jährige|años?|anos?|anni|de|[歳岁])(?![a-zñ])"
 )
 _AGE = r"(\d{1,3})"
 _INTERVAL = re.compile(rf"[\[(] ?{_AGE} ?[,;-] ?(\d+|\+?inf|\+|∞) ?([\])\[])")
-_RANGE = re.compile(rf"{_AGE} ?(?:-+|to|t|\.\.?|a|à|bis| ) ?(under |unter |< ?)?{_AGE}")
+_RANGE = re.compile(rf"{_AGE} ?(?:-+|~|to|t|\.\.?|a|à|bis| ) ?(under |unter |< ?)?{_AGE}")
 _OPEN = re.compile(
     rf"{_AGE} ?(?:\+|-|plus|p|(?:and|or|&) ?(?:over|older|above|up|more)|(?:et|ou) plus|und (?:mehr|älter)"
-    rf"|o? ?más|e più)|(?:>=|≥|ge|\+) ?{_AGE}"
+    rf"|o? ?más|e più|以上)|(?:>=|≥|ge|\+) ?{_AGE}"
 )
 _OVER = re.compile(rf"(?:>|over|above|(?:older|more) than) ?{_AGE}s?")
-_UNDER = re.compile(rf"(?:<|u|under|unter|below|lt|(?:less|younger) than) ?{_AGE}s?")
+_UNDER = re.compile(rf"(?:<|u|under|unter|below|lt|(?:less|younger) than|moins|menos)[ -]?{_AGE}s?")
+_OLDEST_CLASS = ("Y_OPEN", "Open-ended age class")  # Eurostat's, which follows the last single year.
 _UP_TO = re.compile(rf"(?:<=|≤|up to) ?{_AGE}|{_AGE} (?:and|or) (?:under|younger|less)")
 
 
@@ -31,17 +33,23 @@ class AgeBand(NamedTuple):
     first: float
     end: float | None = None
 
+    @property
+    def past(self) -> float:
+        """The `end`, with a bare age taken for one year."""
+        return self.end or self.first + 1
+
 
 @lru_cache(maxsize=4096)
 def band_of(label: str) -> AgeBand | None:
     text = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", label[:60]).casefold())
-    text = re.sub(r"^(\d+)\.0*$", r"\1", text.strip(" '*"))
+    text = re.sub(r"^(\d+)\.0*$|(\d)\.0(?=[,)\]])", r"\1\2", text.strip(" '*"))
     if re.fullmatch(r"[\d., ]+", text) and not text.isdigit() and ".." not in text:
         return None
     text = re.sub(r"^x(\d+)\.$", r"\1+", text)  # R turns the header 75+ into X75., and 0-4 into X0.4.
     band = _band(" ".join(_FILLERS.sub(" ", text.replace("_", " ")).split()).lstrip(".:"))
     if band and "month" in text:
-        band = AgeBand(band.first / 12, band.end and band.end / 12)
+        ends_in_years = re.search(r"month.*\d\W*y", text)  # As in "6 months to 4 years".
+        band = AgeBand(band.first / 12, band.end and band.end / (1 if ends_in_years else 12))
     return band if band and band.first <= OLDEST and (band.end is None or band.end > band.first) else None
 
 
@@ -66,6 +74,8 @@ def _band(text: str) -> AgeBand | None:
 def bands_of(labels: Sequence[str]) -> list[AgeBand | None]:
     """Each read in the light of the others. A few ages among other labels are taken for none."""
     bands = list(map(band_of, labels))
+    if not any(bands):
+        bands = list(map(band_of, labels := _without_shared_words(labels)))
     if 2 * sum(band is not None for band in bands) < len(bands) and AgeBand(0, 5) not in bands:
         return [None] * len(bands)
     is_over = [bool(re.match(r"(?i)>(?!=)|over|above", label)) for label in labels]
@@ -75,18 +85,35 @@ def bands_of(labels: Sequence[str]) -> list[AgeBand | None]:
     shares_edges = ends.isdisjoint(firsts) and any(end - 1 in firsts for end in ends)
     for at, (label, band) in enumerate(zip(labels, bands, strict=True)):
         before = bands[at - 1] if at else None
-        if band is None and before:
-            bands[at] = next((b for b in _before_excel(label) if b.first == _past(before)), None)
-        elif band and shares_edges and band.end in ends and band.first + 1 < _past(band):
-            bands[at] = AgeBand(band.first, _past(band) - 1)
+        if label in _OLDEST_CLASS:
+            bands[at] = AgeBand(max((other.past for other in bands if other), default=0), math.inf)
+        elif band is None and before:
+            bands[at] = next((b for b in _before_excel(label) if b.first == before.past), None)
+        elif band and shares_edges and band.end in ends and band.first + 1 < band.past:
+            bands[at] = AgeBand(band.first, band.past - 1)
         elif band and is_over[at] and not shares_edges and band.first + 1 in ends:
             # "Over 65" may follow "18-64", but so may "over 64".
             bands[at] = AgeBand(band.first + 1, math.inf)
     return bands
 
 
-def _past(band: AgeBand) -> float:
-    return band.end or band.first + 1
+def _without_shared_words(labels: Sequence[str]) -> Sequence[str]:
+    """What tells them apart, as in "Population - Age: 5-9 - Variant: medium". "Dose 1" stays no age."""
+    numbered = [re.findall(r"[^\W\d_]+|\d+|.", label) for label in labels if re.search(r"\d", label)]
+    before = "".join(_shared_start(numbered))
+    after = "".join(reversed(_shared_start([words[::-1] for words in numbered])))
+    cores = [label.removeprefix(before).removesuffix(after) for label in labels]
+    is_aged = re.search(r"(?i)(?<![a-z])age", before + after) and len(numbered) > 1
+    return cores if is_aged else labels
+
+
+def _shared_start(lists: list[list[str]]) -> list[str]:
+    return [words[0] for words in takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))]
+
+
+def reach_the_oldest(bands: Sequence[AgeBand | None]) -> bool:
+    """If so, a label beside them is no age in an unknown spelling."""
+    return any(band and (band.end == math.inf or band.first >= VERY_OLD) for band in bands)
 
 
 def _before_excel(label: str) -> list[AgeBand]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
 
@@ -27,6 +27,7 @@ _FORMATS = (
         for spelling in ("%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%d%b%Y", "%b %d %Y", "%b %Y", "%b-%Y", "%Y %b")
         for month in ("%b", "%B")
     ),
+    "%y-%m-%d",
     "%Y-%m",
     "%YM%m",
     "%m/%Y",
@@ -60,18 +61,29 @@ def is_moment(text: str) -> bool:
     return bool(years_of([text])) or is_date(text)
 
 
-def read_dates(texts: Sequence[str], stated: str | None, place: Callable[[int], str]) -> list[datetime]:
-    """`stated` is the user's `date_format`, and `place` says where the text at a position stands."""
+def read_dates(
+    texts: Sequence[str], stated: str | None, place: Callable[[int], str], near: int = 2000
+) -> list[datetime]:
+    """`stated` is the user's `date_format`, and `place` says where the text at a position stands.
+
+    A year of two digits is the one nearest to the year `near`.
+    """
     readings: dict[str, list[datetime]] = {}
     for spelling in [stated] if stated else _FORMATS:
         dates = readings.setdefault(spelling, [])
         while len(dates) < len(texts) and (date := _parsed(texts[len(dates)], spelling)):
-            dates.append(date)
+            centuries = round((near - date.year) / 100) if "%y" in spelling else 0
+            dates.append(date.replace(date.year + 100 * centuries, day=1) + timedelta(days=date.day - 1))
     best = max(readings, key=lambda spelling: len(readings[spelling]))
-    if (at := len(readings[best])) < len(texts):
+    at = len(readings[best])
+    if not stated and not at and year_of(texts[0]):
+        at = next((k for k, text in enumerate(texts) if not year_of(text)), 0)
+    if at < len(texts):
         raise InputError(
             f"{place(at)}: {quoted(texts[at])} is not a date{' like those before it' * bool(at)}. Write "
             'dates as 2021-01-31, or say how they are written with "date_format", such as "%d.%m.%Y".'
+            + ' If these are the times of the model, remove "origin".'
+            * bool(re.fullmatch(r"\d{1,3}", texts[0]))
         )
     for other, dates in readings.items():
         if len(dates) == len(texts) and dates != readings[best]:
@@ -86,10 +98,13 @@ def read_dates(texts: Sequence[str], stated: str | None, place: Callable[[int], 
 def _parsed(text: str, spelling: str) -> datetime | None:
     with suppress(ValueError, re.error):
         if spelling == _ISO:
-            if quarter := re.fullmatch(r"(\d{4})[- ]?Q([1-4])", text):
+            if quarter := re.fullmatch(r"(\d{4})[- ]?Q([1-4])", re.sub(r"^(Q\d)\W(.*)", r"\2\1", text)):
                 return datetime(int(quarter[1]), 3 * int(quarter[2]) - 2, 1)
             return datetime.fromisoformat(text).replace(tzinfo=None) if len(text) > 4 else None
         if spelling in _FORMATS:
             text = re.sub(r" 0?0:00(:00)?$|,(?= )", "", text)
+        elif re.search("%[UVW]", spelling) and not re.search("%[aAuw]", spelling):
+            # Without a day, Python ignores the week. Weeks of %U start on Sunday.
+            text, spelling = f"{text} {int('%U' not in spelling)}", f"{spelling} %w"
         return datetime.strptime(text, spelling).replace(tzinfo=None)
     return None

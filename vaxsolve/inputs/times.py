@@ -47,7 +47,8 @@ def calendar_times(texts: Sequence[str], calendar: Calendar, place: Callable[[in
     day = exact_quantity("", "1 day", "duration", time_unit)
     if not date_format and (years := years_of(texts)):
         return [float((year - _as_year(origin)) * 365 * day) for year in years]
-    return [float(_days(date - _as_date(origin)) * day) for date in read_dates(texts, date_format, place)]
+    start = _as_date(origin)
+    return [float(_days(date - start) * day) for date in read_dates(texts, date_format, place, start.year)]
 
 
 def _days(span: timedelta) -> Fraction:

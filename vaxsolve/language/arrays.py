@@ -121,9 +121,12 @@ def code_of(array: Array, value: ArrayValue) -> float:
     for key, breaks in limits.items():
         if (limit := getattr(array, key)) is not None and (outside := breaks(value.entries, limit)).any():
             at = tuple(np.argwhere(outside)[0])
+            is_percent = array.kind == "share" and bool(1 < value.numbers[at] <= 100)
             raise InputError(
                 f"{_place(at)}: {array.name} must be {key.replace('_', ' ')} {limit:g}, "
                 f"not {value.numbers[at]:g}."
+                + ' For a file of percentages, give the option unit: "%".'
+                * is_percent
             )
     array._known[value.code] = value
     return value.code

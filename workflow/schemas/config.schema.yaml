@@ -144,6 +144,7 @@ $defs:
       ages: {$ref: "#/$defs/first_ages", description: The first age of each of the table's own bands.}
       bands: {$ref: "#/$defs/first_ages", description: The first age of each band to merge into.}
       weights: {$ref: "#/$defs/optional_value", description: "The people of each age, as an array."}
+      unit: {type: string, description: "Of the numbers, such as thousand or %."}
       origin: {description: The year or date of time 0.}
       date_format: {type: string, description: "Such as %d/%m/%Y."}
       time_unit: {enum: [day, year], description: "For origin, in a default or in a model that has no unit of time."}

@@ -23,6 +23,8 @@ MODEL = DynamicModel(
         Array("matrix", np.ones((2, 2))),
         Array("price", [[0, 1], [1, 2]], at_least=0),
         Array("risk", [0.1], kind="share"),
+        Array("parts", [0.5, 0.5], kind="share", at_most=1),
+        Array("rising", [[1, 2], [3, 4]]),
         Array("people", [200, 500, 100]),
         Array("contacts", np.eye(3), contacts_of="people"),
         Parameter("length", 3, kind="duration"),

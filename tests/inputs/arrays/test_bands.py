@@ -10,6 +10,7 @@ from vaxsolve.inputs.ages import first_ages
 from vaxsolve.modelling import Array, ClosedFormModel, Constraint, DynamicGameModel, Game, Output
 
 RECIPROCAL = np.array([[8, 5, 0.5], [2, 7, 1], [1, 5, 3]])  # For 200, 500 and 100 people.
+SEXES_BY_CODE = {"where": {"s": [1, 2]}, "columns": ["age", "n"]}
 
 
 @pytest.mark.parametrize(
@@ -29,6 +30,10 @@ RECIPROCAL = np.array([[8, 5, 0.5], [2, 7, 1], [1, 5, 3]])  # For 200, 500 and 1
         "0-4|05-Sep|Oct-14|15+",
         "0-4|2024-05-09|2014-10-01|15+",
         "0-59 months|5-9|10-14|15 or older",
+        "[0.0, 5.0)|[5.0, 10.0)|[10.0, 15.0)|[15.0, inf)",
+        "Under-5s|Y5-9|Y10-14|Y_OPEN",
+        "Moins de 5 ans|De 5 a 9 años|10～14歳|15 Jahre und mehr",
+        "|".join(f"Sex: all - Age: {age} - Variant: medium" for age in ("0-4", "5-9", "10-14", "15+")),
     ],
 )
 def test_ages_are_understood_in_their_usual_spellings(read, labels):
@@ -64,6 +69,12 @@ def test_a_merged_matrix_keeps_every_contact_of_the_population(read, tmp_path):
         ("vector", "0,1\n1,2\n2,4\n3,8", {"ages": [0, 1, 2, 50]}, [3, 12]),
         ("vector", "1\n" * 40, {}, [2, 38]),
         ("vector", "s,age,n\nF,2+,1\nM,2+,2\nT,2+,3\nF,<2,4\nM,<2,8", {"where": {"s": ["F", "M"]}}, [12, 3]),
+        ("vector", "s,age,n\n1,2+,1\n2,2+,2\n0,2+,3\n1,<2,4\n2,<2,8", SEXES_BY_CODE, [12, 3]),
+        ("vector", "Age,M,F\n0,1,2\n1,4,8\n2+,5,6", {"columns": ["Age", "M", "F"]}, [15, 11]),
+        ("vector", "age,n\nTOTAL,15\nUNK,0\nY_GE2,12\nY_GE3,8\nY2,4\nY_LT2,3\nY1,2\nY_LT1,1", {}, [3, 12]),
+        ("vector", "age,n\n<6 months,1\n6 months-1 year,2\n2+,4\nEnsemble,7", {}, [3, 4]),
+        ("vector", "k,age,n,m\nB,2+,4,0\nB,Total,7,0\nB,1,2,0\nB,0,1,0", {"columns": ["n"]}, [3, 4]),
+        ("parts", "0,10%\n1,50%\n2+,40%", {}, [0.6, 0.4]),
         ("risk", "0,10%\n1,50%\n2+,5%", {"weights": [3, 1, 7]}, [0.2, 0.05]),
         ("matrix", "1,2,3\n5,6,7\n1,1,1", {"weights": {"0": 1, "1": 3, "2+": 9}}, [[9, 6], [2, 1]]),
         ("matrix", ",2+,0-1\n2+,1,2\n0-1,3,4", {}, [[4, 3], [2, 1]]),
@@ -83,7 +94,8 @@ def test_counts_are_added_and_the_rest_is_averaged_over_people(read, name, text,
         ("vector", "0-4,1\n5-19,2\n20+,3", {"bands": [0, 18]}, '18 is inside "5-19".* start at 0, 5, 20'),
         ("vector", "0-4,1\n10-19,2\n20+,3", {"bands": [0, 20]}, '"0-4" and "10-19" leave a gap'),
         ("vector", "0-19,1\n20+,2\n65+,3", {"bands": [0, 20]}, "overlap"),
-        ("vector", "0-19,1\n20+,2\nUnknown,3", {"bands": [0, 20]}, '"Unknown" is not an age'),
+        ("vector", "0-19,1\n20-64,2\nretired,3", {"bands": [0, 20]}, '"retired" is not an age'),
+        ("parts", "0-4,0.1\n5+,0.2", {"bands": [0]}, 'averaged over people.*"weights"'),
         ("vector", "0,1\n1,2\n2,3", {"bands": [0, 20]}, 'only numbered.*"ages"'),
         ("vector", "0-4,1\n5+,2", {"bands": [5, 0]}, "bands: expected the first age of each band, rising"),
         ("risk", "0-4,0.1\n5+,0.2", {"bands": [0]}, 'averaged over people.*"weights"'),
@@ -95,6 +107,28 @@ def test_counts_are_added_and_the_rest_is_averaged_over_people(read, name, text,
 def test_ages_that_cannot_be_merged_are_refused(read, name, text, options, message):
     with pytest.raises(InputError, match=message):
         read(name, text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("age,n\n0-4,1\n5+,2\nNot stated,9", '"Not stated" is not an age, and is left out'),
+        (
+            "age,death rate\n0-4,1\n5+,2",
+            'is added up over ages, as a count is. To average it, give "weights"',
+        ),
+    ],
+)
+def test_a_sum_that_may_not_be_meant_gets_a_warning(read, text, warning):
+    found = read("vector", text, bands=[0])
+    assert found.numbers == [3]
+    assert warning in found.warnings
+
+
+def test_weights_are_added_over_the_rows_that_where_lists(read):
+    people = pd.DataFrame({"sex": [*"FFMM"], "age": ["0-4", "5+"] * 2, "n": [1, 1, 0, 2]})
+    weights = {"file": people, "where": {"sex": ["F", "M"]}}
+    assert read("risk", "0-4,1\n5+,0", bands=[0], weights=weights).numbers == [0.25]
 
 
 def test_numbered_bands_are_not_taken_for_single_years_in_silence(read):
@@ -121,6 +155,7 @@ def test_contacts_and_people_must_have_the_same_bands_in_any_spelling(read):
 
     assert warnings("under 18", "18 to 64", "65 and over") == warnings(0, 18, 65) == warnings(*"abc") == ""
     assert 'group 1 is "0-4" in people' in warnings("0-4", "5-49", "50+")
+    assert 'group 2 is "18-24" in people' in warnings("0-17", "18-24", "65+")
 
 
 def test_contacts_of_must_name_a_vector():

@@ -44,6 +44,11 @@ def short(value):
         ("land,0-17,18-64,65+\nA,1,1,1\nCôte\u00a0B,200,500,100", {"where": {"land": "Côte B"}}),
         ("age,n (thousands)\n0,0.2\n18,0.5\n65,0.1", {"columns": ["age", "n (thousands)"]}),
         ("2024\n200\n500\n100", {"header": True}),
+        ("land,0-17,18-64,65+\nB,0.2,0.5,0.1", {"unit": "thousand"}),
+        ("Name,Population,0-17,18-64,65+\nB,800,200,500,100", {}),
+        ("group,n,m\nyoung,200,1\nmiddle,500,1\nold,100,1\nTotal,800,3", {"columns": ["n"]}),
+        ("code,median age,n\n1,44,200\n2,19,500\n3,30,100", {"columns": ["n"]}),
+        (f"age,cases per million\n{ROWS}", {}),
     ],
     ids=short,
 )
@@ -58,6 +63,8 @@ def test_titles_years_totals_and_notes_are_no_groups(read, text, options):
         (f"Contacts\n\n,Age of contact,,\nAge,0-17,18-64,65+\n{WIDE}\nSource: a survey", {}),
         (f"Contacts per day\n{BARE}", {}),
         (f"0,1,2\n{BARE}", {}),
+        (f"age0,age18,age65\n{BARE}", {}),
+        (f"Age 0-17,Age 18-64,Age 65+\n{BARE}", {}),
         (f",0,1,2\n{WIDE}", {}),
         ("age,0,18,65,Total\n0,8,5,.5,13.5\n18,2,7,1,10\n65,1,5,3,9\nTotal,11,17,4.5,", {}),
         ("0-17,18-64,65+,Total\n8,5,.5,13.5\n2,7,1,10\n1,5,3,9", {}),
@@ -113,6 +120,8 @@ def test_what_may_be_meant_otherwise_gets_a_warning(read, name, text, warning):
         ("vector", "age,people\n0-4,1,200\n5+,2,300", {}, "row 2 has 3 cells, but the header has 2"),
         ("vector", "age,men,women\n0-17,1,2\n18+,3,4", {}, '"men", "women". Choose with "columns"'),
         ("vector", "sex,age,n\nF,0-17,1\nM,0-17,3\nF,18+,2", {}, 'differ in "sex".*"where"'),
+        ("vector", "year,age,n\n2023,0,1\n2023,5,2\n2024,0,3", {"columns": ["n"]}, 'differ in "year"'),
+        ("parts", "a,40\nb,60", {}, 'at most 1, not 40. .* unit: "%"'),
         ("vector", "land,0-17,18+\nA,1,2\nB,3,4", {}, 'differ in "land".*"where"'),
         ("vector", ROWS, {"origin": 2021}, '"origin" does not apply'),
         ("vector", ROWS, {"band": [0]}, 'Did you mean "bands"'),
@@ -129,6 +138,18 @@ def test_a_refusal_names_the_cause_and_the_key(read, name, text, options, messag
 
 def test_rows_that_nearly_match_are_not_left_out_in_silence(read):
     assert '"b" in column "land"' in read("vector", "land,n\nB,1\nb,2\nB,3", where={"land": "B"}).warnings
+
+
+def test_rows_below_a_label_that_is_written_once_are_not_left_out_in_silence(read):
+    once = read("vector", "land,age,n\nA,0-4,1\n,5+,2\nB,0-4,3\n,5+,4", where={"land": "B"})
+    assert 'they are empty in column "land"' in once.warnings
+    lacking = "code,land,n\nA,a,1\nB,b,2\n,Africa,3\n,Asia,4\nC,c,5"
+    assert read("vector", lacking, where={"code": "B"}).warnings == ""
+
+
+@pytest.mark.parametrize("labels", ["Group A|Group B", "age 0-4|age 5+", "week|weekend"])
+def test_a_first_number_that_could_be_a_year_is_data_beside_a_label_like_the_rest(read, labels):
+    assert read("vector", "{},2000\n{},3000".format(*labels.split("|"))).numbers == [2000, 3000]
 
 
 def test_a_sheet_must_be_named_if_several_hold_numbers(read, tmp_path):
@@ -148,6 +169,9 @@ def test_a_data_frame_is_read_as_its_file_would_be(read):
     wide = pd.DataFrame([["Beland", 2024, *PEOPLE, 800]], columns=["Location", "Year", *AGES, "Total"])
     assert (read("vector", wide).numbers, read("vector", wide).labels) == (PEOPLE, AGES)
     assert read("matrix", pd.DataFrame(MATRIX, index=[3, 5, 9])).numbers == MATRIX
+    cut = pd.DataFrame({"age": pd.cut([1, 20, 70], [0, 18, 65, np.inf], right=False), "n": PEOPLE})
+    assert read("vector", cut, bands=[0, 65]).numbers == [700, 100]
+    assert read("vector", pd.Series({"all": 7})).labels == ["all"]
 
 
 def test_a_mapping_may_be_text_or_a_cell_and_its_name_reads_the_same_again(tmp_path, monkeypatch):

@@ -8,6 +8,10 @@ import pytest
 
 import vaxsolve
 from vaxsolve import InputError
+from vaxsolve.inputs.arrays.selecting import select
+from vaxsolve.inputs.arrays.series import series_in
+from vaxsolve.inputs.arrays.source import read_source
+from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.modelling import Array, ClosedFormModel, Output, Parameter, interpolate
 
 SERIES = [[0, 10], [1, 16], [3, 20]]
@@ -25,6 +29,15 @@ def short(value):
         (",time,price\n0,0,10\n1,1,16\n2,3,20", {}),
         ("price,time\n10,0\n16,1\n20,3", {}),
         ("date,t,price,note\n2021-01-01,0,10,a\n2022-01-01,1,16,\n2024-01-01,3,20,b", {}),
+        ("date,years,price\n2021-01-01,0,10\n2022-01-01,1,16\n2024-01-01,3,20", {}),
+        ("Period,n,Modified\n2024,20,2025-01-02\n2021,10,2025-01-02\n2022,16,2025-01-03", {"origin": 2021}),
+        ("unit,geo\\TIME_PERIOD\t2021 \t2022 \t2023 \t2024 \nNR,BE\t10 \t16 d\t: c\t20 ep", {"origin": 2021}),
+        ("land,2021,2022,2024\nB,0.01,0.016,0.02", {"origin": 2021, "unit": "thousand"}),
+        (
+            pd.DataFrame({"m": pd.PeriodIndex(["2021", "2022", "2024"], freq="M"), "n": [10, 16, 20]}),
+            {"origin": 2021},
+        ),
+        (pd.DataFrame({"t": pd.to_timedelta([0, 365, 1095], "D"), "n": [10, 16, 20]}), {}),
         ("when,price\n0,10\n12 months,16\n3y,20", {}),
         ("month,price\n0,10\n12,16\n36,20", {"columns": [{"header": "month", "unit": "months"}, "price"]}),
         ("0,1,3\n10,16,20", {}),
@@ -52,6 +65,7 @@ def test_a_series_may_have_gaps_and_be_in_any_order_or_layout(read, text, option
         "{}-01",
         "{}M01",
         "{}-Q1",
+        "Q1 {}",
         "01-Jan-{}",
         "{}-01-01T00:00Z",
         "X{}",
@@ -91,6 +105,35 @@ def test_the_column_settles_whether_the_day_or_the_month_comes_first(read):
         days("01/03/2021")
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "days"),
+    [
+        ("land,year,month,n\nB,2021,2,1\nB,2021,12,2\nB,2022,1,3", {}, [31, 334, 365]),
+        ("n,day,month,year\n1,3,2,2021\n2,1,3,2021", {"columns": ["year", "month", "day", "n"]}, [33, 59]),
+        ("ISO_YEAR,ISO_WEEK,n\n2020,53,1\n2021,2,2", {}, [-4, 10]),
+        ("year_week,n\n2021-01,1\n2021-02,2", {}, [3, 10]),
+        ("when,n\n2021 w1,1\n2021 w2,2", {"date_format": "%Y w%W"}, [3, 10]),
+        ("date,n\n31/12/68,1\n02/01/69,2", {"origin": 1969}, [-1, 1]),
+    ],
+    ids=short,
+)
+def test_a_date_may_be_a_week_have_a_short_year_or_fill_several_columns(read, text, options, days):
+    found = read("price", text, **{"origin": 2021, **options})
+    assert ([round(365 * time) for time, _ in found.numbers], found.warnings) == (days, "")
+
+
+def test_observations_keep_their_gaps_and_their_places(tmp_path):
+    (tmp_path / "a.csv").write_text("year,a,b\n2001,,5%\n2000,3%,\n2002,4%,6%")
+    source, wanted = (
+        read_source({"file": tmp_path / "a.csv", "origin": 2000}),
+        Wanted("seen", "share", "year"),
+    )
+    series = series_in(select(source, wanted), source, wanted)
+    assert series.times.tolist() == [0, 1, 2]
+    np.testing.assert_array_equal(series.values, [[0.03, np.nan], [np.nan, 0.05], [0.04, 0.06]])
+    assert series.cells[1][1].place == 'row 2, column "b"'
+
+
 def test_limits_apply_to_the_values_and_not_to_the_times(read):
     assert read("price", "2020,1\n2022,2", origin=2021).numbers == [[-1, 1], [1, 2]]
     with pytest.raises(InputError, match="price must be at least 0"):
@@ -104,6 +147,11 @@ def test_limits_apply_to_the_values_and_not_to_the_times(read):
         ("land,time,price\nA,0,1\nB,0,2", {}, 'for the time "0".*differ in "land".*"where"'),
         ("land,2021,2022\nA,1,2\nB,3,4", {"origin": 2021}, 'differ in "land".*"where"'),
         ("time,price\n0,10\n1,ten", {}, 'row 3, column "price"'),
+        ("time,price\n0,10\n1,#DIV/0!", {}, 'row 3, column "price"'),
+        ("time,price\n0,10 EUR\n1,16 EUR", {}, 'row 2, column "price"'),
+        ("time,price\n0,10\n1,16", {"origin": 2021}, 'remove "origin"'),
+        ("year,price\n2021,10\n2022 (part),16", {"origin": 2021}, r'row 3, .*"2022 \(part\)" is not a date'),
+        ("date,price\n21-01-22,1\n21-01-23,2", {"origin": 2021}, 'ambiguous.*"date_format"'),
         ("date,price\n44197,1\n44562,2", {"origin": 2021}, '"44197" is not a date'),
         ("date,price\n2021-01-01,1", {"origin": "01/02/2021"}, "origin must be a year or a date"),
         ("price\n1\n2", {}, "needs times and values"),
@@ -123,6 +171,7 @@ def test_a_series_that_cannot_be_read_is_refused_with_the_cause(read, text, opti
         ("time,doses,price\n0,0,10\n1,40,16", 'the model takes "doses"'),
         ("week,price\n0,10\n1,16", 'its header says "week"'),
         ("country,time,price\nA,0,1\nB,1,2", '"A" and "B" in column "country" are read as one series'),
+        ('"","x"\n"1",10\n"2",16', "may only number the rows"),
         ("0,1\n1,-\n2,3", "is read as a gap"),
     ],
     ids=short,
@@ -139,3 +188,5 @@ def test_a_series_that_covers_part_of_some_run_gets_no_warning(study_of):
 
 def test_a_matrix_that_is_not_interpolated_keeps_the_order_of_its_rows(read):
     assert read("matrix", "3,20\n0,10\n1,16").numbers == [[3, 20], [0, 10], [1, 16]]
+    for header in "week,weekend", "cost,time":
+        assert read("rising", f"{header}\n3,20\n0,10").numbers == [[3, 20], [0, 10]]

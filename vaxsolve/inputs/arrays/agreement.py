@@ -1,13 +1,13 @@
 """Checks the arrays of one scenario against each other, and a series against the span of the run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import numpy as np
 
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError, ModelError, suggestion
-from vaxsolve.inputs.ages import first_ages, is_numbering
+from vaxsolve.inputs.ages import bands_of, first_ages, is_numbering
 from vaxsolve.inputs.arrays.wanted import wanted_by
 from vaxsolve.inputs.checks import quoted
 from vaxsolve.inputs.warnings import warn
@@ -87,15 +87,24 @@ def _difference(first: str, one: ArrayValue, second: str, other: ArrayValue) -> 
         # Words may be spelled in two ways, so they disagree only if one is in two places.
         ours, theirs = ([label.casefold() for label in value.labels] for value in (one, other))
         theirs = [word if word in ours else own for own, word in zip(ours, theirs, strict=True)]
-    if ours == theirs:
+    if ours != theirs:
+        at = next(k for k, key in enumerate(ours) if key != theirs[k])
+        # Where a band starts elsewhere, it is the one before that is longer or shorter.
+        at -= bool(at) and not isinstance(ours[0], str) and sorted(ours) != sorted(theirs)
+    elif (at := _first_other_end(one.labels, other.labels)) < 0:
         return ""
-    at = next(k for k, key in enumerate(ours) if key != theirs[k])
-    # Where a band starts elsewhere, it is the one before that is longer or shorter.
-    at -= bool(at) and not isinstance(ours[0], str) and sorted(ours) != sorted(theirs)
     return (
         f"group {at + 1} is {quoted(one.labels[at])} in {_named(first, one)}, but {quoted(other.labels[at])} "
         f'in {_named(second, other)}. They are read as one group. Give both the same groups, with "bands" '
         "for ages."
+    )
+
+
+def _first_other_end(one: Sequence[str], other: Sequence[str]) -> int:
+    """-1 if there is none. Surveys write their last band as 75-79 or as 75+, and mean the same."""
+    ends = [[band and band.end and min(band.end, 80) for band in bands_of(labels)] for labels in (one, other)]
+    return next(
+        (at for at, pair in enumerate(zip(*ends, strict=True)) if all(pair) and pair[0] != pair[1]), -1
     )
 
 

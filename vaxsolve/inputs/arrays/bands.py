@@ -9,11 +9,11 @@ import numpy as np
 
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.ages import AgeBand, band_of, bands_of, is_numbering
+from vaxsolve.inputs.ages import AgeBand, band_of, bands_of, is_numbering, reach_the_oldest
 from vaxsolve.inputs.arrays.agreement import check_reciprocity
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted, within
-from vaxsolve.inputs.warnings import warn
+from vaxsolve.inputs.warnings import and_more, warn
 
 # More rows than this, numbered from 0, can only be single years. Fewer may be numbered bands.
 MOST_BANDS = 30
@@ -71,7 +71,7 @@ def merged(array: ByAge, edges: Sequence[float], weights: ByAge | None, wanted: 
         warn(f'the ages below {edges[0]:g} are left out. To keep them, start "bands" at {bands[0].first:g}.')
     numbers = np.add.reduceat(array.numbers, starts, axis=1) if array.has_group_columns else array.numbers
     is_only_reordered = len(starts) == count - starts[0]
-    if is_only_reordered or (wanted.kind == "number" and not weights and numbers.ndim == 1):
+    if is_only_reordered or (not weights and numbers.ndim == 1 and wanted.may_be_added(numbers)):
         numbers = np.add.reduceat(numbers, starts)
     elif weights:
         with within("weights"):
@@ -134,15 +134,37 @@ def _with_bands(array: ByAge, edges: Sequence[float]) -> tuple[ByAge, list[AgeBa
         last = len(array.numbers) - 1
         warn(f"the groups are only numbered, and are read as the single years 0 to {last}+. {_GIVE_AGES}")
     found = bands_of(array.labels)
-    for label in (label for label, band in zip(array.labels, found, strict=True) if not band):
-        raise InputError(
-            f'{quoted(label)} is not an age, so it is in none of the "bands". Leave it out with "where" or '
-            '"columns", or give the first age of every group with "ages".'
-        )
-    order = sorted((band.first, at) for at, band in enumerate(found) if band)
-    array, bands = array.taken([at for _, at in order]), [band for _, at in order if (band := found[at])]
+    _check_strays(array, found)
+    aged = sorted(((band, at) for at, band in enumerate(found) if band), key=lambda pair: pair[0].first)
+    every = [band for band, _ in aged]
+    finest = [(band, at) for band, at in aged if not _is_subtotal(band, every)]
+    array, bands = array.taken([at for _, at in finest]), [band for band, _ in finest]
     _check_no_gap_or_overlap(array.labels, bands)
     return array, bands
+
+
+def _check_strays(array: ByAge, bands: Sequence[AgeBand | None]) -> None:
+    """A group such as "Not stated" is left out, but not if it may be the youngest or the oldest."""
+    strays = [at for at, band in enumerate(bands) if not band]
+    if strays and not (reach_the_oldest(bands) and any(band.first == 0 for band in bands if band)):
+        raise InputError(
+            f'{quoted(array.labels[strays[0]])} is not an age, so it is in none of the "bands". Leave it out '
+            'with "where" or "columns", or give the first age of every group with "ages".'
+        )
+    if lost := [at for at in strays if array.numbers[at].any()]:
+        warn(
+            f"{quoted(array.labels[lost[0]])}{and_more(len(lost), 'label')} is not an age, and is left out "
+            'of the "bands". To say so, list the ages in "where" or "columns".'
+        )
+
+
+def _is_subtotal(band: AgeBand, every: Sequence[AgeBand]) -> bool:
+    """Whether finer bands fill it exactly, as 0-4 and 5-9 fill 0-9. `every` is in order of age."""
+    reached = {band.first}
+    for other in every:
+        if other.first in reached and (other.first, other.past) != (band.first, band.past):
+            reached.add(other.past)
+    return band.past in reached
 
 
 def _check_no_gap_or_overlap(labels: Sequence[str], bands: Sequence[AgeBand]) -> None:

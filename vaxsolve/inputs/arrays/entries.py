@@ -1,5 +1,6 @@
 """Reads the cells of an array as numbers in the model's units."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -44,7 +45,10 @@ class EntryReader:
             return True
         return False
 
-    def read(self, cells: Sequence[Cell], name: str, kind: str) -> Floats:
+    def read(self, cells: Sequence[Cell], name: str, kind: str, unit: str = "") -> Floats:
+        """`unit` is the user's for the whole array. One in `columns` overrules it."""
+        if unit:
+            cells = [cell._replace(heading=cell.heading.in_unit(unit)) for cell in cells]
         numbers = np.array([self._number(cell, name, kind) for cell in cells]) + 0.0
         own = f"{name} {self._time_unit}s"
         for heading, cell in {cell.heading: cell for cell in reversed(cells)}.items():
@@ -54,7 +58,9 @@ class EntryReader:
                 or (kind in ("duration", "rate") and not self._time_unit)
             ):
                 continue
-            if (word := unit_in_header(heading.title, kind, own)) and not has_unit(self._plain(cell)):
+            # A plain number may well be meant per million, and has no unit to convert that to.
+            title = re.sub(r"(?i)per[\W_][a-z]+", "", heading.title) if kind == "number" else heading.title
+            if (word := unit_in_header(title, kind, own)) and not has_unit(self._plain(cell)):
                 warn(
                     f"column {heading.name} is read in the model's own unit, though its header says "
                     f'{quoted(word)}. In "columns", give it as {{header: {heading.name}, unit: …}}'

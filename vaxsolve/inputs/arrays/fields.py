@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -26,6 +27,9 @@ class Heading(NamedTuple):
     @property
     def name(self) -> str:
         return quoted(self.title) if self.title else str(self.position)
+
+    def in_unit(self, unit: str) -> "Heading":
+        return self if self.is_unit_given else self._replace(unit=unit, is_unit_given=True)
 
 
 class Cell(NamedTuple):
@@ -119,6 +123,7 @@ class Selected:
     sheet: Sheet  # The same rows, with every column.
     has_header: bool
     is_chosen: bool  # Whether the fields are those of `columns`, in that order.
+    implied_labels: Field | None = None  # The column that names the rows, where `columns` leaves it out.
 
     @property
     def size(self) -> int:
@@ -140,13 +145,13 @@ class Selected:
             values.append(labels.pop())
         return labels, values
 
-    def check_distinct(self, keys: Sequence[Hashable], what: Sequence[str]) -> None:
-        """`keys` tell rows apart, and `what` says of each row what it stands for."""
+    def check_distinct(self, keys: Sequence[Hashable], what: Sequence[str], rows: Sequence[int] = ()) -> None:
+        """`keys` tell the `rows` apart, by default all, and `what` says of each what it stands for."""
         seen: dict[Hashable, int] = {}
-        for at, key in enumerate(keys):
+        for at, key, meaning in zip(rows or range(self.size), keys, what, strict=True):
             if (earlier := seen.setdefault(key, at)) != at:
-                rows = " and ".join(str(self.sheet.row_numbers[k]) for k in (earlier, at))
-                raise InputError(f"more than one row is {what[at]} (rows {rows}). {self.remedy(earlier, at)}")
+                both = " and ".join(str(self.sheet.row_numbers[k]) for k in (earlier, at))
+                raise InputError(f"more than one row is {meaning} (rows {both}). {self.remedy(earlier, at)}")
 
     def remedy(self, one: int, other: int) -> str:
         """How to keep one of two rows."""
@@ -185,4 +190,5 @@ def listing(fields: Sequence[Field]) -> str:
 
 def texts_of(cells: Any) -> list[str]:
     """Arrow's cells as a file would spell them."""
-    return ["" if cell is None else str(cell).strip().removesuffix(" 00:00:00") for cell in cells.to_pylist()]
+    values = (f"{c / timedelta(days=1)!r} days" if isinstance(c, timedelta) else c for c in cells.to_pylist())
+    return ["" if value is None else str(value).strip().removesuffix(" 00:00:00") for value in values]

@@ -81,7 +81,9 @@ def _is_a_scale(rows: Rows, wanted: Wanted) -> bool:
     heads_numbers = any(
         is_word(up) and is_number(down) for up, down in zip(first[1:], second[1:], strict=True)
     )
-    is_titled = not corner or names_labels(corner) or heads_a_scale or heads_numbers
+    # In "Group A, 2000" above "Group B, 3000", the first is a label like the rest, and so is "week".
+    heads_labels = names_labels(corner) and not (names_times(corner) or any(map(names_labels, side)))
+    is_titled = not corner or (heads_labels and not band_of(corner)) or heads_a_scale or heads_numbers
     ages = [cell for cell in scale if band_of(cell)]
     is_ages = len(ages) == len(scale) and rises_in_whole_numbers(ages) and float(ages[0]) == 0
     return is_titled and (is_years or is_ages)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from vaxsolve.arrays import Floats
-from vaxsolve.inputs.ages import AgeBand, bands_of, first_ages, is_numbering
+from vaxsolve.inputs.ages import AgeBand, bands_of, first_ages, is_numbering, reach_the_oldest
 from vaxsolve.inputs.arrays.fields import Arranged, Cell
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted
@@ -45,24 +45,30 @@ def _totals(
     kept: Collection[str],
     number: Callable[[Cell], float],
 ) -> set[str]:
-    """The label is enough among ages, or if the `opposite` side has just the others. Else it must add up."""
-    suspects = {
-        at: label
-        for at, label in enumerate(labels)
-        if label not in kept
-        and (names_a_total(label) or re.search(MAY_NAME_A_TOTAL, label.replace("_", " "), re.I))
-    }
+    """The label is enough among ages, or if the `opposite` side has just the others. Else it must add up.
+
+    Beside ages that cover everyone, whatever adds up is their total, in any language or code.
+    """
+    bands = bands_of(labels)
+    unasked = [at for at, label in enumerate(labels) if not bands[at] and label not in kept]
+    named = [at for at in unasked if _may_name_a_total(labels[at])]
+    suspects = unasked if reach_the_oldest(bands) and sum(map(bool, bands)) > 1 else named
     others = [at for at in range(len(labels)) if at not in suspects]
     if not suspects or not others:
         return set()
     groups = [labels[at] for at in others]
-    is_spare = all(bands_of(groups)) or groups == list(opposite)
+    is_spare = 2 * sum(map(bool, bands_of(groups))) > len(groups) or groups == list(opposite)
     whole = sum(number(lines[at][0]) for at in others) if len(others) > 1 else np.nan
     return {
-        label
-        for at, label in suspects.items()
-        if (is_spare and label) or abs(number(lines[at][0]) - whole) < ROUNDING * abs(whole)
+        labels[at]
+        for at in suspects
+        if (is_spare and at in named and labels[at])
+        or abs(number(lines[at][0]) - whole) < ROUNDING * abs(whole)
     }
+
+
+def _may_name_a_total(label: str) -> bool:
+    return names_a_total(label) or bool(re.search(MAY_NAME_A_TOTAL, label.replace("_", " "), re.IGNORECASE))
 
 
 def with_sides_alike(table: Arranged) -> Arranged:

@@ -5,7 +5,7 @@ from vaxsolve.inputs.ages import band_of, bands_of
 from vaxsolve.inputs.arrays.fields import Arranged, Field, Selected, as_label, best_labels, listing
 from vaxsolve.inputs.arrays.first_row import labels_a_square
 from vaxsolve.inputs.arrays.labels import names_a_total
-from vaxsolve.inputs.arrays.titles import names_ages
+from vaxsolve.inputs.arrays.titles import names_ages, names_labels
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted
 from vaxsolve.inputs.dates import is_date
@@ -32,7 +32,7 @@ def matrix_in(table: Selected, wanted: Wanted) -> Arranged:
             + " The row is the age of the person who has the contacts."
             * wanted.is_contacts
         )
-    label = best_labels(varying)
+    label = best_labels(varying) or table.implied_labels
     if label:
         table.check_distinct(label.labels, [f"labelled {quoted(text)}" for text in label.labels])
         if all(map(is_date, label.texts)):
@@ -71,6 +71,7 @@ def _starts_with_labels(table: Selected, values: list[Field], wanted: Wanted) ->
     others = [field for field in others if not names_a_total(field.title)]
     size = sum(not names_a_total(label) for label in first.texts)
     is_one_too_many = wanted.is_square and len(others) == size > 1 and not band_of(first.title)
+    is_one_too_many |= wanted.is_square and len(values) == table.size + 1 > 2 and names_labels(first.title)
     # A table with an index has its labels already.
     is_one_too_many &= table.sheet.index_columns is None and not table.fields[0].heading.is_index
     if table.has_header:

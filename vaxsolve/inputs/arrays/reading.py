@@ -17,13 +17,13 @@ from vaxsolve.inputs.arrays.matrix import matrix_in
 from vaxsolve.inputs.arrays.selecting import select
 from vaxsolve.inputs.arrays.series import is_series, series_in
 from vaxsolve.inputs.arrays.source import ArraySource, read_source
-from vaxsolve.inputs.arrays.titles import names_ages
+from vaxsolve.inputs.arrays.titles import names_a_sex, names_ages, names_averages
 from vaxsolve.inputs.arrays.vector import vector_in
 from vaxsolve.inputs.arrays.wanted import Wanted
-from vaxsolve.inputs.checks import within
+from vaxsolve.inputs.checks import quoted, within
 from vaxsolve.inputs.dates import is_moment
 from vaxsolve.inputs.locations import looking_in
-from vaxsolve.inputs.warnings import gathering
+from vaxsolve.inputs.warnings import gathering, warn
 from vaxsolve.modelling import Array
 from vaxsolve.modelling.backend import DEFAULT_NAME, ArrayValue, array_value
 
@@ -38,7 +38,7 @@ def read_array_table(given: Any, wanted: Wanted) -> ArrayValue:
         table = select(source, wanted)
         if not wanted.is_vector and is_series(table, source, wanted):
             _refuse_options(source, "a series", "transpose", "ages", "bands")
-            return ArrayValue(series_in(table, source, wanted), (), source.name, is_series=True)
+            return ArrayValue(series_in(table, source, wanted).bridged(), (), source.name, is_series=True)
         _refuse_options(source, "a vector" if wanted.is_vector else "a matrix", "origin", "date_format")
         found = _over_groups(table, source, wanted)
         return ArrayValue(found.numbers, tuple(found.labels), source.name)
@@ -64,14 +64,8 @@ def _refuse_options(source: ArraySource, kind: str, *keys: str) -> None:
 
 
 def _over_groups(table: Selected, source: ArraySource, wanted: Wanted) -> ByAge:
-    parts = _parts_to_add(source) if wanted.is_vector and wanted.kind == "number" else [source]
-    found, *others = [
-        _laid_out(table if part is source else select(part, wanted), part, wanted) for part in parts
-    ]
-    for other in others:
-        if list(other.labels) != list(found.labels):
-            raise InputError('the rows that "where" lists cannot be added, since they have different ages.')
-        found = found._replace(numbers=found.numbers + other.numbers)
+    is_counts = wanted.is_vector and wanted.kind == "number" and bool(source.bands) and source.weights is None
+    found = _added_up(table, source, wanted) if is_counts else _laid_out(table, source, wanted)
     if not source.bands:
         check_labels(found.labels, found.numbers, _asked_for(table, source, wanted), found.is_titled_ages)
         return found
@@ -79,25 +73,43 @@ def _over_groups(table: Selected, source: ArraySource, wanted: Wanted) -> ByAge:
     if source.weights is not None:
         with within("weights"):
             weights = _read_weights(source.weights)
-    return merged(found, source.bands, weights, wanted)
+    result = merged(found, source.bands, weights, wanted)
+    title = table.fields[-1].title
+    if is_counts and len(result.numbers) < len(found.numbers) and names_averages(title):
+        warn(f'column {quoted(title)} is added up over ages, as a count is. To average it, give "weights".')
+    return result
+
+
+def _added_up(table: Selected, source: ArraySource, wanted: Wanted) -> ByAge:
+    parts = _parts_to_add(source)
+    if len(parts) == 1:
+        return _laid_out(table, source, wanted)
+    found, *others = [_laid_out(select(part, wanted), part, wanted) for part in parts]
+    if any(list(other.labels) != list(found.labels) for other in others):
+        raise InputError('the rows that "where" lists cannot be added, since they have different ages.')
+    return found._replace(numbers=sum((other.numbers for other in others), found.numbers))
 
 
 def _parts_to_add(source: ArraySource) -> list[ArraySource]:
-    """With `bands`, counts are added over the values that `where` lists together, such as both sexes."""
-    listed = {
-        header: values
+    """One for each sex or place that `where` lists together, and for each sex among the `columns`."""
+    labels, numbers = source.columns[:1], source.columns[1:]
+
+    def is_part(header: str, value: str) -> bool:
+        # Once `columns` has said where the ages are, a bare number elsewhere is a code, as 1 is for men.
+        is_code = value.isdigit() and bool(numbers) and header != labels[0].header
+        return not (names_ages(header) or is_moment(value) or (band_of(value) and not is_code))
+
+    choices = [
+        [[value] for value in dict.fromkeys(values)]
+        if all(is_part(header, str(value)) for value in values)
+        else [values]
         for header, values in source.where.items()
-        if len(values) > 1
-        and not names_ages(header)
-        and not any(band_of(str(value)) or is_moment(str(value)) for value in values)
-    }
-    if not listed or not source.bands or source.weights is not None:
-        return [source]
+    ]
+    is_by_sex = bool(numbers) and all(names_a_sex(entry.header) for entry in numbers)
     return [
-        replace(
-            source, where={**source.where, **{header: [v] for header, v in zip(listed, each, strict=True)}}
-        )
-        for each in product(*map(dict.fromkeys, listed.values()))
+        replace(source, where=dict(zip(source.where, each, strict=True)), columns=columns)
+        for columns in ([(*labels, entry) for entry in numbers] if is_by_sex else [source.columns])
+        for each in product(*choices)
     ]
 
 
@@ -116,7 +128,7 @@ def _laid_out(table: Selected, source: ArraySource, wanted: Wanted) -> ByAge:
     kept = _asked_for(table, source, wanted)
     found = with_sides_alike(without_totals(found, wanted, kept, partial(reader.or_nan, kind=wanted.kind)))
     found = found.transposed() if source.transpose and not is_vector else found
-    numbers = reader.read(found.in_reading_order, f"an entry of {wanted.name}", wanted.kind)
+    numbers = reader.read(found.in_reading_order, f"an entry of {wanted.name}", wanted.kind, source.unit)
     array = ByAge(numbers, found.rows, names_ages(found.row_title))
     if not is_vector:
         numbers = numbers.reshape(len(found.cells), -1)
@@ -156,4 +168,4 @@ def _read_weights(given: Any) -> ByAge:
     source = read_source(given)
     with within(_place(source)):
         table = select(source, wanted)
-        return _over_groups(table, source, wanted) if source.bands else _laid_out(table, source, wanted)
+        return _over_groups(table, source, wanted) if source.bands else _added_up(table, source, wanted)

@@ -1,5 +1,6 @@
 """Opens a table of numbers, and keeps the rows and columns that the user chose."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -10,9 +11,11 @@ import numpy as np
 from vaxsolve.arrays import Indices
 from vaxsolve.disk.checksums import checksum
 from vaxsolve.errors import InputError
+from vaxsolve.inputs.ages import bands_of
 from vaxsolve.inputs.arrays.fields import Cell, Field, Heading, Selected, texts_of
 from vaxsolve.inputs.arrays.first_row import is_header
 from vaxsolve.inputs.arrays.source import ArraySource
+from vaxsolve.inputs.arrays.titles import names_ages
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted, within
 from vaxsolve.inputs.dates import is_moment
@@ -26,6 +29,8 @@ from vaxsolve.inputs.text_files import check_file
 from vaxsolve.inputs.warnings import warn
 
 MOST_SELECTED_CELLS = 1_000_000
+# Eurostat heads its labels "geo\TIME_PERIOD", and writes letters after a number that is provisional or so.
+_EUROSTAT, _FLAGS = re.compile(r"(?i)\\time"), re.compile(r"(?<=[\d:]) @?[A-Za-z]{1,4}$")
 
 
 def select(source: ArraySource, wanted: Wanted) -> Selected:
@@ -36,9 +41,8 @@ def select(source: ArraySource, wanted: Wanted) -> Selected:
         raise InputError("the table holds no numbers.")
     titles = [column.header.strip() for column in sheet.columns]
     # The options name a column that has no title by its number.
-    columns = [
-        replace(c, header=titles[at] or str(at + 1) * (not any(titles))) for at, c in enumerate(sheet.columns)
-    ]
+    spare = [str(number) * (str(number) not in titles) for number in range(1, len(titles) + 1)]
+    columns = [replace(column, header=titles[at] or spare[at]) for at, column in enumerate(sheet.columns)]
     sheet = replace(sheet, columns=columns)
     if source.where:
         with within("where"):
@@ -49,7 +53,27 @@ def select(source: ArraySource, wanted: Wanted) -> Selected:
             '"where" and "columns".'
         )
     fields = _chosen(sheet, titles, source) if source.columns else _remaining(sheet, titles, source)
-    return Selected(fields, sheet, any(titles), bool(source.columns))
+    implied = _implied_labels(sheet, titles, fields) if source.columns else None
+    return Selected(fields, sheet, any(titles), bool(source.columns), implied)
+
+
+def _implied_labels(sheet: Sheet, titles: list[str], chosen: list[Field]) -> Field | None:
+    """Without them a total, or a second year, would pass for more groups."""
+    taken = {field.heading.position for field in chosen}
+    others = [
+        _field(sheet, column, Heading(titles[at], at + 1))
+        for at, column in enumerate(sheet.columns)
+        if at + 1 not in taken and (at == 0 or names_ages(titles[at]))
+    ]
+    names = [f for f in others if f.is_worded and len(set(f.texts)) == len(f.texts)]
+    # Ages that are labels start at birth. A country's median age does not.
+    ages = [
+        f
+        for f in others
+        if (f.is_worded or names_ages(f.title))
+        and any(band.first == 0 for band in bands_of(f.labels) if band)
+    ]
+    return next((field for field in (*names, *ages) if not field.is_constant), None)
 
 
 def _chosen(sheet: Sheet, titles: list[str], source: ArraySource) -> list[Field]:
@@ -152,5 +176,8 @@ def _field(sheet: Sheet, column: Column, heading: Heading) -> Field:
         is_typed = ~np.isnan(column.numbers) | column.formatted
     elif not heading.is_index and "string" in str(column.cells.type):
         is_typed[:] = False
-    cells = zip(texts_of(column.cells), is_typed.tolist(), sheet.row_numbers.tolist(), strict=True)
+    texts = texts_of(column.cells)
+    if _EUROSTAT.search(sheet.columns[0].header):
+        texts = [_FLAGS.sub("", text) for text in texts]
+    cells = zip(texts, is_typed.tolist(), sheet.row_numbers.tolist(), strict=True)
     return Field(heading, [Cell(*cell, heading) for cell in cells])

@@ -18,7 +18,7 @@ from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.modelling.backend import TimeUnit
 
 KEYS = (
-    *("file", "sheet", "encoding", "decimal", "header", "where", "columns"),
+    *("file", "sheet", "encoding", "decimal", "header", "where", "columns", "unit"),
     *("transpose", "ages", "bands", "weights"),
     *("origin", "date_format", "time_unit"),
 )
@@ -34,6 +34,7 @@ class ArraySource:
     header: bool | None = None
     where: Mapping[str, list[object]] = field(default_factory=dict)
     columns: tuple[Assignment, ...] = ()
+    unit: str = ""  # Of every value whose column has none in `columns`.
     transpose: bool = False
     ages: tuple[float, ...] = ()
     bands: tuple[float, ...] = ()
@@ -89,6 +90,7 @@ _READERS: dict[str, Any] = {
     "header": _flag,
     "where": read_where,
     "columns": lambda setting: tuple(map(read_assignment, _listed(setting))),
+    "unit": lambda setting: text("a unit", setting),
     "transpose": _flag,
     "ages": _first_ages,
     "bands": _first_ages,

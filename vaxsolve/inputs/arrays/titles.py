@@ -2,8 +2,10 @@
 
 import re
 
+from vaxsolve.inputs.ages import band_of
+
 _AGE = r"ages?|age ?(group|grp|band|class)s?|alter(sgruppe)?|âge|edad|età|idade"
-_TIME = r"t|time|date|day|week|month|year|period|datum|jahr|année|año|anno|fecha"
+_TIME = r"t|time|date|day|week|month|quarter|year|season|period|datum|jahr|année|año|anno|fecha"
 _PLACE = r"location|country|entity|region|area|state|province|place|geo|iso|iso3c?"
 
 
@@ -18,11 +20,26 @@ def _has(title: str, pattern: str) -> bool:
 
 
 def names_ages(title: str) -> bool:
-    return _has(title, _AGE)
+    """As "Age group" does. "Age 0-4" is one of them, and heads numbers."""
+    return _has(title, _AGE) and not band_of(title)
 
 
 def names_times(title: str) -> bool:
     return bool(re.fullmatch(_TIME, _words(title)))
+
+
+def counts_time(title: str) -> bool:
+    return bool(re.fullmatch(rf"({_TIME})s|(({_TIME})s? )?(elapsed|since)\b.*", _words(title)))
+
+
+def mentions_weeks(title: str) -> bool:
+    return _has(title, r"(iso|epi|year)?week")
+
+
+def part_of_date(title: str) -> str | None:
+    """For a date that is spread over columns."""
+    found = re.fullmatch(r"(?:iso|epi)? ?(year|quarter|month|week|day)", _words(title))
+    return found[1] if found else None
 
 
 def mentions_time(title: str) -> bool:
@@ -30,7 +47,7 @@ def mentions_time(title: str) -> bool:
 
 
 def names_places(title: str) -> bool:
-    return _has(title, _PLACE)
+    return _has(title, _PLACE) and not mentions_time(title)  # "ISO week" is none.
 
 
 def names_labels(title: str) -> bool:
@@ -39,6 +56,14 @@ def names_labels(title: str) -> bool:
 
 def names_codes(title: str) -> bool:
     return _has(title, r"code|id|locid|fips|uid") or _words(title) in ("index", "sort order")
+
+
+def names_a_sex(title: str) -> bool:
+    return _has(title, r"m|f|(fe)?males?|(wo)?men") and not _has(title, r"total|both|all|ratio")
+
+
+def names_averages(title: str) -> bool:
+    return _has(title, r"rates?|ratio|risk|[ic]fr|probability|mean|median|coverage|per|prevalence|expectancy")
 
 
 def names_remarks(title: str) -> bool:

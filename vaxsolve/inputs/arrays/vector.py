@@ -33,8 +33,7 @@ def _is_one_pair(table: Selected) -> bool:
 def _across(table: Selected) -> Arranged:
     _, values = table.labels_and_values()
     titles = [as_label(field.title) for field in values] * table.has_header
-    is_ages = any(map(names_ages, titles))
-    return Arranged([field.cells for field in values], titles if any(titles) else [], [], "age" * is_ages)
+    return Arranged([field.cells for field in values], titles if any(titles) else [], [])
 
 
 def _chosen(table: Selected) -> tuple[Field | None, Field]:
@@ -42,18 +41,22 @@ def _chosen(table: Selected) -> tuple[Field | None, Field]:
     if len(labels) > 1 or (labels and band_of(labels[0].title) and band_of(value.title)):
         raise InputError(
             f"a vector is one row or one column, but this is {table.size:,} rows of {listing(table.fields)}. "
-            f'Give "columns" as [LABELS, NUMBERS], or keep one row. {table.remedy(0, 1)}'
+            + (
+                f"Keep one row. {table.remedy(0, 1)}"
+                if band_of(value.title)
+                else 'Give "columns" as [LABELS, NUMBERS]. With "bands", [AGES, MEN, WOMEN] are added.'
+            )
         )
-    return (labels[0] if labels else None), value
+    return (labels[0] if labels else table.implied_labels), value
 
 
 def _guessed(table: Selected) -> tuple[Field | None, Field]:
     labels, values = table.labels_and_values()
-    labels = [field for field in labels if not field.is_constant]
+    labels = [field for field in labels if not field.is_constant or table.size == 1]
     titles = [field.title for field in values]
     # pandas calls two columns 0 and 1.
     is_pair = len(values) == 2 and (not band_of(titles[0]) or titles == ["0", "1"])
-    if is_pair and names_ages(titles[1]) and not band_of(titles[1]) and not names_labels(titles[0]):
+    if is_pair and names_ages(titles[1]) and not names_labels(titles[0]):
         values.reverse()
     best = best_labels(labels)
     if is_pair and names_labels(titles[0]) and best and best.is_worded and first_ages(best.labels):

@@ -5,6 +5,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from vaxsolve.arrays import Floats
+from vaxsolve.inputs.sheets.totals import ROUNDING
 from vaxsolve.modelling import Array, Model
 from vaxsolve.modelling.backend import Interpolation, TimeUnit, interpolations
 
@@ -21,6 +23,11 @@ class Wanted:
     is_contacts: bool = False
     may_be_series: bool = False  # The default's first column rises, as times do.
     uses: tuple[Interpolation, ...] = ()  # Where the model takes that column for times.
+    adds_up_to_one: bool = False  # The default does, as the shares of a population do.
+
+    def may_be_added(self, numbers: Floats) -> bool:
+        """Counts may, and the parts of a whole. A risk or a duration is averaged."""
+        return self.kind == "number" or (self.adds_up_to_one and _is_one(numbers))
 
     @property
     def is_vector(self) -> bool:
@@ -44,5 +51,17 @@ def wanted_by(model: Model, array: Array) -> Wanted:
         _interpolations[model] = interpolations(model)
     uses = tuple(call for call in _interpolations[model] if call.reads(numbers)) if rises else ()
     return Wanted(
-        array.name, array.kind, model.time_unit, numbers.shape, array.default.labels, is_contacts, rises, uses
+        array.name,
+        array.kind,
+        model.time_unit,
+        numbers.shape,
+        array.default.labels,
+        is_contacts,
+        may_be_series=rises,
+        uses=uses,
+        adds_up_to_one=array.kind == "share" and _is_one(numbers),
     )
+
+
+def _is_one(numbers: Floats) -> bool:
+    return abs(numbers.sum() - 1) < ROUNDING

@@ -12,7 +12,7 @@ from vaxsolve.inputs.units import is_quantity
 PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]{1,40}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _MISSING = re.compile(r"|[-–—]+|[.…:?]+|[-+]?(n[/.]?a\.?|na[nt]|inf|infinity|null|none)|#[a-z/0]+[!?]?", re.I)
 _SOURCE = r"(data )?(sources?|(foot)?notes?|quelle|fuente|fonte)"
-_NOTE = re.compile(rf"[*†©#_=]|\(\w\) |{_SOURCE}\b|(last )?updated|[^\W\d].*:( |$)", re.IGNORECASE)
+_NOTE = re.compile(rf"[*†©#_=`]|\(\w\) |{_SOURCE}\b|(last )?updated|[^\W\d].*:( |$)", re.IGNORECASE)
 # Some notes hold numbers, as in "Source: census, 2021".
 _DATED_NOTE = re.compile(rf"{_SOURCE} ?:|(last )?updated|generated|©", re.IGNORECASE)
 

@@ -59,7 +59,7 @@ def _is_data(row: Sequence[str]) -> bool:
         return True
     if sum(map(is_date, cells)) == 1 and (is_date(first) or len(row) > len(cells)):
         return True
-    if band_of(first):
+    if band_of(first) and (len(row) > 1 or first[0].isdigit()):
         return not any(map(band_of, others))
     return (
         len(cells) < 3 and cells[-1][0].isdigit() and not is_moment(cells[-1][:4]) and not band_of(cells[-1])

@@ -72,6 +72,11 @@ def _from_pandas(frame: Any, sought: Sought) -> Sheet:
         frame, keeps_index = frame.rename(index=str), not is_numbered[0]
     elif frame.columns.has_duplicates:
         raise InputError(f"more than one column is called {quoted(max(titles, key=titles.count))}.")
+    for name, kind in frame.dtypes.items():
+        # Arrow would keep a period as a count since 1970, and an interval as a pair.
+        if str(getattr(getattr(kind, "categories", None), "dtype", kind)).startswith(("period", "interval")):
+            frame = frame.copy()
+            frame[name] = frame[name].astype("string")
     # Numbers and text, such as 365 and "2 years", can share a column in pandas but not in Arrow.
     mixed = [name for name, kind in frame.dtypes.items() if kind == np.dtype(object)]
     mixed = [name for name in mixed if frame[name].dropna().map(type).nunique() > 1]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from vaxsolve.arrays import Indices
+from vaxsolve.arrays import Flags, Indices
 from vaxsolve.disk.arrow import to_floats
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import filled_list, filled_mapping, mapping, quoted, text, within
@@ -93,12 +93,25 @@ def chosen_rows(columns: Sequence[Column], wanted: Mapping[str, list[object]]) -
                 raise InputError(f"no row has {quoted(value)} in column {quoted(column.header)}. {advice}")
         accepted = set(map(_meaning, values))
         _warn_of_near_misses(column.header, present, accepted)
-        chosen &= np.array([meaning in accepted for meaning in meanings])[
-            to_floats(encoded.indices).astype(int)
-        ]
+        codes = to_floats(encoded.indices).astype(int)
+        is_accepted = np.array([meaning in accepted for meaning in meanings])[codes]
+        if "" not in accepted:
+            _warn_of_headings(column.header, np.array([not cell for cell in cells])[codes], is_accepted)
+        chosen &= is_accepted
     if not chosen.any():
         raise InputError(f"no row has the chosen {' and '.join(map(quoted, wanted))} together.")
     return np.flatnonzero(chosen)
+
+
+def _warn_of_headings(header: str, is_empty: Flags, is_accepted: Flags) -> None:
+    """A table made for print names a country once, and leaves the cells below it empty."""
+    heads_rows = ~is_empty[:-1] & is_empty[1:]
+    is_pattern = not is_empty[0] and 2 * heads_rows.sum() > (~is_empty).sum() and is_empty.sum() > 1
+    if is_pattern and (heads_rows & is_accepted[:-1]).any():
+        warn(
+            f"the rows below the chosen one are left out, since they are empty in column {quoted(header)}. "
+            "If its value holds for them too, fill it in."
+        )
 
 
 def _warn_of_near_misses(header: str, present: Iterable[str], accepted: Set[str | float]) -> None:

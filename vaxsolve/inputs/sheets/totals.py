@@ -4,7 +4,7 @@ import numpy as np
 
 from vaxsolve.arrays import Flags, Floats
 
-_TOTAL = r"(grand |sub-? ?)?tota(ls?|le|al|ux)|sum(me|a)?|(ins)?gesamt|итого|всего|[合总總][计計]"
+_TOTAL = r"(grand |sub-? ?)?tota(ls?|le|al|ux)|sum(me|a)?|(ins)?gesamt|итого|всего|[合总總][计計]|総数"
 NAMES_A_TOTAL = rf"^\W*({_TOTAL}|world|all (countries|regions|ages))\s*(\(.*\))?[\s:*]*$"
 # "Total lockdown" may be a scenario, so a row with a label like these is a total only if it adds up.
 MAY_NAME_A_TOTAL = rf"(^|\s)({_TOTAL}|all|overall|global|national)(\s|$)|^\s*$"
