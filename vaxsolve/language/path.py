@@ -48,7 +48,8 @@ class Path(Reader):
         if (siblings := written_paths.get(None)) is None:
             raise ModelError("A Path belongs inside the `define` function of a DynamicModel.")
         if not 0 < len(rates) <= MOST_STATES:
-            raise ModelError(f"A Path takes from 1 to {MOST_STATES} states, not {len(rates)}.")
+            remedy = ' For fewer age groups, merge an array\'s ages with "bands".' * bool(rates)
+            raise ModelError(f"A Path takes from 1 to {MOST_STATES} states, not {len(rates)}.{remedy}")
         super().__init__(notes := Notes(f"path {len(siblings) + 1}"), set(rates))
 
         def by_state(values: Mapping[str, Value] | None, argument: str) -> dict[str, Expr]:

@@ -15,15 +15,12 @@ from vaxsolve.inputs.arrays.agreement import check_contacts, check_same_groups, 
 from vaxsolve.inputs.checks import within
 from vaxsolve.inputs.parameters import breaches, names_read, with_leaders
 from vaxsolve.inputs.warnings import warn
-from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import (
     ArrayValues,
     arrays_among,
     check_arrays,
     declared_for,
-    default_arrays,
     end_of_run,
-    labels_of_groups,
     value_of,
     warnings_of_default,
 )
@@ -61,21 +58,7 @@ def checked(study: Study) -> Study:
     for array in (a for a in arrays if any(each[a.name] is a.default for each in combinations)):
         for message in warnings_of_default(array):
             warn(f"the default of {array.name}: {message}")
-    return replace(study, model=_declared_for(study.model, combinations))
-
-
-def _declared_for(model: Model, combinations: list[ArrayValues]) -> Model:
-    """The model's own code has run on these arrays, so what can fail now is the size of its equations."""
-    try:
-        return declared_for(model, combinations)
-    except InputError as error:
-        most = max(len(labels_of_groups(model, arrays)) for arrays in combinations)
-        if most <= len(labels_of_groups(model, default_arrays(model.parameters))):
-            raise
-        raise type(error)(
-            f'with {most} groups: {error} To have fewer, merge ages with "bands", as in '
-            "{file: NAME, bands: [0, 5, 18, 65]}."
-        ) from None
+    return replace(study, model=declared_for(study.model, combinations))
 
 
 def _longest_run(study: Study, arrays: ArrayValues) -> float:

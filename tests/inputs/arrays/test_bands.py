@@ -7,7 +7,7 @@ import pytest
 import vaxsolve
 from vaxsolve import InputError
 from vaxsolve.inputs.ages import first_ages
-from vaxsolve.modelling import Array, ClosedFormModel, Constraint, DynamicGameModel, Game, Output
+from vaxsolve.modelling import Array, ClosedFormModel, Constraint, DynamicModel, Output, Path
 
 RECIPROCAL = np.array([[8, 5, 0.5], [2, 7, 1], [1, 5, 3]])  # For 200, 500 and 100 people.
 SEXES_BY_CODE = {"where": {"s": [1, 2]}, "columns": ["age", "n"]}
@@ -196,14 +196,9 @@ def test_what_a_models_author_raises_is_passed_on():
 
 def test_too_many_groups_are_refused_with_their_number_and_the_remedy():
     def define(p, x, t):
-        game = Game({"S": p.people, "R": 0}, horizon=1)
-        care = game.choose_level("care", "S", between=(0, 1))
-        game.cost("S", care**2)
-        game.transition("S", "R", 1 - care, cost=1)
-        return game
+        ill = {f"ill{k}": size for k, size in enumerate(p.people)}
+        return {"n": Path(dict.fromkeys(ill, 0), start=ill, horizon=1).at(x.ill0, 1)}
 
-    model = DynamicGameModel(
-        "m", define=define, groups="people", optimum=False, parameters=[Array("people", [1])]
-    )
-    with pytest.raises(InputError, match=r'300 groups.*"bands"'):
+    model = DynamicModel("m", define=define, parameters=[Array("people", [1])], outputs=[Output("n")])
+    with pytest.raises(InputError, match=r'300 numbers.*"bands"'):
         vaxsolve.solve(model, people=[1] * 300)
