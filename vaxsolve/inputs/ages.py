@@ -12,7 +12,7 @@ VERY_OLD, OLDEST = 100, 130
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _FILLERS = re.compile(
     r"(?<![a-z])(age ?(group|band)s?|age[ds]?|years?|yrs?|y|yo|old|of|from|months?|pop(ulation)?|x"
-    r"|ans?|jahr(en?)?|-?jährige|años?|anos?|anni|de|[歳岁])(?![a-zñ])"
+    r"|ans?|jahr(en?)?|-?jährige|años?|anos?|anni|de(?= \d)|[歳岁])(?![a-zñ])"
 )
 _AGE = r"(\d{1,3})"
 _INTERVAL = re.compile(rf"[\[(] ?{_AGE} ?[,;-] ?(\d+|\+?inf|\+|∞) ?([\])\[])")
@@ -103,7 +103,7 @@ def _without_shared_words(labels: Sequence[str]) -> Sequence[str]:
     before = "".join(_shared_start(numbered))
     after = "".join(reversed(_shared_start([words[::-1] for words in numbered])))
     cores = [label.removeprefix(before).removesuffix(after) for label in labels]
-    is_aged = re.search(r"(?i)(?<![a-z])age", before + after) and len(numbered) > 1
+    is_aged = re.search(r"(?i)(?<![a-z])age[ds]?(?![a-z])", before + after) and len(numbered) > 1
     return cores if is_aged else labels
 
 
@@ -111,9 +111,10 @@ def _shared_start(lists: list[list[str]]) -> list[str]:
     return [words[0] for words in takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))]
 
 
-def reach_the_oldest(bands: Sequence[AgeBand | None]) -> bool:
-    """If so, a label beside them is no age in an unknown spelling."""
-    return any(band and (band.end == math.inf or band.first >= VERY_OLD) for band in bands)
+def cover_everyone(bands: Sequence[AgeBand | None]) -> bool:
+    """From birth to the oldest. If so, a label beside them is no age in an unknown spelling."""
+    known = [band for band in bands if band]
+    return any(b.first == 0 for b in known) and any(b.end == math.inf or b.first >= VERY_OLD for b in known)
 
 
 def _before_excel(label: str) -> list[AgeBand]:
@@ -132,6 +133,11 @@ def is_numbering(labels: Sequence[str]) -> bool:
     """0, 1, 2, … or 1, 2, 3, …, which may count groups of any kind. R names its columns V1 or X1."""
     plain = [re.sub(r"^[VX]?(\d+)(\.0*)?$", r"\1", label) for label in labels]
     return any(plain == list(map(str, range(first, first + len(labels)))) for first in (0, 1))
+
+
+def may_be_codes(labels: Sequence[str]) -> bool:
+    """Bare numbers that do not start at 0 may stand for regions."""
+    return all(map(str.isdigit, labels)) and "0" not in labels
 
 
 def first_ages(labels: Sequence[str]) -> list[float]:

@@ -140,6 +140,12 @@ def test_rows_that_nearly_match_are_not_left_out_in_silence(read):
     assert '"b" in column "land"' in read("vector", "land,n\nB,1\nb,2\nB,3", where={"land": "B"}).warnings
 
 
+@pytest.mark.parametrize("labels", ["12|3|7", "101|102|200", "DE3|DE1|DE2", "agent 3|agent 1|agent 2"])
+def test_codes_are_no_ages_so_they_keep_their_order_and_have_no_total(read, labels):
+    found = read("vector", "region,n\n{},1\n{},2\n{},3".format(*labels.split("|")), columns=["region", "n"])
+    assert (found.numbers, found.warnings) == ([1, 2, 3], "")
+
+
 def test_rows_below_a_label_that_is_written_once_are_not_left_out_in_silence(read):
     once = read("vector", "land,age,n\nA,0-4,1\n,5+,2\nB,0-4,3\n,5+,4", where={"land": "B"})
     assert 'they are empty in column "land"' in once.warnings

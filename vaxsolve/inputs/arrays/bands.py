@@ -9,7 +9,7 @@ import numpy as np
 
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.ages import AgeBand, band_of, bands_of, is_numbering, reach_the_oldest
+from vaxsolve.inputs.ages import AgeBand, band_of, bands_of, cover_everyone, is_numbering, may_be_codes
 from vaxsolve.inputs.arrays.agreement import check_reciprocity
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted, within
@@ -41,11 +41,9 @@ class ByAge(NamedTuple):
 def in_order_of_age(array: ByAge) -> ByAge:
     """As it is, unless every label is an age."""
     firsts = [band.first for band in bands_of(array.labels) if band]
-    return (
-        array.taken(np.argsort(firsts, kind="stable").tolist())
-        if len(firsts) == len(array.numbers)
-        else array
-    )
+    if len(firsts) < len(array.numbers) or (may_be_codes(array.labels) and not array.is_titled_ages):
+        return array
+    return array.taken(np.argsort(firsts, kind="stable").tolist())
 
 
 def with_ages(array: ByAge, ages: Sequence[float]) -> ByAge:
@@ -146,7 +144,7 @@ def _with_bands(array: ByAge, edges: Sequence[float]) -> tuple[ByAge, list[AgeBa
 def _check_strays(array: ByAge, bands: Sequence[AgeBand | None]) -> None:
     """A group such as "Not stated" is left out, but not if it may be the youngest or the oldest."""
     strays = [at for at, band in enumerate(bands) if not band]
-    if strays and not (reach_the_oldest(bands) and any(band.first == 0 for band in bands if band)):
+    if strays and not cover_everyone(bands):
         raise InputError(
             f'{quoted(array.labels[strays[0]])} is not an age, so it is in none of the "bands". Leave it out '
             'with "where" or "columns", or give the first age of every group with "ages".'

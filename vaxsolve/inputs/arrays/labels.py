@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from vaxsolve.arrays import Floats
-from vaxsolve.inputs.ages import AgeBand, bands_of, first_ages, is_numbering, reach_the_oldest
+from vaxsolve.inputs.ages import AgeBand, bands_of, cover_everyone, first_ages, is_numbering, may_be_codes
 from vaxsolve.inputs.arrays.fields import Arranged, Cell
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted
@@ -52,7 +52,7 @@ def _totals(
     bands = bands_of(labels)
     unasked = [at for at, label in enumerate(labels) if not bands[at] and label not in kept]
     named = [at for at in unasked if _may_name_a_total(labels[at])]
-    suspects = unasked if reach_the_oldest(bands) and sum(map(bool, bands)) > 1 else named
+    suspects = unasked if cover_everyone(bands) and sum(map(bool, bands)) > 1 else named
     others = [at for at in range(len(labels)) if at not in suspects]
     if not suspects or not others:
         return set()
@@ -100,8 +100,7 @@ def check_labels(
 ) -> None:
     """Warns of any that is probably no group of its own, and of an order that is probably not meant."""
     bands = bands_of(labels)
-    # Bare numbers that do not start at 0 may be the codes of regions.
-    is_codes = all(map(str.isdigit, labels)) and "0" not in labels and not is_titled_ages
+    is_codes = may_be_codes(labels) and not is_titled_ages
     is_ages = 2 * sum(band is not None for band in bands) > len(bands) and not is_codes
     unasked = [(label, band) for label, band in zip(labels, bands, strict=True) if label not in kept]
     totals = [label for label, _ in unasked if names_a_total(label)] or _unnamed_total(labels, numbers, kept)

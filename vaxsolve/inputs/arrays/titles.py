@@ -59,7 +59,7 @@ def names_codes(title: str) -> bool:
 
 
 def names_a_sex(title: str) -> bool:
-    return _has(title, r"m|f|(fe)?males?|(wo)?men") and not _has(title, r"total|both|all|ratio")
+    return _has(title, r"m|f|(fe)?males?|(wo)?men") and not (_has(title, "both|all") or names_averages(title))
 
 
 def names_averages(title: str) -> bool:
