@@ -90,7 +90,7 @@ class PolicyCosts:
 
         def cost(policy: Floats, tolerance: float) -> tuple[Floats, Floats, int]:
             arrays["policy"][:], arrays["gradient"][:], arrays["cost"][:] = policy, 0, np.nan
-            memory.tolerance = tolerance
+            memory.tolerance, memory.steps = tolerance, 0
             self._engine.cost_policies(ctypes.addressof(memory))
             stop_if_interrupted()
             return arrays["cost"].copy(), arrays["gradient"].copy(), memory.steps

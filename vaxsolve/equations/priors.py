@@ -56,7 +56,8 @@ class Control:
 
 def control_problem(task: Task) -> Control:
     """With no freedom the priors alone move the population, and nothing looks ahead."""
-    equations = task.equations.substituted({PARAMETER + FREEDOM: ZERO})
+    controls = {PARAMETER + name: symbol(f"control {name}") for name in task.search.priors}
+    equations = task.equations.substituted({PARAMETER + FREEDOM: ZERO, **controls})
     costs = [reading for reading in equations.readings if reading.name in task.search.cost]
     forward = {name: equations.rates[name] for name in equations.start}
     equations = replace(equations, rates=forward, implicit={}, columns={}, readings=costs).with_breaks()
@@ -68,7 +69,7 @@ def control_problem(task: Task) -> Control:
     return Control(
         {name: size for name, size in equations.start.items() if name in needed},
         {name: rate for name, rate in equations.rates.items() if name in needed},
-        [PARAMETER + name for name in task.search.priors],
+        [control.value for control in controls.values()],
         running,
         final,
         equations.breaks,

@@ -65,7 +65,7 @@ class Batch:
         self, approach: Approach, scenarios: Floats, terms: Terms, start: Start, effort: Floats | float = 1.0
     ) -> None:
         self._approach, self.terms, self._routes = approach, terms, terms.routes or approach.routes
-        self._compiled: Compiled = approach.compiled("")  # type: ignore[assignment]
+        self._compiled: Compiled = approach.compiled(self._routes[0].strategy.rewriting)  # type: ignore[assignment]
         self.place = tour(scenarios[:, self._compiled.used])
         count = int(self.place.max()) + 1
         self.scenarios, self._allowances = np.empty((count, scenarios.shape[1])), np.empty(count)

@@ -30,6 +30,8 @@ _SEARCHING, _REPORTING = 5e-3, 3e-4
 _FIRST_MOVE, _LONGEST_MOVE, _ONWARD, _TURNED = 0.1, 0.4, 1.2, 0.5
 # The iterations from a start: fewer if they would take more than _MOST_STEPS of the integrator.
 _MOST_ITERATIONS, _FEWEST_ITERATIONS, _MOST_STEPS = 40, 12, 200_000
+# They end once no start has gained this share of its cost for this many.
+_PROGRESS, _PATIENCE = 1e-4, 4
 # Starts that end within this share of each other have found the same. Otherwise more rounds follow.
 _ALIKE, _MOST_ROUNDS = 0.01, 4
 # A cost may be undefined on a bound, as with log(0).
@@ -92,12 +94,18 @@ def _descend(costing: Costing, policies: Floats) -> tuple[Floats, int]:
     policies = np.clip(policies, _INSIDE, 1 - _INSIDE)
     best, least, steps = policies.copy(), np.full(LANES, np.inf), 0
     moves, last_signs = np.full(policies.shape, _FIRST_MOVE), np.zeros(policies.shape)
+    stalled = 0
     for iteration in range(_MOST_ITERATIONS):
         costs, gradient, more_steps = costing(policies, _SEARCHING)
         better, steps = costs < least, steps + more_steps
         np.copyto(best, policies, where=better)
+        stalled = 0 if (least - costs > _PROGRESS * np.abs(costs)).any() else stalled + 1
         least = np.fmin(least, costs)
-        if np.isnan(costs).all() or (iteration >= _FEWEST_ITERATIONS and steps > _MOST_STEPS):
+        if (
+            not more_steps
+            or stalled == _PATIENCE
+            or (iteration >= _FEWEST_ITERATIONS and steps > _MOST_STEPS)
+        ):
             break
         signs = (gradient > 0) * 1.0 - (gradient < 0)
         turned = signs * last_signs < 0

@@ -21,9 +21,8 @@ CUT_SHORT = "The search for other equilibria was cut short, so there may be more
 def seek_equilibria(approach: Approach, answers: Answers, k: int, leads: Leads) -> None:
     is_complete = True
     if leads.promising:
-        found, terms = [], answers.batch.terms._replace(threads=1, keeps_meshes=True)
-        if found_in(answers.batch, k):
-            found = found_in(Batch(approach, answers.batch.scenarios[[k]], terms, Start.COLD))
+        terms = answers.batch.terms._replace(threads=1, keeps_meshes=True)
+        found = found_in(Batch(approach, answers.batch.scenarios[[k]], terms, Start.COLD))
         follow_up(approach, answers, k, leads, found)
         # Curves join equilibria in pairs, and one ends at the prior. So their number is odd.
         is_complete = _trace_all(approach, answers, k, leads.effort, found) and len(found) % 2 == 1

@@ -16,10 +16,10 @@ from vaxsolve.solving.batch import Batch, Terms
 from vaxsolve.solving.descent import PERIODS, Descent, Plans
 from vaxsolve.solving.starts import ROUGH_TOLERANCE, Leads, follow_up, held_terms, is_new
 
-# As shares of the optimum's cost: what direct minimisation cannot resolve; the most that a coarse version
-# of the same policy usually adds; and the difference at which two plans count as different.
-_UNRESOLVED, _COARSENESS, _DIFFERENT = 3e-4, 0.04, 0.003
+# As shares of a cost: what direct minimisation cannot resolve, and the difference at which two plans differ.
+_UNRESOLVED, _DIFFERENT = 3e-4, 3e-3
 _MOST_PLANS = 4
+_USUAL = "the usual one"
 
 
 class OptimumSearch:
@@ -27,21 +27,17 @@ class OptimumSearch:
         self._approach, self._task = approach, approach.task
 
     def __call__(self, answers: Answers, k: int, leads: Leads) -> None:
-        found = found_in(answers.batch, k)
-        leads.failed += [] if found else ["the usual one"]
+        found, scenario = found_in(answers.batch, k), answers.batch.scenarios[k]
+        leads.failed[:0] = [] if found else [_USUAL]
         follow_up(self._approach, answers, k, leads, found)
-        tried, scenario = 1 + len(self._task.search.starts), answers.batch.scenarios[k]
-        answers.starts[k] = tried - len(leads.failed)
-        optima, plans = answers.choose(k, found), self._descent(scenario)
-        for number, policy in enumerate(self._promising(plans, optima) if plans else [], 1):
-            terms, name = held_terms(self._stepped, answers.batch.terms.tolerance), f"coarse policy {number}"
-            batch = Batch(
-                self._stepped, self._held_to(scenario, plans, policy), terms, Start.COLD, leads.effort
+        answers.starts[k] -= len(leads.failed)
+        plans = self._descent(scenario)
+        for number, policy in enumerate(self._promising(plans, answers.choose(k, found)) if plans else [], 1):
+            self._solve_from(
+                answers, k, self._held_to(scenario, plans, policy), f"coarse policy {number}", leads, found
             )
-            answers.count(batch.attempts(0), name)
-            leads.failed += [name] * bool(batch.setbacks)
-            if not batch.setbacks and is_new(batch.rows[0], [solution.row for solution in found]):
-                found, answers.starts[k] = found + found_in(batch), answers.starts[k] + 1
+        if not found and (found := self._last_resort(answers, k)):
+            leads.failed.remove(_USUAL)
         if not (optima := answers.choose(k, found)):
             return
         if leads.failed:
@@ -54,6 +50,28 @@ class OptimumSearch:
             )
         elif plans.costs[0] < self._least_true_cost(optima[0]):
             self._refute(answers, k, optima[0], self._held_to(scenario, plans, plans.policies[0]))
+
+    def _solve_from(
+        self, answers: Answers, k: int, held: Floats, start: str, leads: Leads, found: list[Found]
+    ) -> None:
+        """A policy counts as a start only if it leads somewhere new, since their number is an accident."""
+        terms = held_terms(self._stepped, answers.batch.terms.tolerance)
+        batch = Batch(self._stepped, held, terms, Start.COLD, leads.effort)
+        answers.count(batch.attempts(0), start)
+        if batch.setbacks:
+            leads.failed.append(start)
+        elif is_new(batch.rows[0], [solution.row for solution in found]):
+            found += found_in(batch)
+            answers.starts[k] += 1
+
+    def _last_resort(self, answers: Answers, k: int) -> list[Found]:
+        """The usual start again, by the routes that were left out, since other starts are a better bet."""
+        first = answers.batch.terms
+        terms = first._replace(threads=1, routes=self._approach.routes[len(first.routes) :])
+        batch = Batch(self._approach, answers.batch.scenarios[[k]], terms, Start.COLD)
+        answers.count(batch.attempts(0), _USUAL)
+        answers.starts[k] += not batch.setbacks
+        return found_in(batch)
 
     @cached_property
     def _descent(self) -> Descent:
@@ -81,12 +99,12 @@ class OptimumSearch:
         return cost - 2 * float(np.nan_to_num(smoothing)) - _UNRESOLVED * abs(cost)
 
     def _promising(self, plans: Plans, optima: list[Found]) -> list[Floats]:
-        """The different policies that might lead to something cheaper than the best of `optima`."""
-        best = min([plans.costs[0], *(self._cost(optimum.row) for optimum in optima)])
+        """Unless all plans only confirm the best of `optima`: the cheapest, and others that were met twice."""
         if optima and plans.are_alike and plans.costs[0] >= self._least_true_cost(optima[0]):
             return []
-        different = np.r_[True, np.diff(plans.costs) > _DIFFERENT * abs(best)]
-        return list(plans.policies[different & (plans.costs <= best + _COARSENESS * abs(best))][:_MOST_PLANS])
+        is_first = np.r_[True, np.diff(plans.costs) > _DIFFERENT * abs(plans.costs[0])]
+        is_met_again = np.r_[True, ~is_first[2:], False][: len(is_first)]
+        return list(plans.policies[is_first & is_met_again][:_MOST_PLANS])
 
     def _refute(self, answers: Answers, k: int, optimum: Found, held: Floats) -> None:
         """The policy's cost is worked out again by the engine, with all its checks, before it is believed."""

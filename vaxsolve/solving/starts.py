@@ -11,6 +11,7 @@ from vaxsolve.numerics.structures import OUTCOME, Start
 from vaxsolve.solving.answers import Answers, Found, found_in
 from vaxsolve.solving.approach import Approach
 from vaxsolve.solving.batch import Batch, Terms, agree
+from vaxsolve.solving.strategies import Route
 
 # Enough to tell one solution from another. It is fixed, so that their number does not depend on the user's.
 ROUGH_TOLERANCE = 1e-4
@@ -30,8 +31,12 @@ class Leads:
     failed: list[str] = field(default_factory=list)
 
 
+def first_routes(approach: Approach) -> list[Route]:
+    return approach.routes[: _STRATEGIES * len(approach.task.easy)]
+
+
 def held_terms(approach: Approach, tolerance: float, threads: int = 1) -> Terms:
-    routes = [route for route in approach.routes if not route.easy][:_STRATEGIES]
+    routes = [route for route in first_routes(approach) if not route.easy]
     return Terms(tolerance, threads, routes, {FREEDOM: LEAST_FREEDOM})
 
 

@@ -12,7 +12,7 @@ from vaxsolve.solving.approach import Approach
 from vaxsolve.solving.batch import Batch, Terms
 from vaxsolve.solving.equilibria import seek_equilibria
 from vaxsolve.solving.optimum import OptimumSearch
-from vaxsolve.solving.starts import ROUGH_TOLERANCE, probe
+from vaxsolve.solving.starts import ROUGH_TOLERANCE, first_routes, probe
 from vaxsolve.threads import in_threads
 
 # Along a grid, a scenario is searched after this many for each start; for an optimum, after this many.
@@ -29,8 +29,9 @@ class TaskSolver:
         approach, starts = self.approach, len(self._search.starts)
         if not starts:
             return Answers(approach.task, Batch(approach, scenarios, Terms(tolerance, threads), warmth))
-        every = _BETWEEN_OPTIMA if self._search.minimises else _BETWEEN_SEARCHES * starts
-        terms = Terms(min(tolerance, ROUGH_TOLERANCE), threads, checked_every=every)
+        terms = Terms(min(tolerance, ROUGH_TOLERANCE), threads, checked_every=_BETWEEN_SEARCHES * starts)
+        if self._search.minimises:
+            terms = terms._replace(checked_every=_BETWEEN_OPTIMA, routes=first_routes(approach))
         answers = Answers(approach.task, batch := Batch(approach, scenarios, terms, warmth))
         warm = batch.warm
         doubtful = self._search_in(answers, np.flatnonzero(~warm))
@@ -41,6 +42,8 @@ class TaskSolver:
 
     def _search_in(self, answers: Answers, places: Indices) -> Flags:
         """Returns, for every scenario, whether it is not sure to have one solution."""
+        if not self._search.minimises:
+            places = places[answers.batch.rows[places, OUTCOME] == 0]
         leads = probe(self.approach, answers, places)
 
         def seek(k: int) -> None:
