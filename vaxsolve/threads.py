@@ -6,9 +6,11 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from functools import cached_property
 from typing import Any, TypeVar
 
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 _NEVER = ctypes.c_int64()
 _interrupted = ContextVar("interrupted", default=_NEVER)
@@ -23,13 +25,23 @@ for _lock in briefly, _building:
 
 @contextmanager
 def building() -> Iterator[None]:
-    """The one lock around all that is made once and then shared: models, their tracings and machine code."""
+    """The one lock around all that changes the whole process: imports of models, LLVM, warnings' filters."""
     with _building:
         token = _is_building.set(True)
         try:
             yield
         finally:
             _is_building.reset(token)
+
+
+class lazy(cached_property[_Result]):
+    """Python 3.11 locks a cached property for all its instances at once, which a fork can inherit held.
+
+    This has no lock, as in later versions. Two threads may both work a value out, and the first is kept.
+    """
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        return self if instance is None else vars(instance).setdefault(self.attrname, self.func(instance))
 
 
 def interruption() -> ctypes.c_int64:

@@ -1,6 +1,7 @@
 """A model's digest changes with every module that its results depend on, and with no version of Python."""
 
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -21,15 +22,17 @@ OUTER += [PACKAGE / "modelling" / name for name in ("backend.py", "model_file.py
 
 def modules_run_to_solve(name):
     files = set()
-    sys.setprofile(
-        lambda frame, event, _: files.add(Path(frame.f_code.co_filename)) if event == "call" else None
-    )
+    for install in sys.setprofile, threading.setprofile:
+        install(lambda frame, event, _: files.add(frame.f_code.co_filename))
     try:
         assert vaxsolve.solve(name).status == "solved"
     finally:
         sys.setprofile(None)
+        threading.setprofile(None)
     return {
-        file for file in files if file.is_relative_to(PACKAGE) and not any(map(file.is_relative_to, OUTER))
+        file
+        for file in map(Path, files)
+        if file.is_relative_to(PACKAGE) and not any(map(file.is_relative_to, OUTER))
     }
 
 

@@ -24,7 +24,6 @@ class Engine:
 
 
 def _build() -> tuple[bytes, None]:
-    print("Compiling the solver, once for this kind of processor...", file=sys.stderr)
     # In a process of its own, so that a user's numba settings cannot reach it. Optimising once, at the end,
     # is several times quicker than numba's way of optimising each function again in every caller.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}

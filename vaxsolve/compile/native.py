@@ -3,6 +3,8 @@
 import ctypes
 import json
 import os
+import sys
+import threading
 from collections.abc import Callable, Collection
 from functools import cache
 from pathlib import Path
@@ -13,10 +15,11 @@ from llvmlite import binding as llvm
 
 from vaxsolve.compile.cache import cached
 from vaxsolve.disk.digests import code_digest, text_digest
-from vaxsolve.threads import building
+from vaxsolve.threads import building, stop_if_interrupted
 
 # The libraries last asked for stay loaded, so that a model which is read again finds its own.
 _KEPT_LOADED = 64
+_QUIET_SECONDS = 5
 _loaded: dict[str, "Library"] = {}
 
 
@@ -49,10 +52,27 @@ def library(label: str, key: str, build: Callable[[], tuple[bytes, Any]]) -> Lib
     # LLVM's global context is not thread-safe.
     with building():
         name = f"{label}-{text_digest(key, _toolchain(build.__code__.co_filename))}"
-        _loaded[name] = _loaded.pop(name, None) or Library(cached(name, packed))
+        _loaded[name] = _loaded.pop(name) if name in _loaded else Library(_announced(name, packed, label))
         if len(_loaded) > _KEPT_LOADED:
             del _loaded[next(iter(_loaded))]
         return _loaded[name]
+
+
+def _announced(name: str, packed: Callable[[], bytes], label: str) -> bytes:
+    """A large model takes minutes, which would look like a hang. Another job may be the one that compiles."""
+    stop_if_interrupted()
+    words = (
+        "the solver, once for this kind of processor" if label == "engine" else "the model's equations, once"
+    )
+    notice = threading.Timer(
+        _QUIET_SECONDS, print, [f"Compiling {words}..."], {"file": sys.stderr, "flush": True}
+    )
+    notice.daemon = True
+    notice.start()
+    try:
+        return cached(name, packed)
+    finally:
+        notice.cancel()
 
 
 def object_code(text: str, exported: Collection[str], *, optimised: bool = False) -> bytes:

@@ -15,7 +15,7 @@ from vaxsolve.formulas.derivatives import derivatives
 from vaxsolve.formulas.expression import ZERO, digest_of, symbol
 from vaxsolve.formulas.symbols import MIDDLE, PARAMETER, STATE, TIME
 from vaxsolve.numerics.structures import LANES
-from vaxsolve.numerics.workspace import Policies
+from vaxsolve.numerics.workspace import PolicyMemory
 from vaxsolve.threads import interruption, stop_if_interrupted
 
 _KERNELS = ("forward", "backward", "final")
@@ -78,7 +78,7 @@ class PolicyCosts:
             "slopes": np.zeros((3, size + controls, LANES)),
             "costates": np.zeros((size + 1, LANES)),
         }
-        memory = Policies(
+        memory = PolicyMemory(
             size=size,
             controls=controls,
             pieces=len(cuts) - 1,

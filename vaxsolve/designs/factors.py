@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Context
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -27,6 +26,7 @@ from vaxsolve.inputs.parameters import (
 )
 from vaxsolve.inputs.plausibility import check_units_agree, check_usual
 from vaxsolve.modelling import Array, Model, Parameter
+from vaxsolve.threads import lazy
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -111,7 +111,7 @@ class Labelled(Listed):
     def size(self) -> int:
         return len(self.numbers)
 
-    @cached_property
+    @lazy
     def varying(self) -> tuple[str, ...]:
         labels = [name for name, column in self.label_columns.items() if column != column.take(self._firsts)]
         return (*labels, *super().varying)

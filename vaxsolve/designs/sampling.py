@@ -11,6 +11,7 @@ from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import filled_list, mapping, quoted, within
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.modelling import Parameter
+from vaxsolve.threads import building
 
 SAMPLINGS = ("random", "latin_hypercube", "sobol")
 CORRELATION_KEYS = ("between", "rank")
@@ -54,7 +55,7 @@ def joint_draws(
 def _even_sample(sampling: str, dimensions: int, count: int, seed: int) -> Floats:
     from scipy.stats import qmc
 
-    with warnings.catch_warnings():
+    with building(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*balance properties.*")
         return (qmc.Sobol if sampling == "sobol" else qmc.LatinHypercube)(dimensions, rng=seed).random(count)
 

@@ -4,7 +4,6 @@ import warnings
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from vaxsolve.inputs.parameters import (
 )
 from vaxsolve.inputs.plausibility import check_usual
 from vaxsolve.modelling import Model
+from vaxsolve.threads import building, lazy
 
 # A sample is held in memory whole, by every job.
 MOST_SAMPLED_SCENARIOS = 2_000_000
@@ -77,7 +77,7 @@ class BoxSample(Factor):
 
     @property
     def unit_sample(self) -> Floats:
-        with warnings.catch_warnings():
+        with building(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", message=".*balance properties.*")
             return self._draw()
 
@@ -93,7 +93,7 @@ class BoxSample(Factor):
     def values(self, indices: Indices) -> Columns:
         return take(self._sample, indices)
 
-    @cached_property
+    @lazy
     def _sample(self) -> Columns:
         axes = zip(self.bounds.items(), self.unit_sample.T, strict=True)
         return {name: bounds.at(fractions) for (name, bounds), fractions in axes}

@@ -111,7 +111,7 @@ class Equations:
 
 
 @dataclass(frozen=True)
-class Search:
+class OtherStarts:
     """How to seek the other solutions of equations that have priors: see equations.priors."""
 
     # The parameter that is each control's prior, and a word for the start from each set of their values.
@@ -139,7 +139,7 @@ class Task:
     # The sets of states to hold by their logarithms, and those of them that are chains of infection.
     small: Sets = ()
     chains: Sets = ()
-    search: Search = field(default_factory=Search)
+    search: OtherStarts = field(default_factory=OtherStarts)
     # Why a solution is refused, by the name of the reading that is then positive.
     objections: Mapping[str, str] = field(default_factory=dict)
     # For the message of a failure: its first words, and advice that always holds.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from vaxsolve.equations.form import ByName, Equations, Reading, Search, Sets, Task, error_of, facts_of
+from vaxsolve.equations.form import ByName, Equations, OtherStarts, Reading, Sets, Task, error_of, facts_of
 from vaxsolve.formulas.bounded import Bounded
 from vaxsolve.formulas.derivatives import derivative
 from vaxsolve.formulas.expression import ZERO, Expr, expression, substitute, symbol
@@ -32,7 +32,7 @@ def tasks_and_outputs(
     """The equilibrium and perhaps the optimum, and each output as a formula in what is read off them."""
     selfish, outputs = _outcome(game, "equilibrium", forward_looking, regretted=True)
     if unique:
-        selfish = replace(selfish, search=Search())
+        selfish = replace(selfish, search=OtherStarts())
     outputs["equilibria"] = facts_of("equilibrium")[1]
     if not optimum:
         return [selfish], outputs
@@ -74,7 +74,7 @@ def _outcome(
     _refuse_linear_costs(game, equations, conduct)
     chains = infected_sets(game)
     small = chains + tuple((s,) for s in dict.fromkeys(game.logarithms) if not any(s in c for c in chains))
-    search = Search(
+    search = OtherStarts(
         priors=[routes.prior_of(control) for control in game.controls],
         starts=routes.starts(game),
         cost=[reading.name for reading in costs],

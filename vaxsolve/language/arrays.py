@@ -6,7 +6,6 @@ import traceback
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from numbers import Real
 from pathlib import Path
 from typing import Any, cast
@@ -17,6 +16,7 @@ from vaxsolve.arrays import Columns, Floats, Indices
 from vaxsolve.errors import InputError, ModelError
 from vaxsolve.language.declarations import Parameter
 from vaxsolve.language.mistakes import caller
+from vaxsolve.threads import lazy
 
 MOST_ENTRIES = 10_000
 DEFAULT_NAME = "default"
@@ -43,7 +43,7 @@ class ArrayValue:
             short = f"{self.shape} {hashlib.sha256(spelled.encode()).hexdigest()[:8]}"
             object.__setattr__(self, "name", spelled if len(spelled) <= _LONGEST_SPELLED else short)
 
-    @cached_property
+    @lazy
     def code(self) -> float:
         """A digest of all three parts, in the twelve digits that no rounding of a scenario touches."""
         content = repr((self.name, self.labels, self.numbers.shape)).encode() + self.numbers.tobytes()

@@ -97,7 +97,7 @@ class Game:
         """Everyone moves on to the same state in the next group. The last group has no such rate."""
         if len(self._members) < 2:
             raise ModelError("Ageing leads from one group to the next, so the model needs `groups`.")
-        rates = np.array(rate, dtype=object)
+        rates: Any = np.array(rate, dtype=object)
         if rates.ndim and len(rates) != len(self._members) - 1:
             raise ModelError(
                 "Ageing takes a rate for each group but the last: "

@@ -17,7 +17,6 @@ from vaxsolve.language.reader import Reader, one_number
 from vaxsolve.language.symbols import Parameters, States
 from vaxsolve.modelling._traced import Form, TracedModel, set_to, structure_of
 from vaxsolve.numerics.structures import Start
-from vaxsolve.threads import building, in_threads
 
 if TYPE_CHECKING:
     from vaxsolve.solving.evaluation import Evaluation
@@ -126,11 +125,7 @@ class OverTime(Form):
         # A dry run compiles nothing, and so need not load LLVM.
         from vaxsolve.solving.evaluation import Evaluation
 
-        def evaluate(paths: bool) -> BatchResult:
-            if paths not in self._evaluations:
-                with building():
-                    given = self._parameters, self._tasks, self._formulas, self._lists
-                    self._evaluations.setdefault(paths, Evaluation(*given, paths=paths, warmth=self._warmth))
-            return self._evaluations[paths](values, tolerance, threads)
-
-        return in_threads(evaluate, [paths])[0]
+        if paths not in self._evaluations:
+            given = self._parameters, self._tasks, self._formulas, self._lists
+            self._evaluations.setdefault(paths, Evaluation(*given, paths=paths, warmth=self._warmth))
+        return self._evaluations[paths](values, tolerance, threads)

@@ -1,7 +1,6 @@
 """A game over time: the model, and what it declares."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,16 @@ from vaxsolve.formulas.expression import ZERO
 from vaxsolve.formulas.phases import refuse_jumps
 from vaxsolve.games.over_time import tasks_and_outputs
 from vaxsolve.games.validity import Validity
+from vaxsolve.games.values import personal_values
 from vaxsolve.language.declarations import Output
 from vaxsolve.language.description import GameDescription
 from vaxsolve.language.groups import GROUP, GroupOutput, group_of
 from vaxsolve.language.mistakes import LocatedError, located_at
+from vaxsolve.language.path import MOST_STATES
 from vaxsolve.modelling._dynamic import OverTime
 from vaxsolve.modelling._games import EQUILIBRIA, PRICE_OF_ANARCHY, GameForm, GameModel, output_at
 from vaxsolve.numerics.structures import Start
+from vaxsolve.threads import lazy
 
 COST = Output("cost", "Discounted cost of all alive and yet to be born")
 REGRET = Output("regret", "Part of the equilibrium cost that a person avoids by an exact best response")
@@ -56,7 +58,7 @@ class GameOverTime(GameForm):
     def digest(self) -> str:
         return self._equations.digest()
 
-    @cached_property
+    @lazy
     def _validity(self) -> Validity:
         return Validity(self.game, self._parameters)
 
@@ -67,7 +69,8 @@ class GameOverTime(GameForm):
         rows, refused = np.setdiff1d(np.arange(count), list(invalid)), np.fromiter(invalid, np.intp)
         nothing = {name: np.full((len(refused), *shape), np.nan) for name, shape in self._shapes.items()}
         reasons, zeros = dict(enumerate(invalid.values())), np.zeros(len(refused))
-        parts = [(refused, BatchResult(nothing, reasons, zeros, zeros, [None] * len(refused) * paths))]
+        no_paths: Any = [None] * len(refused) * paths
+        parts = [(refused, BatchResult(nothing, reasons, zeros, zeros, no_paths))]
         if len(rows):
             given = {name: column[rows] for name, column in values.items()}
             parts.append((rows, self._solve_valid(given, tolerance, threads, paths)))
@@ -90,7 +93,7 @@ def _withdraw_beaten_optima(batch: BatchResult, values: Columns) -> None:
         )
         excess = f"costs {least[row]:.6g}, which is {least[row] - cost[row]:.2g} more than an equilibrium"
         batch.add_note(row, f"The optimum is null: the best that was found {excess}{advice}")
-    for row in np.flatnonzero(beaten | np.isnan(least)):
+    for row in np.flatnonzero(beaten | np.isnan(least)).tolist():
         for name, column in batch.outputs.items():
             column[row] = np.nan if name.startswith(("optimal_", PRICE_OF_ANARCHY.name)) else column[row]
         for name, column in ((batch.paths and batch.paths[row]) or {}).items():
@@ -132,6 +135,11 @@ def _check(game: GameDescription, parameters: Sequence[str]) -> None:
         if choice.unlimited:
             name = group_of(choice.name)[0]
             raise LocatedError(f'{choice.place}: Over time "{name}" needs a finite limit: give `up_to`.')
+    if (unknowns := len(game.start) + len(personal_values(game).names)) > MOST_STATES:
+        size = f"This game has {unknowns} states and values, and the solver takes {MOST_STATES}."
+        most = MOST_STATES * game.groups // unknowns
+        advice = f" That allows {most} groups, not {game.groups}: merge them, as with `bands`."
+        raise ModelError(size + advice * bool(game.groups))
     for formula, place in game.formulas:
         with located_at(place):
             refuse_jumps("This formula", formula)

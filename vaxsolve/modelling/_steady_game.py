@@ -1,7 +1,6 @@
 """A game in a steady state: the model, and what it declares."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from vaxsolve.arrays import Columns
@@ -17,6 +16,7 @@ from vaxsolve.language.groups import GroupOutput
 from vaxsolve.language.mistakes import LocatedError, located_at
 from vaxsolve.language.symbols import fixed
 from vaxsolve.modelling._games import EQUILIBRIA, PRICE_OF_ANARCHY, GameForm, GameModel, output_at
+from vaxsolve.threads import lazy
 
 if TYPE_CHECKING:
     from vaxsolve.games.steady.search import SteadySearch
@@ -48,7 +48,7 @@ class GameAtRest(GameForm):
     def digest(self) -> str:
         return text_digest(digest_of(Balance(self.game).formulas), *(output.name for output in self.outputs))
 
-    @cached_property
+    @lazy
     def _search(self) -> "SteadySearch":
         from vaxsolve.games.steady.search import SteadySearch
 

@@ -25,6 +25,7 @@ from vaxsolve.language.groups import group_count, group_labels
 from vaxsolve.language.mistakes import located_in
 from vaxsolve.language.symbols import Parameters
 from vaxsolve.modelling._model import Model
+from vaxsolve.threads import building, in_threads
 
 _Value = TypeVar("_Value")
 
@@ -101,13 +102,17 @@ class TracedModel(Model):
     def _traced(self, arrays: ArrayValues) -> Tracing:
         key = tuple(value.code for value in arrays.values())
         if key not in self._tracings:
-            written, data = self._run_on(arrays)
-            structure = text_digest(*structure_of(written), str(len(data))) if arrays else ""
-            if structure not in self._forms:
-                names = [parameter.name for parameter in self.parameters if not isinstance(parameter, Array)]
-                self._forms[structure] = self._form(written, [*names, *data])
-            self._tracings[key] = Tracing(self._forms[structure], data)
+            self._tracings.setdefault(key, self._trace(arrays))
         return self._tracings[key]
+
+    @building()
+    def _trace(self, arrays: ArrayValues) -> Tracing:
+        written, data = self._run_on(arrays)
+        structure = text_digest(*structure_of(written), str(len(data))) if arrays else ""
+        if structure not in self._forms:
+            names = [parameter.name for parameter in self.parameters if not isinstance(parameter, Array)]
+            self._forms[structure] = self._form(written, [*names, *data])
+        return Tracing(self._forms[structure], data)
 
     def _run_on(self, arrays: ArrayValues) -> tuple[Any, dict[str, float]]:
         data: dict[str, float] = {}
@@ -155,6 +160,9 @@ class TracedModel(Model):
     def _solve(
         self, values: Columns, *, tolerance: float = DEFAULT_TOLERANCE, threads: int = 1, paths: bool = False
     ) -> BatchResult:
+        return in_threads(lambda given: self._solve_by_form(given, tolerance, threads, paths), [values])[0]
+
+    def _solve_by_form(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
         if not default_arrays(self.parameters):
             return self._default.form.solve(values, tolerance, threads, paths)
         alike: dict[Form, list[tuple[Indices, dict[str, float]]]] = {}

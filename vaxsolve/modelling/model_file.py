@@ -9,8 +9,10 @@ from vaxsolve.errors import InputError, ModelError
 from vaxsolve.language.mistakes import located_in
 from vaxsolve.modelling._model import Model
 from vaxsolve.modelling._sources import is_users, sources_of, watching_files
+from vaxsolve.threads import building
 
 
+@building()
 def load_model(given: Path) -> Model:
     if not given.is_file():
         raise InputError(f"The model file {given} does not exist.")

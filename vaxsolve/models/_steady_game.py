@@ -6,13 +6,13 @@ difference; docs/models/sirs.md and imperfect-vaccine.md give them in symbols.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from vaxsolve.modelling import ParameterArrays
 from vaxsolve.models._rounding import Floats, Mask, excess
+from vaxsolve.threads import lazy
 
 
 class EquilibriumRates(NamedTuple):
@@ -51,34 +51,34 @@ class WaningGame:
 
     # The population
 
-    @cached_property
+    @lazy
     def _removal_rate(self) -> Floats:
         return self.recovery_rate + self.death_rate
 
-    @cached_property
+    @lazy
     def _vaccine_loss_rate(self) -> Floats:
         return self.vaccine_waning_rate + self.death_rate
 
-    @cached_property
+    @lazy
     def _ill_share(self) -> Floats:
         """I/(I + R) in any steady state."""
         return (self.waning_rate + self.death_rate) / (self._removal_rate + self.waning_rate)
 
-    @cached_property
+    @lazy
     def _margin(self) -> Floats:
         """Positive if the disease dies out when everyone is vaccinated."""
         return self._ill_share * excess(self._removal_rate, self.vaccine_susceptibility * self.contact_rate)
 
-    @cached_property
+    @lazy
     def unvaccinated_force(self) -> Floats:
         return self._ill_share * np.maximum(excess(self.contact_rate, self._removal_rate), 0)
 
-    @cached_property
+    @lazy
     def instant_force(self) -> Floats:
         """What is left when every susceptible is vaccinated at once."""
         return np.where(self._margin < 0, -self._margin / self.vaccine_susceptibility, 0.0)
 
-    @cached_property
+    @lazy
     def fold_force(self) -> Floats:
         """Endemic states with a lower force are unstable. Positive only if the bifurcation is backward."""
         leak, margin, loss = self.vaccine_susceptibility, self._margin, self._vaccine_loss_rate
@@ -86,11 +86,11 @@ class WaningGame:
         rise = excess(leak * self.unvaccinated_force * margin, loss * span)
         return np.where(rise > 0, rise / (leak * (np.sqrt((margin - loss) * span) + margin)), 0.0)
 
-    @cached_property
+    @lazy
     def ineradicable(self) -> Mask:
         return self._margin <= 0
 
-    @cached_property
+    @lazy
     def eradication_rate(self) -> Floats:
         return np.where(self.ineradicable, np.inf, self.rate_at(self.fold_force))
 
@@ -116,16 +116,16 @@ class WaningGame:
 
     # One person
 
-    @cached_property
+    @lazy
     def _impatience(self) -> Floats | float:
         return self.death_rate + self.discount_rate
 
-    @cached_property
+    @lazy
     def _spell(self) -> Floats:
         """The discounted time from infection until one is susceptible again."""
         return self._illness + self.recovery_rate * self._illness / (self.waning_rate + self._impatience)
 
-    @cached_property
+    @lazy
     def _illness(self) -> Floats:
         """The discounted length of an illness."""
         return 1 / (self.recovery_rate + self._impatience)
@@ -147,7 +147,7 @@ class WaningGame:
         averted = (1 - self.vaccine_susceptibility) * force * self._illness
         return averted / (self._protection_loss(force) * (1 + force * self._spell))
 
-    @cached_property
+    @lazy
     def peak_force(self) -> Floats:
         """Where the break-even cost is greatest; infinite for a vaccine that does not leak."""
         return np.sqrt(self._protection_loss(0.0) / (self.vaccine_susceptibility * self._spell))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 from vaxsolve.modelling import (
     Condition,
@@ -17,6 +16,7 @@ from vaxsolve.modelling import (
     where,
 )
 from vaxsolve.models import _transmission as transmission
+from vaxsolve.threads import lazy
 
 # A steady state must reproduce its own force of infection this closely.
 BALANCE = 1e-8
@@ -97,7 +97,7 @@ class Group:
         """The advantage under an infinite force of infection."""
         return illness_cost(self.p) / self.steady_risk(1)
 
-    @cached_property
+    @lazy
     def band(self) -> Band:
         # The option value falls fastest 2.4 ε short of indifference.
         steepest = self.cost - 2.4 * self.p.epsilon

@@ -9,7 +9,7 @@ from vaxsolve.numerics.jit import evaluate, kernel, shifted
 from vaxsolve.numerics.lanes import larger, largest, load, magnitude, spread, store
 from vaxsolve.numerics.mesh import copy
 from vaxsolve.numerics.structures import LANES, Floats, Lanes
-from vaxsolve.numerics.workspace import Policies
+from vaxsolve.numerics.workspace import PolicyMemory
 
 # A step of this share of its piece is taken whatever its error: a state that starts at 0 has no relative one.
 SHORTEST = 1e-6
@@ -17,14 +17,14 @@ SAFETY, MOST_SHRINKAGE, MOST_GROWTH = 0.85, 0.2, 3.0
 
 
 @kernel
-def _enter(p: Policies, piece: int) -> None:
+def _enter(p: PolicyMemory, piece: int) -> None:
     store(p.points, LANES, spread(0.5 * (p.cuts[piece] + p.cuts[piece + 1])))
     width = p.controls * LANES
     copy(shifted(p.policy, p.period[piece] * width), shifted(p.points, (2 + p.size) * LANES), width)
 
 
 @kernel
-def _take_slopes(p: Policies, time: float, h: float, x: Floats, x_after: Floats) -> None:
+def _take_slopes(p: PolicyMemory, time: float, h: float, x: Floats, x_after: Floats) -> None:
     """The three stages from `x`. Backwards they move the costates, and x goes straight to `x_after`."""
     size, width, points = p.size, (p.size + p.controls) * LANES, p.points
     for stage, share in enumerate((0.0, 0.5, 0.75)):
@@ -42,14 +42,14 @@ def _take_slopes(p: Policies, time: float, h: float, x: Floats, x_after: Floats)
 
 
 @kernel
-def _mean_slope(p: Policies, at: int) -> Lanes:
+def _mean_slope(p: PolicyMemory, at: int) -> Lanes:
     width = (p.size + p.controls) * LANES
     first, second, third = load(p.slopes, at), load(p.slopes, width + at), load(p.slopes, 2 * width + at)
     return (2.0 * first + 3.0 * second + 4.0 * third) * (1.0 / 9.0)
 
 
 @kernel
-def _step_forward(p: Policies, step: int, h: float) -> float:
+def _step_forward(p: PolicyMemory, step: int, h: float) -> float:
     """Returns the error, in tolerances. States count people, so none is left negative."""
     x, error = shifted(p.path, step * (p.size + 1) * LANES), spread(0.0)
     after = shifted(x, (p.size + 1) * LANES)
@@ -64,7 +64,7 @@ def _step_forward(p: Policies, step: int, h: float) -> float:
 
 
 @kernel
-def _sweep_back(p: Policies, step: int) -> None:
+def _sweep_back(p: PolicyMemory, step: int) -> None:
     size, row = p.size, (p.size + 1) * LANES
     for piece in range(p.pieces - 1, -1, -1):
         _enter(p, piece)
@@ -80,7 +80,7 @@ def _sweep_back(p: Policies, step: int) -> None:
 
 
 @kernel
-def cost_policies(p: Policies) -> None:
+def cost_policies(p: PolicyMemory) -> None:
     """Fill `cost`, and add to `gradient`. Neither is touched if that would take over `most_steps`."""
     size, step, h = p.size, 0, p.cuts[1]
     for i in range(size + 1):

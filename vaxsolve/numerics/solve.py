@@ -145,6 +145,7 @@ def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
 
 @kernel
 def _trace_to_another(w: Workspace, parameters: Floats, easy: Floats) -> bool:
+    note_new_nodes(w)
     tolerance = loosen(w)
     return solve_adaptively(w, tolerance, 2 * MOST_FACTORISATIONS) and trace(w, parameters, easy, tolerance)
 

@@ -196,7 +196,7 @@ class Failure(ctypes.Structure):
 
 
 @struct
-class Policies(ctypes.Structure):
+class PolicyMemory(ctypes.Structure):
     """For numerics.policy_cost, which has no other memory. Each lane holds a policy of its own."""
 
     size: int

@@ -9,7 +9,7 @@ from vaxsolve.arrays import Floats
 from vaxsolve.batches import Attempt
 from vaxsolve.equations.form import Task
 from vaxsolve.numerics.structures import ERROR, FIELDS, FUNCTIONALS, INTERVALS, OUTCOME, STEPS, Functional
-from vaxsolve.solving.batch import Batch, Kept
+from vaxsolve.solving.batch import Kept, TaskBatch
 from vaxsolve.solving.recording import Curve
 
 _UNDEFINED_READING = "a formula read off the path is undefined, or its time is outside it"
@@ -23,7 +23,7 @@ class Found(NamedTuple):
     kept: Kept | None = None
 
 
-def found_in(batch: Batch, k: int = 0) -> list[Found]:
+def found_in(batch: TaskBatch, k: int = 0) -> list[Found]:
     return [] if batch.rows[k, OUTCOME] else [Found(batch.rows[k], batch.curves.get(k), batch.kept.get(k))]
 
 
@@ -49,16 +49,26 @@ def objections(task: Task, rows: Floats) -> np.ndarray:
 class Answers:
     """For the distinct scenarios of a batch. Until a search says more, each has the batch's own solution."""
 
-    def __init__(self, task: Task, batch: Batch) -> None:
+    def __init__(self, task: Task, batch: TaskBatch) -> None:
         self._task, self.batch, count = task, batch, len(batch.rows)
         self.solutions, self.starts = np.ones(count), np.full(count, 1.0 + len(task.search.starts))
         # The time of the searches, and the scenarios whose solution they showed not to be the one wanted.
         self.seconds, self.withdrawn = np.zeros(count), np.zeros(count, dtype=bool)
+        # Where a neighbour's solution is no guide: there were several, or none that can be reported.
+        self.is_doubtful = np.zeros(count, dtype=bool)
+        # The work of the other starts, as a share of the usual allowance.
+        self.efforts = np.zeros(count)
         self.notes: dict[int, list[str]] = {}
         # What a search found: the solution to report, and all that are to be listed if there are several.
         self.reported: dict[int, Found] = {}
         self.listed: dict[int, Floats] = {}
         self._other_attempts: list[tuple[str, Floats]] = []
+
+    def pass_on_along_chains(self) -> None:
+        """A scenario that was not searched takes its caveats from the last one before it that was."""
+        for k in np.flatnonzero(self.batch.warm).tolist() if self.notes else ():
+            self.starts[k] = self.starts[k - 1]
+            self.notes[k] = self.notes.get(k - 1, [])
 
     def note(self, k: int, text: str) -> None:
         self.notes.setdefault(k, []).append(text)
@@ -74,7 +84,7 @@ class Answers:
         rows = np.array([solution.row for solution in found])
         order = np.argsort(total_of(self._task, self._task.search.cost, rows), kind="stable")
         order = order[objections(self._task, rows)[order] == ""]
-        self.solutions[k] = len(order)
+        self.solutions[k], self.is_doubtful[k] = len(order), len(found) > 1
         self.reported[k] = found[order[0 if self._task.search.minimises else -1] if len(order) else 0]
         if len(order) > 1 and not self._task.search.minimises:
             self.listed[k] = rows[order]

@@ -16,12 +16,13 @@ from vaxsolve.formulas.functions import log, maximum, minimum, where
 from vaxsolve.formulas.symbols import PARAMETER, names_in
 from vaxsolve.solving.compiled import Compiled
 from vaxsolve.solving.strategies import DEPTH, NO_IMPORTATION, Rewriting, Route, routes_of, softened
-from vaxsolve.threads import building
 
 # The time at which a trial of some advice is cut short.
 TRIAL_HORIZON = "trial horizon"
 # At a depth of 0, this share of the population is imported in the time that matters.
 _MOST_IMPORTED = 0.01
+# No generated game's equilibrium needs more work than this, and one that is chaotic would use up any amount.
+_MOST_FOR_EQUILIBRIUM = 1_600_000
 
 
 class Approach:
@@ -37,6 +38,7 @@ class Approach:
         self._moved = [(easy, self._places[name]) for easy, values in task.easy.items() for name in values]
         formulas = [value for values in task.easy.values() for value in values.values()]
         self._easy = formulas and ArrayFunction([PARAMETER + name for name in self.names], formulas)
+        self._most_work = _MOST_FOR_EQUILIBRIUM if task.chains and not task.search.minimises else math.inf
         self._wanted = names_in(formulas, PARAMETER)
         self._compiled: dict[Rewriting, Compiled | None] = {}
 
@@ -64,11 +66,9 @@ class Approach:
     def compiled(self, rewriting: Rewriting) -> Compiled | None:
         """None if the rewriting does not apply. Each is compiled only once a scenario needs it."""
         if rewriting not in self._compiled:
-            with building():
-                equations = self._rewritten(rewriting)
-                self._compiled.setdefault(
-                    rewriting, equations and Compiled(equations, self.names, self._wanted)
-                )
+            equations = self._rewritten(rewriting)
+            compiled = Compiled(equations, self.names, self._wanted, self._most_work) if equations else None
+            self._compiled.setdefault(rewriting, compiled)
         return self._compiled[rewriting]
 
     def _rewritten(self, rewriting: Rewriting) -> Equations | None:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +43,6 @@ class Terms(NamedTuple):
     # Those to try, if not all, and changes to the easy problem of each.
     routes: Sequence[Route] = ()
     changes: Mapping[str, float] = {}
-    # Along a chain of warm starts, every so many scenarios are checked by a start from nothing.
-    checked_every: int = 10**9
     keeps_meshes: bool = False
 
 
@@ -55,7 +54,7 @@ class Kept(NamedTuple):
     mesh: list[bytes]
 
 
-class Batch:
+class TaskBatch:
     """The results are for the distinct `scenarios`, and `place` says which of them each given one is.
 
     `effort` is the share of the usual work that all are allowed, or each.
@@ -64,7 +63,8 @@ class Batch:
     def __init__(
         self, approach: Approach, scenarios: Floats, terms: Terms, start: Start, effort: Floats | float = 1.0
     ) -> None:
-        self._approach, self.terms, self._routes = approach, terms, terms.routes or approach.routes
+        self._approach, self.terms, routes = approach, terms, terms.routes or approach.routes
+        self._routes = list(dropwhile(lambda route: not approach.compiled(route.strategy.rewriting), routes))
         self._compiled: Compiled = approach.compiled(self._routes[0].strategy.rewriting)  # type: ignore[assignment]
         self.place = tour(scenarios[:, self._compiled.used])
         count = int(self.place.max()) + 1
@@ -85,7 +85,8 @@ class Batch:
             self._run_all(even_runs(count), start)
         else:
             self._run_all(straight_lines(self._true) if start == Start.CAUTIOUS else [], start)
-            self._confirm()
+            warm = self.warm
+            self.confirm(np.flatnonzero(warm & ~np.r_[warm[1:], False]))
 
     @property
     def warm(self) -> Flags:
@@ -105,22 +106,17 @@ class Batch:
         parts = (stretch[k : k + most] for stretch in stretches for k in range(0, len(stretch), most))
         self._run_all([slice(int(part[0]), int(part[-1]) + 1) for part in parts], Start.COLD)
 
-    def _confirm(self) -> None:
-        """Solve from nothing what is left, and the end of each chain of warm starts.
+    def confirm(self, places: Indices) -> None:
+        """Solve from nothing what is left, and these scenarios, which were started from their neighbours.
 
-        A chain that does not end where a cold start does has met a second solution. Then no warm start of
-        the batch is kept, so that each scenario gives what it would alone.
+        A chain of warm starts that does not lead where a cold start does has met a second solution. Then no
+        warm start of the batch is kept, so that each scenario gives what it would alone.
         """
-        warm, places = self.warm, np.arange(len(self.rows))
-        if not warm.any():
-            self.solve_afresh(places[np.isnan(self.rows[:, OUTCOME])])
-            return
-        since_cold = places - np.maximum.accumulate(np.where(warm, 0, places))
-        checked = places[warm & (~np.r_[warm[1:], False] | (since_cold % self.terms.checked_every == 0))]
-        by_chain = self.rows[checked]
-        self.solve_afresh(np.union1d(checked, places[np.isnan(self.rows[:, OUTCOME])]))
-        if not agree(by_chain, self.rows[checked], self.terms.tolerance).all():
-            self.solve_afresh(places[self.warm])
+        by_chain, wanted = self.rows[places], np.isnan(self.rows[:, OUTCOME])
+        wanted[places] = True
+        self.solve_afresh(np.flatnonzero(wanted))
+        if len(places) and not agree(by_chain, self.rows[places], self.terms.tolerance).all():
+            self.solve_afresh(np.flatnonzero(self.warm))
 
     def _run_all(self, runs: Sequence[slice], start: Start) -> None:
         in_threads(partial(self._run, start), runs, self.terms.threads)

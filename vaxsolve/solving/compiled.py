@@ -5,7 +5,6 @@ import os
 from collections import deque
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from vaxsolve.formulas.symbols import MIDDLE, PARAMETER, STATE, TIME
 from vaxsolve.numerics.structures import FIELDS, FUNCTIONALS, NODE, Outcome, Start
 from vaxsolve.solving.recording import Curve
 from vaxsolve.solving.strategies import Strategy
-from vaxsolve.threads import briefly, interruption, stop_if_interrupted
+from vaxsolve.threads import briefly, interruption, lazy, stop_if_interrupted
 
 # Intervals factored for one scenario, in a model of up to _SMALL_MODEL states: a few seconds.
 WORK_LIMIT, _SMALL_MODEL = 3_000_000, 10
@@ -50,11 +49,13 @@ class Setback:
 class Compiled:
     """`names` are those of the numbers in a scenario, of which the engine is given the `used` ones."""
 
-    def __init__(self, equations: Equations, names: Sequence[str], wanted: Collection[str]) -> None:
+    def __init__(
+        self, equations: Equations, names: Sequence[str], wanted: Collection[str], most_work: float
+    ) -> None:
         self.problem, self._names = (problem := Problem(equations, names, wanted)), names
         places = {name: k for k, name in enumerate(names)}
         self.used = np.array([places[name] for name in problem.parameters], dtype=np.intp)
-        self.allowance = WORK_LIMIT * min(1.0, _SMALL_MODEL / len(problem.states))
+        self.allowance = min(most_work, WORK_LIMIT * min(1.0, _SMALL_MODEL / len(problem.states)))
         self._engine, self._kernels = Engine(), problem.compiled()
         self._layout = self._kernels, problem.forward, problem.after, [r.kind for r in problem.readings]
 
@@ -108,7 +109,7 @@ class Compiled:
 
         return Curve(*memory.copy_of(memory.estimate.fine), memory.window, columns)
 
-    @cached_property
+    @lazy
     def _recorder(self) -> ArrayFunction:
         inputs = [*(PARAMETER + name for name in self._names), TIME, MIDDLE]
         inputs += [STATE + name for name in self.problem.states]

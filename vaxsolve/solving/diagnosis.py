@@ -27,6 +27,8 @@ _CAUSES = {
 # Shares of a state's peak: below the first it counts as emptying, and the second is a floor that helps.
 _EMPTIED, _FLOOR = 0.1, 0.02
 _VANISHED = 1e-4
+# A horizon is advised only if it keeps the question: this share of the one asked for, or this many windows.
+_FINITE_KEPT, _ENDLESS_KEPT = 0.6, 2.0
 
 
 class Change(NamedTuple):
@@ -86,10 +88,11 @@ def _changes(
     reached = setback.time if int(setback.progress) == Stage.STARTING else setback.horizon
     if setback.outcome == Outcome.HORIZON_MATTERS:
         reached = 20 * setback.window
-    instead = " in place of `window`" if task.equations.horizon is expression(math.inf) else ""
-    for share in (0.7, 0.25, 0.08, 0.02) if 0 < reached < math.inf else ():
-        horizon = _rounded(share * reached)
-        yield f"It solves with a `horizon` of {horizon:g}{instead}", asked._replace(horizon=horizon)
+    is_endless = task.equations.horizon is expression(math.inf)
+    instead, least = (" in place of `window`", _ENDLESS_KEPT) if is_endless else ("", _FINITE_KEPT)
+    for horizon in (_rounded(share * reached) for share in (0.7, 0.25, 0.08) if reached < math.inf):
+        if horizon >= least * setback.window:
+            yield f"It solves with a `horizon` of {horizon:g}{instead}", asked._replace(horizon=horizon)
 
 
 def _label(setback: Setback, state: int) -> str:

@@ -8,7 +8,7 @@ from vaxsolve.equations.priors import FREEDOM
 from vaxsolve.numerics.structures import OUTCOME, WORK, Outcome, Start
 from vaxsolve.solving.answers import Answers, Found, found_in
 from vaxsolve.solving.approach import Approach
-from vaxsolve.solving.batch import Batch, Kept
+from vaxsolve.solving.batch import Kept, TaskBatch
 from vaxsolve.solving.starts import Leads, follow_up, is_new, with_prior
 
 # A curve that gets down to this freedom is taken to end at its prior.
@@ -22,7 +22,7 @@ def seek_equilibria(approach: Approach, answers: Answers, k: int, leads: Leads) 
     is_complete = True
     if leads.promising:
         terms = answers.batch.terms._replace(threads=1, keeps_meshes=True)
-        found = found_in(Batch(approach, answers.batch.scenarios[[k]], terms, Start.COLD))
+        found = found_in(TaskBatch(approach, answers.batch.scenarios[[k]], terms, Start.COLD))
         follow_up(approach, answers, k, leads, found)
         # Curves join equilibria in pairs, and one ends at the prior. So their number is odd.
         is_complete = _trace_all(approach, answers, k, leads.effort, found) and len(found) % 2 == 1
@@ -51,13 +51,11 @@ def _trace_all(approach: Approach, answers: Answers, k: int, effort: float, foun
 def _trace(approach: Approach, answers: Answers, k: int, effort: float, solution: Found, start: str) -> Found:
     compiled, strategy, mesh = solution.kept  # type: ignore[misc]
     true = with_prior(approach, answers.batch.scenarios[[k]], start)
-    ends = (
-        part.take(compiled.used, axis=1) for part in (true, approach.changed(true, {FREEDOM: _HARDLY_FREE}))
-    )
+    easy = approach.changed(true, {FREEDOM: _HARDLY_FREE}).take(compiled.used, axis=1)
     memory, rows = compiled.take_memory(Start.TRACED, answers.batch.terms.tolerance), compiled.new_rows(1)
     memory.restore_mesh(mesh)
     rows[0, WORK] = effort * compiled.allowance
-    compiled.attempt(memory, strategy, *ends, rows)
+    compiled.attempt(memory, strategy, true.take(compiled.used, axis=1), easy, rows)
     answers.count([("traced", rows[0])], start)
     other = Found(rows[0])
     if not rows[0, OUTCOME]:

@@ -1,7 +1,6 @@
 """Solves all of a model's tasks for a batch of scenarios, and works out its outputs from them."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +12,11 @@ from vaxsolve.formulas.symbols import PARAMETER
 from vaxsolve.numerics.structures import FUNCTIONALS, OUTCOME, Start
 from vaxsolve.solving.answers import Answers, objections
 from vaxsolve.solving.approach import Approach
-from vaxsolve.solving.batch import Batch, Terms
+from vaxsolve.solving.batch import TaskBatch, Terms
 from vaxsolve.solving.diagnosis import Change, explain
 from vaxsolve.solving.recording import Curve, recorded
 from vaxsolve.solving.task_solver import TaskSolver
+from vaxsolve.threads import lazy
 
 # Advice is tried with this share of the usual work.
 _TRIAL_EFFORT = 0.05
@@ -121,7 +121,7 @@ class Evaluation:
                 lists[name][row, : read.shape[1]] = _in_a_list(finished[single])
         return lists
 
-    @cached_property
+    @lazy
     def _cut_short(self) -> list[Approach]:
         return [Approach(task, self._parameters, recorded=False, cut_short=True) for task in self._tasks]
 
@@ -134,7 +134,7 @@ class Evaluation:
             scenario = approach.scenarios(parameters, change.horizon)
             if (
                 needed
-                and Batch(approach, scenario, Terms(change.tolerance), Start.COLD, _TRIAL_EFFORT).setbacks
+                and TaskBatch(approach, scenario, Terms(change.tolerance), Start.COLD, _TRIAL_EFFORT).setbacks
             ):
                 return False
         return True

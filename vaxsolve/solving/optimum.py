@@ -3,8 +3,6 @@
 Those conditions hold at every local optimum. Direct minimisation leads to more of them, and checks the best.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from vaxsolve.arrays import Floats
@@ -12,9 +10,10 @@ from vaxsolve.equations.priors import FREEDOM, with_periods
 from vaxsolve.numerics.structures import Start
 from vaxsolve.solving.answers import Answers, Found, found_in, total_of
 from vaxsolve.solving.approach import Approach
-from vaxsolve.solving.batch import Batch, Terms
+from vaxsolve.solving.batch import TaskBatch, Terms
 from vaxsolve.solving.descent import PERIODS, Descent, Plans
 from vaxsolve.solving.starts import ROUGH_TOLERANCE, Leads, follow_up, held_terms, is_new
+from vaxsolve.threads import lazy
 
 # As shares of a cost: what direct minimisation cannot resolve, and the difference at which two plans differ.
 _UNRESOLVED, _DIFFERENT = 3e-4, 3e-3
@@ -56,7 +55,7 @@ class OptimumSearch:
     ) -> None:
         """A policy counts as a start only if it leads somewhere new, since their number is an accident."""
         terms = held_terms(self._stepped, answers.batch.terms.tolerance)
-        batch = Batch(self._stepped, held, terms, Start.COLD, leads.effort)
+        batch = TaskBatch(self._stepped, held, terms, Start.COLD, leads.effort)
         answers.count(batch.attempts(0), start)
         if batch.setbacks:
             leads.failed.append(start)
@@ -68,16 +67,16 @@ class OptimumSearch:
         """The usual start again, by the routes that were left out, since other starts are a better bet."""
         first = answers.batch.terms
         terms = first._replace(threads=1, routes=self._approach.routes[len(first.routes) :])
-        batch = Batch(self._approach, answers.batch.scenarios[[k]], terms, Start.COLD)
+        batch = TaskBatch(self._approach, answers.batch.scenarios[[k]], terms, Start.COLD)
         answers.count(batch.attempts(0), _USUAL)
         answers.starts[k] += not batch.setbacks
         return found_in(batch)
 
-    @cached_property
+    @lazy
     def _descent(self) -> Descent:
         return Descent(self._task, self._approach.names)
 
-    @cached_property
+    @lazy
     def _stepped(self) -> Approach:
         """The same task, with priors that change from period to period."""
         task, added = with_periods(self._task, PERIODS)
@@ -99,7 +98,7 @@ class OptimumSearch:
         return cost - 2 * float(np.nan_to_num(smoothing)) - _UNRESOLVED * abs(cost)
 
     def _promising(self, plans: Plans, optima: list[Found]) -> list[Floats]:
-        """Unless all plans only confirm the best of `optima`: the cheapest, and others that were met twice."""
+        """The cheapest, and others that were met twice. None if all only confirm the best of `optima`."""
         if optima and plans.are_alike and plans.costs[0] >= self._least_true_cost(optima[0]):
             return []
         is_first = np.r_[True, np.diff(plans.costs) > _DIFFERENT * abs(plans.costs[0])]
@@ -110,14 +109,14 @@ class OptimumSearch:
         """The policy's cost is worked out again by the engine, with all its checks, before it is believed."""
         scenario = self._stepped.changed(held, {FREEDOM: 0})
         routes = [route for route in self._stepped.routes if not route.easy]
-        batch = Batch(self._stepped, scenario, Terms(ROUGH_TOLERANCE, routes=routes), Start.COLD)
+        batch = TaskBatch(self._stepped, scenario, Terms(ROUGH_TOLERANCE, routes=routes), Start.COLD)
         answers.count(batch.attempts(0), "the cheapest coarse policy itself")
         if batch.setbacks:
             answers.note(
                 k, "A coarse policy seems to cost less than the optimum, but that could not be confirmed"
             )
         elif (cost := self._cost(batch.rows[0])) < self._least_true_cost(optimum):
-            answers.withdrawn[k] = True
+            answers.withdrawn[k] = answers.is_doubtful[k] = True
             answers.note(
                 k,
                 f"The optimum is null: the best that was found costs {self._cost(optimum.row):.6g}, "

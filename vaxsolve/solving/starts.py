@@ -10,7 +10,7 @@ from vaxsolve.equations.priors import FREEDOM, LEAST_FREEDOM
 from vaxsolve.numerics.structures import OUTCOME, Start
 from vaxsolve.solving.answers import Answers, Found, found_in
 from vaxsolve.solving.approach import Approach
-from vaxsolve.solving.batch import Batch, Terms, agree
+from vaxsolve.solving.batch import TaskBatch, Terms, agree
 from vaxsolve.solving.strategies import Route
 
 # Enough to tell one solution from another. It is fixed, so that their number does not depend on the user's.
@@ -63,8 +63,9 @@ def probe(approach: Approach, answers: Answers, places: Indices) -> Mapping[int,
         if not tried:
             continue
         scenarios = with_prior(approach, first.scenarios[tried], start)
-        batch = Batch(approach, scenarios, terms, Start.COLD, efforts[tried])
+        batch = TaskBatch(approach, scenarios, terms, Start.COLD, efforts[tried])
         answers.seconds[tried] += batch.seconds[batch.place]
+        answers.efforts[tried] += batch.efforts[batch.place]
         answers.count(batch.attempts(0), start)
         rows = batch.rows[batch.place]
         for place in np.flatnonzero(~agree(rows, first.rows[tried], ROUGH_TOLERANCE)).tolist():
@@ -80,7 +81,9 @@ def follow_up(approach: Approach, answers: Answers, k: int, leads: Leads, found:
     """Solve scenario k in full from each promising start, and add what is new to `found`."""
     terms = held_terms(approach, answers.batch.terms.tolerance)._replace(keeps_meshes=True)
     for start in leads.promising:
-        batch = Batch(approach, with_prior(approach, answers.batch.scenarios[[k]], start), terms, Start.COLD)
+        batch = TaskBatch(
+            approach, with_prior(approach, answers.batch.scenarios[[k]], start), terms, Start.COLD
+        )
         answers.count(batch.attempts(0), start)
         if batch.setbacks:
             leads.failed.append(start)

@@ -48,22 +48,19 @@ STRATEGIES = [
     _CAREFUL,
     # Importation keeps outbreaks frequent and mild, so the way has fewer folds. It is taken away early on.
     _with("importation", _DIRECT, "importation", 1e-40),
+    _with("importation", _CAREFUL, "importation, careful", 1e-40),
     # End values that suit the easy problem may not suit the true one. Zeros suit both, on a longer horizon.
     _PINNED,
+    _with("importation", _PINNED, "importation, pinned", 1e-40),
     # The easy problem may not be easy enough.
     _SOFTER,
     # A state that fades and grows again is lost in rounding, unless it is held by its logarithm.
     _with("logarithms", _DIRECT, "logarithms"),
     _with("logarithms", _CAREFUL, "logarithms, careful"),
-    _with("importation", _CAREFUL, "importation, careful", 1e-40),
-    _with("importation", _PINNED, "importation, pinned", 1e-40),
-    _with("importation", _CAREFUL, "brief importation, careful", 1),
-    _with("importation", _SOFTER, "brief importation, softer", 1),
     _with("logarithms", _PINNED, "logarithms, pinned"),
+    _with("importation", _CAREFUL, "brief importation, careful", 1),
     _with("apart", _DIRECT, "apart"),
-    _with("apart", _CAREFUL, "apart, careful"),
     _with("plain", _DIRECT, "plain"),
-    _with("plain", _CAREFUL, "plain, careful"),
 ]
 
 

@@ -5,18 +5,19 @@ from functools import partial
 
 import numpy as np
 
-from vaxsolve.arrays import Flags, Floats, Indices
+from vaxsolve.arrays import Floats, Indices
 from vaxsolve.numerics.structures import OUTCOME, Start
 from vaxsolve.solving.answers import Answers
 from vaxsolve.solving.approach import Approach
-from vaxsolve.solving.batch import Batch, Terms
+from vaxsolve.solving.batch import TaskBatch, Terms
 from vaxsolve.solving.equilibria import seek_equilibria
 from vaxsolve.solving.optimum import OptimumSearch
 from vaxsolve.solving.starts import ROUGH_TOLERANCE, first_routes, probe
 from vaxsolve.threads import in_threads
 
-# Along a grid, a scenario is searched after this many for each start; for an optimum, after this many.
-_BETWEEN_SEARCHES, _BETWEEN_OPTIMA = 5, 64
+# Along a grid, searches between the ends of a line may add this share to the work of the warm starts. They
+# are at least so many scenarios apart: further for an optimum, whose direct minimisation counts as no work.
+_SEARCHING_SHARE, _LEAST_APART, _OPTIMA_APART = 0.5, 6, 64
 
 
 class TaskSolver:
@@ -25,23 +26,37 @@ class TaskSolver:
         self._seek = OptimumSearch(approach) if self._search.minimises else partial(seek_equilibria, approach)
 
     def __call__(self, scenarios: Floats, tolerance: float, threads: int, warmth: Start) -> Answers:
-        """A scenario that starts from a neighbour is not searched, if those around it show nothing."""
-        approach, starts = self.approach, len(self._search.starts)
-        if not starts:
-            return Answers(approach.task, Batch(approach, scenarios, Terms(tolerance, threads), warmth))
-        terms = Terms(min(tolerance, ROUGH_TOLERANCE), threads, checked_every=_BETWEEN_SEARCHES * starts)
-        if self._search.minimises:
-            terms = terms._replace(checked_every=_BETWEEN_OPTIMA, routes=first_routes(approach))
-        answers = Answers(approach.task, batch := Batch(approach, scenarios, terms, warmth))
-        warm = batch.warm
-        doubtful = self._search_in(answers, np.flatnonzero(~warm))
-        if (doubtful & (np.r_[warm[1:], False] | np.r_[False, warm[:-1]])).any():
-            batch.solve_afresh(np.flatnonzero(warm))
-            self._search_in(answers, np.flatnonzero(warm))
+        approach = self.approach
+        if not self._search.starts:
+            return Answers(approach.task, TaskBatch(approach, scenarios, Terms(tolerance, threads), warmth))
+        routes = first_routes(approach) if self._search.minimises else ()
+        batch = TaskBatch(
+            approach, scenarios, Terms(min(tolerance, ROUGH_TOLERANCE), threads, routes), warmth
+        )
+        self._search_in(answers := Answers(approach.task, batch), np.flatnonzero(~batch.warm))
+        if batch.warm.any():
+            self._search_along_chains(answers)
         return answers
 
-    def _search_in(self, answers: Answers, places: Indices) -> Flags:
-        """Returns, for every scenario, whether it is not sure to have one solution."""
+    def _search_along_chains(self, answers: Answers) -> None:
+        """Of the scenarios that started from a neighbour, a few are searched, or all on any doubt."""
+        batch, places = answers.batch, np.arange(len(answers.solutions))
+        warm = batch.warm
+        is_beside = np.r_[warm[1:], False] | np.r_[False, warm[:-1]]
+        if not (answers.is_doubtful & is_beside).any():
+            apart = answers.efforts[is_beside & ~warm].mean() / (
+                _SEARCHING_SHARE * batch.efforts[warm].mean() + 1e-12
+            )
+            apart = int(max(min(apart, len(warm)), _OPTIMA_APART if self._search.minimises else _LEAST_APART))
+            since_cold = places - np.maximum.accumulate(np.where(warm, 0, places))
+            batch.confirm(places[warm & (since_cold % apart == 0)])
+            self._search_in(answers, places[warm & ~batch.warm])
+        if (answers.is_doubtful & is_beside).any():
+            batch.solve_afresh(left := places[batch.warm])
+            self._search_in(answers, left)
+        answers.pass_on_along_chains()
+
+    def _search_in(self, answers: Answers, places: Indices) -> None:
         if not self._search.minimises:
             places = places[answers.batch.rows[places, OUTCOME] == 0]
         leads = probe(self.approach, answers, places)
@@ -52,6 +67,3 @@ class TaskSolver:
             answers.seconds[k] += time.perf_counter() - started
 
         in_threads(seek, places.tolist(), answers.batch.terms.threads)
-        doubtful = answers.solutions != 1
-        doubtful[list(answers.notes)] = True
-        return doubtful & (answers.batch.rows[:, OUTCOME] == 0)

@@ -4,7 +4,6 @@ import inspect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +35,7 @@ from vaxsolve.search.optimisation import Optimisation
 from vaxsolve.search.protocol import Search
 from vaxsolve.study.comparison import Comparison
 from vaxsolve.study.model_key import ModelKey
+from vaxsolve.threads import lazy
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -127,11 +127,11 @@ class Study:
         """The rough cost of one row, with all the solves that a search takes."""
         return expected_seconds(self.model) * (self.search.solves_per_scenario if self.search else 1)
 
-    @cached_property
+    @lazy
     def model_key(self) -> ModelKey:
         return self.recalled_key or ModelKey.of(self.model)
 
-    @cached_property
+    @lazy
     def method_digest(self) -> str:
         """All that a row depends on, besides its scenario."""
         parts = [self.model_key.digest, repr(self.tolerance)]
@@ -145,7 +145,7 @@ class Study:
             parts += [self.model_key.sources.digest] if self.model.constraints else []
         return text_digest(*parts)
 
-    @cached_property
+    @lazy
     def digest(self) -> str:
         # The first row shows the fixed values and the defaults, except that a SALib sample is slow to draw.
         cheap = [part for factor in self.factors for part in factor.for_checking()]

@@ -3,7 +3,6 @@
 import datetime
 import math
 from collections.abc import Mapping
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from vaxsolve.search.direct import ModelSolver, Solved, read_tolerance
 from vaxsolve.study.checking import checked
 from vaxsolve.study.definition import Study
 from vaxsolve.study.settings import check_has_paths
+from vaxsolve.threads import lazy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +28,8 @@ class Solution:
     """What `vaxsolve.solve` returns.
 
     `parameters` and `outputs` are dictionaries, in the model's base units. `status` is "solved" or "failed",
-    in which case `message` says why and every output is None. `paths` is computed when it is first read.
+    in which case `message` says why and every output is None. A solved scenario has a message only if there
+    is a caveat. `paths` is computed when it is first read, or when the solution is pickled.
     """
 
     def __init__(self, solver: ModelSolver, values: Columns) -> None:
@@ -51,12 +52,25 @@ class Solution:
         self.status: str = "failed" if failed else "solved"
         self.message: str = batch.messages.get(0, "")
         self.error_estimate: float | None = None if failed else _plain(batch.error_estimate[0])
-        self._solved_at = datetime.datetime.now(datetime.UTC)
+        self._name, self._seconds, self._attempts = model.name, float(batch.seconds[0]), batch.attempts
+        self._solved_at, self._why_no_paths = datetime.datetime.now(datetime.UTC), ""
 
     def __repr__(self) -> str:
-        return f"<Solution of {self._solver.model.name}, {self.status}: {self.message or self.outputs}>"
+        details = filter(None, [str(self.outputs) * (self.status == "solved"), self.message])
+        return f"<Solution of {self._name}, {self.status}: {'. '.join(details)}>"
 
-    @cached_property
+    def __getstate__(self) -> dict[str, Any]:
+        """A model may exist only in this process, so all that needs it is worked out now."""
+        state: dict[str, Any] = {"scenario_id": self.scenario_id}
+        try:
+            state["paths"] = self.paths
+        except InputError as error:
+            state["_why_no_paths"] = str(error)
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_solver", "_solved")
+        } | state
+
+    @lazy
     def scenario_id(self) -> str:
         return scenario_keys(self._solver.model, self._solved.values).tobytes().hex()
 
@@ -67,7 +81,7 @@ class Solution:
         It has the `equations`, the `route` taken, whether that `solved` them, the `steps` of continuation,
         the `folds` that those went round, the `factorisations` of Newton's matrix and the mesh's `intervals`.
         """
-        return [attempt._asdict() for attempt in self._solved.batch.attempts]
+        return [attempt._asdict() for attempt in self._attempts]
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario's result row, ready for strict JSON."""
@@ -78,15 +92,17 @@ class Solution:
             "status": self.status,
             "message": self.message,
             "error_estimate": self.error_estimate,
-            "solve_seconds": float(self._solved.batch.seconds[0]),
+            "solve_seconds": self._seconds,
             "solved_at": self._solved_at.isoformat(timespec="microseconds"),
         }
 
-    @cached_property
+    @lazy
     def paths(self) -> "pd.DataFrame":
         """A row for each time on the solver's own mesh, which is unevenly spaced."""
         from vaxsolve.results.rows import to_frame
 
+        if self._why_no_paths:
+            raise InputError(self._why_no_paths)
         return to_frame(paths_as_table(self))
 
     def _path_columns(self) -> Columns:

@@ -11,6 +11,14 @@ from vaxsolve.modelling import DynamicModel, Output, Parameter, Path, logistic
 ENDEMIC = File(__file__).with_name("cases") / "endemic.py"
 
 
+def pole(p, x, t):
+    """y = 1 / (1 − t)"""
+    return {"last": Path({"y": x.y**2}, start={"y": 1}, horizon=p.horizon).at(x.y, p.horizon)}
+
+
+POLE = DynamicModel("pole", define=pole, parameters=[Parameter("horizon", 2)], outputs=[Output("last")])
+
+
 def advised(solution, words):
     assert solution.status == "failed"
     return float(re.search(rf"It solves with {words} ([\d.]+(e-\d+)?)", solution.message).group(1))
@@ -42,12 +50,13 @@ def test_costs_that_add_up_for_ever_get_a_horizon_that_works(tmp_path):
     assert vaxsolve.solve(tmp_path / "ending.py", discount_rate=0).status == "solved"
 
 
-def test_a_blow_up_is_dated():
-    def define(p, x, t):
-        return {"last": Path({"y": x.y**2}, start={"y": 1}, horizon=p.horizon).at(x.y, p.horizon)}
+@pytest.mark.parametrize(("horizon", "is_advised"), [(1.1, True), (12, False)])
+def test_a_shorter_horizon_is_advised_only_if_most_of_the_question_is_left(horizon, is_advised):
+    message = vaxsolve.solve(POLE, horizon=horizon).message
+    assert ("It solves with a `horizon` of 0.7" in message) == is_advised
+    assert ("It solves" in message) == is_advised
 
-    model = DynamicModel(
-        "pole", define=define, parameters=[Parameter("horizon", 2)], outputs=[Output("last")]
-    )
-    message = vaxsolve.solve(model).message
+
+def test_a_blow_up_is_dated():
+    message = vaxsolve.solve(POLE).message
     assert float(re.search(r"time ([\d.]+\d|\d)", message).group(1)) == pytest.approx(1, rel=0.02), message

@@ -26,7 +26,7 @@ def test_an_ordinary_game_has_the_right_values(case):
     solution = vaxsolve.solve(CASES / case["model"], **case["set"])
     assert solution.status == "solved", solution.message
     assert {name: solution.outputs[name] for name in case["expect"]} == pytest.approx(
-        case["expect"], rel=3e-6, abs=0
+        case["expect"], rel=case.get("rel", 3e-6), abs=0
     )
 
 

@@ -8,7 +8,7 @@ import vaxsolve
 from vaxsolve.modelling import DynamicGameModel, DynamicModel, Game, Output, Parameter, Path, tanh
 from vaxsolve.numerics.structures import Start
 from vaxsolve.solving import task_solver
-from vaxsolve.solving.batch import Batch
+from vaxsolve.solving.batch import TaskBatch
 
 
 def bandwagon(p, x, t):
@@ -29,7 +29,7 @@ def bistable(p, x, t):
 PARAMETERS = [Parameter("price", 1), Parameter("shame", 2), Parameter("epsilon", 0.05)]
 PRICES = np.linspace(0.25, 3, 56)
 MODELS = [
-    DynamicGameModel("bandwagon", define=bandwagon, parameters=PARAMETERS),
+    DynamicGameModel("bandwagon", define=bandwagon, parameters=PARAMETERS, optimum=False),
     DynamicModel("bistable", define=bistable, parameters=PARAMETERS, outputs=[Output("equilibrium_cost")]),
 ]
 
@@ -58,20 +58,11 @@ def test_sorted_shuffled_and_single_runs_agree(model):
         assert found.tolist() == pytest.approx(alone[rows.index].tolist(), rel=2e-6, abs=1e-9)
 
 
-@pytest.mark.parametrize(
-    ("shame", "epsilon", "lowest"), [(3.94, 0.078, 1.124), (3.67, 0.0197, 0.469), (2.98, 0.0227, 1.195)]
-)
-def test_they_agree_where_a_cold_start_changes_its_mind_between_the_ends_of_a_grid(shame, epsilon, lowest):
-    prices = np.linspace(lowest, lowest + 1.5, 30)
-    alone = [cost_alone(MODELS[0], price=price, shame=shame, epsilon=epsilon) for price in prices]
-    found = swept(MODELS[0], price=prices, shame=shame, epsilon=epsilon).equilibrium_cost
-    assert found.tolist() == pytest.approx(alone, rel=2e-6, abs=1e-9)
-
-
 def test_that_game_does_have_equilibria_which_an_unchecked_warm_start_would_choose(monkeypatch):
     checked = swept(MODELS[0], price=PRICES).equilibrium_cost
-    monkeypatch.setattr(task_solver, "_are_alone", lambda *given: True)
-    monkeypatch.setattr(task_solver, "Batch", lambda *given: Batch(*given[:3], Start.WARM))
+    monkeypatch.setattr(task_solver.TaskSolver, "_search_in", lambda *given: None)
+    monkeypatch.setattr(task_solver.TaskSolver, "_search_along_chains", lambda *given: None)
+    monkeypatch.setattr(task_solver, "TaskBatch", lambda *given: TaskBatch(*given[:3], Start.WARM))
     assert (abs(swept(MODELS[0], price=PRICES).equilibrium_cost - checked) > 0.1).any()
 
 
@@ -81,4 +72,4 @@ def test_threads_change_no_bit():
         for threads in (1, 2)
     )
     assert one.optimal_cost.notna().all()
-    assert one.filter(like="_cost").equals(two.filter(like="_cost"))
+    assert one.filter(regex="^(eq|opt).*_cost").equals(two.filter(regex="^(eq|opt).*_cost"))

@@ -17,13 +17,14 @@ from types import SimpleNamespace
 import numpy as np
 from llvmlite import binding as llvm
 from numpy.polynomial import Legendre, Polynomial
-from vaxsolve.compile.expression import symbol
 
 from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.compile.memory import Memory
-from vaxsolve.compile.native import Library, object_code
+from vaxsolve.compile.native import library, object_code
 from vaxsolve.disk.digests import PACKAGE
+from vaxsolve.formulas.expression import symbol
 from vaxsolve.numerics.structures import LANES, STRIPS, Floats, Integers, Setting
+from vaxsolve.threads import interruption
 
 # The kernels that tests can call. Those that take or give Lanes cannot be called from Python.
 EXPORTED = """
@@ -93,7 +94,7 @@ def _library():
 
     sources = b"".join(file.read_bytes() for file in sorted(PACKAGE.glob("numerics/*.py")))
     key = repr((hashlib.sha256(sources).hexdigest(), EXPORTED, inspect.getsource(_print_kernels)))
-    return Library("kernels", key, build)
+    return library("kernels", key, build)
 
 
 class _Kernels:
@@ -126,8 +127,8 @@ class View:
 
     def __getattr__(self, name):
         value, kind = getattr(self._struct, name), type(self._struct).__annotations__[name]
-        if kind in (Floats, Integers):
-            return ctypes.cast(value, ctypes.POINTER(ctypes.c_double if kind is Floats else ctypes.c_int64))
+        if issubclass(kind, Floats | Integers):
+            return ctypes.cast(value, ctypes.POINTER(ctypes.c_int64 if kind is Integers else ctypes.c_double))
         return value if kind in (int, float) else View(kind.from_address(value))
 
     def __setattr__(self, name, value):
@@ -194,8 +195,9 @@ class Bvp:
             core=core,
             active=core,
             parameters=[],
-            breaks=parts["breaks"],
-            readings=[SimpleNamespace(kind=kind, after=after) for kind, *_, after in readings],
+            equations=SimpleNamespace(breaks=parts["breaks"]),
+            readings=[SimpleNamespace(kind=kind) for kind, *_ in readings],
+            after=[after for *_, after in readings],
             setting=parts,
         )
         code = SimpleNamespace(
@@ -205,7 +207,7 @@ class Bvp:
         self.w = w = View(self._memory.workspace)
         values = np.concatenate(list(parts.values()))
         array(w.setting.values, len(values))[:] = values
-        w.tolerance, w.budget.limit = 1e-6, 10**6
+        w.tolerance, w.budget.limit, w.budget.interrupted = 1e-6, 10**6, ctypes.addressof(interruption())
         w.norm.passive_share, w.norm.strictness, w.norm.loosest = 1.0, 1.0, 0.01
 
     def _callback(self, function):

@@ -30,7 +30,7 @@ def test_the_dense_factors_and_solution_are_scipys():
 def stepped(rates, start, h):
     bvp, y = Bvp(rates, start, len(start)), np.array(start, dtype=float)
     kernels.linearise_at(bvp.w, y, 0.0, 0.0)
-    kernels.rosenbrock_step(bvp.w, len(y), y, 0.0, h)
+    kernels.rosenbrock_step(bvp.w, y, 0.0, h)
     return y
 
 

@@ -5,7 +5,7 @@ Newton's method alone is drawn to the disease-free state whether that is stable 
 """
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from operator import or_
 
 import numpy as np
@@ -18,6 +18,7 @@ from vaxsolve.formulas.expression import ZERO, Expr, symbol
 from vaxsolve.formulas.functions import maximum, where
 from vaxsolve.games.contagion import infected_sets
 from vaxsolve.games.steady.balance import PACE, Balance
+from vaxsolve.threads import lazy
 
 MOST_STEPS = 150
 # Immigration, in units of the pace, that no longer shows.
@@ -56,7 +57,7 @@ class Settling:
     def stepped(self, state: Floats, given: Floats, step: Floats) -> Floats:
         return self._stepping(np.vstack([state.T, given.T, step.T])).T
 
-    @cached_property
+    @lazy
     def _repeated(self) -> ArrayFunction:
         # The infected come last: by themselves they neither grow nor fade where the disease is endemic.
         game = self._balance.game
@@ -65,11 +66,11 @@ class Settling:
             self._inputs, self._next(solved(self._matrix, self._sides, infected)), MOST_STEPS
         )
 
-    @cached_property
+    @lazy
     def _linearised(self) -> ArrayFunction:
         return ArrayFunction(self._inputs, [*self._sides, *(entry for row in self._matrix for entry in row)])
 
-    @cached_property
+    @lazy
     def _stepping(self) -> ArrayFunction:
         steps = [symbol(f"step {k}") for k in range(len(self._sides))]
         return ArrayFunction([*self._inputs, *(step.value for step in steps)], self._next(steps))

@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from vaxsolve.errors import InputError
@@ -13,6 +12,7 @@ from vaxsolve.inputs.checks import quoted
 from vaxsolve.inputs.dates import is_moment, year_of
 from vaxsolve.inputs.sheets.cells import Sheet
 from vaxsolve.inputs.sheets.contents import PLAIN_NUMBER, is_number, is_word, mostly_words
+from vaxsolve.threads import lazy
 
 MOST_NAMED = 8
 
@@ -54,7 +54,7 @@ class Field:
     def title(self) -> str:
         return self.heading.title
 
-    @cached_property
+    @lazy
     def texts(self) -> list[str]:
         return [cell.text for cell in self.cells]
 
@@ -62,7 +62,7 @@ class Field:
     def labels(self) -> list[str]:
         return list(map(as_label, self.texts))
 
-    @cached_property
+    @lazy
     def is_worded(self) -> bool:
         return mostly_words(self.texts)
 

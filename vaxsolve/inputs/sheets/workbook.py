@@ -24,6 +24,7 @@ from vaxsolve.inputs.sheets.contents import is_note, is_number
 from vaxsolve.inputs.sheets.headers import MOST_LISTED
 from vaxsolve.inputs.sheets.layout import HEADER_WITHIN, find_header, header_score
 from vaxsolve.inputs.sheets.number_formats import shown_with_unit
+from vaxsolve.threads import building
 
 LAST_ROW = 1_048_576
 NumberedRow = tuple[int, list[Any]]
@@ -39,7 +40,7 @@ def _opened(path: Path) -> Iterator[tuple[Any, Any]]:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise InputError(f"the workbook unpacks to more than {MOST_BYTES:,} bytes. Save it as CSV.")
-        with path.open("rb") as file, warnings.catch_warnings():
+        with path.open("rb") as file, building(), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             yield file, book
