@@ -90,41 +90,38 @@ class Spec:
 def draw(seed: int) -> Spec:
     structure, random = structure_of(seed), np.random.default_rng(seed)
 
-    def log_uniform(low: float, high: float) -> float:
-        return _log_uniform(random, low, high)
-
     def feature(present: bool, value: float, needed: bool = False) -> float:
         return value if present and (random.random() > SWITCHED_OFF or needed) else 0.0
 
-    r0, price = log_uniform(0.8, 18), log_uniform(0.02, 1.5)
-    recovery = 1 / log_uniform(4 * DAY, 60 * DAY)
-    onset = feature(structure.latent, 1 / log_uniform(1 * DAY, 20 * DAY), needed=True)
-    turnover = feature(structure.births, log_uniform(0.01, 0.04), needed=not structure.chooses_rate)
-    imported = feature(structure.importation, log_uniform(1e-7, 1e-2), needed=structure.seeding == "nobody")
+    r0, price = log_uniform(random, 0.8, 18), log_uniform(random, 0.02, 1.5)
+    recovery = 1 / log_uniform(random, 4 * DAY, 60 * DAY)
+    onset = feature(structure.latent, 1 / log_uniform(random, 1 * DAY, 20 * DAY), needed=True)
+    turnover = feature(structure.births, log_uniform(random, 0.01, 0.04), needed=not structure.chooses_rate)
+    imported = feature(structure.importation, log_uniform(random, 1e-7, 1e-2), needed=structure.seeding == "nobody")
     exposed, infectious = _seeds(random, structure, imported)
     sizes = random.dirichlet(np.full(structure.groups, 4))
     undiscounted = not structure.endless and random.random() < 0.3
     spec = Spec(
         structure=structure,
-        span=log_uniform(1, 30 if structure.endless else 40),
+        span=log_uniform(random, 1, 30 if structure.endless else 40),
         discount_rate=0.0 if undiscounted else random.uniform(0.03, 0.1),
         transmission=r0 / _infectious_time(recovery, onset, turnover),
         recovery=recovery,
         price=price,
-        epsilon=price * log_uniform(1e-3, 1e-1),
-        susceptible=_plain(_susceptible(random, r0, room=1 - exposed - infectious)),
-        infectious=_plain(infectious),
-        exposed=_plain(exposed),
-        sizes=_plain(sizes / sizes.sum()),
-        illness_costs=(1.0, *(log_uniform(0.3, 3) for _ in sizes[1:])),
-        contacts=tuple(map(_plain, _contacts(random, sizes))),
+        epsilon=price * log_uniform(random, 1e-3, 1e-1),
+        susceptible=plain(_susceptible(random, r0, room=1 - exposed - infectious)),
+        infectious=plain(infectious),
+        exposed=plain(exposed),
+        sizes=plain(sizes / sizes.sum()),
+        illness_costs=(1.0, *(log_uniform(random, 0.3, 3) for _ in sizes[1:])),
+        contacts=tuple(map(plain, _contacts(random, sizes))),
         onset=onset,
-        waning=feature(structure.waning, log_uniform(0.05, 2)),
+        waning=feature(structure.waning, log_uniform(random, 0.05, 2)),
         turnover=turnover,
         amplitude=feature(structure.seasons, random.uniform(0.02, 0.3)),
         peak_season=feature(structure.seasons, random.random()),
         imported=imported,
-        access=feature(structure.chooses_rate, log_uniform(0.1, 10), needed=True),
+        access=feature(structure.chooses_rate, log_uniform(random, 0.1, 10), needed=True),
     )
     if structure.series:
         times = np.sort(random.uniform(-0.1, 1.1, 6)) * spec.span
@@ -132,9 +129,9 @@ def draw(seed: int) -> Spec:
             spec, series=tuple(zip(times.tolist(), random.uniform(0.6, 1.3, 6).tolist(), strict=True))
         )
     if structure.care:
-        saturation = log_uniform(2, 30) * (structure.care == "saturating")
+        saturation = log_uniform(random, 2, 30) * (structure.care == "saturating")
         spec = replace(
-            spec, care_cost=log_uniform(0.3, 30), most_care=random.uniform(0.1, 0.9), saturation=saturation
+            spec, care_cost=log_uniform(random, 0.3, 30), most_care=random.uniform(0.1, 0.9), saturation=saturation
         )
     return spec
 
@@ -194,11 +191,11 @@ def _infectious_time(recovery: float, onset: float, turnover: float) -> float:
     return (onset / (onset + turnover) if onset else 1) / (recovery + turnover)
 
 
-def _log_uniform(random: np.random.Generator, low: float, high: float) -> float:
+def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
-def _plain(values: np.ndarray) -> ByGroup:
+def plain(values: np.ndarray) -> ByGroup:
     return tuple(values.tolist())
 
 
@@ -215,7 +212,7 @@ def _seeds(random: np.random.Generator, structure: Structure, imported: float) -
         case "any" if not imported or random.random() > SWITCHED_OFF:
             stages = [[0, 1], [1, 0], [1, 1]][random.integers(3) if structure.latent else 0]
             seeded[:, : 1 if random.random() < 0.3 else None] = np.c_[stages]
-    return seeded * _log_uniform(random, 1e-6, 1e-2)
+    return seeded * log_uniform(random, 1e-6, 1e-2)
 
 
 def _susceptible(random: np.random.Generator, r0: float, room: np.ndarray) -> np.ndarray:
@@ -223,7 +220,7 @@ def _susceptible(random: np.random.Generator, r0: float, room: np.ndarray) -> np
     if random.random() < 0.15:
         # Not quite everyone, lest rounding leave a negative number of immune.
         return room * (1 - 1e-12)
-    typical = _log_uniform(random, 0.2, r0) / r0
+    typical = log_uniform(random, 0.2, r0) / r0
     return np.minimum(typical * random.uniform(0.8, 1.2, len(room)), 0.99 * room)
 
 

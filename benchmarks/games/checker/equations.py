@@ -147,7 +147,7 @@ def care(game: Game, t: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 @compiled
-def _best_care(game: Game, risk: Any) -> tuple[Any, Any]:
+def best_care(game: Game, risk: Any) -> tuple[Any, Any]:
     """Against `risk`, the expected loss per unit time with no care. The minimum is worked out by hand."""
     zero = 0 * risk
     if not game.most_care or risk.real <= 0:
@@ -166,7 +166,7 @@ def _best_care(game: Game, risk: Any) -> tuple[Any, Any]:
 def _all_care(game: Game, risks: Floats) -> tuple[Floats, Floats]:
     left, cost = np.empty_like(risks), np.empty_like(risks)
     for k in range(len(risks)):
-        left[k], cost[k] = _best_care(game, risks[k])
+        left[k], cost[k] = best_care(game, risks[k])
     return left, cost
 
 
@@ -199,7 +199,7 @@ def fill_rates(game: Game, t: Floats, y: Any, anchors: Floats, freedom: float, o
                 relative_force += contact_rate * contacts[g, h] * y[k, 1 + groups + h]
             ill = y[k, values[g, infects]] if values[g, infects] != ABSENT else zero
             stake = level * (illness_costs[g] - y[k, values[g, S]]) + (ill if game.planner else level * ill)
-            left, care_cost = _best_care(game, relative_force * stake)
+            left, care_cost = best_care(game, relative_force * stake)
             relative_force *= left
             gain = y[k, values[g, S]] - (y[k, values[g, R]] if game.waning else zero) - game.price
             logit = freedom * gain / game.epsilon + (1 - freedom) * anchors[k, g]

@@ -8,6 +8,7 @@ from scipy.special import expit
 from benchmarks.games.checker import equations
 from benchmarks.games.checker.collocation import GAUSS_POINTS, GAUSS_WEIGHTS, Curve, basis, spread
 from benchmarks.games.checker.equations import Game, S
+from benchmarks.games.checker.regret import regret
 
 # A rare dose is the exponential of a value, and so is sharper than anything that the mesh follows.
 _PANELS = 4
@@ -29,11 +30,16 @@ class Reading(NamedTuple):
     # What may lie past the horizon, where a later horizon would not show it either.
     unseen: float = 0.0
 
+    def objection(self, given: float | None, threshold: float) -> str:
+        """Empty unless `given` is clearly not this value."""
+        near = given is not None and abs(given - self.value) <= threshold * self.scale + 3 * self.unseen
+        return "" if near else f"it is {given}, against {self.value:.7g}"
+
 
 def read(game: Game, curve: Curve) -> dict[str, Reading]:
     times, y = spread(curve.mesh, _SHARES), basis(_SHARES) @ curve.values
     weights = np.diff(curve.mesh)[:, None] * _WEIGHTS * np.exp(-game.discount_rate * times)
-    until = curve.mesh[-1] - UNCOUNTED / game.discount_rate if game.endless else np.inf
+    until = _counted_until(game, curve)
     weights[times > until] = 0
     susceptible, uptake = y[..., 1 : 1 + game.groups], expit(equations.logits(game, y))
     doses = np.sum(weights * ((uptake * (game.access * susceptible + game.offered_at_birth)) @ game.sizes))
@@ -57,6 +63,15 @@ def read(game: Game, curve: Curve) -> dict[str, Reading]:
         "last_prevalence": _reading(prevalence[-1], floor=peak / 100),
         "doses": _reading(doses, floor=_FEW_DOSES if game.endless else 0, unseen=unseen),
     }
+
+
+def read_regret(game: Game, curve: Curve) -> Reading:
+    """Relative to epsilon, as in docs/method.md."""
+    return _reading(regret(game, curve, _counted_until(game, curve)), floor=game.epsilon)
+
+
+def _counted_until(game: Game, curve: Curve) -> float:
+    return curve.mesh[-1] - UNCOUNTED / game.discount_rate if game.endless else np.inf
 
 
 def _reading(value: float, floor: float = 0, unseen: float = 0) -> Reading:

@@ -1,10 +1,10 @@
 """Solves a game up to a horizon, from a guess: damped Newton, mesh refinement and proximal steps."""
 
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.games.checker import equations
 from benchmarks.games.checker.collocation import (
     GAUSS_POINTS,
     STAGES,
@@ -14,7 +14,7 @@ from benchmarks.games.checker.collocation import (
     residuals,
     spread,
 )
-from benchmarks.games.checker.equations import ABSENT, E, Floats, Game, I, S
+from benchmarks.games.checker.equations import Floats
 from benchmarks.games.checker.sweeps import SATURATED, Uptake
 
 # The defect that is allowed on the way to a solution, and wherever discounting makes errors harmless.
@@ -39,9 +39,33 @@ class Effort(NamedTuple):
     setbacks: int
 
 
-class Solver:
-    def __init__(self, game: Game, effort: Effort) -> None:
+class Solver(ABC):
+    """`game` has `size` unknowns. The first `forward` are `start` at time 0, and the rest `end` at the end."""
+
+    def __init__(self, game: Any, effort: Effort) -> None:
         self.game, self._allowance, self._setbacks = game, effort.work, effort.setbacks
+
+    @abstractmethod
+    def _rates(self, t: Floats, y: Floats, anchors: Floats, freedom: float) -> Floats:
+        """dy/dt, with each choice moved from its anchor by the share `freedom` of the way to the best."""
+
+    @abstractmethod
+    def _jacobians(self, t: Floats, y: Floats, anchors: Floats, freedom: float) -> Floats: ...
+
+    @abstractmethod
+    def _choices(self, y: Floats) -> Floats:
+        """The best choices, in the form of anchors."""
+
+    @abstractmethod
+    def _scales(self, curve: Curve) -> Floats:
+        """What each unknown's error is relative to, with the shape (intervals, 1, unknowns)."""
+
+    def _allowed(self, t: Floats, tolerance: float) -> Floats:
+        return np.full(len(t), tolerance)
+
+    def _lasting(self, widths: Floats) -> Floats:
+        """The share of each unknown's defect that outlasts an interval."""
+        return np.ones_like(widths)
 
     def solve(self, guess: Curve, uptake: Uptake, tolerance: float) -> Curve:
         """Where Newton's method fails, uptake is tied to its last path, and let go by degrees.
@@ -50,7 +74,7 @@ class Solver:
         """
         curve, freedom, setbacks = guess, 1.0, 0
         # With this freedom, a gain as large as the price moves the logit by 1.
-        cautious = min(0.1, self.game.epsilon / self.game.price)
+        cautious = min(0.1, self.game.epsilon / (self.game.price or 1))
         while freedom > cautious * _LEAST_FREEDOM and setbacks <= self._setbacks:
             found, iterations = self._adapted(curve, uptake, freedom, tolerance if freedom == 1 else ROUGH)
             if found is None:
@@ -65,7 +89,7 @@ class Solver:
 
     def uptake_of(self, curve: Curve, anchor: Uptake | None = None, freedom: float = 1) -> Uptake:
         times = spread(curve.mesh, GAUSS_POINTS).ravel()
-        logits = equations.logits(self.game, curve.values[:, 1:]).reshape(len(times), -1)
+        logits = self._choices(curve.values[:, 1:]).reshape(len(times), -1)
         if anchor is not None:
             logits = freedom * logits + (1 - freedom) * anchor(times)
         return Uptake(times, np.clip(logits, -SATURATED, SATURATED))
@@ -99,13 +123,13 @@ class Solver:
             return np.ascontiguousarray(y[:, 1:]).reshape(len(times), -1)
 
         def residual(y: Floats) -> tuple[Floats, Floats]:
-            rates = equations.rates(game, times, stages(y), anchors, freedom)
+            rates = self._rates(times, stages(y), anchors, freedom)
             return residuals(Curve(mesh, y), rates.reshape(len(y), STAGES, -1), game.start, game.end)
 
         damping, allowed = 1.0, self._allowed(mesh[:-1], tolerance)[:, None, None]
         for iteration in range(1, 16):
             self._spend(len(y))
-            jacobians = equations.jacobians(game, times, stages(y), anchors, freedom)
+            jacobians = self._jacobians(times, stages(y), anchors, freedom)
             linear = Linearisation(mesh, jacobians.reshape(len(y), STAGES, game.size, -1), game.forward)
             step = linear.correction(*residual(y))
             scales = self._scales(Curve(mesh, y))
@@ -136,40 +160,13 @@ class Solver:
         if self._allowance < 0:
             raise Unsolved("the allowance of work ran out")
 
-    def _allowed(self, t: Floats, tolerance: float) -> Floats:
-        """Past the window, the defect may grow at half the rate of discount."""
-        past = np.maximum(t - self.game.span, 0)
-        return np.minimum(tolerance * np.exp(self.game.discount_rate * past / 2), ROUGH)
-
-    def _scales(self, curve: Curve) -> Floats:
-        """What each unknown's error is relative to, with the shape (intervals, 1, unknowns)."""
-        game, sizes = self.game, np.abs(curve.values).max(axis=1)
-        scales = np.ones_like(sizes)
-        scales[:, 1 : 1 + game.groups] = (
-            sizes[:, 1 : 1 + game.groups] + game.recovery / game.transmission / 10
-        )
-        for number, block in enumerate(game.values):
-            least = sizes[curve.mesh[:-1] < game.span, block[S]].max() / 100 + 1e-30
-            # Uptake divides a value by epsilon, and its error with it.
-            near = np.abs(sizes[:, block[S]] - game.price) / 10 + 10 * game.epsilon
-            scale = np.minimum(sizes[:, block[S]] + least, near)
-            scales[:, block[block != ABSENT]] = scale[:, None]
-            if game.planner and number < game.groups:
-                infected = [at for at in block[[I, E]] if at != ABSENT]
-                scales[:, infected] = sizes[:, infected] + scale[:, None] / game.transmission
-        return scales[:, None]
-
     def _defects(self, curve: Curve, uptake: Uptake, freedom: float) -> Floats:
         """The error that each interval adds, from how far its ends miss the equations."""
-        game, widths = self.game, np.diff(curve.mesh)[:, None, None]
+        widths = np.diff(curve.mesh)[:, None, None]
         times, y = spread(curve.mesh, _EDGES).ravel(), basis(_EDGES) @ curve.values
-        rates = equations.rates(game, times, y.reshape(len(times), -1), uptake(times), freedom)
+        rates = self._rates(times, y.reshape(len(times), -1), uptake(times), freedom)
         defects = np.abs(widths * rates.reshape(y.shape) - basis(_EDGES, 1) @ curve.values)
-        # The mix of the infected, and their values, forget a defect within a generation of the disease.
-        fast = np.r_[1 + game.groups : game.forward, game.values[:, [I, E]].ravel()]
-        if game.planner:
-            fast = np.setdiff1d(fast, game.values[: game.groups])
-        defects[:, :, fast[fast != ABSENT]] /= 1 + widths * game.recovery / 20
+        defects *= self._lasting(widths)
         # The polynomial's error within the interval is less than a tenth of that.
         return (defects / self._scales(curve)).max(axis=(1, 2)) / 10
 

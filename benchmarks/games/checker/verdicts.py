@@ -4,16 +4,17 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from benchmarks.games.checker import guesses
 from benchmarks.games.checker.collocation import Curve, spread
+from benchmarks.games.checker.epidemic_solver import EpidemicSolver
 from benchmarks.games.checker.equations import Game, game_of, vaccinating_on
 from benchmarks.games.checker.guesses import Paths
-from benchmarks.games.checker.outputs import UNCOUNTED, Reading, read
-from benchmarks.games.checker.solver import Effort, Solver, Unsolved
+from benchmarks.games.checker.outputs import UNCOUNTED, Reading, read, read_regret
+from benchmarks.games.checker.solver import Effort, Unsolved
 from benchmarks.games.checker.sweeps import Uptake
 from benchmarks.games.generator import Spec
 
@@ -28,9 +29,14 @@ _FIRST_HORIZON, _HORIZON_STEP = 4, 2.5
 # The shorter is for a game that the engine cannot solve over the longer.
 _LONGER_WINDOWS = (6, 2)
 
+# The ways in which true solutions can still fall short.
+SHORTFALLS = MISSED, BEATEN, WRONG_REGRET = "missed equilibrium", "beaten optimum", "wrong regret"
+
 Kind = Literal["right", "wrong", "cannot judge"]
 # The engine's paths, for a given horizon or window; None if it cannot solve that game.
 ReportedPaths = Callable[[float], Paths | None]
+# A solution's outputs, and its regret, which is worked out only if it is wanted.
+Solved = tuple[dict[str, Reading], Callable[[], Reading]]
 
 
 @dataclass(frozen=True)
@@ -51,9 +57,11 @@ class Verdict:
     guided: dict[str, str] = field(default_factory=dict)
     # For the same, if the engine's solution is a true one and the checker found another: the other's cost.
     other_costs: dict[str, float] = field(default_factory=dict)
+    # The evidence for each of SHORTFALLS that holds.
+    shortfalls: dict[str, str] = field(default_factory=dict)
 
 
-def check(spec: Spec, outputs: Mapping[str, float], reported: ReportedPaths = lambda span: None) -> Verdict:
+def check(spec: Spec, outputs: Mapping[str, Any], reported: ReportedPaths = lambda span: None) -> Verdict:
     """Judges those of the game's outputs that are given. An optimum whose cost is NaN is left out.
 
     The engine's paths are asked for only if the checker's own starts do not lead to the outputs.
@@ -61,12 +69,21 @@ def check(spec: Spec, outputs: Mapping[str, float], reported: ReportedPaths = la
     outcomes = ["equilibrium"] + ["optimal"] * (not math.isnan(outputs.get("optimal_cost", math.nan)))
     reported = cache(reported)
     with np.errstate(all="ignore"):
-        verdicts = [_judge(spec, outcome, outputs, reported) for outcome in outcomes]
+        verdict = worst_of([_judge(spec, outcome, outputs, reported) for outcome in outcomes])
+    other, listed = verdict.other_costs.get("equilibrium"), outputs.get("all_cost", [])
+    # Only the costliest equilibrium has been compared in full, so the others are known by their cost alone.
+    if other is None or any(math.isclose(cost, other, rel_tol=10 * THRESHOLD) for cost in listed[:-1]):
+        return verdict
+    return replace(verdict, shortfalls=verdict.shortfalls | {MISSED: f"one costs {other:.7g}"})
+
+
+def worst_of(verdicts: list[Verdict]) -> Verdict:
+    """With the notes of all. Where they clash, those of the worst stand."""
     order = ["right", "cannot judge", "wrong"]
     worst = max(verdicts, key=lambda verdict: (order.index(verdict.kind), verdict.error))
     merged = {
-        part: {name: value for verdict in verdicts for name, value in getattr(verdict, part).items()}
-        for part in ("expected", "guided", "other_costs")
+        part: {name: value for verdict in [*verdicts, worst] for name, value in getattr(verdict, part).items()}
+        for part in ("expected", "guided", "other_costs", "shortfalls")
     }
     return replace(worst, **merged)
 
@@ -131,14 +148,17 @@ def _nearest(verdicts: list[Verdict]) -> Verdict:
 
 
 def _first_clear(
-    outcome: str, outputs: Mapping[str, float], solutions: Iterator[dict[str, Reading]]
+    outcome: str, outputs: Mapping[str, float], solutions: Iterator[Solved]
 ) -> Verdict:
-    verdict, before = Verdict("cannot judge", outcome), None
+    verdict, before, regrets = Verdict("cannot judge", outcome), None, []
     try:
-        for readings in solutions:
+        for readings, regret in solutions:
+            regrets.append(regret)
             found = {f"{outcome}_{name}": reading for name, reading in readings.items()}
             if before is not None:
-                verdict = _compare(outputs, found, before)
+                verdict = compare(outputs, found, before)
+                if verdict.kind == "right" and outcome == "equilibrium" and "regret" in outputs:
+                    return _with_regret(verdict, outputs["regret"], regret(), regrets[-2]())
                 if verdict.kind != "cannot judge":
                     return verdict
             before = found
@@ -147,7 +167,13 @@ def _first_clear(
     return replace(verdict, reason="the checker's solutions differ too much")
 
 
-def _compare(outputs: Mapping[str, float], found: dict[str, Reading], before: dict[str, Reading]) -> Verdict:
+def _with_regret(verdict: Verdict, given: float, found: Reading, before: Reading) -> Verdict:
+    objection = found._replace(unseen=abs(found.value - before.value)).objection(given, THRESHOLD)
+    shortfalls = {WRONG_REGRET: objection} if objection else {}
+    return replace(verdict, expected=verdict.expected | {"regret": found.value}, shortfalls=shortfalls)
+
+
+def compare(outputs: Mapping[str, float], found: dict[str, Reading], before: dict[str, Reading]) -> Verdict:
     """The change from the solution before stands for the error of this one, which is far smaller."""
     errors, doubts = {}, {}
     for name, (value, scale, unseen) in found.items():
@@ -167,9 +193,9 @@ def _compare(outputs: Mapping[str, float], found: dict[str, Reading], before: di
 
 def _solutions(
     game: Game, guess: Callable[[], tuple[Curve, Uptake]], effort: Effort
-) -> Iterator[dict[str, Reading]]:
+) -> Iterator[Solved]:
     """Each has a finer mesh than the last and, if time does not end, a later horizon."""
-    solver = Solver(game, effort)
+    solver = EpidemicSolver(game, effort)
     curve = solver.solve(*guess(), _TOLERANCES[0])
     for number, tolerance in enumerate(_TOLERANCES):
         if number:
@@ -186,7 +212,7 @@ def _solutions(
                 curve, uptake = guesses.extended(game, curve, uptake, horizon)
         if game.endless or number:
             curve = solver.solve(curve, uptake, tolerance)
-        yield read(game, curve)
+        yield read(game, curve), cache(partial(read_regret, game, curve))
 
 
 def _safe_horizon(game: Game, readings: dict[str, Reading]) -> float:
