@@ -20,7 +20,10 @@ def main() -> None:
         "--step", type=int, default=1, help="72 keeps to one structure, and from seed 2000 on 12 does"
     )
     parser.add_argument(
-        "--findings", type=Path, metavar="FOLDER", help="keeps the checker's findings from seed 2000 on, for reuse"
+        "--findings",
+        type=Path,
+        metavar="FOLDER",
+        help="keeps the checker's findings from seed 2000 on, for reuse",
     )
     arguments = parser.parse_args()
     last = arguments.first if arguments.last is None else arguments.last

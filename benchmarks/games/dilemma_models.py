@@ -14,7 +14,7 @@ NUMBERS = [name for name, kind in Dilemma.__annotations__.items() if kind is flo
 
 @cache
 def model_of(form: Form, samples: int = 0) -> DynamicGameModel:
-    """The engine gives the path of one equilibrium only. `samples` of the choices, as outputs, show them all."""
+    """Only one equilibrium has paths. `samples` of the choices, as outputs, show them all."""
     return DynamicGameModel(
         "dilemma",
         define=partial(_define, form, samples),
@@ -52,7 +52,9 @@ def _define(form: Form, samples: int, p: Any, x: Any, t: Any) -> Game:
         game.transition("V", "I", p.leak * force, cost=p.illness_costs)
         game.transition("V", "S", p.waning)
         game.cost("S", p.pressure * (p.contacts @ (x.V / p.sizes)))
-        rate = game.choose_rate("vaccination", "S", "V", up_to=p.access, cost=p.price + p.shortage * x.V.sum())
+        rate = game.choose_rate(
+            "vaccination", "S", "V", up_to=p.access, cost=p.price + p.shortage * x.V.sum()
+        )
         cases, choices["uptake"] = cases + p.leak * force * x.V, rate / p.access
         game.output(Output("doses"), lambda path: path.integral((rate * x.S).sum()))
     game.output(Output("cases"), lambda path: path.integral(cases.sum()))

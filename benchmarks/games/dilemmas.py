@@ -1,6 +1,7 @@
 """Seeded random dilemmas: games with a horizon, of kinds that can have several equilibria or local optima.
 
-Time is in infectious periods. The ranges come from the epidemiology, and are not tuned to what a solver can do.
+Time is in infectious periods. The ranges are those in which such effects matter. They are not tuned to what a
+solver can do.
 """
 
 import math
@@ -31,12 +32,12 @@ class Dilemma:
     Group g meets the force `transmission` × Σ contacts[g][h] × I[h], and the vaccinated `leak` times that. Of
     those who recover, the share `immunity` become immune and the others susceptible.
 
-    A dose costs `price` + `shortage` × the number vaccinated. A susceptible pays `pressure` × Σ contacts[g][h]
-    × V[h] per unit time for not conforming.
+    A dose costs `price` + `shortage` × the number vaccinated. A susceptible pays `pressure` ×
+    Σ contacts[g][h] × V[h] per unit time for not conforming.
 
-    Activity a, from `least_level` to 1, multiplies a susceptible's force by a and by everyone's a. It costs the
-    susceptible and the infected `bother` × (a − 1 − ln a). Treatment e, up to `most_level`, adds e to the rate
-    of recovery, for e × (`fee` + `scarcity` × the number treated per unit time) + `bother` × e².
+    Activity a, from `least_level` to 1, multiplies a susceptible's force by a and by everyone's a. It costs
+    the susceptible and the infected `bother` × (a − 1 − ln a). Treatment e, up to `most_level`, adds e to the
+    rate of recovery, for e × (`fee` + `scarcity` × the number treated per unit time) + `bother` × e².
     """
 
     form: Form

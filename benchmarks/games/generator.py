@@ -97,7 +97,9 @@ def draw(seed: int) -> Spec:
     recovery = 1 / log_uniform(random, 4 * DAY, 60 * DAY)
     onset = feature(structure.latent, 1 / log_uniform(random, 1 * DAY, 20 * DAY), needed=True)
     turnover = feature(structure.births, log_uniform(random, 0.01, 0.04), needed=not structure.chooses_rate)
-    imported = feature(structure.importation, log_uniform(random, 1e-7, 1e-2), needed=structure.seeding == "nobody")
+    imported = feature(
+        structure.importation, log_uniform(random, 1e-7, 1e-2), needed=structure.seeding == "nobody"
+    )
     exposed, infectious = _seeds(random, structure, imported)
     sizes = random.dirichlet(np.full(structure.groups, 4))
     undiscounted = not structure.endless and random.random() < 0.3
@@ -131,7 +133,10 @@ def draw(seed: int) -> Spec:
     if structure.care:
         saturation = log_uniform(random, 2, 30) * (structure.care == "saturating")
         spec = replace(
-            spec, care_cost=log_uniform(random, 0.3, 30), most_care=random.uniform(0.1, 0.9), saturation=saturation
+            spec,
+            care_cost=log_uniform(random, 0.3, 30),
+            most_care=random.uniform(0.1, 0.9),
+            saturation=saturation,
         )
     return spec
 

@@ -37,13 +37,14 @@ _GUESS_TOLERANCE = 1e-4
 
 @dataclass(frozen=True)
 class Trial:
-    """One game. It has no verdict if the engine failed, and `message` then says why. Checking is in CPU seconds."""
+    """One game. It has no verdict if the engine failed, and `message` then says why."""
 
     seed: int
     outputs: dict[str, Any]
     message: str
     seconds: float
     verdict: Verdict | None = None
+    # Of the processor.
     checking_seconds: float = 0.0
     # Of a dilemma.
     findings: Findings | None = None
@@ -73,7 +74,9 @@ class Trial:
     def beats_the_lists(self) -> bool:
         if self.kind != "right":
             return False
-        mended = any(self.seed in seeds and kind not in self.shortfalls for kind, seeds in FALLING_SHORT.items())
+        mended = any(
+            self.seed in seeds and kind not in self.shortfalls for kind, seeds in FALLING_SHORT.items()
+        )
         return mended or self.seed in UNSOLVED or (self.seed in WITHOUT_OPTIMUM and not self.declined_optimum)
 
     @property
@@ -181,13 +184,16 @@ def totals(tried: Sequence[Trial]) -> dict[str, str]:
         "could not judge": str(kinds["cannot judge"]),
         "judged from the engine's path": str(sum(bool(trial.guided) for trial in tried)),
         **{kind: str(sum(kind in trial.shortfalls for trial in tried)) for kind in SHORTFALLS},
-        "several equilibria, by the engine": str(sum(trial.outputs.get("equilibria", 1) > 1 for trial in tried)),
+        "several equilibria, by the engine": str(
+            sum(trial.outputs.get("equilibria", 1) > 1 for trial in tried)
+        ),
         "by the checker": str(
             sum(len(each.equilibria) > 1 for each in found)
             + sum("equilibrium" in trial.other_costs for trial in tried)
         ),
         "several optima, by the checker": str(
-            sum(len(each.optima) > 1 for each in found) + sum("optimal" in trial.other_costs for trial in tried)
+            sum(len(each.optima) > 1 for each in found)
+            + sum("optimal" in trial.other_costs for trial in tried)
         ),
         "no optimum given": str(sum(trial.declined_optimum for trial in tried)),
         f"last prevalence off by {PURELY_RELATIVE:.1%} of itself": str(
@@ -217,8 +223,9 @@ def run(quick: bool) -> None:
         "Generated games",
         list(rows[0]),
         [list(row.values()) for row in rows],
-        "The games of `generator.py` and then of `dilemmas.py` in `benchmarks/games/`, with no hints, against "
-        "an independent checker. None may be wrongly solved, and only those listed in `seeds.py` may fall short.",
+        "The games of `generator.py` and then of `dilemmas.py` in `benchmarks/games/`, with no hints, "
+        "against an independent checker. None may be wrongly solved, and only those listed in `seeds.py` "
+        "may fall short.",
     )
     print(*(f"- {trial}\n" for trial in tried if _is_of_note(trial)), sep="")
     _conclude(tried)

@@ -10,8 +10,8 @@ ALL_SEEDS = [*range(FIRST_POPULATION + 300), *range(FIRST_DILEMMA, FIRST_DILEMMA
 
 # Between them these have every feature, and they are few, since each has to be compiled.
 _QUICK_STRUCTURES = (1, 2, 4, 5, 11, 17, 21, 24)
-# Of three forms, with several equilibria or local optima among them.
-QUICK_DILEMMAS = (2000, 2009, 2014, 2021, 2024, 2025, 2036, 2037, 2042, 2045, 2048, 2066)
+# Of four forms, with several equilibria or local optima among them.
+QUICK_DILEMMAS = (2014, 2021, 2025, 2029, 2036, 2037, 2041, 2042, 2045, 2048)
 # Games that only one of the solver's strategies solves, each with the name of that strategy.
 NEEDS_STRATEGY: dict[int, str] = {}
 QUICK_SEEDS = sorted(
@@ -25,4 +25,8 @@ UNSOLVED: set[int] = set()
 # The equilibrium is solved, and the optimum is null.
 WITHOUT_OPTIMUM: set[int] = set()
 # Every answer is a true solution, but the checker finds more.
-FALLING_SHORT: dict[str, set[int]] = {"missed equilibrium": set(), "beaten optimum": set(), "wrong regret": set()}
+FALLING_SHORT: dict[str, set[int]] = {
+    "missed equilibrium": set(),
+    "beaten optimum": set(),
+    "wrong regret": set(),
+}

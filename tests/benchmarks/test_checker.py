@@ -155,5 +155,5 @@ def test_a_checker_that_runs_out_of_work_does_not_guess(monkeypatch):
 
 
 def test_the_checker_loads_nothing_of_the_engine():
-    program = "import sys, benchmarks.games.checker; sys.exit('vaxsolve' in sys.modules)"
+    program = "import sys, benchmarks.games.checker.dilemmas.verdicts; sys.exit('vaxsolve' in sys.modules)"
     subprocess.run([sys.executable, "-c", program], cwd=Path(__file__).parents[2], check=True)

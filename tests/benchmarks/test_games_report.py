@@ -1,13 +1,15 @@
 """The benchmark of generated games, on one small structure that has an optimum."""
 
-from dataclasses import fields
+import hashlib
+from dataclasses import fields, replace
 from functools import partial
 
 import pytest
 
-from benchmarks.games import report, seeds
-from benchmarks.games.checker import check, verdicts
+from benchmarks.games import kept, report, seeds
+from benchmarks.games.checker import SHORTFALLS, check, verdicts
 from benchmarks.games.checker.solver import Effort
+from benchmarks.games.dilemmas import FIRST_DILEMMA, draw_dilemma
 from benchmarks.games.generator import Structure, draw
 
 SEED = 224
@@ -33,7 +35,10 @@ def run_one(monkeypatch):
 def test_every_output_of_a_solved_game_is_judged():
     (trial,) = report.trials([SEED])
     assert trial.kind == "right"
-    assert set(trial.verdict.expected) == set(trial.outputs) - {"regret", "price_of_anarchy"}
+    assert set(trial.verdict.expected) == {
+        name for name in trial.outputs if name.startswith(("equilibrium_", "optimal_", "regret"))
+    }
+    assert not trial.shortfalls
     for name in "equilibrium_doses", "optimal_cost", "optimal_first_value", "optimal_peak":
         verdict = check(
             draw(SEED), trial.outputs | {name: trial.outputs[name] * 1.0003}, reported_paths(SEED)
@@ -97,13 +102,76 @@ def test_a_range_of_seeds_is_held_to_the_same_lists(monkeypatch):
 
 def test_every_quick_game_must_be_solved():
     assert set(seeds.QUICK_SEEDS) <= set(seeds.ALL_SEEDS) - seeds.UNSOLVED
-    assert set(seeds.ALL_SEEDS) >= seeds.UNSOLVED | seeds.WITHOUT_OPTIMUM
+    assert set(seeds.ALL_SEEDS) >= seeds.UNSOLVED.union(seeds.WITHOUT_OPTIMUM, *seeds.FALLING_SHORT.values())
+    assert set(seeds.FALLING_SHORT) == set(SHORTFALLS)
 
 
 def test_the_quick_games_have_every_feature():
-    structures = {draw(seed).structure for seed in report.QUICK_SEEDS}
+    structures = {draw(seed).structure for seed in report.QUICK_SEEDS if seed < FIRST_DILEMMA}
     for feature in fields(Structure):
         assert len({getattr(structure, feature.name) for structure in structures}) > 1
+
+
+def test_the_quick_dilemmas_have_every_feature():
+    games = [draw_dilemma(seed) for seed in seeds.QUICK_DILEMMAS]
+    for feature in "pressure", "leak", "shortage", "scarcity", "infected_at_horizon":
+        assert any(getattr(game, feature) for game in games)
+    assert {game.form.level for game in games} == {"", "activity", "treatment"}
+    assert any(game.form.groups > 1 and game.contacts[0][1] > 0.5 for game in games)
+
+
+def test_seeds_keep_the_games_for_which_their_lists_were_made():
+    games = [draw(seed) for seed in range(0, 1300, 13)] + [draw_dilemma(seed) for seed in range(2000, 2024)]
+    digits = " ".join(f"{game.transmission:.6g} {game.price:.6g} {game.infectious[0]:.6g}" for game in games)
+    assert hashlib.sha256(digits.encode()).hexdigest()[:12] == "3c98fceeba62"
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed", "spoil"),
+    [
+        ("wrong regret", SEED, lambda outputs: {"regret": outputs["regret"] + draw(SEED).epsilon / 1000}),
+        ("wrong regret", 2000, lambda outputs: {"regret": outputs["regret"] * 1.05}),
+        ("beaten optimum", 2000, lambda outputs: {"optimal_cost": outputs["optimal_cost"] * 1.0002}),
+        (
+            "missed equilibrium",
+            2036,
+            lambda outputs: (
+                {"equilibria": 1}
+                | {name: values[-1:] for name, values in outputs.items() if name.startswith("all_")}
+            ),
+        ),
+    ],
+)
+def test_a_shortfall_is_counted_and_fails_the_benchmark_unless_it_is_listed(
+    monkeypatch, capsys, kind, seed, spoil
+):
+    solve = report._solve
+
+    def spoilt(game):
+        solution = solve(game)
+        solution.outputs.update(spoil(solution.outputs))
+        return solution
+
+    monkeypatch.setattr(report, "_solve", spoilt)
+    with pytest.raises(SystemExit, match=f"{kind}: {seed} right"):
+        report.report([seed])
+    assert f"; {kind}: 1;" in capsys.readouterr().out
+    monkeypatch.setitem(seeds.FALLING_SHORT, kind, {seed})
+    report.report([seed])
+
+
+def test_kept_findings_spare_the_search(monkeypatch, tmp_path):
+    (first,) = report.trials([2000], tmp_path)
+    monkeypatch.setattr(kept, "find", lambda dilemma: pytest.fail("It searched."))
+    (again,) = report.trials([2000], tmp_path)
+    assert (again.kind, again.fault, again.findings) == ("right", "", first.findings)
+
+
+def test_a_solution_that_the_checker_overlooks_is_confirmed_from_the_engines_choices(monkeypatch):
+    blind = replace(kept.find(draw_dilemma(2000)), equilibria=[], optima=[])
+    monkeypatch.setattr(kept, "find", lambda dilemma: blind)
+    (trial,) = report.trials([2000])
+    assert (trial.kind, set(trial.guided), trial.fault) == ("right", {"equilibrium", "optimal"}, "")
 
 
 def test_noise_in_a_level_where_the_risk_has_died_away_is_not_taken_for_a_cost_that_bends_down():

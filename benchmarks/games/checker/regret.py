@@ -1,6 +1,6 @@
 """The regret in an equilibrium of a `Spec`, by an exact best response to its path.
 
-A person's regret D is their value V less that of the best response, W. Its equations are the difference of the
+A person's regret is their value less that of the best response. Its equations are the difference of the
 two Bellman equations, so no digits are lost.
 """
 
@@ -64,7 +64,9 @@ def _of_group(game: Game, widths: Floats, weights: Floats, middles: Floats, peop
             ill = e if latent else i
             best_left, best_cost = best_care(game, force * (loss - ill + s))
             taken = 1.0 if gain - s + r > 0 else 0.0
-            forgone = game.access * (taken - uptake) * gain + (left - best_left) * force * loss + cost - best_cost
+            forgone = (
+                game.access * (taken - uptake) * gain + (left - best_left) * force * loss + cost - best_cost
+            )
             infection, vaccination, before = best_left * force, game.access * taken, s
             s = (in_s + half * (forgone + infection * ill + vaccination * r)) / (
                 1 + half * (fading + infection + vaccination)

@@ -40,7 +40,7 @@ class Effort(NamedTuple):
 
 
 class Solver(ABC):
-    """`game` has `size` unknowns. The first `forward` are `start` at time 0, and the rest `end` at the end."""
+    """`game` has `size` unknowns. The first `forward` begin at `start`, and the rest finish at `end`."""
 
     def __init__(self, game: Any, effort: Effort) -> None:
         self.game, self._allowance, self._setbacks = game, effort.work, effort.setbacks

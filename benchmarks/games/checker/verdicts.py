@@ -82,7 +82,9 @@ def worst_of(verdicts: list[Verdict]) -> Verdict:
     order = ["right", "cannot judge", "wrong"]
     worst = max(verdicts, key=lambda verdict: (order.index(verdict.kind), verdict.error))
     merged = {
-        part: {name: value for verdict in [*verdicts, worst] for name, value in getattr(verdict, part).items()}
+        part: {
+            name: value for verdict in [*verdicts, worst] for name, value in getattr(verdict, part).items()
+        }
         for part in ("expected", "guided", "other_costs", "shortfalls")
     }
     return replace(worst, **merged)
@@ -147,9 +149,7 @@ def _nearest(verdicts: list[Verdict]) -> Verdict:
     )
 
 
-def _first_clear(
-    outcome: str, outputs: Mapping[str, float], solutions: Iterator[Solved]
-) -> Verdict:
+def _first_clear(outcome: str, outputs: Mapping[str, float], solutions: Iterator[Solved]) -> Verdict:
     verdict, before, regrets = Verdict("cannot judge", outcome), None, []
     try:
         for readings, regret in solutions:
@@ -191,9 +191,7 @@ def compare(outputs: Mapping[str, float], found: dict[str, Reading], before: dic
     return Verdict(kind, worst, errors[worst], doubts[worst], expected=expected, differing=tuple(wrong))
 
 
-def _solutions(
-    game: Game, guess: Callable[[], tuple[Curve, Uptake]], effort: Effort
-) -> Iterator[Solved]:
+def _solutions(game: Game, guess: Callable[[], tuple[Curve, Uptake]], effort: Effort) -> Iterator[Solved]:
     """Each has a finer mesh than the last and, if time does not end, a later horizon."""
     solver = EpidemicSolver(game, effort)
     curve = solver.solve(*guess(), _TOLERANCES[0])

@@ -1,7 +1,7 @@
 """A dilemma's forward and backward equations, and sweeps of them on an even grid.
 
-The unknowns are S, ln I and V, and then the cost to come of one more person in S, I and V, each by group. That
-cost is private in an equilibrium (Bellman), and for the planner includes the harm to others (Pontryagin).
+The unknowns are S, ln I and V, and then the cost to come of one more person in S, I and V, each by group.
+That cost is private in an equilibrium (Bellman), and the planner's includes harm to others (Pontryagin).
 Choices are each group's uptake, as a share of access, and then each group's level.
 
 The compiled functions share this file because numba's cache does not notice an edit to another.
@@ -151,7 +151,7 @@ def _choose(game: Game, y: Floats, ill: Triple, out: Floats) -> None:
 
 @compiled
 def _fill(game: Game, y: Floats, ill: Triple, own: Floats, common: Floats, out: Floats) -> float:
-    """dy/dt for people who choose `own` among others who choose `common`. Returns their cost per unit time."""
+    """dy/dt for people who choose `own` among others who choose `common`. Returns their running cost."""
     n, price, fee, cost = game.groups, _dose_price(game, y), game.fee, 0.0
     contact, restraint, common_restraint = 1.0, 0.0, 0.0
     if game.level == ACTIVITY:

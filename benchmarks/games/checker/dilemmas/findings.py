@@ -8,7 +8,7 @@ from scipy.integrate import simpson
 
 from benchmarks.games.checker.dilemmas import policies
 from benchmarks.games.checker.dilemmas.equations import Game, game_of
-from benchmarks.games.checker.dilemmas.fixed_points import distinct, rough_equilibria, settled
+from benchmarks.games.checker.dilemmas.fixed_points import between, distinct, rough_equilibria, settled
 from benchmarks.games.checker.dilemmas.solutions import Readings, polished
 from benchmarks.games.checker.equations import Floats
 from benchmarks.games.checker.verdicts import THRESHOLD
@@ -19,6 +19,8 @@ _STARTS = 24
 _CONTENDER, _MOST_CONTENDERS = 1.1, 4
 # Policies whose populations stay this near each other lead to the same optimum.
 _SAME_VALLEY = 0.08
+# A first mesh this much finer is tried too, since a level can cross its range within one interval.
+_FINER = 6
 # The most that a logistic choice forgoes, in units of epsilon: the maximum of z / (1 + exp z).
 _MOST_FORGONE = 0.2785
 
@@ -28,9 +30,7 @@ class Findings:
     # Each by ascending cost. The optima solve Pontryagin's conditions with the game's smoothing.
     equilibria: list[Readings]
     optima: list[Readings]
-    # The number of valleys in which direct minimisation ended.
-    valleys: int
-    # The cost of the cheapest policy that it found, and the most that smoothing could add to that.
+    # The least cost that direct minimisation reached, and the most that smoothing could add to that.
     cheapest_policy: float
     smoothing: float
 
@@ -39,7 +39,7 @@ def find(dilemma: Dilemma, thoroughness: int = 1) -> Findings:
     random, starts = np.random.default_rng(0), thoroughness * _STARTS
     game, planned = game_of(dilemma, planner=False), game_of(dilemma, planner=True)
     with np.errstate(all="ignore"):
-        equilibria = different(polished(game, path) for path in rough_equilibria(game, starts, random))
+        equilibria = _equilibria(game, rough_equilibria(game, starts, random))
         knots = policies.descended(planned, policies.varied_policies(planned, starts, random))
         return Findings(equilibria, *_optima(planned, knots))
 
@@ -50,7 +50,8 @@ def near(dilemma: Dilemma, knots: Floats, planner: bool) -> list[Readings]:
     policy = policies.hats(policies.grid(game), len(knots)) @ np.clip(knots, *policies.bounds(game))
     with np.errstate(all="ignore"):
         paths = policies.followed(game, policy[None])
-        return different([polished(game, paths[0], policy), polished(game, settled(game, paths)[0][0])])
+        guesses = (paths[0], policy), (settled(game, paths)[0][0], None)
+        return different(polished(game, *guess, fineness) for guess in guesses for fineness in (1, _FINER))
 
 
 def different(solutions: Iterable[Readings | None]) -> list[Readings]:
@@ -65,7 +66,15 @@ def different(solutions: Iterable[Readings | None]) -> list[Readings]:
     return sorted(kept, key=lambda solution: solution["cost"].value)
 
 
-def _optima(game: Game, knots: Floats) -> tuple[list[Readings], int, float, float]:
+def _equilibria(game: Game, rough: Floats) -> list[Readings]:
+    found = different(polished(game, path) for path in rough)
+    guesses = between(game, rough)
+    while len(found) % 2 == 0 and (guess := next(guesses, None)) is not None:
+        found = different([*found, polished(game, guess)])
+    return found
+
+
+def _optima(game: Game, knots: Floats) -> tuple[list[Readings], float, float]:
     times = policies.grid(game)
     tried = policies.hats(times, policies.KNOTS) @ knots
     paths = policies.followed(game, tried)
@@ -73,11 +82,13 @@ def _optima(game: Game, knots: Floats) -> tuple[list[Readings], int, float, floa
     order = costs.argsort()
     valleys = order[distinct(game, paths[order], _SAME_VALLEY)]
     contenders = [k for k in valleys if costs[k] < _CONTENDER * costs.min()][:_MOST_CONTENDERS]
-    optima = different(polished(game, paths[k], tried[k]) for k in contenders)
+    optima = different(
+        polished(game, paths[k], tried[k]) or polished(game, paths[k], tried[k], _FINER) for k in contenders
+    )
 
     times = policies.grid(game, fineness=40)
     best = policies.hats(times, policies.KNOTS) @ knots[order[:1]]
     path = policies.followed(game, best)
     choosers = np.exp(-game.discount_rate * times) * (path[0, :, : game.groups] @ game.sizes[: game.groups])
     smoothing = _MOST_FORGONE * game.epsilon * game.access * simpson(choosers, dx=times[1])
-    return optima, len(valleys), float(policies.costs(game, best, path)[0]), float(smoothing)
+    return optima, float(policies.costs(game, best, path)[0]), float(smoothing)

@@ -1,10 +1,11 @@
 """Rough equilibria, as fixed points of a sweep of the population forwards and of its values backwards.
 
 Nothing is followed along a parameter. Small steps towards the swept values settle on the stable equilibria.
-Anderson's (1965) acceleration is a secant method, and so reaches unstable ones too, from starts between those.
+Anderson's (1965) acceleration is a secant method, so it reaches unstable ones too, from starts between those.
 """
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,29 +16,43 @@ from benchmarks.games.checker.equations import Floats
 _DAMPING, _MEMORY, _SECANT_STEPS = 0.15, 8, 60
 # Relative to the values: the residual of a fixed point, and the distance within which two are one.
 _SETTLED, _SAME = 1e-5, 2e-3
-_MOST_ROUNDS, _MOST_EDGES = 4, 6
+# The same for a path that has not settled, which a narrow epsilon can prevent, and how many are kept.
+_NEARLY, _APART, _MOST_UNSETTLED = 0.05, 0.1, 4
+_MOST_ROUNDS, _MOST_PAIRS = 4, 3
 
 
 def rough_equilibria(game: Game, starts: int, random: np.random.Generator) -> Floats:
-    """Paths on the grid. Where nothing settles, a path that came near is still worth making exact."""
+    """Paths on the grid: those that settled, and then a few others that came near."""
     knots = varied_policies(game, starts, random)
     paths = followed(game, hats(grid(game), knots.shape[1]) @ knots)
     # Easing can carry every start past an equilibrium that is only just stable.
     paths, residuals = settled(game, np.concatenate([_eased(game, paths, 25), paths]))
-    found = paths[residuals <= max(_SETTLED, residuals.min())]
-    found = found[distinct(game, found)]
+    found = _best(game, paths, residuals)
     for _ in range(_MOST_ROUNDS if len(found) > 1 else 0):
-        known = len(found)
-        paths, residuals = settled(game, _blends(game, found, starts, random))
-        found = np.concatenate([found, paths[residuals < _SETTLED]])
-        found = found[distinct(game, found)]
+        known, (more, more_residuals) = len(found), settled(game, _blends(game, found, starts, random))
+        paths, residuals = np.concatenate([paths, more]), np.r_[residuals, more_residuals]
+        found = _best(game, paths, residuals)
         # Equilibria are odd in number, so an even count calls for another try.
         if len(found) == known and known % 2:
             break
-    if len(found) % 2 == 0:
-        pairs = itertools.islice(itertools.combinations(found, 2), _MOST_EDGES)
-        found = np.concatenate([found, settled(game, np.array([_on_edge(game, *pair) for pair in pairs]))[0]])
-    return found[distinct(game, found)]
+    return found
+
+
+def between(game: Game, found: Floats) -> Iterator[Floats]:
+    """Further guesses at an unstable equilibrium, for pairs of others."""
+    for one, other in itertools.islice(itertools.combinations(found, 2), _MOST_PAIRS):
+        edge = _on_edge(game, one, other)
+        yield from (settled(game, edge[None])[0][0], edge)
+        yield from (one + share * (other - one) for share in (0.5, 0.25, 0.75))
+
+
+def _best(game: Game, paths: Floats, residuals: Floats) -> Floats:
+    order = residuals.argsort()
+    paths, count = paths[order], max(1, np.sum(residuals < _SETTLED))
+    found = paths[distinct(game, paths[:count])]
+    near = np.concatenate([found, paths[count : np.sum(residuals < _NEARLY)]])
+    apart = [k for k in distinct(game, near, _APART) if k >= len(found)]
+    return np.concatenate([found, near[apart[:_MOST_UNSETTLED]]])
 
 
 def settled(game: Game, paths: Floats) -> tuple[Floats, Floats]:
@@ -74,7 +89,9 @@ def settled(game: Game, paths: Floats) -> tuple[Floats, Floats]:
 def distinct(game: Game, paths: Floats, within: float = _SAME) -> list[int]:
     """The positions of the paths whose population is not near that of an earlier one."""
     n, kept = game.groups, [0]
-    shares = np.concatenate([paths[..., :n], np.exp(paths[..., n : 2 * n]), paths[..., 2 * n : 3 * n]], axis=-1)
+    shares = np.concatenate(
+        [paths[..., :n], np.exp(paths[..., n : 2 * n]), paths[..., 2 * n : 3 * n]], axis=-1
+    )
     for k in range(1, len(paths)):
         if np.abs(shares[kept] - shares[k]).max(axis=(1, 2)).min() > within:
             kept.append(k)
@@ -97,7 +114,7 @@ def _eased(game: Game, paths: Floats, steps: int) -> Floats:
 def _on_edge(game: Game, one: Floats, other: Floats) -> Floats:
     """Small steps along the border of the two basins lead to the unstable equilibrium between them.
 
-    This is the edge tracking of Skufca, Yorke & Eckhardt (2006): narrow a pair that straddles it, step, repeat.
+    The edge tracking of Skufca, Yorke & Eckhardt (2006): narrow a pair that straddles it, step, repeat.
     """
     pair = np.array([one, other])
     for _ in range(12):

@@ -34,7 +34,7 @@ def hats(times: Floats, knots: int) -> Floats:
 
 
 def varied_policies(game: Game, count: int, random: np.random.Generator) -> Floats:
-    """Each choice at either bound throughout; then at a random height for a random spell, or from the start."""
+    """First each choice at either bound throughout, and then at a random height for a random spell."""
     low, high = bounds(game)
     corners = np.array(list(itertools.product(*(sorted({0, int(free)}) for free in high > low))))
     begin, length, height = random.random((3, count, 1, len(low)))
@@ -85,7 +85,7 @@ def slopes(game: Game, policies: Floats, paths: Floats) -> Floats:
 def descended(game: Game, knots: Floats) -> Floats:
     """Takes each policy downhill by Rprop (Riedmiller & Braun 1993), which goes by the signs of the slopes.
 
-    Their sizes would mislead: a choice matters little per unit when few are ill, and still decides the outcome.
+    Their sizes would mislead: a choice has a small slope when few are ill, and still decides the outcome.
     """
     (low, high), spread = bounds(game), hats(grid(game), KNOTS)
     steps, before = np.ones_like(knots) * (high - low) / 20, np.zeros_like(knots)

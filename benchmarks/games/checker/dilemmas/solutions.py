@@ -50,11 +50,11 @@ class DilemmaSolver(Solver):
         return scales
 
 
-def polished(game: Game, path: Floats, policy: Floats | None = None) -> Readings | None:
-    """The solution next to `path`, which follows `policy` or else the game's own rule. None if none is found."""
+def polished(game: Game, path: Floats, policy: Floats | None = None, fineness: int = 1) -> Readings | None:
+    """The solution next to `path`, if one is found. The path follows `policy`, or else the game's rule."""
     before = None
     try:
-        for number, curve in enumerate(_solutions(game, path, policy)):
+        for number, curve in enumerate(_solutions(game, path, policy, fineness)):
             now = _read(game, curve(np.linspace(0, game.horizon, _INTERVALS * 2**number + 1)))
             if before is not None:
                 now = {name: r._replace(unseen=abs(r.value - before[name].value)) for name, r in now.items()}
@@ -66,11 +66,11 @@ def polished(game: Game, path: Floats, policy: Floats | None = None) -> Readings
     return before
 
 
-def _solutions(game: Game, path: Floats, policy: Floats | None) -> Iterator[Curve]:
+def _solutions(game: Game, path: Floats, policy: Floats | None, fineness: int) -> Iterator[Curve]:
     solver, times = DilemmaSolver(game, _EFFORT), np.linspace(0, game.horizon, len(path))
     if not np.isfinite(path).all():
         raise Unsolved("the guess is not finite")
-    curve = Curve.through(CubicSpline(times, path), np.linspace(0, game.horizon, len(path) // 4))
+    curve = Curve.through(CubicSpline(times, path), np.linspace(0, game.horizon, fineness * len(path) // 4))
     uptake = solver.uptake_of(curve)
     if policy is not None:
         shares = np.clip(policy[:, : game.groups], expit(-SATURATED / 2), expit(SATURATED / 2))

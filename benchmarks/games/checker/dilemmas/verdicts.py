@@ -9,7 +9,15 @@ import numpy as np
 
 from benchmarks.games.checker.dilemmas.findings import Findings, different, near
 from benchmarks.games.checker.dilemmas.solutions import Readings
-from benchmarks.games.checker.verdicts import BEATEN, MISSED, THRESHOLD, WRONG_REGRET, Verdict, compare, worst_of
+from benchmarks.games.checker.verdicts import (
+    BEATEN,
+    MISSED,
+    THRESHOLD,
+    WRONG_REGRET,
+    Verdict,
+    compare,
+    worst_of,
+)
 from benchmarks.games.dilemmas import Dilemma
 
 Outputs = Mapping[str, Any]
@@ -20,26 +28,31 @@ _NAMES = ("cost", "cases", "first_cases", "last_prevalence", "doses")
 _SAMPLES = 25
 
 
-def judge(dilemma: Dilemma, found: Findings, outputs: Outputs, sampled: Sampled = lambda count: {}) -> Verdict:
+def judge(
+    dilemma: Dilemma, found: Findings, outputs: Outputs, sampled: Sampled = lambda count: {}
+) -> Verdict:
     """Wrong if an answer solves nothing. True answers may still fall short of the findings.
 
     The engine's choices are asked for only if it gives a solution that the checker has not found.
     """
     listed = [{name: values[k] for name, values in _lists(outputs).items()} for k in range(_count(outputs))]
-    has_optimum = math.isfinite(outputs.get("optimal_cost") or math.nan)
+    optimal_cost = outputs.get("optimal_cost") or math.nan
+    beaten = _beaten(optimal_cost, found)
+    # A beaten optimum is at fault already, and is often a saddle that no descent could confirm.
+    to_confirm = math.isfinite(optimal_cost) and not beaten
     known, guided = {"equilibrium": found.equilibria, "optimal": found.optima}, {}
-    for outcome, answers in ("equilibrium", listed), ("optimal", [outputs] * has_optimum):
+    for outcome, answers in ("equilibrium", listed), ("optimal", [outputs] * to_confirm):
         if any(_nearest(outcome, answer, known[outcome]).kind != "right" for answer in answers):
             guided[outcome] = "it had not found that solution"
             known[outcome] = different([*known[outcome], *_guided(dilemma, outcome, sampled(_SAMPLES))])
 
     reported = _nearest("equilibrium", outputs, known["equilibrium"])
     verdicts = [reported, *(_nearest("equilibrium", answer, known["equilibrium"]) for answer in listed)]
-    verdicts += [_nearest("optimal", outputs, known["optimal"])] if has_optimum else []
+    verdicts += [_nearest("optimal", outputs, known["optimal"])] if to_confirm else []
     verdicts += [Verdict("wrong", "all_cost", reason=reason) for reason in _slips(outputs, listed, verdicts)]
     shortfalls = {
         MISSED: _missed(listed, known["equilibrium"]),
-        BEATEN: _beaten(outputs["optimal_cost"], found) if has_optimum else "",
+        BEATEN: beaten,
         WRONG_REGRET: _wrong_regret(outputs, known["equilibrium"]),
     }
     return replace(worst_of(verdicts), guided=guided, shortfalls={k: v for k, v in shortfalls.items() if v})
@@ -60,7 +73,9 @@ def _count(outputs: Outputs) -> int:
 
 def _against(outcome: str, answer: Outputs, solution: Readings) -> Verdict:
     named = {f"{outcome}_{name}": solution[name] for name in _NAMES}
-    return compare({name: math.nan if value is None else value for name, value in answer.items()}, named, named)
+    return compare(
+        {name: math.nan if value is None else value for name, value in answer.items()}, named, named
+    )
 
 
 def _nearest(outcome: str, answer: Outputs, solutions: Iterable[Readings]) -> Verdict:
@@ -73,7 +88,9 @@ def _nearest(outcome: str, answer: Outputs, solutions: Iterable[Readings]) -> Ve
 
 def _guided(dilemma: Dilemma, outcome: str, outputs: Outputs) -> Iterator[Readings]:
     def samples(name: str) -> Any:
-        return outputs.get(f"all_{name}" if outcome == "equilibrium" else "", outputs.get(f"{outcome}_{name}", 0))
+        return outputs.get(
+            f"all_{name}" if outcome == "equilibrium" else "", outputs.get(f"{outcome}_{name}", 0)
+        )
 
     if not outputs.get(f"{outcome}_cost"):
         return
@@ -102,7 +119,11 @@ def _slips(outputs: Outputs, listed: list[dict[str, float]], verdicts: list[Verd
 def _missed(listed: list[dict[str, float]], equilibria: list[Readings]) -> str:
     """A listed equilibrium with wrong outputs is not also counted as missed."""
     nearest = {
-        min(range(len(equilibria)), key=lambda k: _against("equilibrium", answer, equilibria[k]).error, default=0)
+        min(
+            range(len(equilibria)),
+            key=lambda k: _against("equilibrium", answer, equilibria[k]).error,
+            default=0,
+        )
         for answer in listed
     }
     costs = [f"{solution['cost'].value:.7g}" for k, solution in enumerate(equilibria) if k not in nearest]
@@ -111,11 +132,10 @@ def _missed(listed: list[dict[str, float]], equilibria: list[Readings]) -> str:
 
 def _beaten(cost: float, found: Findings) -> str:
     """By a rival with the same smoothing, or by a policy even after the most that smoothing could add."""
-    rivals = {"a smoothed optimum": optimum["cost"].value + optimum["cost"].unseen for optimum in found.optima[:1]}
-    rivals["a policy, with its allowance for smoothing,"] = found.cheapest_policy + found.smoothing
-    rival = min(rivals, key=rivals.__getitem__)
-    beaten = cost > rivals[rival] * (1 + THRESHOLD)
-    return f"{rival} costs {rivals[rival]:.7g}, against {cost:.7g}" if beaten else ""
+    rivals = [(each["cost"].value + each["cost"].unseen, "a smoothed optimum") for each in found.optima]
+    rivals.append((found.cheapest_policy + found.smoothing, "a policy, with its allowance for smoothing,"))
+    least, rival = min(rivals)
+    return f"{rival} costs {least:.7g}, against {cost:.7g}" if cost > least * (1 + THRESHOLD) else ""
 
 
 def _wrong_regret(outputs: Outputs, equilibria: list[Readings]) -> str:
