@@ -81,7 +81,7 @@ def worst_of(verdicts: list[Verdict]) -> Verdict:
     """With the notes of all. Where they clash, those of the worst stand."""
     order = ["right", "cannot judge", "wrong"]
     worst = max(verdicts, key=lambda verdict: (order.index(verdict.kind), verdict.error))
-    merged = {
+    merged: dict[str, Any] = {
         part: {
             name: value for verdict in [*verdicts, worst] for name, value in getattr(verdict, part).items()
         }

@@ -35,12 +35,12 @@ class Findings:
     smoothing: float
 
 
-def find(dilemma: Dilemma, thoroughness: int = 1) -> Findings:
-    random, starts = np.random.default_rng(0), thoroughness * _STARTS
+def find(dilemma: Dilemma) -> Findings:
+    random = np.random.default_rng(0)
     game, planned = game_of(dilemma, planner=False), game_of(dilemma, planner=True)
     with np.errstate(all="ignore"):
-        equilibria = _equilibria(game, rough_equilibria(game, starts, random))
-        knots = policies.descended(planned, policies.varied_policies(planned, starts, random))
+        equilibria = _equilibria(game, rough_equilibria(game, _STARTS, random))
+        knots = policies.descended(planned, policies.varied_policies(planned, _STARTS, random))
         return Findings(equilibria, *_optima(planned, knots))
 
 
@@ -51,7 +51,9 @@ def near(dilemma: Dilemma, knots: Floats, planner: bool) -> list[Readings]:
     with np.errstate(all="ignore"):
         paths = policies.followed(game, policy[None])
         guesses = (paths[0], policy), (settled(game, paths)[0][0], None)
-        return different(polished(game, *guess, fineness) for guess in guesses for fineness in (1, _FINER))
+        return different(
+            polished(game, path, kept, fineness) for path, kept in guesses for fineness in (1, _FINER)
+        )
 
 
 def different(solutions: Iterable[Readings | None]) -> list[Readings]:
