@@ -83,12 +83,16 @@ def _comparison_tables(study: Study, rows: "pa.Table") -> dict[str, dict[str, li
     """As plain lists, since pandas compares attrs to join frames, and writes them to files as JSON."""
     import pyarrow.parquet as pq
 
+    from vaxsolve.analysis.caveats import several_equilibria
     from vaxsolve.analysis.decision.tables import comparison_tables
     from vaxsolve.analysis.results import Results
 
     with tempfile.TemporaryDirectory() as folder:
         pq.write_table(rows, Path(folder, "scenarios.parquet"))
-        tables = dict(comparison_tables(Results(study, Path(folder))))
+        results = Results(study, Path(folder))
+        tables = dict(comparison_tables(results))
+        if several := several_equilibria(results):
+            warnings.warn(f"compare: {several}", InputWarning, stacklevel=3)
     if (missing := max(tables["decision"].frame["missing"])) > 0:
         message = f'compare: up to {missing:,} draws failed or have no value. See the column "missing".'
         warnings.warn(message, InputWarning, stacklevel=3)

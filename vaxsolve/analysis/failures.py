@@ -1,9 +1,10 @@
-"""A study's failed scenarios, summed up by reason."""
+"""A study's failed scenarios, or the solved ones that have a message, summed up by reason."""
 
 import re
 from dataclasses import dataclass, field
 
 import pandas as pd
+import pyarrow.compute as pc
 
 from vaxsolve.analysis.cases import Cases
 from vaxsolve.analysis.results import Results
@@ -30,12 +31,15 @@ class Reason:
         self.text = _NUMBER.sub(lambda number: number[0] if number[0] == next(theirs, "") else "…", self.text)
 
 
-def by_reason(results: Results, cases: Cases | None = None) -> list[Reason]:
+def by_reason(results: Results, cases: Cases | None = None, *, solved: bool = False) -> list[Reason]:
     """The commonest first. Messages that differ only in their numbers are one reason."""
     reasons: dict[str, Reason] = {}
-    for start, block in results.stored.blocks(["status", "message"]) if results.failures else ():
-        failed = block.to_pandas().query("status != 'solved'")["message"].astype(object)
-        for kind, messages in failed.groupby(failed.str.replace(_NUMBER, "…", regex=True), sort=False):
+    for start, block in results.stored.blocks(["status", "message"]) if solved or results.failures else ():
+        is_solved = pc.equal(block["status"], "solved")
+        wanted = pc.and_(is_solved, pc.not_equal(block["message"], "")) if solved else pc.invert(is_solved)
+        rows = pc.indices_nonzero(wanted.combine_chunks())
+        texts = pd.Series(block["message"].take(rows).to_pylist(), rows.to_numpy().astype(int), dtype=object)
+        for kind, messages in texts.groupby(texts.str.replace(_NUMBER, "…", regex=True), sort=False):
             kind = str(kind) if kind in reasons or len(reasons) < _MOST_KINDS else _OTHERS
             reason = reasons.setdefault(
                 kind, Reason(_OTHERS if kind == _OTHERS else messages.iloc[0], start + messages.index[0])
@@ -56,10 +60,10 @@ def by_reason(results: Results, cases: Cases | None = None) -> list[Reason]:
     return found
 
 
-def for_report(results: Results, cases: Cases | None) -> list[list[str]]:
+def for_report(results: Results, cases: Cases | None, *, solved: bool = False) -> list[list[str]]:
     """Each reason, with its count and whom it befell."""
     rows = []
-    for reason in by_reason(results, cases):
+    for reason in by_reason(results, cases, solved=solved):
         if cases:
             whom = f"{len(reason.cases):,} of the cases: {_listed(cases, reason)}"
         else:

@@ -1,15 +1,16 @@
 """A few sentences on any study: what moves its headline outputs, which way and how far, and what failed."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from vaxsolve.analysis import failures
 from vaxsolve.analysis.blocks import blocks
+from vaxsolve.analysis.branches import Branches
 from vaxsolve.analysis.cases import MOST_LEADING, Cases, leading_outputs
 from vaxsolve.analysis.decision.findings import decision_findings
-from vaxsolve.analysis.local import threshold_notes, threshold_title
+from vaxsolve.analysis.local import MAY_JUMP, threshold_notes, threshold_title
 from vaxsolve.analysis.per_group import who_gains
 from vaxsolve.analysis.phrases import (
     amount,
@@ -29,7 +30,7 @@ from vaxsolve.designs.factors import Labelled, spread
 from vaxsolve.search.optimisation import TOUCHING
 from vaxsolve.search.threshold import Threshold
 
-MOST_CAUSES, MOST_COMBINATIONS = 2, 3
+MOST_CAUSES, MOST_COMBINATIONS, MOST_SWITCHES = 2, 3, 2
 _ENDINGS = {
     "interior": "ended inside the range",
     "bound": "ended on a bound",
@@ -47,10 +48,11 @@ MOST_RANKED = 20_000
 BANDS, LARGEST_TURN = 4, 0.2
 
 
-def findings(results: Results, tables: Mapping[str, Table]) -> list[str]:
+def findings(results: Results, tables: Mapping[str, Table], caveats: Sequence[str]) -> list[str]:
     found = list(decision_findings(results)) if results.study.comparison else []
     if not results.failed.all():
         found += [*_of_optimum(results), *_of_solved(results, tables), *who_gains(results)]
+    found += caveats
     if reasons := failures.by_reason(results):
         count = f"{results.failures:,} of {results.size:,} scenarios failed"
         found.append(
@@ -161,7 +163,7 @@ def _held(line: Results, axes: list[str]) -> str:
 
 def _along(line: Results, output: str, dimension: Dimension) -> str:
     if len(dimension) == 1 and dimension[0] not in line.labels and line.is_numeric(dimension[0]):
-        return course(line, output, dimension[0])
+        return _course_by_branch(line, output, dimension[0])
     values = line.numbers(output)
     ends = [int(np.nanargmin(values)), int(np.nanargmax(values))]
     factor = next((f for f in _case_factors(line) if dimension[0] in f.varying), None)
@@ -170,11 +172,32 @@ def _along(line: Results, output: str, dimension: Dimension) -> str:
     return f"is lowest for {names[0]} ({low}) and highest for {names[1]} ({high})"
 
 
+def _course_by_branch(line: Results, output: str, axis: str) -> str:
+    """A switch between equilibria is no trend, so the stretches between switches are described apart."""
+    if not (switches := Branches(line, axis).switches(output)):
+        return course(line, output, axis)
+    x, words = line.numbers(axis), line.quantity(axis).words
+    if len(switches) > MOST_SWITCHES:
+        verb = "switches" if all(switch.is_certain for switch in switches) else "may switch"
+        return (
+            f"stays within {span(line, output)} as {words} goes from {span(line, axis)}, "
+            f"and {verb} between equilibria {len(switches):,} times"
+        )
+    stretch = np.searchsorted([x[switch.row] for switch in switches], x, side="right")
+    text = course(line.select(stretch == 0), output, axis)
+    for number, switch in enumerate(switches, start=1):
+        verb = "switches" if switch.is_certain else "may switch"
+        onward = course(line.select(stretch == number), output, axis)
+        text += f"; then {verb} to another equilibrium, and {onward}"
+    return text
+
+
 def _tornado(results: Results, output: str, rows: pd.DataFrame) -> str:
     rows = rows.assign(swing=(rows["high"] - rows["low"]).abs()).nlargest(MOST_CAUSES, "swing")
     moves = [
         f"{change(results, output, row.low, row.high)} as {results.quantity(row.parameter).words} goes from "
         + between(results, row.parameter, row.parameter_low, row.parameter_high)
+        + f" ({MAY_JUMP})" * (MAY_JUMP in row.note)
         for row in rows[rows["swing"] > 0].itertuples()
     ]
     base = f"is {amount(results, output, results.numbers(output)[0])} with nothing moved"

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from vaxsolve.analysis.game_outputs import is_of_equilibrium
 from vaxsolve.analysis.phrases import joined
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.sensitivity import MOST_LABELS, headline_rows, missing_notes
@@ -13,6 +14,7 @@ from vaxsolve.designs.one_at_a_time import OneAtATime
 from vaxsolve.search.optimisation import OPTIMISE_COLUMNS, Optimisation
 from vaxsolve.search.threshold import THRESHOLD_COLUMNS, Threshold
 
+MAY_JUMP = "this may include a jump between equilibria"
 _OUTCOMES = {
     "none": "no crossing, so the value is empty",
     "several": "several crossings, of which the value is the lowest",
@@ -64,6 +66,12 @@ def tornado(results: Results, design: OneAtATime) -> Table:
                 note = "no elasticity: the base is 0"
             elif not np.allclose([rest - down, up - rest], abs(rest) * design.step, atol=0):
                 note = "a step stopped at the parameter's limit"
+            if (
+                results.several[[0, move.low_row, move.high_row]].any()
+                and is_of_equilibrium(results.model, output.name)
+                and up > down
+            ):
+                note = "; ".join(filter(None, [note, MAY_JUMP]))
             rows.append([move.parameter, output.name, low, base, high, elasticity, down, up, note])
     columns = [
         "parameter",

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from vaxsolve.analysis.game_outputs import unasked_counts
 from vaxsolve.designs.factors import Labelled
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.modelling.backend import has_groups
@@ -127,7 +128,7 @@ def _findings_code(file: Path | None) -> str:
 
 def analysis_digest(study: Study) -> str:
     """The code of this layer, what labels are made of, and the comparison, which no row depends on."""
-    asked = repr(study.axes), repr(study.comparison)
+    asked = repr(study.axes), repr(study.comparison), repr(unasked_counts(study))
     return text_digest(_own_code(), study.model_key.record.description, *asked)
 
 

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from vaxsolve.analysis.game_outputs import ALL_COSTS, seeks_equilibria, unasked_counts
 from vaxsolve.analysis.quantities import Quantity, declaration, readable_quantity
 from vaxsolve.analysis.stored import MOST_HELD, UNDECIDED, StoredRows, crossed, lattice
 from vaxsolve.arrays import Floats
@@ -139,9 +140,27 @@ class Results:
 
     @property
     def outputs(self) -> list[Output]:
-        """The outputs that are one number each, the model's headline first."""
+        """The outputs that are one number each, the model's headline first, less the solver's counts."""
         single = {output.name: output for output in self.model.outputs if output.kind not in LIST_KINDS}
-        return [single[name] for name in dict.fromkeys([*self.model.headline, *single])]
+        counts = unasked_counts(self.study)
+        return [single[name] for name in dict.fromkeys([*self.model.headline, *single]) if name not in counts]
+
+    @property
+    def lists_equilibria(self) -> bool:
+        """Earlier releases stored no lists for a game over time."""
+        return seeks_equilibria(self.model) and ALL_COSTS in self.scenarios
+
+    @cached_property
+    def equilibria(self) -> NDArray[np.intp]:
+        """How many each row lists."""
+        if not self.lists_equilibria:
+            return np.zeros(len(self), np.intp)
+        lists = self.scenarios[ALL_COSTS].to_numpy()
+        return np.fromiter((0 if costs is None else len(costs) for costs in lists), np.intp, len(self))
+
+    @property
+    def several(self) -> NDArray[np.bool_]:
+        return self.equilibria > 1
 
     @property
     def flags(self) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from vaxsolve.analysis.game_outputs import EQUILIBRIA, lists_of, unasked_counts
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.analysis.table import Table
 from vaxsolve.designs.factors import Labelled
@@ -35,7 +36,8 @@ def headline_rows(results: Results, rows_an_output: int) -> int | None:
 def summary(results: Results) -> Table:
     rows = []
     failed = results.failures
-    for output in results.outputs:
+    stored = set(unasked_counts(results.study)).intersection(results.scenarios)
+    for output in [*results.outputs, *(o for o in results.model.outputs if o.name in stored)]:
         low, high, known = results.extent(output.name)
         if results.is_thinned:
             median = results.stored.median(output.name)
@@ -62,11 +64,11 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
     line = held.unthinned()
     fitted = results.study.sought
     headline = results.model.headline
-    outputs = [
-        *dict.fromkeys(
-            [*headline, *(o.name for o in results.model.outputs if not isinstance(o, GroupOutput))]
-        )
+    # Results that an earlier release stored lack the outputs that have been added since.
+    stored = [
+        o.name for o in results.model.outputs if not isinstance(o, GroupOutput) and o.name in line.scenarios
     ]
+    outputs = [*dict.fromkeys([*headline, *stored])]
     frame = line.scenarios[[*dimension, *cases, *others, *fitted, *outputs, "status"]]
     order = np.lexsort([line.ordinals(dimension), line.ordinals(cases)])
     if (np.diff(order) < 0).any():
@@ -81,7 +83,15 @@ def by_axis(results: Results, dimension: Dimension) -> Table:
     quantities = {name: results.quantity(name) for name in frame}
     # A downloaded table brings dozens of labels, of which the first few name a case.
     spare = [name for name in frame if name in results.labels][MOST_LABELS:]
-    spare += outputs[len(headline) :] if headline else []
+    spare += _unread(line, outputs)
     return Table(
         f"Outputs by {words}", frame, notes, quantities, most_rows=250, unread=spare, all_rows=all_rows
     )
+
+
+def _unread(line: Results, outputs: list[str]) -> list[str]:
+    """Where each row has one equilibrium, its lists and its count tell a reader nothing."""
+    headline, has_several = line.model.headline, line.several.any()
+    dull = [*unasked_counts(line.study), *(() if has_several else lists_of(line.model).values())]
+    spare = outputs[len(headline) :] if headline else [name for name in outputs if name in dull]
+    return [name for name in spare if not (has_several and name == EQUILIBRIA)]

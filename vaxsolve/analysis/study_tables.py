@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from vaxsolve.analysis import failures, local, sampled
 from vaxsolve.analysis.blocks import for_each
 from vaxsolve.analysis.cases import Cases, ranking, spread_along
+from vaxsolve.analysis.caveats import caveats, several_equilibria
 from vaxsolve.analysis.decision.tables import comparison_tables
 from vaxsolve.analysis.findings import findings
 from vaxsolve.analysis.per_group import per_group
@@ -71,7 +73,10 @@ def write_tables(results: Results, answers: Sequence[str] = ()) -> None:
     factor = many_cases(results.study)
     cases, shown = Cases(results, factor) if factor else None, []
     of_design: dict[str, Table] = {}
+    several, warnings = several_equilibria(results), caveats(results)
     for name, table in study_tables(results, cases):
+        if several and name != "failures":
+            table = replace(table, notes=[*table.notes, several])
         table.write(folder, name)
         of_design |= {name: table} if name in _BY_NAME else {}
         most = MOST_REPORTED_SCENARIOS if name.startswith("by_") or name == "verdicts" else None
@@ -80,8 +85,10 @@ def write_tables(results: Results, answers: Sequence[str] = ()) -> None:
     contents = {
         "failed": results.failures,
         "failures": failures.for_report(results, cases),
+        "caveats": warnings,
+        "messages": failures.for_report(results, cases, solved=True),
         "answers": list(answers),
-        "findings": findings(results, of_design),
+        "findings": findings(results, of_design, warnings),
         "largest_error": results.largest_error,
         "parameters": _parameters(results),
         "extremes": {p.name: _extremes(results, p.name) for p in results.model.parameters},

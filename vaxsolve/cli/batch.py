@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from vaxsolve.analysis.game_outputs import ALL_COSTS, seeks_equilibria
 from vaxsolve.cli import SOME_FAILED
 from vaxsolve.cli._options import model_argument, read_named, read_pairs, set_option, tolerance_option
 from vaxsolve.errors import InputError
@@ -80,6 +81,8 @@ def command(
     TABLE is a CSV, TSV, XLSX or parquet file. A column is a parameter, or else a label that is copied to the
     result. An empty cell means the default.
     """
+    import pyarrow.compute as pc
+
     from vaxsolve.cli._progress import progress
     from vaxsolve.results.writing import check_destination, write_parts
     from vaxsolve.study.in_process import available_threads, solve_in_parts
@@ -105,6 +108,16 @@ def command(
     for line in [*([copied_note(study.copied)] if study.copied else []), *as_lines(study.warnings)]:
         click.echo(line, err=True)
     failures: list[str] = []
+    notes: list[str] = []
+    several = 0
+
+    def tally(part: "pa.Table") -> None:
+        nonlocal several
+        is_solved = pc.equal(part["status"], "solved")
+        failures.extend(part["message"].filter(pc.invert(is_solved)).to_pylist())
+        notes.extend(filter(None, part["message"].filter(is_solved).to_pylist()))
+        if seeks_equilibria(study.model):
+            several += pc.sum(pc.greater(pc.list_value_length(part[ALL_COSTS]), 1)).as_py() or 0
 
     def parts() -> Iterator["pa.Table"]:
         with progress("Solving", " scenarios", study.size, at_once=True) as advance:
@@ -112,12 +125,16 @@ def command(
             first = next(solved)
         with progress("Writing", " rows", study.size) as advance:
             for part in chain([first], solved):
-                failures.extend(filter(None, part["message"].to_pylist()))
+                tally(part)
                 yield part
                 advance(len(part))
 
     write_parts(parts(), out)
     click.echo(f"{study.size - len(failures):,} solved, {len(failures):,} failed: {out}", err=True)
+    if several:
+        click.echo(f"Several equilibria in {several:,} of them: the costliest is reported.", err=True)
+    if notes:
+        click.echo(f"{len(notes):,} solved with a message. The first: {notes[0]}", err=True)
     if failures:
         click.echo(f"The first failure: {failures[0]}", err=True)
         raise SystemExit(SOME_FAILED)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from vaxsolve.analysis.game_outputs import ALL_COSTS, seeks_equilibria
 from vaxsolve.cli import SOME_FAILED
 from vaxsolve.cli._options import model_argument, print_aligned, set_option, tolerance_option
 from vaxsolve.inputs.units import unit_of
@@ -53,10 +54,11 @@ def command(
     for line in as_lines(messages):
         click.echo(line, err=True)
     model, solved = solved_model(solution), solution.status == "solved"
+    equilibria = len(solution.outputs[ALL_COSTS]) if solved and seeks_equilibria(model) else 0
     if solved and paths:
         write_table(paths_as_table(solution), paths)
     if solved and plot:
-        save_figure(draw_paths(model, paths_as_table(solution).to_pydict()), plot)
+        save_figure(draw_paths(model, paths_as_table(solution).to_pydict(), equilibria), plot)
     if as_json:
         click.echo(json.dumps(solution.to_dict(), allow_nan=False))
     elif solved:
@@ -68,6 +70,13 @@ def command(
     if not solved:
         click.echo(f"Failed: {solution.message}", err=True)
         raise SystemExit(SOME_FAILED)
+    if equilibria > 1:
+        click.echo(
+            f"There are {equilibria} equilibria. The costliest is reported, and the all_ outputs list each.",
+            err=True,
+        )
+    if solution.message:
+        click.echo(f"Note: {solution.message}", err=True)
 
 
 def _print_outputs(model: Model, solution: Solution) -> None:

@@ -7,11 +7,12 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize
 
 from vaxsolve.analysis.results import Results
 from vaxsolve.designs.factors import spread
-from vaxsolve.figures.style import COLOURS, FAILED_MARK, PALE_GREY, is_logarithmic, wrapped
+from vaxsolve.figures.style import BLACK, COLOURS, FAILED_MARK, PALE_GREY, is_logarithmic, wrapped
 
 Scale = Literal["auto", "linear", "log", "diverging"]
 
@@ -77,6 +78,21 @@ def field(axes: Axes, x: Any, y: Any, values: Any, colours: ScalarMappable, fail
     if is_logarithmic(y):
         axes.set_yscale("log")
     axes.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
+
+
+def hatch(axes: Axes, x: Any, y: Any, marked: Any) -> None:
+    """Over the `marked` cells of a `field`, in white and black so that it shows on any colour."""
+    across, up = spread(len(x), _MOST_CELLS), spread(len(y), _MOST_CELLS)
+    xs, ys = _edges(x[across]), _edges(y[up])
+    # A rectangle for each run of marked cells in a row.
+    rows, ends = np.nonzero(np.diff(marked[np.ix_(up, across)], prepend=False, append=False))
+    boxes = [
+        [(xs[left], ys[row]), (xs[right], ys[row]), (xs[right], ys[row + 1]), (xs[left], ys[row + 1])]
+        for row, left, right in zip(rows[::2], ends[::2], ends[1::2], strict=True)
+    ]
+    for pattern, colour in ("///", "white"), ("\\" * 3, BLACK):
+        cells = PolyCollection(boxes, facecolor="none", edgecolor=colour, linewidth=0, hatch=pattern)
+        axes.add_collection(cells, autolim=False)
 
 
 def _edges(centres: Any) -> Any:

@@ -19,7 +19,7 @@ _SLIVER, _HIDDEN = 0.015, 0.4
 _ROUNDING = 1e-10
 
 
-def draw_paths(model: Model, columns: Mapping[str, Any]) -> Figure:
+def draw_paths(model: Model, columns: Mapping[str, Any], equilibria: int = 1) -> Figure:
     """A panel for each of `columns` against its `time`, each over the stretch in which it moves."""
     time = np.asarray(columns["time"], dtype=float)
     groups = np.asarray(columns[GROUP]) if has_groups(model) else None
@@ -34,6 +34,8 @@ def draw_paths(model: Model, columns: Mapping[str, Any]) -> Figure:
             else:
                 _draw_groups(panel, model, name, time, values, groups)
         shared_legend(figure, columns=6)
+        if equilibria > 1:  # In the picture, since `solve --plot` writes no caption.
+            figure.suptitle(f"The equilibrium shown is the costliest of {equilibria}")
     return figure
 
 

@@ -1,7 +1,7 @@
 """The look of every figure, and lines drawn from a study's rows."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
@@ -44,6 +44,7 @@ _SETTINGS: Any = {
     "axes.formatter.limits": (-4, 6),
     "axes.formatter.useoffset": False,
     "lines.linewidth": 1.3,
+    "hatch.linewidth": 0.4,
     "legend.frameon": False,
     "savefig.dpi": 200,
     # Journals refuse the default Type 3 fonts.
@@ -127,8 +128,11 @@ def mark_failed(axes: Axes, at: Any, along: str = "x") -> None:
             axes.plot(edge, at, transform=axes.get_yaxis_transform(), **FAILED_MARK)
 
 
-def curve(axes: Axes, x: Any, y: Any, failed: Any, **style: Any) -> None:
-    """A line through points in any order, with a gap at a null and a cross where a scenario failed."""
+def curve(axes: Axes, x: Any, y: Any, failed: Any, *, breaks: Sequence[float] = (), **style: Any) -> None:
+    """A line through points in any order, with a gap at a null and a cross where a scenario failed.
+
+    A point whose x is among `breaks` is not joined to the one before.
+    """
     order = np.argsort(x, kind="stable")
     x, y, failed = x[order], y[order], failed[order]
     mark_failed(axes, x[failed])
@@ -137,11 +141,13 @@ def curve(axes: Axes, x: Any, y: Any, failed: Any, **style: Any) -> None:
     if len(x) > _MOST_POINTS:
         kept = _extremes(y)
         x, y = x[kept], y[kept]
+    is_short, cuts = len(x) <= 12, np.searchsorted(x, breaks)
+    x, y = np.insert(x, cuts, x[cuts]), np.insert(np.asarray(y, dtype=float), cuts, np.nan)
     # A value between two gaps makes no line.
     gaps = np.r_[True, np.isnan(y), True]
     alone = ~gaps[1:-1] & gaps[:-2] & gaps[2:]
-    if len(x) <= 12 or alone.any():
-        style = {"marker": "o", "markersize": 3, "markevery": None if len(x) <= 12 else alone, **style}
+    if is_short or alone.any():
+        style = {"marker": "o", "markersize": 3, "markevery": None if is_short else alone, **style}
     axes.plot(x, y, **style)
     # The axis also covers the stretches where there is no value.
     axes.update_datalim([(x[0], 0), (x[-1], 0)], updatey=False)

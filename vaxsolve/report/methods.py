@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from vaxsolve.analysis.game_outputs import seeks_equilibria
 from vaxsolve.analysis.phrases import joined, sentence
 from vaxsolve.analysis.quantities import readable_quantity
 from vaxsolve.designs.sensitivity import Uncertainty
@@ -38,7 +39,9 @@ _COLLOCATION = (
     "The equations were solved by collocation at Lobatto points on an adaptive mesh, with Newton's method "
     "and continuation (Ascher et al. 1995). Each solution was checked on a bisected mesh."
 )
-_ONE_EQUILIBRIUM = "One equilibrium is reported for each scenario; it is not shown to be the only one."
+_UNIQUE = "The equilibrium was taken to be unique."
+_SOUGHT = "Other equilibria were sought from several starts, which does not prove that all were found."
+_COSTLIEST = "Where there are several, the costliest is reported."
 _BY_KIND = {
     "grid": "",
     "threshold": "Thresholds in {search.vary} were found by a scan of {search.points} points and bracketing.",
@@ -117,7 +120,8 @@ def _how_solved(model: Model) -> list[str]:
         return ["Its results were computed directly from its formulas."]
     if isinstance(model, SteadyGameModel):
         optimum = ", as was the social optimum" * has_optimum
-        return [_GAME, f"Steady Nash equilibria were sought on a lattice of strategies and refined{optimum}."]
+        sought = f"Steady Nash equilibria were sought on a lattice of strategies and refined{optimum}."
+        return [_GAME, sought, _COSTLIEST]
     if not isinstance(model, DynamicGameModel):
         return [_COLLOCATION]
     return [
@@ -128,7 +132,7 @@ def _how_solved(model: Model) -> list[str]:
         * any(p.name == "epsilon" for p in model.parameters),
         "The social optimum satisfies Pontryagin's necessary conditions." * has_optimum,
         _COLLOCATION,
-        _ONE_EQUILIBRIUM,
+        *([_SOUGHT, _COSTLIEST] if seeks_equilibria(model) else [_UNIQUE]),
     ]
 
 

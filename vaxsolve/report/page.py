@@ -44,7 +44,7 @@ class _Picture:
 
 
 def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
-    """Writes report.html, and returns what went wrong with any figure."""
+    """Writes report.html, and returns each study's caveats and what went wrong with any figure."""
     sections = [_section(study, results / name) for name, study in studies.items()]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -67,8 +67,10 @@ def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
     return [
         f'Study "{s["name"]}": {text}'
         for s in sections
-        for picture in s["figures"]
-        for text in (picture.problem, picture.remark)
+        for text in (
+            *s["caveats"],
+            *(t for picture in s["figures"] for t in (picture.problem, picture.remark)),
+        )
         if text
     ]
 

@@ -9,7 +9,8 @@ from vaxsolve.inputs.parameters import find_parameter
 from vaxsolve.inputs.sheets import headers
 from vaxsolve.inputs.sheets.cells import Column, Sheet
 from vaxsolve.inputs.sheets.selection import Assignment, assigned_column, read_assignment
-from vaxsolve.modelling import Model, Parameter
+from vaxsolve.inputs.warnings import warn
+from vaxsolve.modelling import DynamicGameModel, Model, Parameter
 from vaxsolve.modelling.backend import GROUPS, RESERVED_NAMES, array_columns, arrays_among, has_groups
 
 # The name of each column of a calibration's targets, and what it is read as.
@@ -110,12 +111,25 @@ def sort_by_name(
         elif column.header not in results or not (is_result or column.header in target_headers):
             passing.append(column)
     absent = [name for name, parameter in parameters.items() if parameter not in inputs]
+    passing = [_made_way(model, column, by_header) for column in passing]
     for column in passing:
         if column.header in results:
             raise InputError(f"column {quoted(column.header)} has the name of a result column. Rename it.")
-        if column.header not in (*declared, *target_headers):
+        if column.header in by_header and column.header not in (*declared, *target_headers):
             _check_not_misspelled(column, parameters, absent)
     return inputs, passing
+
+
+def _made_way(model: Model, label: Column, taken: Collection[str]) -> Column:
+    """A table that is older than these outputs of a game over time may use their names."""
+    header = label.header
+    is_recent = header in ("equilibria", "optima", "optimum_starts") or header.startswith("all_")
+    if not (is_recent and isinstance(model, DynamicGameModel) and header in (o.name for o in model.outputs)):
+        return label
+    while header in taken:
+        header += " (label)"
+    warn(f"the column {quoted(label.header)} has the name of a result, so it is copied as {quoted(header)}.")
+    return replace(label, header=header)
 
 
 def _check_not_misspelled(column: Column, names: Collection[str], absent: Collection[str]) -> None:

@@ -1,6 +1,6 @@
 """What the automatic figures share: notes on what is left out, and the placing of a dimension's values."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,11 +40,11 @@ def note_names(results: Results, lead: str, names: Sequence[str]) -> None:
         results.notes.append(f"{lead}: {', '.join(results.quantity(name).words for name in names)}.")
 
 
-def varying_outputs(results: Results) -> list[str]:
+def varying_outputs(results: Results, always: Collection[str] = ()) -> list[str]:
     """The outputs worth drawing. The others are named in a note."""
     names = [output.name for output in results.outputs]
     undefined = [name for name in names if np.isnan(results.numbers(name)).all()]
-    constant = [name for name in names if name not in undefined and results.is_constant(name)]
+    constant = [name for name in names if name not in (*undefined, *always) and results.is_constant(name)]
     note_names(results, "Never defined", undefined)
     if constant:
         results.notes.append(

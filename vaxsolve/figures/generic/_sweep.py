@@ -9,11 +9,14 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from vaxsolve.analysis.branches import Branches
 from vaxsolve.analysis.cases import Cases, leading_outputs
+from vaxsolve.analysis.game_outputs import is_of_equilibrium
 from vaxsolve.analysis.plan import many_cases
 from vaxsolve.analysis.quantities import is_flag
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.designs.factors import spread
+from vaxsolve.figures.generic._branches import branch_lines, other_dots
 from vaxsolve.figures.generic._cases import draw_cases
 from vaxsolve.figures.generic._panels import (
     MOST_PANELS,
@@ -22,16 +25,16 @@ from vaxsolve.figures.generic._panels import (
     label_first_column,
     ruler,
 )
-from vaxsolve.figures.maps import category_scale, colour_bar, colour_scale, field
+from vaxsolve.figures.maps import category_scale, colour_bar, colour_scale, field, hatch
 from vaxsolve.figures.style import (
     BLUE,
     ORANGE,
     PAGE_WIDTH,
-    curve,
     is_logarithmic,
     mark_failed,
     new_figure,
     panel_grid,
+    shared_legend,
     wrapped,
 )
 
@@ -60,10 +63,13 @@ def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
         columns=2 if len(rulers) == 2 and max(map(len, side), default=0) > 10 else 3,
         panel_height=max(1.6, 0.12 * len(side) + 0.7),
     )
+    branches = (
+        Branches(results, shown[0][0]) if len(rulers) == 1 and _is_continuous(results, rulers[0]) else None
+    )
     for panel, name in zip(axes, names, strict=True):
         label = results.quantity(name).title
         if len(rulers) == 1:
-            _line(panel, results, rulers[0], name)
+            _line(panel, results, rulers[0], name, branches)
         else:
             colours = _colours(results, name)
             _map(panel, results, rulers, name, colours)
@@ -77,30 +83,37 @@ def draw_sweep(results: Results, names: Sequence[str]) -> Figure:
             label_first_column(panel)
     if len(rulers) == 2 and any(np.isnan(results.numbers(name)).any() for name in names):
         results.notes.append("Grey: no value.")
+    shared_legend(figure)
     return figure
 
 
-def _line(axes: Axes, results: Results, scale: Ruler, name: str) -> None:
+def _is_continuous(results: Results, scale: Ruler) -> bool:
+    """Cases differ in more than one way, so a line between them would mean nothing."""
+    return not scale.names and len(scale.dimension) == 1 and results.is_numeric(scale.dimension[0])
+
+
+def _line(axes: Axes, results: Results, scale: Ruler, name: str, branches: Branches | None) -> None:
     x = scale.positions[results.ordinals(scale.dimension)]
     y = results.numbers(name) * results.quantity(name).scale
     values_axis = axes.xaxis if scale.names else axes.yaxis
-    if scale.names:
-        axes.plot(y, x, "o", markersize=3.5)
+    if branches:
+        branch_lines(axes, results, branches, x, name)
+    elif scale.names:
+        axes.plot(y, x, "o", markersize=3.5, **other_dots(axes, results, x, name, sideways=True))
         mark_failed(axes, x[results.failed], along="y")
         axes.set_ylim(len(scale.names) + 0.5, 0.5)
         axes.grid(axis="y", linewidth=0.3)
         values_axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
-    elif len(scale.dimension) > 1 or not results.is_numeric(scale.dimension[0]):
-        # Cases differ in more than one way, so a line between them would mean nothing.
-        dots = spread(len(x), MOST_DOTS)
-        axes.plot(x[dots], y[dots], "o", markersize=3 if len(x) < 200 else 1, rasterized=len(x) > 200)
+    else:
+        dots, style = spread(len(x), MOST_DOTS), other_dots(axes, results, x, name, sideways=False)
+        axes.plot(
+            x[dots], y[dots], "o", markersize=3 if len(x) < 200 else 1, rasterized=len(x) > 200, **style
+        )
         mark_failed(axes, x[results.failed])
         if len(dots) < len(x):
             results.notes.append(f"{len(dots):,} of {len(x):,} cases are drawn.")
         if is_logarithmic(np.sort(scale.positions)):
             axes.set_xscale("log")
-    else:
-        curve(axes, x, y, results.failed)
     scale.apply(axes.yaxis if scale.names else axes.xaxis)
     if is_flag(results.model, name):
         values_axis.set_ticks([0, 1], labels=["no", "yes"])
@@ -129,6 +142,11 @@ def _map(
     values[cells] = results.numbers(name)[rows] * results.quantity(name).scale
     failed[cells] = results.failed[rows]
     field(axes, np.sort(across.positions), np.sort(up.positions), values, colours, failed)
+    if results.several[rows].any() and is_of_equilibrium(results.model, name):
+        several = np.zeros(values.shape, dtype=bool)
+        several[cells] = results.several[rows]
+        hatch(axes, np.sort(across.positions), np.sort(up.positions), several)
+        results.notes.append("Hatched: several equilibria.")
     across.apply(axes.xaxis)
     up.apply(axes.yaxis)
 

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from vaxsolve.analysis.game_outputs import lists_of
 from vaxsolve.analysis.quantities import is_flag
 from vaxsolve.analysis.results import Results
 from vaxsolve.figures.generic._panels import message, none_solved, varying_outputs
@@ -17,7 +18,9 @@ def draw(results: Results, output: str = "") -> Figure:
         return _single_scenario(results)
     if output:
         return draw_sweep(results, [output])
-    varying = varying_outputs(results)
+    # The other equilibria may vary though the reported one does not.
+    has_branches = len(results.dimensions) == 1 and results.several.any()
+    varying = varying_outputs(results, lists_of(results.model) if has_branches else ())
     return draw_sweep(results, varying) if varying else message("No output varies in this study.")
 
 
@@ -25,7 +28,9 @@ def _single_scenario(results: Results) -> Figure:
     row = results.scenarios.iloc[0]
     if results.study.paths:
         path = results.path(row).drop(columns="scenario_id")
-        return draw_paths(results.model, {name: path[name].to_numpy() for name in path})
+        return draw_paths(
+            results.model, {name: path[name].to_numpy() for name in path}, results.equilibria[0]
+        )
     lines = max(len(results.outputs), 1)
     figure = Figure(figsize=(PAGE_WIDTH * 0.7, 0.19 * lines + 0.1))
     for number, output in enumerate(results.outputs):
