@@ -4,6 +4,7 @@ import csv
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from click.testing import CliRunner
 import vaxsolve
 from vaxsolve.cli import main
 
+CONFORMITY = str(Path(__file__).parents[1] / "analysis" / "conformity.py")
 FRAGILE = """
 from vaxsolve.modelling import ClosedFormModel, Output, Parameter
 
@@ -153,3 +155,24 @@ def test_the_shell_completes_commands_models_and_parameters(run, typed, offered)
     assert run("", env={"_VAXSOLVE_COMPLETE": "bash_complete", **words}).stdout.split() == [
         f"plain,{offered}"
     ]
+
+
+def test_solve_says_when_there_are_several_equilibria_and_prints_a_solved_rows_message(run):
+    several = run(["solve", CONFORMITY, "--set", "price=0.6", "--json"])
+    assert json.loads(several.stdout)["equilibria"] == 3
+    assert several.stderr.startswith("There are 3 equilibria. The costliest is reported")
+    noted = run(["solve", CONFORMITY, "--set", "price=0.9"])
+    assert noted.exit_code == 0 and noted.stderr.startswith("Note: The optimum is null")
+    assert run(["solve", CONFORMITY, "--set", "price=0.5"]).stderr == ""
+
+
+def test_batch_takes_no_message_for_a_failure_and_keeps_labels_named_like_the_counts(run, tmp_path):
+    (tmp_path / "in.csv").write_text("equilibria,optima,price\na,7,0.5\nb,8,0.6\nc,9,0.9\n")
+    done = run(["batch", CONFORMITY, "in.csv", "--out", "out.csv", "--threads", "1"])
+    assert done.exit_code == 0 and "3 solved, 0 failed" in done.stderr
+    assert "Several equilibria in 1 of them" in done.stderr
+    assert "1 solved with a message. The first: The optimum is null" in done.stderr
+    rows = pd.read_csv("out.csv")
+    assert rows["equilibria"].tolist() == [1, 3, 1]
+    assert rows["equilibria (label)"].tolist() == ["a", "b", "c"]
+    assert rows["optima (label)"].tolist() == [7, 8, 9]
