@@ -1,7 +1,7 @@
 """The look of every figure, and lines drawn from a study's rows."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
@@ -128,7 +128,7 @@ def mark_failed(axes: Axes, at: Any, along: str = "x") -> None:
             axes.plot(edge, at, transform=axes.get_yaxis_transform(), **FAILED_MARK)
 
 
-def curve(axes: Axes, x: Any, y: Any, failed: Any, *, breaks: Sequence[float] = (), **style: Any) -> None:
+def curve(axes: Axes, x: Any, y: Any, failed: Any, *, breaks: Any = (), **style: Any) -> None:
     """A line through points in any order, with a gap at a null and a cross where a scenario failed.
 
     A point whose x is among `breaks` is not joined to the one before.
