@@ -1,6 +1,7 @@
 """Which of a game's outputs describe its several equilibria, and which only count what the solver found."""
 
 from vaxsolve.modelling import DynamicGameModel, Model, SteadyGameModel
+from vaxsolve.modelling.backend import is_said_to_be_unique
 from vaxsolve.study.definition import Study
 
 COST, ALL_COSTS, PRICE_OF_ANARCHY = "equilibrium_cost", "all_cost", "price_of_anarchy"
@@ -22,7 +23,7 @@ def lists_of(model: Model) -> dict[str, str]:
 
 
 def seeks_equilibria(model: Model) -> bool:
-    return COST in lists_of(model) and not getattr(model, "_options", {}).get("unique")
+    return COST in lists_of(model) and not is_said_to_be_unique(model)
 
 
 def is_of_equilibrium(model: Model, name: str) -> bool:

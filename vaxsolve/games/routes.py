@@ -75,7 +75,7 @@ def easy_games(game: GameDescription) -> dict[str, ByName]:
 
 
 def starts(game: GameDescription) -> dict[str, list[float]]:
-    """Priors: everyone chooses, nobody does, and some do while the rest do not.
+    """Priors: nobody chooses, everyone does, and some do while the rest do not.
 
     The last find outcomes that treat alike groups unequally. Groups, or else kinds of choice, are split into
     halves and into odd and even.
@@ -83,7 +83,7 @@ def starts(game: GameDescription) -> dict[str, list[float]]:
     states = [control.state for control in game.controls]
     groups, kinds = [group_of(state)[1] for state in states], [group_of(c.name)[0] for c in game.controls]
     splits = list(dict.fromkeys([*_splits(groups), *_splits(kinds)]))[:2]
-    found = {"everyone choosing": [1.0] * len(states), "nobody choosing": [0.0] * len(states)}
+    found = {"nobody choosing": [0.0] * len(states), "everyone choosing": [1.0] * len(states)}
     for side in (side for split in splits for side in (split, [not chooses for chooses in split])):
         found[f"some choosing {len(found) - 1}"] = list(map(float, side))
     return found

@@ -13,13 +13,21 @@ from vaxsolve.formulas.phases import refuse_jumps
 from vaxsolve.games.over_time import tasks_and_outputs
 from vaxsolve.games.validity import Validity
 from vaxsolve.games.values import personal_values
-from vaxsolve.language.declarations import Output
+from vaxsolve.language.declarations import Output, Parameter
 from vaxsolve.language.description import GameDescription
 from vaxsolve.language.groups import GROUP, GroupOutput, group_of
 from vaxsolve.language.mistakes import LocatedError, located_at
 from vaxsolve.language.path import MOST_STATES
 from vaxsolve.modelling._dynamic import OverTime
-from vaxsolve.modelling._games import EQUILIBRIA, PRICE_OF_ANARCHY, GameForm, GameModel, output_at
+from vaxsolve.modelling._games import (
+    EQUILIBRIA,
+    PRICE_OF_ANARCHY,
+    GameDefinition,
+    GameForm,
+    GameModel,
+    Groups,
+    output_at,
+)
 from vaxsolve.numerics.structures import Start
 from vaxsolve.threads import lazy
 
@@ -114,9 +122,31 @@ class DynamicGameModel(GameModel):
 
     _kind = GameOverTime
 
-    def __init__(self, name: str, *, unique: bool = False, **description: Any) -> None:
-        self._options = {"unique": bool(unique)}
-        super().__init__(name, **description)
+    def __init__(
+        self,
+        name: str,
+        *,
+        define: GameDefinition,
+        parameters: Sequence[Parameter],
+        optimum: bool = True,
+        expected_seconds: float | None = None,
+        groups: Groups = (),
+        unique: bool = False,
+        **description: Any,
+    ) -> None:
+        self._unique = bool(unique)
+        super().__init__(
+            name,
+            define=define,
+            parameters=parameters,
+            optimum=optimum,
+            expected_seconds=expected_seconds,
+            groups=groups,
+            **description,
+        )
+
+    def _form(self, written: GameDescription, parameters: list[str]) -> GameForm:
+        return GameOverTime(written, parameters, self._optimum, self._unique)
 
 
 def _check(game: GameDescription, parameters: Sequence[str]) -> None:

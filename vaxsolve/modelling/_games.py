@@ -1,9 +1,8 @@
 """What the steady and the dynamic model of a game share: reading its definition, and naming its results."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -69,7 +68,7 @@ class GameForm(Form):
 
 class GameModel(TracedModel):
     _kind: type[GameForm]
-    _options: Mapping[str, Any] = MappingProxyType({})
+    _unique = False
 
     def __init__(
         self,
@@ -106,7 +105,7 @@ class GameModel(TracedModel):
         return with_costs_per_person(description, self._kind.over_time) if description.groups else description
 
     def _form(self, written: GameDescription, parameters: list[str]) -> GameForm:
-        return self._kind(written, parameters, self._optimum, **self._options)
+        return self._kind(written, parameters, self._optimum)
 
 
 def _checked_groups(groups: Any, parameters: Sequence[Parameter]) -> Groups:

@@ -74,6 +74,7 @@ __all__ = [
     "has_groups",
     "interpolations",
     "is_from_numpy",
+    "is_said_to_be_unique",
     "labels_of_groups",
     "misfit",
     "path_columns",
@@ -153,6 +154,10 @@ def restore_arrays(model: Model, state: Any) -> None:
         for array in arrays_among(model.parameters):
             array._known.update(known[array.name])
         vars(model).update(declared)
+
+
+def is_said_to_be_unique(model: Model) -> bool:
+    return isinstance(model, GameModel) and model._unique
 
 
 def has_groups(model: Model) -> bool:

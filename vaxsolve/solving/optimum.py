@@ -64,7 +64,7 @@ class OptimumSearch:
             answers.starts[k] += 1
 
     def _last_resort(self, answers: Answers, k: int) -> list[Found]:
-        """The usual start again, by the routes that were left out, since other starts are a better bet."""
+        """The usual start again, by the routes that were left out at first."""
         first = answers.batch.terms
         terms = first._replace(threads=1, routes=self._approach.routes[len(first.routes) :])
         batch = TaskBatch(self._approach, answers.batch.scenarios[[k]], terms, Start.COLD)

@@ -11,14 +11,15 @@ from vaxsolve.numerics.structures import OUTCOME, Start
 from vaxsolve.solving.answers import Answers, Found, found_in
 from vaxsolve.solving.approach import Approach
 from vaxsolve.solving.batch import TaskBatch, Terms, agree
-from vaxsolve.solving.strategies import Route
 
 # Enough to tell one solution from another. It is fixed, so that their number does not depend on the user's.
 ROUGH_TOLERANCE = 1e-4
 # Another start may do this many times the work of the first, within these shares of the usual allowance.
-_TIMES_THE_FIRST, _LEAST_EFFORT, _MOST_EFFORT = 20, 0.05, 0.3
-# It tries this many strategies. Once this many starts have failed, the rest are not tried.
-_STRATEGIES, _MOST_FAILURES = 3, 2
+_TIMES_THE_FIRST, _LEAST_EFFORT, _MOST_EFFORT = 15, 0.08, 0.3
+# Once the starts that failed were allowed this share, the rest are not tried.
+_MOST_WASTED = 0.2
+# Free end values that were chosen under a prior are stale once it is gone, so pinned ones come early.
+_HELD_STRATEGIES = ("direct", "pinned", "importation", "careful")
 
 
 @dataclass
@@ -31,12 +32,8 @@ class Leads:
     failed: list[str] = field(default_factory=list)
 
 
-def first_routes(approach: Approach) -> list[Route]:
-    return approach.routes[: _STRATEGIES * len(approach.task.easy)]
-
-
 def held_terms(approach: Approach, tolerance: float, threads: int = 1) -> Terms:
-    routes = [route for route in first_routes(approach) if not route.easy]
+    routes = [route for name in _HELD_STRATEGIES for route in approach.routes if route.name == name]
     return Terms(tolerance, threads, routes, {FREEDOM: LEAST_FREEDOM})
 
 
@@ -57,7 +54,7 @@ def probe(approach: Approach, answers: Answers, places: Indices) -> Mapping[int,
     known = {k: [first.rows[k]] for k in leads}
     terms = held_terms(approach, ROUGH_TOLERANCE, first.terms.threads)
     for start in approach.task.search.starts:
-        tried = [k for k, own in leads.items() if len(own.failed) < _MOST_FAILURES]
+        tried = [k for k, own in leads.items() if len(own.failed) * own.effort < _MOST_WASTED]
         for k in leads.keys() - tried:
             leads[k].failed.append(start)
         if not tried:

@@ -12,12 +12,14 @@ from vaxsolve.solving.approach import Approach
 from vaxsolve.solving.batch import TaskBatch, Terms
 from vaxsolve.solving.equilibria import seek_equilibria
 from vaxsolve.solving.optimum import OptimumSearch
-from vaxsolve.solving.starts import ROUGH_TOLERANCE, first_routes, probe
+from vaxsolve.solving.starts import ROUGH_TOLERANCE, probe
 from vaxsolve.threads import in_threads
 
 # Along a grid, searches between the ends of a line may add this share to the work of the warm starts. They
 # are at least so many scenarios apart: further for an optimum, whose direct minimisation counts as no work.
 _SEARCHING_SHARE, _LEAST_APART, _OPTIMA_APART = 0.5, 6, 64
+# For an optimum, other starts are a better bet than the strategies after these.
+_FIRST_STRATEGIES = 3
 
 
 class TaskSolver:
@@ -29,7 +31,9 @@ class TaskSolver:
         approach = self.approach
         if not self._search.starts:
             return Answers(approach.task, TaskBatch(approach, scenarios, Terms(tolerance, threads), warmth))
-        routes = first_routes(approach) if self._search.minimises else ()
+        routes = (
+            approach.routes[: _FIRST_STRATEGIES * len(approach.task.easy)] if self._search.minimises else ()
+        )
         batch = TaskBatch(
             approach, scenarios, Terms(min(tolerance, ROUGH_TOLERANCE), threads, routes), warmth
         )
