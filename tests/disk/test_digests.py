@@ -129,4 +129,4 @@ class A(B):
         for k, (v, *w) in lambda: (yield):
             print(f"{a!r:>{b}} {'q'}" "}{" f"{a:.3g}{b=}" f"", *(x for x in a if not x), k=b"\\0")
 """
-    assert digest_of(tmp_path, source) == "PINNED"
+    assert digest_of(tmp_path, source) == "9f7c1fa19bcc070cd99ab9e676aabfac"

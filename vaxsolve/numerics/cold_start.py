@@ -76,10 +76,12 @@ def _solve_easy(w: Workspace, horizon: float, first_horizon: float, tolerance: f
         first_horizon /= SHORTENING
         if first_horizon < LEAST_HORIZON * horizon or is_spent(w):
             return False
-    # Lengthening is cheaper now than once the problem is sharp.
-    return lengthen(w, horizon, tolerance) and _lengthen_roughly(
-        w, tolerance, EASY_HORIZON_SHARE * w.tolerance
-    )
+    if not lengthen(w, horizon, tolerance):
+        return False
+    # Lengthening is cheaper now than once the problem is sharp. But the easy problem may not settle where the
+    # true one does, as when blurred choices go on for ever, so a failure here is not the end.
+    is_long = _lengthen_roughly(w, tolerance, EASY_HORIZON_SHARE * w.tolerance)
+    return is_long or solve_adaptively(w, tolerance, MOST_FACTORISATIONS)
 
 
 @kernel

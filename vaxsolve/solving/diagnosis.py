@@ -29,6 +29,8 @@ _EMPTIED, _FLOOR = 0.1, 0.02
 _VANISHED = 1e-4
 # A horizon is advised only if it keeps the question: this share of the one asked for, or this many windows.
 _FINITE_KEPT, _ENDLESS_KEPT = 0.6, 2.0
+# In windows: the last horizon that is tried for a game with no end.
+_LONG_ENOUGH = 14
 
 
 class Change(NamedTuple):
@@ -86,12 +88,11 @@ def _changes(
             words = " and ".join(f"{name} = {value:g}" for name, value in values.items())
             yield f"It solves with {words}", asked._replace(parameters={**asked.parameters, **values})
     reached = setback.time if int(setback.progress) == Stage.STARTING else setback.horizon
-    if setback.outcome == Outcome.HORIZON_MATTERS:
-        reached = 20 * setback.window
     is_endless = task.equations.horizon is expression(math.inf)
     instead, least = (" in place of `window`", _ENDLESS_KEPT) if is_endless else ("", _FINITE_KEPT)
-    for horizon in (_rounded(share * reached) for share in (0.7, 0.25, 0.08) if reached < math.inf):
-        if horizon >= least * setback.window:
+    horizons = [0.7 * reached, 0.25 * reached] * (setback.outcome != Outcome.HORIZON_MATTERS)
+    for horizon in map(_rounded, [*horizons, min(0.08 * reached, _LONG_ENOUGH * setback.window)]):
+        if least * setback.window <= horizon < math.inf:
             yield f"It solves with a `horizon` of {horizon:g}{instead}", asked._replace(horizon=horizon)
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from vaxsolve.arrays import Floats, Indices
+from vaxsolve.arrays import Flags, Floats, Indices
 from vaxsolve.numerics.structures import OUTCOME, Start
 from vaxsolve.solving.answers import Answers
 from vaxsolve.solving.approach import Approach
@@ -15,9 +15,12 @@ from vaxsolve.solving.optimum import OptimumSearch
 from vaxsolve.solving.starts import ROUGH_TOLERANCE, probe
 from vaxsolve.threads import in_threads
 
-# Along a grid, searches between the ends of a line may add this share to the work of the warm starts. They
-# are at least so many scenarios apart: further for an optimum, whose direct minimisation counts as no work.
-_SEARCHING_SHARE, _LEAST_APART, _OPTIMA_APART = 0.5, 6, 64
+# Along a chain of warm starts, searches may add this share to the work. A long chain gets one in any case.
+_SEARCHING_SHARE, _LONG_CHAIN = 0.6, 16
+# What any solve costs beside the engine's work, as a share of the usual allowance.
+_OVERHEAD = 2e-5
+# Searches are at least so many scenarios apart: further for an optimum, whose direct minimisation is dear.
+_LEAST_APART, _OPTIMA_APART = 4, 48
 # For an optimum, other starts are a better bet than the strategies after these.
 _FIRST_STRATEGIES = 3
 
@@ -48,17 +51,23 @@ class TaskSolver:
         warm = batch.warm
         is_beside = np.r_[warm[1:], False] | np.r_[False, warm[:-1]]
         if not (answers.is_doubtful & is_beside).any():
-            apart = answers.efforts[is_beside & ~warm].mean() / (
-                _SEARCHING_SHARE * batch.efforts[warm].mean() + 1e-12
-            )
-            apart = int(max(min(apart, len(warm)), _OPTIMA_APART if self._search.minimises else _LEAST_APART))
-            since_cold = places - np.maximum.accumulate(np.where(warm, 0, places))
-            batch.confirm(places[warm & (since_cold % apart == 0)])
+            batch.confirm(self._spread_over_chains(answers, is_beside & ~warm))
             self._search_in(answers, places[warm & ~batch.warm])
         if (answers.is_doubtful & is_beside).any():
             batch.solve_afresh(left := places[batch.warm])
             self._search_in(answers, left)
         answers.pass_on_along_chains()
+
+    def _spread_over_chains(self, answers: Answers, searched: Flags) -> Indices:
+        """As many evenly spaced scenarios as can be afforded, to judge by those that have been `searched`."""
+        batch, overhead = answers.batch, _OVERHEAD * (1 + len(self._search.starts))
+        search = (batch.efforts + answers.efforts)[searched].mean() + overhead
+        apart = search / (_SEARCHING_SHARE * (batch.efforts[batch.warm].mean() + _OVERHEAD))
+        least, places = _OPTIMA_APART if self._search.minimises else _LEAST_APART, []
+        for first, end in np.flatnonzero(np.diff(batch.warm, prepend=False, append=False)).reshape(-1, 2):
+            count = min(int((end - first) / apart) + (end - first >= _LONG_CHAIN), (end - first) // least)
+            places += np.linspace(first - 1, end, count + 2)[1:-1].round().tolist()
+        return np.array(places, dtype=np.intp)
 
     def _search_in(self, answers: Answers, places: Indices) -> None:
         if not self._search.minimises:

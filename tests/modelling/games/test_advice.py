@@ -35,7 +35,9 @@ def test_an_epsilon_below_which_no_solution_exists_is_found():
         "pole", define=define, parameters=[Parameter("epsilon", 1e-4)], outputs=[Output("last")]
     )
     failed = vaxsolve.solve(model)
-    assert re.search(r'with epsilon = 0\.01\d*, and stuck at "w" near time', failed.message), failed.message
+    assert re.search(r'with epsilon = 0\.0(1|09)\d*, and stuck at "w" near time', failed.message), (
+        failed.message
+    )
     assert vaxsolve.solve(model, epsilon=advised(failed, "epsilon =")).status == "solved"
 
 
