@@ -91,6 +91,14 @@ def test_every_form_of_import_is_followed(tmp_path, statement):
     assert part in with_imports([tmp_path / "model.py"], [tmp_path])
 
 
+def test_the_engine_is_not_compiled_again_for_an_edit_to_what_merely_uses_it():
+    packages = {
+        file.relative_to(PACKAGE).parts[0]
+        for file in with_imports([PACKAGE / "compile/engine.py"], [PACKAGE])
+    }
+    assert "numerics" in packages and packages.isdisjoint({"solving", "games", "modelling", "inputs"})
+
+
 def digest_of(tmp_path, source):
     (tmp_path / "code.py").write_text(source, "utf-8")
     return code_digest([tmp_path / "code.py"])

@@ -13,7 +13,7 @@ PACKAGE = Path(__file__).parents[1]
 # and to parse each file for them would take a tenth of its time.
 _IMPORT = re.compile(
     rb"^(?:[^#\n]*?[:;])??[ \t]*(?:from[ \t]+(\.*)([\w.]*)[ \t\\\n]+)?"
-    rb"import[ \t]*(\((?:#.*|[^)#])*\)|(?:\\\n|[^#;\n])*)",
+    rb"import\b[ \t]*(\((?:#.*|[^)#])*\)|(?:\\\n|[^#;\n])*)",
     re.MULTILINE,
 )
 

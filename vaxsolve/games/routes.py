@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from vaxsolve.equations.form import ByName, Equations, Reading
 from vaxsolve.equations.priors import FREEDOM, LEAST_FREEDOM, held
-from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute, symbol
+from vaxsolve.formulas.expression import ZERO, Expr, expression, substitute, symbol
 from vaxsolve.formulas.functions import maximum, where
 from vaxsolve.formulas.symbols import PARAMETER
 from vaxsolve.games.conduct import EPSILON
@@ -66,7 +66,7 @@ def _rise_and_bend(game: GameDescription, level: Level) -> tuple[Expr, Expr]:
 
 def easy_games(game: GameDescription) -> dict[str, ByName]:
     """Choices so blurred that nothing switches; failing that, with hardly any effort allowed as well."""
-    blurred = {FREEDOM: ONE} | ({"epsilon": maximum(EPSILON, _dearest(game) / 5)} if game.choices else {})
+    blurred = {"epsilon": maximum(EPSILON, _dearest(game) / 5)} if game.choices else {}
     if not game.levels:
         return {"": blurred}
     shapes = (_rise_and_bend(game, level) for level in game.levels)

@@ -3,6 +3,8 @@
 While it can, it steps the parameter, which is cheapest. Where those steps become short the curve of solutions
 is steep, or folds back, as when a new outbreak enters the horizon. It then steps along the curve itself, by
 pseudo-arclength, until it is past that place (Allgower & Georg 1990).
+
+`trace` takes the same steps along the curve from a solution, to find whether it comes back at another.
 """
 
 import math
