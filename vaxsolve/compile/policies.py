@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +24,18 @@ _MOST_STEPS, _MOST_BYTES = 60_000, 100e6
 # A state's error is relative to itself down to this share of everyone or, if it fades and grows again, this.
 _FEW, _FADED = 1e-6, 1e-100
 
-# Of [period, control, lane] and a step's tolerance: each lane's cost or NaN, its gradient, and the steps.
-Costing = Callable[[Floats, float], tuple[Floats, Floats, int]]
+
+class Costed(NamedTuple):
+    """For the policy in each lane, which is the last axis. A cost is NaN if it could not be worked out."""
+
+    costs: Floats
+    gradient: Floats
+    steps: int
+    states: Callable[[], Floats]  # [period, state, lane], at the periods' ends, until the next costing.
+
+
+# Of policies, as [period, control, lane], and the tolerance for a step.
+Costing = Callable[[Floats, float], Costed]
 
 
 class PolicyCosts:
@@ -88,11 +99,14 @@ class PolicyCosts:
             **{name: array.ctypes.data for name, array in arrays.items()},
         )
 
-        def cost(policy: Floats, tolerance: float) -> tuple[Floats, Floats, int]:
+        def states() -> Floats:
+            return arrays["path"][np.searchsorted(arrays["times"][: memory.steps], ends), :size]
+
+        def cost(policy: Floats, tolerance: float) -> Costed:
             arrays["policy"][:], arrays["gradient"][:], arrays["cost"][:] = policy, 0, np.nan
             memory.tolerance, memory.steps = tolerance, 0
             self._engine.cost_policies(ctypes.addressof(memory))
             stop_if_interrupted()
-            return arrays["cost"].copy(), arrays["gradient"].copy(), memory.steps
+            return Costed(arrays["cost"].copy(), arrays["gradient"].copy(), memory.steps, states)
 
         return cost

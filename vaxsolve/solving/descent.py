@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vaxsolve.arrays import Floats
+from vaxsolve.arrays import Floats, Indices
 from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.compile.policies import Costing, PolicyCosts
 from vaxsolve.equations.form import Task
@@ -32,22 +32,20 @@ _FIRST_MOVE, _LONGEST_MOVE, _ONWARD, _TURNED = 0.1, 0.4, 1.2, 0.5
 _MOST_ITERATIONS, _FEWEST_ITERATIONS, _MOST_STEPS = 40, 12, 200_000
 # They end once no start has gained this share of its cost for this many.
 _PROGRESS, _PATIENCE = 1e-4, 4
-# Starts that end within this share of each other have found the same. Otherwise more rounds follow.
-_ALIKE, _MOST_ROUNDS = 0.01, 4
+# Two starts end alike if their costs differ by less than this share, and no state differs on average by this
+# share of its peak. Unless all do, more rounds of starts follow.
+_ALIKE_COSTS, _ALIKE_PATHS, _MOST_ROUNDS = 0.01, 0.04, 4
 # A cost may be undefined on a bound, as with log(0).
 _INSIDE = 1e-9
 
 
 class Plans(NamedTuple):
-    """By ascending cost. `policies` is [plan, period, control], and `changes` the times between periods."""
+    """The cheapest policy in each valley of the cost that was met, by ascending cost."""
 
     costs: Floats
-    policies: Floats
-    changes: Floats
-
-    @property
-    def are_alike(self) -> bool:
-        return bool(self.costs[-1] - self.costs[0] <= _ALIKE * abs(self.costs[0]))
+    policies: Floats  # [plan, period, control]
+    met: Indices  # From how many starts.
+    changes: Floats  # The times between the periods.
 
 
 class Descent:
@@ -65,17 +63,32 @@ class Descent:
         ends *= min(horizon, window + _PLANNED * unit)
         ends[-1] = min(horizon, window + _COUNTED * unit)
         costing, plans, steps = self._costs.costing(scenario, ends), None, 0
-        costs, policies = np.empty(0), np.empty((0, *self._starts.shape[1:]))
+        rounds: list[tuple[Floats, Floats, Floats]] = []
         for first in range(0, len(self._starts), LANES):
             cheapest, more_steps = _descend(costing, self._starts[first : first + LANES].transpose(1, 2, 0))
-            costs = np.r_[costs, costing(cheapest, _REPORTING)[0]]
-            policies, steps = np.vstack([policies, cheapest.transpose(2, 0, 1)]), steps + more_steps
-            if not len(order := np.argsort(costs)[: np.isfinite(costs).sum()]):
+            costed, steps = costing(cheapest, _REPORTING), steps + more_steps
+            rounds.append((costed.costs, cheapest, costed.states()))
+            costs, policies, states = (np.concatenate(parts, axis=-1) for parts in zip(*rounds, strict=True))
+            if not np.isfinite(costs).any():
                 return None
-            plans = Plans(costs[order], policies[order], ends[:-1])
-            if plans.are_alike or steps > _MOST_STEPS:
+            leaders, met = _valleys(costs, states)
+            plans = Plans(costs[leaders], policies.transpose(2, 0, 1)[leaders], met, ends[:-1])
+            if len(leaders) == 1 or steps > _MOST_STEPS:
                 break
         return plans
+
+
+def _valleys(costs: Floats, states: Floats) -> tuple[list[int], Indices]:
+    """The cheapest start of each set that ends alike, and the sizes of the sets."""
+    order = np.argsort(costs)[: np.isfinite(costs).sum()].tolist()
+    paths = states / (states[..., order].max(axis=(0, 2), keepdims=True) + 1e-300)
+    leaders, joined = order[:1], []
+    for start in order:
+        apart = np.abs(paths[..., leaders] - paths[..., [start]]).mean(axis=0).max(axis=0)
+        alike = (apart < _ALIKE_PATHS) & (costs[start] - costs[leaders] <= _ALIKE_COSTS * abs(costs[start]))
+        joined.append(int(alike.argmax()) if alike.any() else len(leaders))
+        leaders += [] if alike.any() else [start]
+    return leaders, np.bincount(joined)
 
 
 def _starts(priors: Floats) -> Floats:
@@ -96,7 +109,7 @@ def _descend(costing: Costing, policies: Floats) -> tuple[Floats, int]:
     moves, last_signs = np.full(policies.shape, _FIRST_MOVE), np.zeros(policies.shape)
     stalled = 0
     for iteration in range(_MOST_ITERATIONS):
-        costs, gradient, more_steps = costing(policies, _SEARCHING)
+        costs, gradient, more_steps, _ = costing(policies, _SEARCHING)
         better, steps = costs < least, steps + more_steps
         np.copyto(best, policies, where=better)
         stalled = 0 if (least - costs > _PROGRESS * np.abs(costs)).any() else stalled + 1

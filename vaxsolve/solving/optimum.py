@@ -15,9 +15,10 @@ from vaxsolve.solving.descent import PERIODS, Descent, Plans
 from vaxsolve.solving.starts import ROUGH_TOLERANCE, Leads, follow_up, held_terms, is_new
 from vaxsolve.threads import lazy
 
-# As shares of a cost: what direct minimisation cannot resolve, and the difference at which two plans differ.
-_UNRESOLVED, _DIFFERENT = 3e-4, 3e-3
-_MOST_PLANS = 4
+# As shares of a cost: what direct minimisation cannot resolve, and what its coarse periods may add.
+_UNRESOLVED, _COARSENESS = 3e-4, 0.01
+# The optimum is solved from this many plans at most, and from no more once this many of them have failed.
+_MOST_PLANS, _MOST_FAILED_PLANS = 8, 2
 _USUAL = "the usual one"
 
 
@@ -31,10 +32,11 @@ class OptimumSearch:
         follow_up(self._approach, answers, k, leads, found)
         answers.starts[k] -= len(leads.failed)
         plans = self._descent(scenario)
+        most_failed = len(leads.failed) + _MOST_FAILED_PLANS
         for number, policy in enumerate(self._promising(plans, answers.choose(k, found)) if plans else [], 1):
-            self._solve_from(
-                answers, k, self._held_to(scenario, plans, policy), f"coarse policy {number}", leads, found
-            )
+            if plans and len(leads.failed) < most_failed:
+                held = self._held_to(scenario, plans, policy)
+                self._solve_from(answers, k, held, f"coarse policy {number}", leads, found)
         if not found and (found := self._last_resort(answers, k)):
             leads.failed.remove(_USUAL)
         if not (optima := answers.choose(k, found)):
@@ -98,12 +100,11 @@ class OptimumSearch:
         return cost - 2 * float(np.nan_to_num(smoothing)) - _UNRESOLVED * abs(cost)
 
     def _promising(self, plans: Plans, optima: list[Found]) -> list[Floats]:
-        """The cheapest, and others that were met twice. None if all only confirm the best of `optima`."""
-        if optima and plans.are_alike and plans.costs[0] >= self._least_true_cost(optima[0]):
+        """Those that may be the cheapest, and others that were met twice. None if all confirm the best."""
+        if optima and len(plans.costs) == 1 and plans.costs[0] >= self._least_true_cost(optima[0]):
             return []
-        is_first = np.r_[True, np.diff(plans.costs) > _DIFFERENT * abs(plans.costs[0])]
-        is_met_again = np.r_[True, ~is_first[2:], False][: len(is_first)]
-        return list(plans.policies[is_first & is_met_again][:_MOST_PLANS])
+        is_near = plans.costs <= plans.costs[0] + _COARSENESS * abs(plans.costs[0])
+        return list(plans.policies[is_near | (plans.met > 1)][:_MOST_PLANS])
 
     def _refute(self, answers: Answers, k: int, optimum: Found, held: Floats) -> None:
         """The policy's cost is worked out again by the engine, with all its checks, before it is believed."""

@@ -68,7 +68,7 @@ def test_the_cost_of_a_policy_and_its_gradient_are_those_of_scipy():
             y = solve_ivp(rates, (0, span), y, args=[0.05 + 0.95 * share], rtol=1e-11, atol=1e-14).y[:, -1]
         return y[2] + 197 * y[1]
 
-    costs, gradient, _ = costing(policies, 1e-7)
+    costs, gradient, *_ = costing(policies, 1e-7)
     assert costs == pytest.approx([cost(policy) for policy in policies[:, 0].T], rel=1e-6)
     slopes = [(cost(policies[:, 0, 5] + h) - cost(policies[:, 0, 5] - h)) / 2e-5 for h in 1e-5 * np.eye(3)]
     assert gradient[:, 0, 5] == pytest.approx(slopes, rel=1e-4)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,10 @@ Outputs = Mapping[str, Any]
 Sampled = Callable[[int], Outputs]
 
 _NAMES = ("cost", "cases", "first_cases", "last_prevalence", "doses")
-_SAMPLES = 25
+# A very unstable equilibrium needs a close guess.
+_SAMPLES = (25, 120)
+# Equilibria that the checker cannot tell apart are still different if the engine's values differ by this.
+_RESOLVED = 1e-6
 
 
 def judge(
@@ -42,14 +46,16 @@ def judge(
     to_confirm = math.isfinite(optimal_cost) and not beaten
     known, guided = {"equilibrium": found.equilibria, "optimal": found.optima}, {}
     for outcome, answers in ("equilibrium", listed), ("optimal", [outputs] * to_confirm):
-        if any(_nearest(outcome, answer, known[outcome]).kind != "right" for answer in answers):
-            guided[outcome] = "it had not found that solution"
-            known[outcome] = different([*known[outcome], *_guided(dilemma, outcome, sampled(_SAMPLES))])
+        for samples in _SAMPLES:
+            if any(_nearest(outcome, answer, known[outcome]).kind != "right" for answer in answers):
+                guided[outcome] = "it had not found that solution"
+                near_them = _guided(dilemma, outcome, sampled(samples), samples)
+                known[outcome] = different([*known[outcome], *near_them])
 
     reported = _nearest("equilibrium", outputs, known["equilibrium"])
     verdicts = [reported, *(_nearest("equilibrium", answer, known["equilibrium"]) for answer in listed)]
     verdicts += [_nearest("optimal", outputs, known["optimal"])] if to_confirm else []
-    verdicts += [Verdict("wrong", "all_cost", reason=reason) for reason in _slips(outputs, listed, verdicts)]
+    verdicts += [Verdict("wrong", "all_cost", reason=reason) for reason in _slips(outputs, listed)]
     shortfalls = {
         MISSED: _missed(listed, known["equilibrium"]),
         BEATEN: beaten,
@@ -86,7 +92,7 @@ def _nearest(outcome: str, answer: Outputs, solutions: Iterable[Readings]) -> Ve
     )
 
 
-def _guided(dilemma: Dilemma, outcome: str, outputs: Outputs) -> Iterator[Readings]:
+def _guided(dilemma: Dilemma, outcome: str, outputs: Outputs, count: int) -> Iterator[Readings]:
     def samples(name: str) -> Any:
         return outputs.get(
             f"all_{name}" if outcome == "equilibrium" else "", outputs.get(f"{outcome}_{name}", 0)
@@ -96,23 +102,22 @@ def _guided(dilemma: Dilemma, outcome: str, outputs: Outputs) -> Iterator[Readin
         return
     names = [
         f"{choice}_{g}_{k}"
-        for k in range(_SAMPLES)
+        for k in range(count)
         for choice in ("uptake", "level")
         for g in range(dilemma.form.groups)
     ]
     for policy in np.column_stack(np.broadcast_arrays(*map(samples, names))):
-        yield from near(dilemma, policy.astype(float).reshape(_SAMPLES, -1), planner=outcome == "optimal")
+        yield from near(dilemma, policy.astype(float).reshape(count, -1), planner=outcome == "optimal")
 
 
-def _slips(outputs: Outputs, listed: list[dict[str, float]], verdicts: list[Verdict]) -> Iterator[str]:
-    """In the list itself. `verdicts` has that of the reported equilibrium, and then those of the listed."""
+def _slips(outputs: Outputs, listed: list[dict[str, float]]) -> Iterator[str]:
+    """In the list itself."""
     costs = [answer["equilibrium_cost"] for answer in listed]
     if {len(values) for values in _lists(outputs).values()} != {outputs.get("equilibria", len(costs))}:
         yield "the lists are not as long as `equilibria` says"
     if costs != sorted(costs) or not costs or not math.isclose(costs[-1], outputs["equilibrium_cost"]):
         yield "the list does not ascend to the reported cost"
-    matched = [tuple(v.expected.values()) for v in verdicts[1 : 1 + len(listed)] if v.kind == "right"]
-    if len(set(matched)) < len(matched):
+    if any(np.allclose([*a.values()], [*b.values()], _RESOLVED, 0) for a, b in combinations(listed, 2)):
         yield "an equilibrium is listed twice"
 
 
