@@ -13,7 +13,8 @@ from vaxsolve.errors import InputError
 from vaxsolve.figures.plan import plan_all_figures
 from vaxsolve.report.plan import report_digest
 from vaxsolve.runs.run import Run, with_exit
-from vaxsolve.runs.snakemake_internals import start_log, status_command
+from vaxsolve.runs.slurm_internals import status_command
+from vaxsolve.runs.snakemake_internals import start_log
 
 __all__ = ["load", "status_command"]
 

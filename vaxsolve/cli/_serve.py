@@ -15,7 +15,7 @@ _USED = (
     "published.answers",
     "figures.drawing",
     "figures.generic.overview",
-    "modelling._evaluation",
+    "solving.evaluation",
 )
 
 

@@ -13,9 +13,10 @@ from vaxsolve.cli._workflow_folder import configfile_option, directory_option, s
 def command(configfiles: tuple[Path, ...], directory: Path, yes: bool) -> None:
     """Show the stored rows that no study uses, and then remove them if you agree."""
     from vaxsolve.store.layout import RESULTS
+    from vaxsolve.store.lock import alone_in_store
     from vaxsolve.store.removal import unused_rows
 
-    with studies_in(directory, configfiles, every=True) as studies:
+    with studies_in(directory, configfiles, every=True) as studies, alone_in_store(RESULTS):
         removal = unused_rows(studies, RESULTS)
         for cut in removal.cuts:
             click.echo(f"{next(iter(cut.part.files))}: {cut.removed:,} of {cut.rows:,} rows")

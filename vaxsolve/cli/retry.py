@@ -13,9 +13,10 @@ from vaxsolve.errors import InputError, suggestion
 def command(names: tuple[str, ...], configfiles: tuple[Path, ...], directory: Path) -> None:
     """Forget failed scenarios, so that the next run tries them again."""
     from vaxsolve.store.layout import RESULTS
+    from vaxsolve.store.lock import alone_in_store
     from vaxsolve.store.removal import failed_rows
 
-    with studies_in(directory, configfiles) as studies:
+    with studies_in(directory, configfiles) as studies, alone_in_store(RESULTS):
         known = [study.name for study in studies]
         for name in names:
             if name not in known:

@@ -1,5 +1,6 @@
+import faulthandler
 import signal
-import sys
+from contextlib import suppress
 
 import click
 
@@ -14,5 +15,12 @@ def command(study: str, batch: str, threads: int) -> None:
     from vaxsolve.store.layout import RESULTS
 
     # SLURM sends this before it kills a job. Leaving by an exception saves what has been solved.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    solve_batch(study, batch, threads, RESULTS, lambda line: click.echo(line, err=True))
+    # It is not SystemExit, which inside a model's code would be taken for the model's mistake.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    faulthandler.enable()  # So that the log of a crash says where it was.
+    solve_batch(study, batch, threads, RESULTS, _say)
+
+
+def _say(line: str) -> None:
+    with suppress(OSError):  # The `tee` that keeps the log is told to stop at the same time as the job.
+        click.echo(line, err=True)

@@ -14,7 +14,7 @@ from vaxsolve.disk.buckets import Buckets
 from vaxsolve.errors import InputError
 from vaxsolve.results.array_columns import with_group_labels
 from vaxsolve.results.rows import as_declared
-from vaxsolve.runs.job import PATHS_AT_ONCE
+from vaxsolve.runs.pace import PATHS_AT_ONCE
 from vaxsolve.runs.reorder import in_order
 from vaxsolve.store.contents import Store
 from vaxsolve.store.keys import ROWS_AT_ONCE, matches

@@ -1,87 +1,83 @@
-"""A solver job: solves one batch, and saves its rows as it goes."""
+"""A solver job: solves one batch, and saves its rows as it goes. `follow_up` sees to any that it leaves."""
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-import pyarrow as pa
-
-from vaxsolve.arrays import Indices
 from vaxsolve.disk.arrow import to_floats
+from vaxsolve.errors import InputError
 from vaxsolve.modelling.backend import watching_files
-from vaxsolve.runs.batches import Batch
-from vaxsolve.store.contents import Store
-from vaxsolve.store.keys import ROWS_AT_ONCE, key_column, keys_of
+from vaxsolve.runs.batches import Batch, time_text
+from vaxsolve.runs.job_note import JobNote
+from vaxsolve.runs.pace import Pace
+from vaxsolve.runs.saver import Saver
+from vaxsolve.store.keys import key_column
 from vaxsolve.store.layout import store_folder
-from vaxsolve.store.parts import KEY_COLUMN, new_origin, save_part
-from vaxsolve.study.definition import Study
-
-# The solver gets a small chunk first, in case the model is far slower than expected, and then larger ones.
-FIRST_CHUNK, CHUNK_GROWTH = 64, 8
-CHUNK_SECONDS, LONGEST_CHUNK_SECONDS = 5, 20
-PATHS_AT_ONCE = 250
-# Saves come quickly at first and then further apart, which keeps both losses and files few.
-FIRST_SAVE_SECONDS, LONGEST_SAVE_SECONDS = 2, 30
-UNSAVED_BYTES = 48 << 20
+from vaxsolve.store.lock import using_store
+from vaxsolve.store.parts import KEY_COLUMN
 
 
-def solve_batch(study_name: str, name: str, threads: int, results: Path, say: Callable[[str], None]) -> None:
-    batch = Batch.load(study_name, name, results)
-    study, indices = batch.study, batch.indices
-    study.model_key.check_files()
-    study.model_key.check_model(study.model)
-    folder = store_folder(results) / study.method_digest
-    earlier = Store(folder, name)
-    if earlier.parts:
-        left = indices[earlier.locate(keys_of(study, indices), study.paths) < 0]
-        say(f"{study.name}: an earlier attempt saved {len(indices) - len(left):,} of this batch.")
-        indices = left
-    saver = _Saver(folder, name)
-    try:
-        _solve(study, indices, threads, saver, store_folder(results))
-    finally:
-        saver.save()
-    say(f"{study.name}: a batch of {len(indices):,} is saved.")
+def solve_batch(study: str, name: str, threads: int, results: Path, say: Callable[[str], None]) -> None:
+    with using_store(results):
+        batch = Batch.load(study, name, results)
+        batch.study.model_key.check_files()
+        batch.study.model_key.check_model(batch.study.model)
+        _Job(batch, threads, results, say).run()
 
 
-def _solve(study: Study, indices: Indices, threads: int, saver: "_Saver", store: Path) -> None:
-    # Chunks follow the expected cost rather than the clock, so that a run repeats another's warm starts.
-    largest = min(
-        CHUNK_SECONDS * threads / study.expected_seconds, PATHS_AT_ONCE if study.paths else ROWS_AT_ONCE
-    )
-    done, wanted = 0, float(FIRST_CHUNK * threads)
-    while done < len(indices):
-        size = max(int(min(wanted, largest)), threads)
-        rows = study.rows(indices[done : done + size])
+class _Job:
+    def __init__(self, batch: Batch, threads: int, results: Path, say: Callable[[str], None]) -> None:
+        self._batch, self._study, self._threads, self._results = batch, batch.study, threads, results
+        self._say = lambda line: say(f"{batch.study.name}: {line}")
+        self._indices = batch.unsaved(results)
+        self._pace = Pace(batch, len(self._indices), threads)
+        self._note = JobNote(batch.seconds_each)
+        self._started = time.monotonic()
+
+    def run(self) -> None:
+        if earlier := self._batch.size - len(self._indices):
+            self._say(f"an earlier attempt saved {earlier:,} of this batch.")
+        self._say(f"solving a batch of {len(self._indices):,}.")
+        saver = Saver(store_folder(self._results) / self._study.method_digest, self._batch.name, self._report)
+        try:
+            with saver:
+                while self._pace.done < len(self._indices) and not self._pace.is_overloaded:
+                    self._solve_chunk(saver)
+        except BaseException as error:
+            # An error in a model's own code comes wrapped in one that gives its line.
+            is_memory = isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError)
+            self._note.state = "out of memory" if is_memory else "interrupted"
+            with suppress(InputError):
+                self._leave_note()
+            raise
+        self._note.state = "finished" if saver.saved == len(self._indices) else "too long"
+        self._leave_note()
+        self._report(saver.saved)
+
+    def _solve_chunk(self, saver: Saver) -> None:
+        study, indices = self._study, self._indices[self._pace.next_chunk()]
+        self._note.chunk = int(indices[0]), int(indices[-1])
+        self._leave_note()
+        started, rows = time.monotonic(), study.rows(indices)
         with watching_files() as opened:
-            table, paths = study.solve(rows, threads)
+            table, paths = study.solve(rows, self._threads)
+        seconds = time.monotonic() - started
+        if not self._pace.done:  # The first chunk's time by the clock includes compiling.
+            seconds = min(seconds, to_floats(table["solve_seconds"]).sum() / self._threads)
         if study.model_key.sources.code and opened.data:
-            study.model_key.note_reads(store, opened.data)
+            study.model_key.note_reads(store_folder(self._results), opened.data)
+        self._pace.record(len(indices), seconds)
         saver.add(table.append_column(KEY_COLUMN, key_column(study.keys(rows))), paths)
-        seconds = to_floats(table["solve_seconds"]).sum() / threads
-        wanted = size * min(CHUNK_GROWTH, LONGEST_CHUNK_SECONDS / max(1e-9, seconds))
-        done += size
 
+    def _leave_note(self) -> None:
+        self._note.seconds_each = self._pace.seconds_each
+        self._note.save(self._results, self._study.name, self._batch.name)
 
-class _Saver:
-    def __init__(self, folder: Path, batch: str) -> None:
-        self._folder, self._batch = folder, batch
-        self._unsaved: list[tuple[pa.Table, pa.Table | None]] = []
-        self._pause = FIRST_SAVE_SECONDS
-        self._saved_at = time.monotonic()
-
-    def add(self, rows: pa.Table, paths: pa.Table | None) -> None:
-        self._unsaved.append((rows, paths))
-        size = sum(table.nbytes for pair in self._unsaved for table in pair if table is not None)
-        if size > UNSAVED_BYTES or time.monotonic() - self._saved_at > self._pause:
-            self.save()
-
-    def save(self) -> None:
-        if not self._unsaved:
-            return
-        rows, paths = zip(*self._unsaved, strict=True)
-        all_paths = None if paths[0] is None else pa.concat_tables(paths)
-        save_part(self._folder, new_origin(self._batch), pa.concat_tables(rows), all_paths)
-        self._unsaved.clear()
-        self._pause = min(2 * self._pause, LONGEST_SAVE_SECONDS)
-        self._saved_at = time.monotonic()
+    def _report(self, saved: int) -> None:
+        line = (
+            f"{saved:,} of {len(self._indices):,} saved after {time_text(time.monotonic() - self._started)}"
+        )
+        if self._pace.done and saved < len(self._indices):
+            line += f", with about {time_text(self._pace.seconds_to_go)} to go"
+        self._say(f"{line}.")

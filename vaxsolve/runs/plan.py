@@ -1,8 +1,9 @@
 """What a run has to do, worked out from the studies and the disk. Making a plan writes nothing."""
 
 import shutil
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -29,11 +30,21 @@ class RunPlan:
     awaited: dict[str, list["Batch"]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     damaged: list["Part"] = field(default_factory=list)
+    max_jobs: int = DEFAULT_MAX_JOBS
 
-    @property
+    @cached_property
     def batches(self) -> dict[tuple[str, str], "Batch"]:
         """By the names of their study and themselves."""
         return {(batch.study.name, batch.name): batch for batch in chain(*self.awaited.values())}
+
+    def add(self, parent: "Batch", successors: Sequence["Batch"], results: Path) -> None:
+        """Every study that waited for `parent` now waits for these too."""
+        for batch in successors:
+            batch.save(results)
+            self.batches[batch.study.name, batch.name] = batch
+        for batches in self.awaited.values():
+            if parent in batches:
+                batches += successors
 
     def begin(self, requested: Collection[str], results: Path) -> None:
         """Write down what the jobs of the `requested` studies need, and clear away what was found damaged."""
@@ -49,7 +60,7 @@ class RunPlan:
 
 
 def make_plan(config: Config, results: Path) -> RunPlan:
-    plan, stale = RunPlan(config.studies), []
+    plan, stale = RunPlan(config.studies, max_jobs=config.settings.get("max_jobs", DEFAULT_MAX_JOBS)), []
     for study in config.studies.values():
         receipt, faults = audit(study, results)
         plan.faults += faults
@@ -63,9 +74,7 @@ def make_plan(config: Config, results: Path) -> RunPlan:
         methods = dict.fromkeys(study.method_digest for study in stale)
         stores = {method: Store(store_folder(results) / method) for method in methods}
         job_seconds = 60 * config.settings.get("job_minutes", DEFAULT_JOB_MINUTES)
-        plan.awaited = batches_needed(
-            stale, stores, job_seconds, config.settings.get("max_jobs", DEFAULT_MAX_JOBS)
-        )
+        plan.awaited = batches_needed(stale, stores, job_seconds, plan.max_jobs)
         for store in stores.values():
             plan.damaged += store.damaged
             plan.faults += chain(*store.damaged.values())

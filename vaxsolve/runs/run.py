@@ -7,17 +7,20 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.warnings import as_lines, copied_note
+from vaxsolve.modelling import ClosedFormModel
 from vaxsolve.runs import fork_server
 from vaxsolve.runs.plan import RunPlan, make_plan
-from vaxsolve.runs.snakemake_internals import Snakemake
+from vaxsolve.runs.snakemake_internals import EndedJob, Snakemake, warn
 from vaxsolve.runs.snapshot import running_studies
 from vaxsolve.runs.source import as_typed, find_study_source
-from vaxsolve.store.layout import RESULTS, batches_folder, solved_marker
+from vaxsolve.store.layout import RESULTS, solved_marker
+from vaxsolve.store.lock import using_store
 from vaxsolve.store.receipt import read_receipt
 
 # A local job gets a thread for each such stretch of work: short jobs do better side by side.
@@ -43,6 +46,7 @@ class Run:
         self._source = find_study_source(snakemake, module_config or {})
         self.config_file = self._source.file
         if snakemake.is_main_process:
+            snakemake.limit_cores_to_jobs()
             config = self._source.read()
             self._settings = config.settings
             self._plan = make_plan(config, RESULTS)
@@ -66,14 +70,14 @@ class Run:
 
     def awaited_batches(self, wildcards: Any) -> list[str]:
         self._requested.add(wildcards.study)
-        batches = self._plan.awaited[wildcards.study]
-        markers = [str(batches_folder(RESULTS, batch.study.name) / f"{batch.name}.done") for batch in batches]
+        markers = [batch.marker for batch in self._plan.awaited[wildcards.study]]
         # The plan has looked inside the files, so it overrules their dates and Snakemake's records.
         self._snakemake.force([*markers, str(solved_marker(RESULTS, wildcards.study))])
         return markers
 
     def threads(self, wildcards: Any) -> int:
-        if not self._snakemake.runs_jobs_here:
+        # A closed form's `compute` would leave all threads but one idle.
+        if not self._snakemake.runs_jobs_here or type(self.studies[wildcards.study].model) is ClosedFormModel:
             return 1
         return math.ceil(self._seconds(wildcards) / SECONDS_PER_THREAD)
 
@@ -82,14 +86,36 @@ class Run:
 
     def begin(self) -> None:
         self._snakemake.prepare_for_jobs()
+        held = ExitStack()
+        held.enter_context(using_store(RESULTS))
+        atexit.register(held.close)
         with_exit(self._plan.begin, self._requested, RESULTS)
         with_exit(self._source.note, self._settings)
+        if self._batches:
+            self._follow_up_jobs()
         if self._snakemake.job_count >= JOBS_WORTH_A_SERVER:
             fork_server.start([*LOCAL_COMMANDS, *["run-batch"] * self._snakemake.runs_jobs_here])
 
     @property
     def warnings(self) -> list[str]:
         return [f"{fault}: what it held will be made again." for fault in self._plan.faults]
+
+    def _follow_up_jobs(self) -> None:
+        from vaxsolve.runs.follow_up import FollowUp  # It imports pyarrow, as planning a batch has.
+
+        follow_up = FollowUp(self._plan, RESULTS, warn)
+        by_marker = {batch.marker: batch for batch in self._batches.values()}
+
+        def counts_as_done(job: EndedJob) -> bool:
+            return job.output in by_marker and follow_up.takes_over(by_marker[job.output], job)
+
+        def new_files(job: EndedJob) -> dict[str, int]:
+            batches = follow_up.successors(by_marker[job.output], job) if job.output in by_marker else []
+            by_marker.update((batch.marker, batch) for batch in batches)
+            return {batch.marker: batch.attempt for batch in batches}
+
+        self._snakemake.on_failure(counts_as_done)
+        self._snakemake.on_done(new_files)
 
     def _remarks(self) -> Iterator[str]:
         for name, study in self._plan.studies.items():

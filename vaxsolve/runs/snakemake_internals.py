@@ -1,22 +1,22 @@
-"""All that vaxsolve uses of Snakemake, and of its SLURM plugin, beyond their documented interfaces.
+"""All that vaxsolve uses of Snakemake beyond its documented interface.
 
-pyproject.toml pins both to the minor versions that this was written for. To move a pin, run
+pyproject.toml pins it, and its SLURM plugin, to the minor versions that this was written for. To move a pin, run
 tests/runs/test_snakemake_internals.py, which names whatever is no longer where it was.
 """
 
 import logging
-import subprocess
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from operator import attrgetter
 from pathlib import Path
 from textwrap import shorten
 from typing import Any
 
-import snakemake_executor_plugin_slurm as plugin
 from snakemake.logging import logger
-from snakemake_executor_plugin_slurm.job_status_query import get_min_job_age, query_job_status
+
+from vaxsolve.runs.slurm_internals import JobStates
 
 # What is read or replaced on a Snakefile's `workflow`: as it is parsed, and once jobs are about to start.
 WHILE_PARSING = (
@@ -24,6 +24,7 @@ WHILE_PARSING = (
     "config_settings.config",
     "current_basedir",
     "execute",
+    "global_resources",
     "is_main_process",
     "modifier.is_main_snakefile",
     "modifier.path_modifier.modify",
@@ -31,16 +32,36 @@ WHILE_PARSING = (
     "scheduler",
 )
 WHILE_RUNNING = (
+    "dag._ready_jobs",
+    "dag.depending",
     "dag.forcefiles.update",
     "dag.jobs",
     "dag.needrun_jobs",
+    "dag.postprocess_after_update",
+    "dag.replace_job",
+    "dag.update_checkpoint_dependencies",
     "dryrun",
     "non_local_exec",
+    "scheduler._executor.report_job_error",
+    "scheduler._executor.report_job_success",
     "scheduler.job_rate_limiter",
 )
 LONGEST_REASON = 400
-# The SLURM plugin lengthens its pauses between polls up to this.
-LONGEST_PAUSE_SECONDS = 180
+
+
+@dataclass(frozen=True)
+class EndedJob:
+    output: str  # The first, if it has any.
+    attempt: int
+    last_attempt: int  # The one after which Snakemake would give up.
+    minutes: int | None
+    megabytes: int | None
+    state: str  # SLURM's word, for a job that failed there.
+
+    @classmethod
+    def of(cls, job: Any, state: str = "") -> "EndedJob":
+        limits = job.resources.get("runtime"), job.resources.get("mem_mb")
+        return cls(str(next(iter(job.output), "")), job.attempt, job.restart_times + 1, *limits, state)
 
 
 class Snakemake:
@@ -98,9 +119,62 @@ class Snakemake:
 
         workflow.execute = execute_with_action
 
+    def limit_cores_to_jobs(self) -> None:
+        """Locally `-j N` means N cores, but only if no profile sets `cores`, as ours must for a bare `snakemake`."""
+        workflow, execute = self._workflow, self._workflow.execute
+
+        def execute_within_limit(*arguments: Any, **options: Any) -> Any:
+            cores, jobs = (workflow.global_resources[name].value for name in ("_cores", "_nodes"))
+            if jobs and cores and options["executor_plugin"].common_settings.local_exec:
+                # With a limit on jobs, the scheduler would not count cores at all.
+                workflow.global_resources["_cores"] = min(cores, jobs)
+                workflow.global_resources["_nodes"] = None
+            return execute(*arguments, **options)
+
+        workflow.execute = execute_within_limit
+
+    def on_failure(self, counts_as_done: Callable[[EndedJob], bool]) -> None:
+        """Asks of each job that fails, on another thread, whether to go on as if it had not."""
+        executor, states = self._workflow.scheduler._executor, JobStates()
+        report_error = executor.report_job_error
+
+        def report(job_info: Any, *arguments: Any, **options: Any) -> None:
+            job = job_info.job
+            if not job.is_group() and counts_as_done(EndedJob.of(job, states.of(job_info))):
+                executor.report_job_success(job_info)
+            else:
+                report_error(job_info, *arguments, **options)
+
+        executor.report_job_error = report
+
+    def on_done(self, new_files: Callable[[EndedJob], Mapping[str, int]]) -> None:
+        """Makes any job a checkpoint once it is done, if it gives files to make, each with its first attempt.
+
+        The input functions of the jobs that wait for it are then called again. A rule that was declared a
+        checkpoint would do that every time, hide the later jobs from a dry run, and be missing in older folders.
+        """
+        dag = self._workflow.dag
+        update_checkpoints = dag.update_checkpoint_dependencies
+
+        async def update(jobs: Any = None) -> bool:
+            updated = await update_checkpoints(jobs)
+            for job in jobs or ():
+                if attempts := new_files(EndedJob.of(job)):
+                    retries = set(dag._ready_jobs)  # An update would forget those.
+                    for waiting in list(dag.depending[job]):
+                        await dag.replace_job(waiting, await waiting.updated(), recursive=False)
+                    for new in dag.jobs:
+                        for file in attempts.keys() & new.output:
+                            new.attempt = attempts[file]
+                    await dag.postprocess_after_update()
+                    dag._ready_jobs |= retries
+                    updated = True
+            return updated
+
+        dag.update_checkpoint_dependencies = update
+
     def prepare_for_jobs(self) -> None:
         _require(self._workflow, WHILE_RUNNING)
-        notice_cancelled_jobs()
         if self.runs_jobs_here:
             # The limit spares a cluster's controller. Here its timer would only hold up the exit by a second.
             self._workflow.scheduler.job_rate_limiter = None
@@ -127,33 +201,8 @@ def shorten_reason(record: logging.LogRecord) -> bool:
 def start_log(warnings: Iterable[str]) -> None:
     logger.addFilter(shorten_reason)
     for line in warnings:
-        logger.warning(line)
+        warn(line)
 
 
-def status_command() -> str:
-    """sacct where the cluster keeps accounts. Elsewhere Snakemake would wait on it for ever, so squeue."""
-    try:
-        subprocess.run(
-            ["sacct", "--noheader", "--starttime=now"], capture_output=True, timeout=60, check=True
-        )
-    except (OSError, subprocess.SubprocessError):
-        remembered = get_min_job_age()
-        if remembered and remembered <= LONGEST_PAUSE_SECONDS:
-            print(
-                f"With no accounting, this cluster forgets a job after {remembered} s (MinJobAge), "
-                "so Snakemake may wait for a job that has ended. If it does, stop it and start it again.",
-                file=sys.stderr,
-            )
-        return "squeue"
-    return "sacct"
-
-
-def notice_cancelled_jobs() -> None:
-    """sacct says "CANCELLED by 1234", which version 2.8 of the plugin takes for a running job."""
-    _require(plugin, ["query_job_status"])
-
-    async def first_words(*arguments: Any) -> tuple[dict[str, str] | None, float | None]:
-        states, seconds = await query_job_status(*arguments)
-        return states and {job: state.partition(" ")[0] for job, state in states.items()}, seconds
-
-    plugin.query_job_status = first_words
+def warn(line: str) -> None:
+    logger.warning(line)

@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow.compute as pc
 
-from vaxsolve.arrays import Flags, Indices
+from vaxsolve.arrays import Flags, Floats, Indices
 from vaxsolve.disk.arrow import from_texts, to_floats
 from vaxsolve.results.identity import Keys
 from vaxsolve.store.keys import column_keys, find, joined
 from vaxsolve.store.parts import KEY_COLUMN, Part, parts_in
+
+_RECENT_PARTS = 20
 
 
 class Store:
@@ -31,6 +33,16 @@ class Store:
         """And which of its rows failed."""
         rows = part.rows([KEY_COLUMN, "status"])
         return column_keys(rows[KEY_COLUMN]), to_floats(pc.is_in(rows["status"], from_texts(["failed"]))) > 0
+
+    def read_seconds(self, part: Part) -> Floats:
+        """What each of its rows cost, or 0 if the solver never gave one."""
+        return np.nan_to_num(to_floats(part.rows(["solve_seconds"])["solve_seconds"]))
+
+    @cached_property
+    def recent_seconds(self) -> float | None:
+        """The mean cost of the rows that were saved last."""
+        seconds = np.concatenate([[], *map(self.read_seconds, self.parts[-_RECENT_PARTS:])])
+        return float(seconds[seconds > 0].mean()) if seconds.any() else None
 
     @cached_property
     def keys(self) -> Keys:

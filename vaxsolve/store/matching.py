@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vaxsolve.arrays import Flags, Indices
+from vaxsolve.arrays import Flags, Floats, Indices
 from vaxsolve.disk.buckets import Buckets
 from vaxsolve.results.identity import Keys
 from vaxsolve.store.contents import Store
@@ -18,7 +18,9 @@ from vaxsolve.study.definition import Study
 
 KEYS_A_BUCKET = 400_000
 _WANTED = np.dtype([("key", KEY), ("study", np.int16), ("index", np.int64)])
-_STORED = np.dtype([("key", KEY), ("row", np.int64), ("failed", bool), ("has_paths", bool)])
+_STORED = np.dtype(
+    [("key", KEY), ("row", np.int64), ("failed", bool), ("has_paths", bool), ("seconds", np.float32)]
+)
 
 
 class Matched(NamedTuple):
@@ -29,6 +31,7 @@ class Matched(NamedTuple):
     position: Indices
     row: Indices  # The oldest in the store that will do, or −1.
     failed: Flags
+    seconds: Floats  # What that row cost, or 0.
 
 
 def matched(studies: Sequence[Study], store: Store) -> Iterator[Matched]:
@@ -42,7 +45,8 @@ def matched(studies: Sequence[Study], store: Store) -> Iterator[Matched]:
                 wanted.add(_bucket(keys, count), keys, position, indices)
         for part, start in zip(store.parts, store.starts, strict=False):
             keys, failed = store.read_keys(part)
-            stored.add(_bucket(keys, count), keys, start + np.arange(len(keys)), failed, part.has_paths)
+            rows = start + np.arange(len(keys))
+            stored.add(_bucket(keys, count), keys, rows, failed, part.has_paths, store.read_seconds(part))
         for asked, offered in zip(wanted, stored, strict=True):
             keys, at = np.ascontiguousarray(asked["key"]), np.full(len(asked), -1)
             for paths in set(needs_paths):
@@ -52,7 +56,8 @@ def matched(studies: Sequence[Study], store: Store) -> Iterator[Matched]:
                 )
                 at[askers] = np.append(usable, -1)[find(keys[askers], offered["key"][usable])]
             row, failed = np.append(offered["row"], -1)[at], np.append(offered["failed"], False)[at]
-            yield Matched(keys, asked["study"], asked["index"], row, failed)
+            seconds = np.append(offered["seconds"], 0.0)[at]
+            yield Matched(keys, asked["study"], asked["index"], row, failed, seconds)
 
 
 def _bucket(keys: Keys, count: int) -> Indices:

@@ -1,4 +1,7 @@
-"""Takes rows out of the store: those that no study uses, or those that failed."""
+"""Takes rows out of the store: those that no study uses, or those that failed.
+
+Hold `alone_in_store` from finding them until they are gone.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +12,6 @@ import numpy as np
 from vaxsolve.arrays import Flags, Indices
 from vaxsolve.disk.arrow import from_numpy
 from vaxsolve.disk.atomic import DRAFT_SUFFIX
-from vaxsolve.errors import InputError
 from vaxsolve.store.contents import Store
 from vaxsolve.store.keys import find, keys_of, matches
 from vaxsolve.store.layout import runs_folder, store_folder
@@ -47,7 +49,6 @@ class Removal:
 
     def carry_out(self) -> None:
         """The rows that stay are saved again before their old file goes, so an interruption loses nothing."""
-        _refuse_during_a_run(self.results)
         successors = {cut.part.name: _save_kept(cut) for cut in self.cuts}
         for notes in runs_folder(self.results).glob("*/"):
             receipt = read_receipt(self.results, notes.name)
@@ -68,7 +69,6 @@ class Removal:
 
 
 def unused_rows(studies: Sequence[Study], results: Path) -> Removal:
-    _refuse_during_a_run(results)
     digests = {study.digest for study in studies}
     removal = Removal(results, lambda receipt: receipt.digest in digests)
     for folder in sorted(store_folder(results).glob("*/")):
@@ -112,10 +112,3 @@ def _save_kept(cut: Cut) -> str | None:
         paths = cut.part.paths()
         paths = paths.take(from_numpy(matches(paths["scenario_id"], rows["scenario_id"])[0]))
     return save_part(cut.part.folder, cut.part.origin, rows, paths).name
-
-
-def _refuse_during_a_run(results: Path) -> None:
-    if any((results.parent / ".snakemake" / "locks").glob("*.lock")):
-        raise InputError(
-            "Snakemake is running here. Wait for it to end or, if it was killed, run: snakemake --unlock"
-        )

@@ -179,12 +179,14 @@ class Study:
     def keys(self, rows: Rows) -> Keys:
         return scenario_keys(self.model, rows.values)
 
-    def solve(self, rows: Rows, threads: int = 1) -> tuple["pa.Table", "pa.Table | None"]:
+    def solve(
+        self, rows: Rows, threads: int = 1, solver_type: type[ModelSolver] = ModelSolver
+    ) -> tuple["pa.Table", "pa.Table | None"]:
         import pyarrow as pa
 
         from vaxsolve.results.rows import result_tables
 
-        solver = ModelSolver(self.model, self.tolerance, threads, self.paths)
+        solver = solver_type(self.model, self.tolerance, threads, self.paths)
         if not self.search:
             return result_tables(solver, Solved(rows.values, solver.solve(rows.values)))
         starts = range(0, max(len(rows), 1), SEARCHED_AT_ONCE)

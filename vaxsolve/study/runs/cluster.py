@@ -1,3 +1,3 @@
-from vaxsolve.runs.snakemake_internals import status_command
+from vaxsolve.runs.slurm_internals import status_command
 
 __all__ = ["status_command"]
