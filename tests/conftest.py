@@ -14,6 +14,8 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 
+from vaxsolve.store.layout import RESULTS, solved_marker, store_folder
+
 pytest_plugins = ["tests.fixtures.labels", "tests.fixtures.settings"]
 
 ROOT = Path(__file__).parents[1]
@@ -81,6 +83,29 @@ class WorkflowFolder:
         assert done.returncode == code, done.stdout + done.stderr
         return done.stdout + done.stderr
 
+    def plan(self):
+        """Begin a run in this process, from inside the folder: see the fixture `here`."""
+        from vaxsolve.runs.plan import make_plan
+        from vaxsolve.study.config import read_config
+
+        plan = make_plan(read_config("config/config.yaml", store=store_folder(RESULTS)), RESULTS)
+        plan.begin(plan.awaited, RESULTS)
+        return plan
+
+    def run(self):
+        """Do in this process what Snakemake's jobs would, in a hundredth of the time. Gives the plan."""
+        from vaxsolve.runs.collect import collect
+        from vaxsolve.runs.job import solve_batch
+        from vaxsolve.runs.snapshot import running_study
+
+        plan = self.plan()
+        for study, batch in plan.batches:
+            solve_batch(study, batch, 1, RESULTS, print)
+        for name in plan.awaited:
+            solved_marker(RESULTS, name).touch()
+            collect(running_study(name), RESULTS)
+        return plan
+
     def kill(self, process):
         """End a Snakemake and its local jobs as a power cut would."""
         family = psutil.Process(process.pid)
@@ -91,12 +116,20 @@ class WorkflowFolder:
 
     def hanging_jobs(self, count=1):
         """Wait until the toy model has hung `count` times, and give each one's process and SLURM job."""
-        file, deadline = self.path / "hanging.txt", time.monotonic() + 300
-        while not file.exists() or file.read_text().count("\n") < count:
+        file = self.path / "hanging.txt"
+        self.wait_until(lambda: file.exists() and file.read_text().count("\n") >= count)
+        return [line.split() for line in file.read_text().splitlines()]
+
+    def wait_until_saved(self, count):
+        self.wait_until(lambda: sum(pq.read_metadata(part).num_rows for part in self.parts()) >= count)
+
+    def wait_until(self, happened):
+        """While the last process to be started runs."""
+        deadline = time.monotonic() + 300
+        while not happened():
             running = self.started[-1].poll() is None and time.monotonic() < deadline
             assert running, (self.path / "printed.txt").read_text()
-            time.sleep(0.05)
-        return [line.split() for line in file.read_text().splitlines()]
+            time.sleep(0.1)
 
     def new_solves(self):
         """The values of x that the toy model has solved since this was last asked, by its own count."""
@@ -130,6 +163,14 @@ def folder(tmp_path):
     for process in made.started:
         if process.poll() is None:
             made.kill(process)
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """The same folder as the working one, for what needs no Snakemake."""
+    made = WorkflowFolder(tmp_path / "my studies")
+    monkeypatch.chdir(made.path)
+    return made
 
 
 @pytest.fixture(scope="session")

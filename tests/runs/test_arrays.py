@@ -1,4 +1,4 @@
-"""Arrays and groups through the real Snakemake."""
+"""Arrays and groups through a run."""
 
 import shutil
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from vaxsolve.errors import InputError
 from vaxsolve.runs.scaffold import WORKFLOW_ROOT
 
 LOOPS = Path(__file__).parents[1] / "modelling/games/cases/influenza.py"
@@ -19,17 +20,25 @@ FILES = {
 
 
 @pytest.fixture
-def places(folder):
-    (folder.path / "data").mkdir()
+def places(here):
+    (here.path / "data").mkdir()
     for name, text in FILES.items():
-        (folder.path / "data" / name).write_text(text)
-    return folder
+        (here.path / "data" / name).write_text(text)
+    return here
 
 
+@pytest.mark.slow
 def test_a_table_names_a_matrix_for_each_place_and_an_edit_reruns_only_its_own(places):
     shutil.copy(WORKFLOW_ROOT / "examples/influenza.py", places.path)
-    places.configure(flu={"model": "influenza.py", "table": "data/places.csv", "paths": True})
-    places.snakemake(targets=[])
+    moved = {"step": "10%", "parameters": ["subsidy"]}
+    places.configure(
+        flu={"model": "influenza.py", "table": "data/places.csv", "paths": True},
+        tornado={"model": "influenza.py", "grid": {"subsidy": [0.1, 0.5]}, "one_at_a_time": moved},
+    )
+    places.snakemake(targets=[f"results/{name}/figures/per_group.png" for name in ("flu", "tornado")])
+    # Groups are shown for each base of a tornado, though it moves its own axis.
+    bases = pd.read_csv(places.results / "tornado/tables/per_group.csv")["subsidy"]
+    assert bases.tolist() == [0.1] * 4 + [0.5] * 4
     first = places.table("flu")
     assert first["groups"] == [["young", "old"], ["=child", "adult", "elder"]]
     assert first["contacts"] == ["north.csv", "south.csv"]
@@ -49,7 +58,7 @@ def test_a_table_names_a_matrix_for_each_place_and_an_edit_reruns_only_its_own(p
 
     (places.path / "data/south.csv").write_text("5,1,1\n1,3,1\n1,1,4\n")
     (places.path / "data/north-people.csv").write_text("junior,1\nsenior,2\n")
-    places.snakemake()
+    places.run()
     second = places.table("flu")
     assert [a == b for a, b in zip(first["solved_at"], second["solved_at"], strict=True)] == [True, False]
     assert second["groups"][0] == ["junior", "senior"]
@@ -63,7 +72,7 @@ def test_studies_of_different_shapes_share_rows_and_keep_their_own_columns(place
     large = {"contacts": "data/south.csv", "sizes": "data/south-people.csv"}
     study = {"model": "influenza.py", "paths": True}
     places.configure(one=study | {"set": small}, both=study | {"cases": [small, large]})
-    places.snakemake()
+    places.run()
     assert places.table("both")["status"] == ["solved"] * 2
     assert places.table("one")["solved_at"] == places.table("both")["solved_at"][:1]
     assert "equilibrium_S2" not in places.table("one", "paths")
@@ -72,36 +81,26 @@ def test_studies_of_different_shapes_share_rows_and_keep_their_own_columns(place
     assert third[-1] > 0
 
 
-def test_a_dry_run_refuses_an_array_that_the_model_would_read_only_in_part(places):
+def test_planning_refuses_an_array_that_the_model_would_read_only_in_part(places):
     shutil.copy(LOOPS, places.path)
     (places.path / "data/mixed.csv").write_text(
         "contacts,sizes\nnorth.csv,north-people.csv\nnorth.csv,south-people.csv\n"
     )
     places.configure(flu={"model": "influenza.py", "table": "data/mixed.csv"})
-    printed = places.snakemake("--dry-run", code=2)
-    assert "mixed.csv: row 3: the model would use only 2 of the 3 in sizes (south-people.csv" in printed
+    with pytest.raises(InputError, match=r"mixed.csv: row 3: .* only 2 of the 3 in sizes \(south-people.csv"):
+        places.plan()
 
 
-def test_groups_are_shown_for_each_base_of_a_tornado_that_moves_its_own_axis(folder):
-    shutil.copy(WORKFLOW_ROOT / "examples/influenza.py", folder.path)
-    moved = {"step": "10%", "parameters": ["subsidy"]}
-    folder.configure(flu={"model": "influenza.py", "grid": {"subsidy": [0.1, 0.5]}, "one_at_a_time": moved})
-    folder.snakemake(targets=["results/flu/figures/per_group.png"])
-    assert (
-        pd.read_csv(folder.results / "flu/tables/per_group.csv")["subsidy"].tolist() == [0.1] * 4 + [0.5] * 4
-    )
-
-
-def test_an_edit_to_a_file_or_its_weights_inside_a_mapping_solves_again(folder):
-    (folder.path / "mean.py").write_text(
+def test_an_edit_to_a_file_or_its_weights_inside_a_mapping_solves_again(here):
+    (here.path / "mean.py").write_text(
         "from vaxsolve.modelling import Array, ClosedFormModel, Output\n"
         "model = ClosedFormModel('mean', compute=lambda p: {'mean': p.risk[0]}, "
         "parameters=[Array('risk', [0])], outputs=[Output('mean')])\n"
     )
     risk = {"file": "risk.csv", "bands": [0], "weights": {"file": "people.csv", "columns": ["age", "n"]}}
-    folder.configure(mean={"model": "mean.py", "set": {"risk": risk}})
+    here.configure(mean={"model": "mean.py", "set": {"risk": risk}})
     for risks, people, mean in [((1, 5), (1, 1), 3), ((1, 5), (3, 1), 2), ((1, 9), (3, 1), 3)]:
         for name, (young, old) in {"risk.csv": risks, "people.csv": people}.items():
-            (folder.path / name).write_text(f"age,n\n0-17,{young}\n18+,{old}\n")
-        folder.snakemake()
-        assert folder.table("mean")["mean"] == [mean]
+            (here.path / name).write_text(f"age,n\n0-17,{young}\n18+,{old}\n")
+        here.run()
+        assert here.table("mean")["mean"] == [mean]

@@ -1,4 +1,4 @@
-"""Damaged files, full disks, failed scenarios and killed runs, on one machine."""
+"""Damaged files, full disks, failed scenarios, and killed jobs and runs, on one machine."""
 
 import pyarrow.parquet as pq
 
@@ -9,46 +9,52 @@ def status(folder, code=0):
     return [int(word) for word in line.split()[1:]]
 
 
-def test_truncated_deleted_and_altered_parts_are_named_and_only_their_scenarios_solved_again(folder):
+def test_damaged_files_are_named_and_only_the_scenarios_of_lost_parts_solved_again(folder, monkeypatch):
+    monkeypatch.chdir(folder.path)
     folder.configure({"job_minutes": 2.5 / 60}, a=range(8))
-    folder.snakemake()
-    folder.new_solves()
+    folder.run()
     truncated, deleted, altered, _ = folder.parts()
+    other = {"grid": {"x": [3]}, "paths": True, "tolerance": 1e-4}
+    folder.configure(a=range(8), b=other, c=other)
+    folder.run()
+    before = folder.table("b"), folder.table("c", "paths")
+    folder.new_solves()
+
     lost = sorted(x for part in (truncated, deleted, altered) for x in pq.read_table(part)["x"].to_pylist())
     truncated.write_bytes(truncated.read_bytes()[:-20])
     deleted.unlink()
     content = bytearray(altered.read_bytes())
     content[100] ^= 1
     altered.write_bytes(content)
+    (folder.results / "b/scenarios.parquet").write_bytes(b"PAR1")
+    (folder.results / "c/paths.parquet").unlink()
     assert status(folder) == [2, 0, 6]
 
-    last_lines = "\n".join(folder.snakemake().splitlines()[-3:])
-    assert f"{truncated.name} is damaged" in last_lines
-    assert f"{deleted.name} is missing" in last_lines
-    assert f"{altered.name} is damaged" in last_lines
+    last_lines = "\n".join(folder.snakemake().splitlines()[-5:])
+    for damaged in truncated.name, altered.name, "results/b/scenarios.parquet":
+        assert f"{damaged} is damaged" in last_lines
+    for missing in deleted.name, "results/c/paths.parquet":
+        assert f"{missing} is missing" in last_lines
     assert folder.new_solves() == lost
     assert folder.table("a")["y"] == [x**2 for x in range(8)]
-    assert len(folder.parts()) == 4
+    assert (folder.table("b"), folder.table("c", "paths")) == before
+    assert not truncated.exists() and not altered.exists()
 
 
-def test_damaged_tables_are_named_and_made_again_without_solving(folder):
-    folder.configure(a=[1, 2], b={"grid": {"x": [3]}, "paths": True})
-    folder.snakemake()
-    before = folder.table("a"), folder.table("b", "paths")
-    folder.new_solves()
-    (folder.results / "a/scenarios.parquet").write_bytes(b"PAR1")
-    (folder.results / "b/paths.parquet").unlink()
-
-    printed = folder.snakemake()
-    assert "results/a/scenarios.parquet is damaged" in printed
-    assert "results/b/paths.parquet is missing" in printed
-    assert (folder.table("a"), folder.table("b", "paths")) == before
-    assert folder.new_solves() == []
-
-
-def test_a_write_that_fails_is_named_and_costs_only_what_was_unsaved(folder):
-    (folder.path / "fill").touch()
+def test_a_killed_run_and_a_full_disk_cost_only_what_was_unsaved(folder):
+    (folder.path / "hang").touch()
     folder.configure(a=range(15))
+    running = folder.start("--cores", "1")
+    # The rows are saved though the solver never returns.
+    folder.wait_until_saved(10)
+    folder.wait_until(lambda: "a: 10 of 15 saved" in next(folder.results.glob("a/logs/solve/*")).read_text())
+    folder.kill(running)
+    (folder.path / "hang").rename(folder.path / "fill")
+    assert status(folder) == [10, 0, 5]
+    assert "snakemake --unlock" in folder.vaxsolve("prune", "--yes", code=2)
+    folder.snakemake("--unlock", targets=[])
+    assert folder.new_solves() == list(range(10))
+
     printed = folder.snakemake("--cores", "1", code=1)
     assert "Cannot write results/_store/" in printed
     assert "Traceback" not in printed
@@ -61,20 +67,27 @@ def test_a_write_that_fails_is_named_and_costs_only_what_was_unsaved(folder):
     assert folder.table("a")["y"] == [x**2 for x in range(15)]
 
 
-def test_a_killed_run_resumes_from_its_last_save(folder):
+def test_a_run_without_snakemakes_lock_keeps_prune_out_and_does_not_see_edits_to_its_studies(folder):
     (folder.path / "hang").touch()
-    folder.configure(a=range(15))
-    running = folder.start("--cores", "1")
+    folder.configure({"job_minutes": 0.001}, a=[10, 11])
+    running = folder.start("--cores", "1", "--nolock")
     folder.hanging_jobs()
-    folder.kill(running)
+    folder.configure(a=[1])
+    assert "is using the stored rows" in folder.vaxsolve("prune", "--yes", code=2)
+    (folder.path / "config/config.yaml").write_text("studies: [half an edit")
     (folder.path / "hang").unlink()
-    assert status(folder) == [10, 0, 5]
-    assert "snakemake --unlock" in folder.vaxsolve("prune", "--yes", code=2)
+    folder.finish(running)
+    assert folder.table("a")["y"] == [100, 121]
 
-    folder.snakemake("--unlock", targets=[])
-    folder.snakemake()
-    assert folder.new_solves() == list(range(15))
-    assert folder.table("a")["y"] == [x**2 for x in range(15)]
+
+def test_a_scenario_that_kills_its_job_fails_alone_in_every_study_that_has_it(folder):
+    (folder.path / "crash").touch()
+    folder.configure(a={"grid": {"x": list(range(15))}, "paths": True}, b=[13, 12])
+    printed = folder.snakemake()
+    assert "crashed or was killed" in printed.splitlines()[-1]
+    assert folder.table("a")["y"] == [None if x == 12 else x**2 for x in range(15)]
+    assert folder.table("b")["status"] == ["solved", "failed"]
+    assert len(folder.table("a", "paths")["height"]) == 3 * 14
 
 
 def test_a_failed_scenario_is_kept_told_and_tried_again_on_request(folder):

@@ -23,6 +23,7 @@ def run(folder, *arguments):
 
 def test_a_job_gets_the_output_and_the_exit_code_of_its_forked_work(tmp_path):
     printed, errors = run(tmp_path, "there", "status", "--no-such-flag")
+    assert "Traceback" not in errors
     assert printed == "code 2\n" and "--no-such-flag" in errors
 
 

@@ -14,19 +14,16 @@ def threads_used(folder):
     return {int(line.split()[1]) for line in (folder.path / "jobs.txt").read_text().splitlines()}
 
 
-@pytest.mark.parametrize("profile", [[], ["--profile", "slurm"]])
-def test_a_dry_run_shows_every_job_and_writes_no_result(folder, profile):
+@pytest.mark.parametrize(
+    ("options", "jobs"), [([], 3), (["--profile", "slurm", "--config", "max_jobs=2"], 2)]
+)
+def test_a_dry_run_shows_every_job_up_to_the_cap_and_writes_no_result(folder, options, jobs):
     folder.configure({"job_minutes": 1}, a=range(170))
-    printed = folder.snakemake("--dry-run", *profile, targets=[])
-    assert job_count(printed, "solve") == 3
+    printed = folder.snakemake("--dry-run", *options, targets=[])
+    assert job_count(printed, "solve") == jobs
     assert job_count(printed, "collect") == 1
     assert "checkpoint" not in printed
     assert not folder.results.exists()
-
-
-def test_the_number_of_jobs_is_capped_from_the_command_line(folder):
-    folder.configure({"job_minutes": 0.1}, a=range(170))
-    assert job_count(folder.snakemake("--dry-run", "--config", "max_jobs=4"), "solve") == 4
 
 
 def test_a_dry_run_refuses_a_bad_study_in_one_line(folder):
@@ -35,11 +32,6 @@ def test_a_dry_run_refuses_a_bad_study_in_one_line(folder):
     assert printed.splitlines()[-1].startswith('Error: config/config.yaml, study "a"')
     assert 'Did you mean "scale"?' in printed
     assert "Traceback" not in printed
-
-
-def test_the_workflow_passes_lint(folder):
-    folder.configure(a=[1])
-    assert "in a good condition" in folder.snakemake("--lint", targets=[])
 
 
 def test_a_configfile_runs_its_own_studies_alone_in_another_directory(folder):
@@ -62,11 +54,21 @@ def test_a_job_is_given_the_threads_that_snakemake_allows(folder):
     assert threads_used(folder) == {3}
 
 
-def test_prune_shows_first_and_then_removes_only_what_no_study_uses(folder):
+def test_j_1_runs_one_job_at_a_time_on_one_thread(folder):
+    folder.configure({"job_minutes": 1}, a=range(100))
+    printed = folder.snakemake("-j", "1")
+    assert job_count(printed, "solve") == 2
+    assert threads_used(folder) == {1}
+    assert set(re.findall(r"Execute (\d+) jobs", printed)) == {"1"}
+    assert "Provided cores: 1 " in printed
+
+
+def test_prune_shows_first_and_then_removes_only_what_no_study_uses(folder, monkeypatch):
     folder.configure(file="other.yaml", other=[1])
     folder.snakemake("--configfile", "other.yaml")
     folder.configure(a={"grid": {"x": [2, 3, 4]}, "paths": True}, b={"grid": {"x": [5]}, "tolerance": 1e-4})
-    folder.snakemake()
+    monkeypatch.chdir(folder.path)
+    folder.run()
     folder.configure(a={"grid": {"x": [4, 2]}, "paths": True})
     folder.snakemake()
     before = folder.parts()

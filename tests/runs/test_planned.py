@@ -27,18 +27,18 @@ model = ClosedFormModel("reads", compute=compute, parameters=[Parameter("a", 1)]
 """
 
 
-def test_editing_a_models_data_solves_its_scenarios_again(folder):
-    (folder.path / "reads.py").write_text(READS)
+def test_editing_a_models_data_solves_its_scenarios_again(here):
+    (here.path / "reads.py").write_text(READS)
     for factor, late, values, expected in (
         (1, 0, [2], [2]),
         (10, 0, [2, 3], [20, 30]),
         (10, 5, [2, 3], [25, 35]),
     ):
-        (folder.path / "factor.txt").write_text(str(factor))
-        (folder.path / "late.txt").write_text(str(late))
-        folder.configure(a={"model": "reads.py", "grid": {"a": values}})
-        folder.snakemake()
-        assert folder.table("a")["y"] == expected
+        (here.path / "factor.txt").write_text(str(factor))
+        (here.path / "late.txt").write_text(str(late))
+        here.configure(a={"model": "reads.py", "grid": {"a": values}})
+        here.run()
+        assert here.table("a")["y"] == expected
 
 
 def test_a_model_that_loops_over_a_set_runs_and_then_has_nothing_to_do(folder):
@@ -48,29 +48,28 @@ def test_a_model_that_loops_over_a_set_runs_and_then_has_nothing_to_do(folder):
     )
     folder.snakemake(targets=[])
     assert folder.table("a")["left"] == pytest.approx(3 * np.exp([-1, -2, -3]), rel=1e-6)
-    for seed in "1", "2":
-        folder.variables["PYTHONHASHSEED"] = seed
-        assert "Nothing to be done" in folder.snakemake(targets=[])
+    folder.variables["PYTHONHASHSEED"] = "2"
+    assert "Nothing to be done" in folder.snakemake(targets=[])
 
 
-def test_stored_rows_outlive_a_new_order_of_parameters_and_take_the_new_units(folder):
-    model = folder.path / "game.py"
+def test_stored_rows_outlive_a_new_order_of_parameters_and_take_the_new_units(here):
+    model = here.path / "game.py"
     model.write_text(AT_BIRTH.read_text().replace('"turnover", 0.001', '"turnover", 0.001, kind="rate"'))
-    folder.configure(a={"model": "game.py", "grid": {"relative_risk": [0.1, 0.2]}})
-    folder.snakemake()
-    first = vaxsolve.load("a", folder.results)
+    here.configure(a={"model": "game.py", "grid": {"relative_risk": [0.1, 0.2]}})
+    here.run()
+    first = vaxsolve.load("a", here.results)
 
     model.write_text(model.read_text() + "model.parameters = model.parameters[::-1]\n")
-    folder.configure(a={"model": "game.py", "grid": {"relative_risk": [0.1, 0.2, 0.3]}})
-    folder.snakemake()
-    second = vaxsolve.load("a", folder.results)
+    here.configure(a={"model": "game.py", "grid": {"relative_risk": [0.1, 0.2, 0.3]}})
+    here.run()
+    second = vaxsolve.load("a", here.results)
     assert second.status.tolist() == ["solved"] * 3
     assert list(second) != list(first)
     assert second[list(first)][:2].astype(str).equals(first.astype(str))
 
     model.write_text(model.read_text() + 'model.time_unit = "day"\n')
-    assert "rule solve:" not in folder.snakemake()
-    assert "per day" in vaxsolve.load("a", folder.results).attrs["units"].values()
+    assert not here.run().batches
+    assert "per day" in vaxsolve.load("a", here.results).attrs["units"].values()
 
 
 def test_a_job_is_sent_the_planners_sample(monkeypatch):

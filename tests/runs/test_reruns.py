@@ -4,7 +4,12 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
+
 import vaxsolve
+from vaxsolve.errors import InputError
+from vaxsolve.runs.job import solve_batch
+from vaxsolve.store.layout import RESULTS
 
 NOTHING = "Nothing to be done"
 
@@ -13,11 +18,16 @@ def solver_jobs(printed):
     return len(re.findall(r"rule solve:", printed))
 
 
-def test_a_second_run_does_nothing_even_after_comments_and_respelling(folder):
-    folder.configure(a=[1, 365])
+def test_snakemake_runs_again_only_what_a_change_calls_for(folder):
+    with_paths = {"grid": {"x": [4, 365, 2]}, "paths": True}
+    folder.configure(a=[1, 2, 365], b=with_paths)
     folder.snakemake()
-    assert folder.table("a")["y"] == [1, 133225]
-    assert folder.new_solves() == [1, 365]
+    first = folder.table("a")
+    assert first["y"] == [1, 4, 133225]
+    assert folder.new_solves() == [1, 2, 4, 365], "studies that overlap share their scenarios"
+    paths = folder.table("b", "paths")
+    assert paths["height"] == [0, 16, 32, 0, 133225, 266450, 0, 4, 8]
+    assert paths["scenario_id"][::3] == folder.table("b")["scenario_id"]
 
     config, model = folder.path / "config/config.yaml", folder.path / "toy.py"
     config.write_text("# a note\n" + config.read_text().replace("365", "1 year").replace("- 1\n", "- 1.0\n"))
@@ -26,38 +36,35 @@ def test_a_second_run_does_nothing_even_after_comments_and_respelling(folder):
     assert NOTHING in printed
     assert "provenance" not in printed
 
-
-def test_reordering_removing_and_restoring_values_solves_nothing(folder):
-    folder.configure(a=[1, 2, 3])
+    untouched = (folder.results / "b/scenarios.parquet").stat().st_mtime_ns
+    folder.configure(a={"grid": {"x": [2, 1]}, "set": {"scale": 10}}, b=with_paths)
     folder.snakemake()
-    first = folder.table("a")
-    folder.new_solves()
+    assert folder.new_solves() == [1, 2]
+    assert folder.table("a")["y"] == [40, 10]
+    assert (folder.results / "b/scenarios.parquet").stat().st_mtime_ns == untouched
 
-    folder.configure(a=[3, 1])
-    assert solver_jobs(folder.snakemake()) == 0
-    assert folder.table("a")["y"] == [9, 1]
-
-    # The table must follow the study even when Snakemake has no record of how it was made.
+    # The tables must follow the studies even when Snakemake has no record of how they were made.
     shutil.rmtree(folder.path / ".snakemake")
-    folder.configure(a=[1, 2, 3])
+    folder.configure(a=[1, 2, 365], b=[365, 1])
     assert solver_jobs(folder.snakemake()) == 0
     assert folder.table("a") == first
+    assert folder.table("b")["y"] == [133225, 1]
     assert folder.new_solves() == []
 
 
-def test_added_values_alone_are_solved_in_jobs_proportional_to_them(folder):
+def test_added_values_alone_are_solved_in_jobs_proportional_to_them(here):
     ten_a_job = {"job_minutes": 10.5 / 60}
-    folder.configure(ten_a_job, a=range(0, 60, 2))
-    assert solver_jobs(folder.snakemake()) == 3
-    first = folder.table("a")
-    folder.new_solves()
+    here.configure(ten_a_job, a=range(0, 60, 2))
+    assert len(here.run().batches) == 3
+    first = here.table("a")
+    here.new_solves()
 
     added = [1, 21, 41, 59]
     values = sorted([*range(0, 60, 2), *added])
-    folder.configure(ten_a_job, a=values)
-    assert solver_jobs(folder.snakemake()) == 1
-    assert folder.new_solves() == added
-    second = folder.table("a")
+    here.configure(ten_a_job, a=values)
+    assert len(here.run().batches) == 1
+    assert here.new_solves() == added
+    second = here.table("a")
     assert second["y"] == [x**2 for x in values]
     for column in "solved_at", "solve_seconds":
         assert [value for x, value in zip(values, second[column], strict=True) if x not in added] == first[
@@ -65,45 +72,17 @@ def test_added_values_alone_are_solved_in_jobs_proportional_to_them(folder):
         ]
 
 
-def test_overlapping_studies_share_their_scenarios_in_one_run_and_later(folder):
-    folder.configure(a=[1, 2, 3], b={"grid": {"x": [4, 3, 2]}, "paths": True})
-    folder.snakemake()
-    assert folder.new_solves() == [1, 2, 3, 4]
-    assert folder.table("a")["y"] == [1, 4, 9]
-    paths = folder.table("b", "paths")
-    assert paths["height"] == [0, 16, 32, 0, 9, 18, 0, 4, 8]
-    assert paths["scenario_id"][::3] == folder.table("b")["scenario_id"]
-
-    folder.configure(c=[5, 4, 1])
-    folder.snakemake()
-    assert folder.new_solves() == [5]
-    assert folder.table("c")["y"] == [25, 16, 1]
-
-
-def test_changing_one_study_leaves_the_other_alone(folder):
-    folder.configure(a=[1, 2], b=[3])
-    folder.snakemake()
-    folder.new_solves()
-    untouched = (folder.results / "b/scenarios.parquet").stat().st_mtime_ns
-
-    folder.configure(a={"grid": {"x": [1, 2]}, "set": {"scale": 10}}, b=[3])
-    folder.snakemake()
-    assert folder.new_solves() == [1, 2]
-    assert folder.table("a")["y"] == [10, 40]
-    assert (folder.results / "b/scenarios.parquet").stat().st_mtime_ns == untouched
-
-
-def test_editing_a_model_solves_only_its_scenarios_again(folder):
-    other = folder.path / "other.py"
-    shutil.copy(folder.path / "toy.py", other)
-    folder.configure(a=[1, 2], b={"model": "other.py", "grid": {"x": [3]}})
-    folder.snakemake()
-    folder.new_solves()
+def test_editing_a_model_solves_only_its_scenarios_again(here):
+    other = here.path / "other.py"
+    shutil.copy(here.path / "toy.py", other)
+    here.configure(a=[1, 2], b={"model": "other.py", "grid": {"x": [3]}})
+    here.run()
+    here.new_solves()
 
     other.write_text(other.read_text().replace("p.x**2", "p.x**3"))
-    folder.snakemake()
-    assert folder.new_solves() == [3]
-    assert folder.table("b")["y"] == [27]
+    here.run()
+    assert here.new_solves() == [3]
+    assert here.table("b")["y"] == [27]
 
 
 def test_editing_the_numerics_solves_again_only_the_models_that_use_them(folder, tmp_path):
@@ -120,29 +99,17 @@ def test_editing_the_numerics_solves_again_only_the_models_that_use_them(folder,
     assert "study=steady" not in printed
 
 
-def test_editing_a_study_in_mid_run_takes_effect_in_the_next_run(folder):
-    (folder.path / "hang").touch()
-    folder.configure({"job_minutes": 0.001}, a=[10, 11])
-    running = folder.start("--cores", "1")
-    folder.hanging_jobs()
-    (folder.path / "config/config.yaml").write_text("studies: [half an edit")
-    (folder.path / "hang").unlink()
-    assert solver_jobs(folder.finish(running)) == 2
-    assert folder.table("a")["y"] == [100, 121]
-
-
-def test_editing_a_model_in_mid_run_files_no_row_under_the_old_code(folder):
-    (folder.path / "hang").touch()
-    folder.configure({"job_minutes": 0.001}, a=[10, 11])
-    running = folder.start("--cores", "1")
-    folder.hanging_jobs()
-    model = folder.path / "toy.py"
+def test_editing_a_model_in_mid_run_files_no_row_under_the_old_code(here):
+    here.configure({"job_minutes": 0.001}, a=[1, 2])
+    first, second = here.plan().batches
+    solve_batch(*first, 1, RESULTS, print)
+    model = here.path / "toy.py"
     original = model.read_text()
     model.write_text(original.replace("p.x**2", "p.x**3"))
-    (folder.path / "hang").unlink()
-    assert "has changed since this run started" in folder.finish(running, code=1)
+    with pytest.raises(InputError, match="has changed since this run started"):
+        solve_batch(*second, 1, RESULTS, print)
 
     model.write_text(original)
-    folder.snakemake()
-    assert folder.table("a")["y"] == [100, 121]
-    assert folder.new_solves() == [10, 11]
+    here.run()
+    assert here.table("a")["y"] == [1, 4]
+    assert here.new_solves() == [1, 2]

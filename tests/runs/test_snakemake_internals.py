@@ -1,8 +1,6 @@
 """What vaxsolve uses of Snakemake and its SLURM plugin beyond their promises. An upgrade fails here first."""
 
-import asyncio
 import inspect
-import logging
 import re
 import tomllib
 from importlib.metadata import version
@@ -11,6 +9,7 @@ from pathlib import Path
 import pytest
 import snakemake_executor_plugin_slurm as plugin
 
+from vaxsolve.runs import slurm_internals
 from vaxsolve.runs import snakemake_internals as internals
 
 ROOT = Path(__file__).parents[2]
@@ -58,14 +57,4 @@ def test_the_pin_allows_only_the_minor_version_that_is_tested(package):
 def test_the_plugin_polls_through_the_name_that_is_patched_and_pauses_as_long_as_is_assumed():
     source = inspect.getsource(plugin.Executor.check_active_jobs)
     assert "await query_job_status(" in source
-    assert f"max_sleep_time = {internals.LONGEST_PAUSE_SECONDS}" in source
-
-
-def test_a_job_that_sacct_calls_cancelled_by_someone_counts_as_cancelled(tmp_path, monkeypatch):
-    # The first line is as SLURM 22.05's sacct printed it after an scancel.
-    (tmp_path / "sacct.txt").write_text("1|CANCELLED by 0\n2|RUNNING\n")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(plugin, "query_job_status", plugin.query_job_status)
-    internals.notice_cancelled_jobs()
-    states, _ = asyncio.run(plugin.query_job_status("cat sacct.txt", logging.getLogger()))
-    assert states == {"1": "CANCELLED", "2": "RUNNING"}
+    assert f"max_sleep_time = {slurm_internals.LONGEST_PAUSE_SECONDS}" in source

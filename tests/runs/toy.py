@@ -5,6 +5,7 @@ Files in the working folder make it misbehave, so that its code, and hence its r
 
 import os
 import resource
+import signal
 import time
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from vaxsolve.modelling import ClosedFormModel, Output, Parameter
 
-# With a second expected for a scenario, a job with one thread solves five at a time.
+# With a second expected for a scenario, a job with one thread solves up to five at a time.
 SECONDS = 1.0
 TROUBLE_FROM = 10
 
@@ -26,10 +27,15 @@ class Toy(ClosedFormModel):
 
     def _solve(self, values, *, tolerance=1e-6, threads=1, paths=False):
         x = values["x"]
+        if Path("slow").exists():
+            time.sleep(float(Path("slow").read_text()) * len(x))
+        if Path("crash").exists() and 12 in x:
+            os.kill(os.getpid(), signal.SIGKILL)
+        if Path("greedy").exists() and 12 in x:
+            self.hoard = np.ones(int(Path("greedy").read_text()) << 17)  # In megabytes.
+            time.sleep(300)
         if x.max() >= TROUBLE_FROM:
             make_trouble()
-        elif x.max() == TROUBLE_FROM - 1 and any(Path(name).exists() for name in ("hang", "fill")):
-            time.sleep(2.1)  # long enough for the job to save
         batch = super()._solve(values)
         if Path("fail").exists():
             batch.failures = dict.fromkeys(np.flatnonzero(x == 3).tolist(), "three is unlucky")
@@ -44,13 +50,13 @@ class Toy(ClosedFormModel):
 
 
 def make_trouble():
-    if Path("fill").exists():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
     if Path("hang").exists():
         with open("hanging.txt", "a") as log:
             log.write(f"{os.getpid()} {os.environ.get('SLURM_JOB_ID')}\n")
         while Path("hang").exists():
             time.sleep(0.05)
+    if Path("fill").exists():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 
 
 model = Toy(

@@ -8,41 +8,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.conftest import WorkflowFolder
 from vaxsolve.errors import InputError
 from vaxsolve.runs import collect, job
 from vaxsolve.runs.batches import job_counts
-from vaxsolve.runs.plan import make_plan
 from vaxsolve.runs.reorder import in_order
 from vaxsolve.runs.snapshot import running_study
 from vaxsolve.store import keys
-from vaxsolve.store.layout import RESULTS, solved_marker
+from vaxsolve.store.layout import RESULTS
 from vaxsolve.store.parts import parts_in, save_part
-from vaxsolve.study.config import read_config
 
 VAXSOLVE = [sys.executable, "-c", "from vaxsolve.cli import main; main()"]
-
-
-@pytest.fixture
-def here(tmp_path, monkeypatch):
-    folder = WorkflowFolder(tmp_path / "my studies")
-    monkeypatch.chdir(folder.path)
-    return folder
-
-
-def begun():
-    plan = make_plan(read_config("config/config.yaml"), RESULTS)
-    plan.begin(plan.awaited, RESULTS)
-    return plan
-
-
-def run():
-    plan = begun()
-    for study, batch in plan.batches:
-        job.solve_batch(study, batch, 1, RESULTS, print)
-    for name in plan.awaited:
-        solved_marker(RESULTS, name).touch()
-        collect.collect(running_study(name), RESULTS)
 
 
 @pytest.mark.parametrize("keys_per_table", [7, 1000])
@@ -77,7 +52,7 @@ def test_jobs_follow_the_work_up_to_the_cap(cap, expected):
 def test_a_study_waits_only_for_the_batches_that_hold_its_scenarios(here):
     here.configure({"job_minutes": 10.5 / 60}, a=range(30), b=[12, 25, 99])
     awaited = {
-        name: [(b.study.name, b.indices.tolist()) for b in some] for name, some in begun().awaited.items()
+        name: [(b.study.name, b.indices.tolist()) for b in some] for name, some in here.plan().awaited.items()
     }
     assert awaited["b"] == [("a", list(range(10, 20))), ("a", list(range(20, 30))), ("b", [2])]
 
@@ -93,7 +68,7 @@ def test_any_sequence_of_studies_gets_its_own_rows_and_solves_each_scenario_once
         here.configure(
             {"job_minutes": 0.1}, **{n: {"grid": {"x": values[n]}, "paths": paths[n]} for n in values}
         )
-        run()
+        here.run()
         need_paths = {x for name in values if paths[name] for x in values[name]}
         asked = {x for some in values.values() for x in some}
         assert here.new_solves() == sorted((asked - solved) | (need_paths - with_paths))
@@ -108,7 +83,7 @@ def test_any_sequence_of_studies_gets_its_own_rows_and_solves_each_scenario_once
 def test_rows_that_differ_only_in_a_label_are_solved_once_and_both_kept(here):
     (here.path / "places.csv").write_text("country,x\nNorth,2\nEast,3\nSouth,2\n")
     here.configure(a={"table": "places.csv", "paths": True})
-    run()
+    here.run()
     assert here.new_solves() == [2, 3]
     table = here.table("a")
     assert (table["country"], table["y"]) == (["North", "East", "South"], [4, 9, 4])
@@ -118,7 +93,7 @@ def test_rows_that_differ_only_in_a_label_are_solved_once_and_both_kept(here):
 def test_a_study_in_which_all_fails_has_paths_with_columns_and_no_rows(here):
     (here.path / "fail").touch()
     here.configure(a={"grid": {"x": [3]}, "paths": True})
-    run()
+    here.run()
     assert here.table("a", "paths") == {"scenario_id": [], "time": [], "height": []}
 
 
@@ -127,7 +102,7 @@ def test_calibrated_rows_are_reused_by_their_targets(here):
         cases = "\n".join(map(str, ["wanted", *targets]))
         (here.path / "targets.csv").write_text(cases)
         here.configure(a={"table": "targets.csv", "set": {"x": 2}, "calibrate": {"scale": {"y": "wanted"}}})
-        run()
+        here.run()
         return here.table("a")
 
     first, second = fitted(8, 12), fitted(20, 12)
@@ -137,7 +112,7 @@ def test_calibrated_rows_are_reused_by_their_targets(here):
 
 def test_a_part_that_is_damaged_in_mid_run_is_named_and_no_table_is_written(here):
     here.configure(a=[1, 2])
-    job.solve_batch(*next(iter(begun().batches)), 1, RESULTS, print)
+    job.solve_batch(*next(iter(here.plan().batches)), 1, RESULTS, print)
     (part,) = here.parts()
     part.write_bytes(b"")
     with pytest.raises(InputError, match=f"{part.name} is damaged"):
@@ -147,28 +122,32 @@ def test_a_part_that_is_damaged_in_mid_run_is_named_and_no_table_is_written(here
 
 def test_a_part_in_a_newer_format_is_refused(here):
     here.configure(a=[1])
-    run()
+    here.run()
     (part,) = parts_in(here.parts()[0].parent)
     save_part(part.folder, part.origin, part.rows().replace_schema_metadata({"format_version": "2"}), None)
     here.configure(a=[1, 2])
     with pytest.raises(InputError, match="Upgrade vaxsolve"):
-        run()
+        here.run()
 
 
-def test_a_job_that_is_told_to_stop_saves_what_it_has_solved(here):
+def test_a_job_keeps_prune_and_retry_out_and_saves_what_it_has_solved_when_told_to_stop(here):
     here.configure(a=[1, 2, 3, 4, 5, 10])
     (here.path / "hang").touch()
-    process = subprocess.Popen([*VAXSOLVE, "run-batch", *next(iter(begun().batches))])
+    command = [*VAXSOLVE, "run-batch", *next(iter(here.plan().batches))]
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
     here.started.append(process)
     here.hanging_jobs()
+    for command in ["prune", "--yes"], ["retry"]:
+        assert "one of its jobs, is using the stored rows" in here.vaxsolve(*command, code=2)
     process.terminate()
-    assert process.wait() != 0
+    assert "toy.py" not in process.communicate()[1], "the model is blamed"
+    assert process.returncode != 0
     assert [x for part in here.parts() for x in pq.read_table(part)["x"].to_pylist()] == [1, 2, 3, 4, 5]
 
 
 def test_solving_and_collecting_import_no_heavy_library(here):
     here.configure(a={"grid": {"x": [1]}, "paths": True})
-    for arguments in ("run-batch", *next(iter(begun().batches))), ("collect", "a"):
+    for arguments in ("run-batch", *next(iter(here.plan().batches))), ("collect", "a"):
         command = [sys.executable, "-X", "importtime", *VAXSOLVE[1:], *arguments]
         lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
         imported = {line.split("|")[-1].strip() for line in lines}

@@ -170,7 +170,7 @@ def _survey(
 
 
 def _seconds_each(study: Study, own_rows: Mapping[Study, float], stores: Mapping[str, Store]) -> float:
-    """As measured on the study's stored rows, or else on others of its method, or else as the model expects."""
+    """As measured on the study's stored rows, or on others of its method, or else as the model expects."""
     expected, measured = study.expected_seconds, own_rows.get(study)
     # The rows of another study may be for a population of quite another size.
     if measured is None and not arrays_among(study.model.parameters):

@@ -49,7 +49,7 @@ class FollowUp:
         self._killers: Counter[str] = Counter()
 
     def takes_over(self, batch: Batch, job: EndedJob) -> bool:
-        """Whether a job that failed is to count as done, for `successors` to see to. If not, Snakemake retries."""
+        """Whether a failed job counts as done, for `successors` to see to. If not, Snakemake retries it."""
         name = batch.study.name
         note = take_note(self._results, name, batch.name)
         what, remedy = _cause(job, note)

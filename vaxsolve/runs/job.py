@@ -2,11 +2,9 @@
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 from vaxsolve.disk.arrow import to_floats
-from vaxsolve.errors import InputError
 from vaxsolve.modelling.backend import watching_files
 from vaxsolve.runs.batches import Batch, time_text
 from vaxsolve.runs.job_note import JobNote
@@ -48,8 +46,7 @@ class _Job:
             # An error in a model's own code comes wrapped in one that gives its line.
             is_memory = isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError)
             self._note.state = "out of memory" if is_memory else "interrupted"
-            with suppress(InputError):
-                self._leave_note()
+            self._leave_note()
             raise
         self._note.state = "finished" if saver.saved == len(self._indices) else "too long"
         self._leave_note()

@@ -1,11 +1,11 @@
 """What a solver job leaves word of before each chunk, since it may be killed with no time for more."""
 
 import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
-from vaxsolve.disk import atomic
 from vaxsolve.store.layout import batches_folder
 
 
@@ -19,7 +19,11 @@ class JobNote:
     state: Literal["solving", "finished", "too long", "out of memory", "interrupted"] = "solving"
 
     def save(self, results: Path, study: str, batch: str) -> None:
-        atomic.write_bytes(_file(results, study, batch), json.dumps(asdict(self)).encode())
+        """It need not outlive the machine, so it does not wait for the disk as a part does."""
+        file = _file(results, study, batch)
+        with suppress(OSError):  # Saving the rows tells of a full disk.
+            (draft := file.with_suffix(".new")).write_text(json.dumps(asdict(self)))
+            draft.replace(file)
 
 
 def take_note(results: Path, study: str, batch: str) -> JobNote | None:

@@ -19,7 +19,7 @@ UNSAVED_BYTES = 48 << 20
 
 
 class Saver:
-    """`report` is told how many rows are saved: after each save but the last, and when none has come for long."""
+    """`report` is told how many rows are saved, after each save but the last and after a long silence."""
 
     def __init__(self, folder: Path, batch: str, report: Callable[[int], None]) -> None:
         self._folder, self._batch, self._report = folder, batch, report

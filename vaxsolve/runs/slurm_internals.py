@@ -1,4 +1,4 @@
-"""What vaxsolve uses of Snakemake's SLURM plugin beyond its documented interface. See `snakemake_internals`."""
+"""As `snakemake_internals`, for Snakemake's SLURM plugin."""
 
 import re
 import subprocess

@@ -1,6 +1,6 @@
 """All that vaxsolve uses of Snakemake beyond its documented interface.
 
-pyproject.toml pins it, and its SLURM plugin, to the minor versions that this was written for. To move a pin, run
+pyproject.toml pins it and its SLURM plugin to the minor versions that this was written for. To move one, run
 tests/runs/test_snakemake_internals.py, which names whatever is no longer where it was.
 """
 
@@ -120,7 +120,7 @@ class Snakemake:
         workflow.execute = execute_with_action
 
     def limit_cores_to_jobs(self) -> None:
-        """Locally `-j N` means N cores, but only if no profile sets `cores`, as ours must for a bare `snakemake`."""
+        """Locally `-j N` means N cores, but not once a profile sets `cores`, as ours has to."""
         workflow, execute = self._workflow, self._workflow.execute
 
         def execute_within_limit(*arguments: Any, **options: Any) -> Any:
@@ -151,7 +151,7 @@ class Snakemake:
         """Makes any job a checkpoint once it is done, if it gives files to make, each with its first attempt.
 
         The input functions of the jobs that wait for it are then called again. A rule that was declared a
-        checkpoint would do that every time, hide the later jobs from a dry run, and be missing in older folders.
+        checkpoint would do that every time, hide later jobs from a dry run, and be missing in older folders.
         """
         dag = self._workflow.dag
         update_checkpoints = dag.update_checkpoint_dependencies

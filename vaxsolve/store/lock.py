@@ -33,7 +33,7 @@ def alone_in_store(results: Path) -> Iterator[None]:
     with _lock_file(results) as descriptor:
         if not _take(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB):
             raise InputError("A run, or one of its jobs, is using the stored rows. Wait for it to end.")
-        # Some network disks have no locks, or none that other machines see. There Snakemake's files still tell.
+        # Some network disks have no locks, or none that other machines see. There Snakemake's files tell.
         if any((results.parent / ".snakemake" / "locks").glob("*.lock")):
             raise InputError(
                 "Snakemake is running here. Wait for it to end or, if it was killed, run: snakemake --unlock"

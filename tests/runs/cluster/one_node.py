@@ -1,6 +1,7 @@
-"""A private SLURM of one node on loopback, with no accounting. It needs root and Debian's SLURM packages.
+"""A private SLURM of one node on loopback. It needs root and Debian's SLURM packages.
 
-`python tests/runs/cluster/one_node.py [COMMAND]...` starts it, runs the command or a shell, and stops it.
+`python tests/runs/cluster/one_node.py [--accounting] [COMMAND]...` starts it, runs the command or a shell,
+and stops it. A job in the partition `owner` preempts those in `test`, which are cancelled, and in `requeue`.
 """
 
 import os
@@ -17,13 +18,19 @@ from pathlib import Path
 
 SEARCH_PATH = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
 PACKAGES = {"munged": "munge", "slurmctld": "slurmctld", "slurmd": "slurmd", "sbatch": "slurm-client"}
+ACCOUNTING_PACKAGES = {
+    "slurmdbd": "slurmdbd",
+    "mariadbd": "mariadb-server-core",
+    "my_print_defaults": "mariadb-client-core",
+}
 # More than a small machine has, so that jobs really run side by side.
-CPUS = 4
+CPUS = 8
 
 
-def obstacle() -> str | None:
+def obstacle(accounting: bool = False) -> str | None:
     """Why this machine cannot run the cluster, if it cannot."""
-    if missing := [name for program, name in PACKAGES.items() if not shutil.which(program, path=SEARCH_PATH)]:
+    packages = PACKAGES | (ACCOUNTING_PACKAGES if accounting else {})
+    if missing := [name for program, name in packages.items() if not shutil.which(program, path=SEARCH_PATH)]:
         return f"SLURM is not installed (Debian packages: {' '.join(missing)})"
     if os.geteuid() != 0:
         return "SLURM's daemons need root"
@@ -36,14 +43,14 @@ def obstacle() -> str | None:
 
 
 @contextmanager
-def cluster() -> Iterator[dict[str, str]]:
+def cluster(accounting: bool = False) -> Iterator[dict[str, str]]:
     """Run SLURM, and give the environment variables that lead its commands to it."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="slurm-")))
         # munged refuses a socket that some users cannot reach.
         folder.chmod(0o755)
-        variables = _configure(folder)
-        environment = {**os.environ, **variables}
+        variables = _configure(folder, accounting)
+        environment = {**os.environ, **variables, "MYSQL_UNIX_PORT": str(folder / "database.socket")}
 
         def ask(*command: str) -> subprocess.CompletedProcess[str]:
             return subprocess.run(command, env=environment, capture_output=True, text=True)
@@ -63,21 +70,30 @@ def cluster() -> Iterator[dict[str, str]]:
             f"--socket={folder}/munge.socket",
         )
         _wait(lambda: ask("munge", "--no-input", f"--socket={folder}/munge.socket").returncode == 0, folder)
+        if accounting:
+            database = "--no-defaults", f"--datadir={folder}/database", "--innodb-log-file-size=8M"
+            ask("mariadb-install-db", *database, "--skip-test-db", "--skip-name-resolve")
+            start("mariadbd", *database, "--user=root", "--skip-networking")
+            _wait(lambda: ask("mariadb", "--no-defaults", "--execute=select 1").returncode == 0, folder)
+            start("slurmdbd", "-D")
+            _wait(
+                lambda: ask("sacctmgr", "--immediate", "add", "cluster", "vaxsolve").returncode == 0, folder
+            )
         start("slurmctld", "-D")
         start("slurmd", "-D", "-N", "node")
         _wait(lambda: ask("sinfo", "--noheader", "--format=%T").stdout.strip() == "idle", folder)
         try:
             yield variables
         finally:
-            ask("scancel", "--partition=test")
+            ask("scancel", "--me")
             _wait(lambda: not ask("squeue", "--noheader").stdout, folder)
 
 
-def _configure(folder: Path) -> dict[str, str]:
+def _configure(folder: Path, accounting: bool) -> dict[str, str]:
     key = folder / "munge.key"
     key.touch(mode=0o600)
     key.write_bytes(secrets.token_bytes(256))
-    controller_port, node_port = _free_ports()
+    controller_port, node_port, accounts_port = _free_ports(3)
     settings = {
         "ClusterName": "vaxsolve",
         "SlurmctldHost": "localhost(127.0.0.1)",
@@ -99,10 +115,15 @@ def _configure(folder: Path) -> dict[str, str]:
         # Tests ask squeue about jobs that have ended.
         "MinJobAge": 1800,
         "NodeName": f"node NodeAddr=127.0.0.1 NodeHostname=localhost CPUs={CPUS} RealMemory=16000",
-        "PartitionName": "test Nodes=node Default=YES",
+        "PreemptType": "preempt/partition_prio",
+        "PreemptMode": "CANCEL",
+        "PartitionName=test Nodes": "node Default=YES",
+        "PartitionName=requeue Nodes": "node PreemptMode=REQUEUE",
+        "PartitionName=owner Nodes": "node PriorityTier=10 PreemptMode=OFF",
     }
-    file = folder / "slurm.conf"
-    file.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
+    if accounting:
+        settings |= _configure_accounting(folder, accounts_port)
+    _write(file := folder / "slurm.conf", settings)
     # Snakemake clears SLURM_CONF before it calls srun, which would then look for the machine's own cluster.
     srun = folder / "bin" / "srun"
     srun.parent.mkdir()
@@ -111,9 +132,42 @@ def _configure(folder: Path) -> dict[str, str]:
     return {"SLURM_CONF": str(file), "PATH": os.pathsep.join([str(srun.parent), SEARCH_PATH])}
 
 
-def _free_ports() -> tuple[int, int]:
-    with socket.create_server(("127.0.0.1", 0)) as first, socket.create_server(("127.0.0.1", 0)) as second:
-        return first.getsockname()[1], second.getsockname()[1]
+def _configure_accounting(folder: Path, port: int) -> dict[str, object]:
+    """Writes slurmdbd's settings, and gives SLURM's. With no cgroups, accounting also enforces memory limits."""
+    _write(
+        folder / "slurmdbd.conf",
+        {
+            "AuthInfo": f"socket={folder}/munge.socket",
+            "CommunicationParameters": "NoInAddrAny",
+            "DbdHost": "localhost",
+            "DbdPort": port,
+            "PidFile": folder / "accounts.pid",
+            "StorageType": "accounting_storage/mysql",
+            "StorageHost": "localhost",
+            "StorageUser": "root",
+        },
+    )
+    (folder / "slurmdbd.conf").chmod(0o600)
+    return {
+        "AccountingStorageType": "accounting_storage/slurmdbd",
+        "AccountingStorageHost": "localhost",
+        "AccountingStoragePort": port,
+        "AccountingStoragePass": folder / "munge.socket",
+        "SelectTypeParameters": "CR_CPU_Memory",
+        "JobAcctGatherType": "jobacct_gather/linux",
+        "JobAcctGatherParams": "OverMemoryKill",
+        "JobAcctGatherFrequency": "task=1",
+    }
+
+
+def _write(file: Path, settings: dict[str, object]) -> None:
+    file.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
+
+
+def _free_ports(count: int) -> list[int]:
+    with ExitStack() as stack:
+        servers = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
+        return [server.getsockname()[1] for server in servers]
 
 
 def _wait(ready: Callable[[], bool], folder: Path) -> None:
@@ -135,7 +189,9 @@ def _stop(daemon: subprocess.Popen[bytes]) -> None:
 
 
 if __name__ == "__main__":
-    if reason := obstacle():
+    with_accounting = sys.argv[1:2] == ["--accounting"]
+    if reason := obstacle(with_accounting):
         sys.exit(reason)
-    with cluster() as variables:
-        sys.exit(subprocess.call(sys.argv[1:] or [os.environ.get("SHELL", "sh")], env=os.environ | variables))
+    with cluster(with_accounting) as variables:
+        command = sys.argv[1 + with_accounting :] or [os.environ.get("SHELL", "sh")]
+        sys.exit(subprocess.call(command, env=os.environ | variables))

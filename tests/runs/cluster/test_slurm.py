@@ -2,9 +2,7 @@
 
 import os
 import shutil
-import signal
 import subprocess
-import time
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +10,7 @@ import pandas as pd
 import pytest
 
 import vaxsolve
+from vaxsolve.compile.cache import _folders
 
 from . import one_node
 
@@ -21,24 +20,15 @@ QUICKLY = ("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-
 VARYING_COLUMNS = ["error_estimate", "solve_seconds", "solved_at"]
 
 
-@pytest.fixture(scope="module")
-def cluster():
-    if reason := one_node.obstacle():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    with one_node.cluster() as variables:
-        yield variables
-
-
 @pytest.fixture
-def slurm(cluster, folder):
-    """Runs one of SLURM's commands, and leads the folder's Snakemake to the cluster."""
-    folder.variables |= cluster
-
-    def run(*command):
-        done = subprocess.run(command, env=os.environ | cluster, capture_output=True, text=True, check=True)
-        return done.stdout.strip()
-
-    return run
+def slurm(folder, request):
+    """Starts a cluster, and leads the folder's Snakemake to it. Gives a function that runs its commands."""
+    accounting = getattr(request, "param", "") == "accounting"
+    if reason := one_node.obstacle(accounting):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with one_node.cluster(accounting) as variables:
+        folder.variables |= variables
+        yield lambda *command: subprocess.check_output(command, env=os.environ | variables, text=True).strip()
 
 
 def jobs_used(directory):
@@ -46,117 +36,114 @@ def jobs_used(directory):
     return dict(line.split() for line in (directory / "jobs.txt").read_text().splitlines())
 
 
-def test_mandate_jobs_on_a_cold_kernel_cache_give_the_rows_of_a_local_run(folder, slurm, tmp_path):
-    folder.variables["VAXSOLVE_CACHE"] = str(tmp_path / "cold cache")
-    grid = {"delay": {"from": 0, "to": "10 years", "count": 11}, "reluctant_share": [0.04, 0.08, 0.12]}
-    folder.configure({"job_minutes": 1e-9, "max_jobs": 3}, notice={"model": "mandate", "grid": grid})
-    assert folder.snakemake(*PROFILE).count("has been submitted with SLURM jobid") == 3
-    elsewhere = folder.results.rename(folder.path / "from the cluster")
-    folder.snakemake("--config", "max_jobs=1")
-
-    on_cluster, local = (
-        pd.read_parquet(results / "notice/scenarios.parquet").drop(columns=VARYING_COLUMNS)
-        for results in (elsewhere, folder.results)
-    )
-    assert list(on_cluster["status"]) == 33 * ["solved"]
-    pd.testing.assert_frame_equal(on_cluster, local, rtol=1e-5, atol=1e-10)
-
-
-def test_a_users_model_runs_on_the_cluster_and_again_when_edited(folder, slurm):
-    folder.configure(file="my own.yaml", a=[1, 2])
-    options = (*PROFILE, *QUICKLY, "--configfile", "my own.yaml", "--directory", "scratch space")
-    model, folder.results = folder.path / "toy.py", folder.path / "scratch space/results"
-    folder.snakemake(*options)
-    assert folder.table("a")["y"] == [1, 4]
-
-    model.write_text(model.read_text().replace("p.x**2", "p.x**3"))
-    folder.snakemake(*options, "--set-threads", "solve=2")
-    assert folder.table("a")["y"] == [1, 8]
-    jobs = jobs_used(folder.results.parent)
-    assert list(jobs.values()) == ["1", "2"]
-    asked = slurm(
-        "squeue", "--noheader", "--states=all", "--sort=i", f"--jobs={','.join(jobs)}", "-o%C %m %l"
-    )
-    assert asked.splitlines() == ["1 2000M 11:00", "2 2000M 11:00"]
-
-
-def test_a_matrix_reaches_the_nodes_as_it_was_planned(folder, slurm):
-    shutil.copy(Path(__file__).parents[2] / "modelling/games/cases/influenza.py", folder.path)
-    (folder.path / "contacts.csv").write_text("5,1\n1,2\n")
-    folder.configure(flu={"model": "influenza.py", "grid": {"contacts": ["contacts.csv", "default"]}})
-    folder.snakemake(*PROFILE, *QUICKLY)
-    local = vaxsolve.sweep(folder.path / "influenza.py", contacts=[[[5, 1], [1, 2]], [[3, 1], [1, 2]]])
-    rows = folder.table("flu")
-    assert rows["status"] == ["solved"] * 2
-    assert rows["scenario_id"] == local.scenario_id.tolist()
-    assert rows["equilibrium_cost"] == pytest.approx(local.equilibrium_cost.tolist())
-
-
-def test_a_search_and_a_comparison_run_on_the_nodes(folder, slurm):
-    cases = [{"label": "low", "scale": 1}, {"label": "high", "scale": 2}]
-    draws = {"samples": 4, "sampling": "sobol", "vary": {"x": [0, 3]}}
-    folder.configure(
-        {"max_jobs": 2},
-        best={"optimise": {"maximise": "y", "vary": {"x": [0, 3]}, "subject_to": {"y": {"at_most": 4}}}},
-        choice={"cases": cases, "uncertainty": draws, "compare": {"benefit": "y"}},
-    )
-    decision = "results/choice/tables/decision.csv"
-    folder.snakemake(*PROFILE, *QUICKLY, targets=[*folder.targets, decision])
-    assert folder.table("best")["x"] == [pytest.approx(2, rel=1e-5)]
-    assert pd.read_csv(folder.path / decision)["probability_best"].tolist() == [0, 1]
-
-
-def test_jobs_that_are_cancelled_killed_or_out_of_time_are_retried_and_keep_what_they_saved(folder, slurm):
+def hanging_studies(folder, count):
+    """Each has one job, which saves 10 of its 15 scenarios and then hangs."""
     (folder.path / "hang").touch()
-    scales = {"a": 1, "b": 2, "c": 3}
-    folder.configure(
-        **{name: {"grid": {"x": list(range(15))}, "set": {"scale": scales[name]}} for name in scales}
-    )
-    running = folder.start(*PROFILE, *QUICKLY)
-    (_, cancelled), (process, killed), (_, late) = folder.hanging_jobs(3)
-    # The retries must need neither the study file nor the other studies.
-    (folder.path / "config/config.yaml").write_text("studies: [half an edit")
-    (folder.results / "_runs/studies.txt").unlink()
-    slurm("scancel", cancelled)
-    os.kill(int(process), signal.SIGKILL)
-    slurm("scontrol", "update", f"JobId={late}", "EndTime=now+1")
-    while slurm("squeue", "--noheader", f"--jobs={cancelled},{killed},{late}"):
-        time.sleep(0.5)
-    (folder.path / "hang").unlink()
-    folder.finish(running)
+    scales = {f"times{scale}": scale for scale in range(1, count + 1)}
+    folder.configure(**{n: {"grid": {"x": list(range(15))}, "set": {"scale": scales[n]}} for n in scales})
+    return scales
 
-    states = [
-        slurm("squeue", "--noheader", "--states=all", f"--jobs={job}", "-o%T")
-        for job in (cancelled, killed, late)
-    ]
-    assert states == ["CANCELLED", "FAILED", "TIMEOUT"]
-    assert folder.new_solves() == sorted(3 * list(range(15)))
+
+def test_each_kind_of_study_gives_on_the_nodes_what_it_gives_here(folder, slurm, tmp_path):
+    """The nodes have another kind of processor, and no model has been compiled for them."""
+    cache = tmp_path / "cache"
+    folder.variables["VAXSOLVE_CACHE"] = str(cache)
+    local = vaxsolve.sweep("mandate", delay=np.linspace(0, 3650, 11), reluctant_share=[0.04, 0.08, 0.12])
+    cache.mkdir()
+    for engine in next(_folders()).glob("engine-*"):
+        shutil.copy(engine, cache)
+    shutil.copy(Path(__file__).parents[2] / "modelling/games/cases/influenza.py", folder.path)
+    shutil.copy(Path(__file__).parents[1] / "models/eigenvalue.py", folder.path)
+    (folder.path / "contacts.csv").write_text("5,1\n1,2\n")
+    grid = {"delay": {"from": 0, "to": "10 years", "count": 11}, "reluctant_share": [0.04, 0.08, 0.12]}
+    folder.configure(
+        {"job_minutes": 1e-9, "max_jobs": 5},
+        file="my own.yaml",
+        notice={"model": "mandate", "grid": grid},
+        flu={"model": "influenza.py", "set": {"contacts": str(folder.path / "contacts.csv")}},
+        eigenvalue={"model": "eigenvalue.py", "grid": {"r": [1, 2]}},
+        best={"optimise": {"maximise": "y", "vary": {"x": [0, 3]}, "subject_to": {"y": {"at_most": 4}}}},
+    )
+    options = (*PROFILE, *QUICKLY, "--configfile", "my own.yaml", "--directory", "scratch space")
+    folder.results = folder.path / "scratch space/results"
+    other_processor = "--precommand", "export OPENBLAS_CORETYPE=Sandybridge"
+    folder.snakemake(*options, *other_processor, "--set-threads", "solve=2")
+
+    rows = pd.read_parquet(folder.results / "notice/scenarios.parquet")
+    assert list(rows["status"]) == 33 * ["solved"]
+    pd.testing.assert_frame_equal(
+        *(t.drop(columns=VARYING_COLUMNS) for t in (rows, local)), rtol=1e-5, atol=1e-10
+    )
+    flu = vaxsolve.sweep(folder.path / "influenza.py", contacts=[[[5, 1], [1, 2]]])
+    assert folder.table("flu")["scenario_id"] == flu.scenario_id.tolist()
+    assert folder.table("flu")["equilibrium_cost"] == pytest.approx(flu.equilibrium_cost.tolist())
+    scale = 8 / max(abs(np.linalg.eigvals(np.random.default_rng(1).random((16, 16)))))
+    assert folder.table("eigenvalue")["left"] == pytest.approx(np.exp([-scale, -2 * scale]), rel=1e-6)
+    assert folder.table("best")["x"] == [pytest.approx(2, rel=1e-5)]
+    ((job, threads),) = jobs_used(folder.results.parent).items()
+    assert threads == "2"
+    assert slurm("squeue", "--noheader", "--states=all", f"--jobs={job}", "-o%C %m") == "2 2000M"
+
+    folder.variables["OPENBLAS_CORETYPE"] = "Nehalem"
+    assert "Nothing to be done" in folder.snakemake(*options), "another login node solves again"
+
+
+def test_preempted_jobs_go_on_from_their_last_save_without_using_up_retries(folder, slurm):
+    scales = hanging_studies(folder, 2)
+    running = folder.start(
+        *PROFILE, *QUICKLY, "--retries", "0", "--default-resources", "slurm_partition=requeue"
+    )
+    (_, cancelled), (_, requeued) = folder.hanging_jobs(2)
+    assert slurm("squeue", "--noheader", f"--jobs={requeued}", "-o%C %m %l") == "1 2000M 11:00"
+    slurm("scontrol", "update", f"JobId={cancelled}", "Requeue=0")
+    folder.wait_until_saved(20)
+    slurm("srun", "--partition=owner", "--exclusive", "rm", folder.path / "hang")
+    slurm("scontrol", "update", f"JobId={requeued}", "StartTime=now")  # SLURM would wait for two minutes.
+    printed = folder.finish(running)
+
+    assert printed.count("was preempted. It saved 10 of its 15 scenarios.") == 1
+    assert printed.count("has been submitted with SLURM jobid") == 3
+    assert folder.new_solves() == sorted(2 * list(range(15)))
     for name, scale in scales.items():
         assert folder.table(name)["y"] == [scale * x**2 for x in range(15)]
 
 
-def test_a_run_resumes_after_snakemake_is_killed_while_its_job_lives_on(folder, slurm):
+@pytest.mark.parametrize("slurm", ["accounting"], indirect=True)
+def test_jobs_that_are_cancelled_or_run_out_keep_their_rows_and_a_greedy_scenario_fails_alone(folder, slurm):
     (folder.path / "hang").touch()
-    folder.configure(a=range(15))
-    running = folder.start(*PROFILE, *QUICKLY)
-    folder.hanging_jobs()
-    folder.kill(running)
+    (folder.path / "greedy").write_text("2000")
+    folder.configure(a=[*range(11)], b={"grid": {"x": [*range(11)]}, "set": {"scale": 2}}, greedy=[12])
+    running = folder.start(*PROFILE, *QUICKLY, "--retries", "1", "--set-resources", "solve:mem_mb=1000")
+    (_, cancelled), (_, late) = folder.hanging_jobs(2)
+    folder.wait_until_saved(20)
+    # The retries must need neither the study file nor the other studies.
+    (folder.path / "config/config.yaml").write_text("studies: [half an edit")
+    (folder.results / "_runs/studies.txt").unlink()
+    slurm("scancel", cancelled)
+    slurm("scontrol", "update", f"JobId={late}", "EndTime=now+1")
+    folder.wait_until(lambda: not slurm("squeue", "--noheader", f"--jobs={cancelled},{late}"))
+    (folder.path / "hang").unlink()
+    printed = folder.finish(running)
 
-    folder.snakemake("--unlock", targets=[])
+    assert slurm("sacct", "-nXP", f"--jobs={cancelled}", "--format=State") == "CANCELLED by 0"
+    assert "was cancelled. It saved 10 of its 11 scenarios." in printed
+    assert "ran out of time (11 min). It saved 10 of its 11 scenarios." in printed
+    assert folder.new_solves() == sorted(2 * list(range(11)))
+    assert folder.table("b")["y"] == [2 * x**2 for x in range(11)]
+    assert folder.table("greedy")["status"] == ["failed"]
+    assert "this scenario ran out of memory (1,000 MB)" in printed.splitlines()[-1]
+
+
+def test_a_run_resumes_after_snakemake_is_killed_while_its_job_lives_on(folder, slurm):
+    (name,) = hanging_studies(folder, 1)
+    running = folder.start(*PROFILE, *QUICKLY, "--nolock")
+    folder.wait_until_saved(10)
+    folder.kill(running)
+    assert "one of its jobs, is using the stored rows" in folder.vaxsolve("prune", code=2)
+
     running = folder.start(*PROFILE, *QUICKLY)
     folder.hanging_jobs(2)
     (folder.path / "hang").unlink()
     folder.finish(running)
-    assert folder.table("a")["y"] == [x**2 for x in range(15)]
+    assert folder.table(name)["y"] == [x**2 for x in range(15)]
     assert [x for x in folder.new_solves() if x < 10] == list(range(10))
-
-
-def test_nodes_with_another_processor_solve_the_plan_and_another_login_node_solves_nothing(folder, slurm):
-    shutil.copy(Path(__file__).parents[1] / "models/eigenvalue.py", folder.path)
-    folder.configure(a={"model": "eigenvalue.py", "grid": {"r": [1, 2]}})
-    folder.snakemake(*PROFILE, *QUICKLY, "--precommand", "export OPENBLAS_CORETYPE=Sandybridge")
-    scale = 8 / max(abs(np.linalg.eigvals(np.random.default_rng(1).random((16, 16)))))
-    assert folder.table("a")["left"] == pytest.approx(np.exp([-scale, -2 * scale]), rel=1e-6)
-    for processor in "Sandybridge", "Nehalem":
-        folder.variables["OPENBLAS_CORETYPE"] = processor
-        assert "Nothing to be done" in folder.snakemake(*PROFILE)

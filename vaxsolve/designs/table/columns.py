@@ -48,6 +48,19 @@ def sort_as_assigned(
     return inputs, labels
 
 
+def label_names(model: Model, labels: Sequence[Column], added: Collection[str]) -> dict[str, str]:
+    """By header. DuckDB and SQL ignore case, so they would give a label `Status` for the result `status`."""
+    taken = {name.casefold() for name in (*_result_names(model, added), *(p.name for p in model.parameters))}
+    names, others = {}, {column.header for column in labels}
+    for column in labels:
+        name = column.header
+        while name.casefold() in taken or (name != column.header and name in others):
+            name += " (label)"
+        names[column.header] = name
+        taken.add(name.casefold())
+    return names
+
+
 def _result_names(model: Model, added: Collection[str]) -> set[str]:
     # "failures" is reserved inside a model, but is not a column.
     of_arrays = [name for array in arrays_among(model.parameters) for name in array_columns(array)]

@@ -10,6 +10,7 @@ import numpy as np
 from vaxsolve.designs.factors import Labelled
 from vaxsolve.designs.table.columns import (
     Targets,
+    label_names,
     named_columns,
     read_assignments,
     sort_as_assigned,
@@ -84,6 +85,7 @@ def read_scenarios(
         warn_of_totals(passing, [v * (not takes_words(p)) for p, v in given.items()], numbers)
         warn_of_empty_rows(model, inputs, given, numbers, each_column=bool(assignments))
     values = {p.name: np.where(np.isnan(cells), default_value(model, p), cells) for p, cells in given.items()}
-    label_columns = {column.header: column.cells.combine_chunks() for column in passing}
-    target_headers = tuple(inputs[target].header for target in targets.values())
+    named = label_names(model, passing, [*added, *(target.name for target in targets.values())])
+    label_columns = {named[column.header]: column.cells.combine_chunks() for column in passing}
+    target_headers = tuple(named.get(inputs[t].header, inputs[t].header) for t in targets.values())
     return Labelled(values, f"{place}: row", numbers, label_columns, target_headers)
