@@ -12,7 +12,7 @@ default-resources:
 
 executor: slurm
 jobs: 100 # in the queue at once
-retries: 3 # A job that is cancelled, killed or out of time goes on from its last save.
+retries: 3 # A job that fails goes on from its last save, with up to 4 times the memory and time.
 local-cores: 2 # for tables and figures, which are made where Snakemake runs
 latency-wait: 60
 

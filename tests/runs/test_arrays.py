@@ -35,7 +35,8 @@ def test_a_table_names_a_matrix_for_each_place_and_an_edit_reruns_only_its_own(p
         flu={"model": "influenza.py", "table": "data/places.csv", "paths": True},
         tornado={"model": "influenza.py", "grid": {"subsidy": [0.1, 0.5]}, "one_at_a_time": moved},
     )
-    places.snakemake(targets=[f"results/{name}/figures/per_group.png" for name in ("flu", "tornado")])
+    figures = [f"results/{name}/figures/per_group.png" for name in ("flu", "tornado")]
+    places.snakemake(targets=[*figures, "results/flu/tables/per_group.csv"])
     # Groups are shown for each base of a tornado, though it moves its own axis.
     bases = pd.read_csv(places.results / "tornado/tables/per_group.csv")["subsidy"]
     assert bases.tolist() == [0.1] * 4 + [0.5] * 4

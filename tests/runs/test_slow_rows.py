@@ -87,7 +87,7 @@ def test_a_job_that_finds_its_rows_slow_shares_them_out_and_no_row_is_solved_twi
 
 
 def run_with_killers(here, killers):
-    """Each job is killed at the first chunk with a killer, having saved the rows before it. Gives what is said."""
+    """Each job is killed at the first chunk with a killer, having saved the rows before it."""
     plan, said = here.plan(), []
     following, waiting = follow_up.FollowUp(plan, RESULTS, said.append), list(plan.batches.values())
     for batch in waiting:

@@ -53,6 +53,8 @@ def with_imports(files: Iterable[Path], within: Sequence[Path], without: Sequenc
 
 def _imports(file: Path) -> Iterator[str]:
     for dots, module, listed in _IMPORT.findall(file.read_bytes()):
+        if re.match(rb"[^(]*\bfrom\b", listed):  # Words in a message, such as "import it from vaxsolve".
+            continue
         names = [module, *(b"%s.%s" % (module, name) for name in re.findall(rb"[\w.]+", listed))]
         for root in file.parents[len(dots) - 1 : len(dots)] if dots else [PACKAGE.parent, file.parent]:
             for name in filter(None, names):

@@ -166,7 +166,7 @@ def _survey(
             if (study, owner) not in needs:
                 needs[study, owner] = np.zeros(owner.size, dtype=bool)
             needs[study, owner][found.position[owners[pairs == pair]]] = True
-    return needs, {studies[k]: float(seconds[k] / timed[k]) for k in np.flatnonzero(timed)}
+    return needs, {studies[k]: float(seconds[k] / timed[k]) for k in np.flatnonzero(timed).tolist()}
 
 
 def _seconds_each(study: Study, own_rows: Mapping[Study, float], stores: Mapping[str, Store]) -> float:

@@ -31,7 +31,7 @@ class _Job:
         self._indices = batch.unsaved(results)
         self._pace = Pace(batch, len(self._indices), threads)
         self._note = JobNote(batch.seconds_each)
-        self._started = time.monotonic()
+        self._started, self._reported = time.monotonic(), 0
 
     def run(self) -> None:
         if earlier := self._batch.size - len(self._indices):
@@ -72,6 +72,9 @@ class _Job:
         self._note.save(self._results, self._study.name, self._batch.name)
 
     def _report(self, saved: int) -> None:
+        if saved == self._reported == len(self._indices):
+            return
+        self._reported = saved
         line = (
             f"{saved:,} of {len(self._indices):,} saved after {time_text(time.monotonic() - self._started)}"
         )

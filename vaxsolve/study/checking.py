@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from vaxsolve.designs.factors import Factor, Labelled, spread
+from vaxsolve.designs.factors import Factor, spread
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.arrays.agreement import check_contacts, check_same_groups, check_series_in_run
 from vaxsolve.inputs.checks import within
@@ -17,14 +17,12 @@ from vaxsolve.inputs.parameters import breaches, names_read, with_leaders
 from vaxsolve.inputs.warnings import warn
 from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import (
-    RESERVED_NAMES,
     ArrayValues,
     arrays_among,
     check_arrays,
     declared_for,
     default_arrays,
     end_of_run,
-    path_columns,
     labels_of_groups,
     value_of,
     warnings_of_default,
@@ -43,7 +41,6 @@ RUNS_MEASURED = 8
 def checked(study: Study) -> Study:
     """The same study, with a model that declares whatever its arrays give."""
     _check_constraints(study)
-    _warn_of_like_names(study)
     if not (arrays := arrays_among(study.model.parameters)):
         return study
     # A default that the model's file computes or reads is planned like any other value.
@@ -65,21 +62,6 @@ def checked(study: Study) -> Study:
         for message in warnings_of_default(array):
             warn(f"the default of {array.name}: {message}")
     return replace(study, model=_declared_for(study.model, combinations))
-
-
-def _warn_of_like_names(study: Study) -> None:
-    """A table's labels are renamed, but a model's own names must stay as users' programs know them."""
-    model = study.model
-    labels = [name for f in study.factors if isinstance(f, Labelled) for name in f.label_columns]
-    rows = [*RESERVED_NAMES, *(column.name for column in (*model.parameters, *model.outputs)), *labels]
-    for names in rows, ["time", *(column.name for column in path_columns(model) if study.paths)]:
-        seen: dict[str, str] = {}
-        for name in names:
-            if (first := seen.setdefault(name.casefold(), name)) not in (name, "failures"):
-                warn(
-                    f'the columns "{first}" and "{name}" differ only in case, so DuckDB and SQL would take '
-                    "one for the other. Rename one, or read the results with pandas or R."
-                )
 
 
 def _declared_for(model: Model, combinations: list[ArrayValues]) -> Model:

@@ -36,6 +36,7 @@ from vaxsolve.search.optimisation import OPTIMISE_COLUMNS, read_optimisation
 from vaxsolve.search.protocol import Search
 from vaxsolve.search.threshold import THRESHOLD_COLUMNS, read_threshold
 from vaxsolve.study.checking import checked
+from vaxsolve.study.column_names import warn_of_like_names
 from vaxsolve.study.comparison import CASE_LABEL, read_comparison
 from vaxsolve.study.definition import Design, Study
 from vaxsolve.study.model_key import ModelKey
@@ -92,6 +93,7 @@ def _checked(study: Study, warnings: Sequence[str]) -> Study:
     """`warnings` are those from reading it."""
     with gathering() as more:
         study = checked(study)
+        warn_of_like_names(study)
     return replace(study, warnings=(*warnings, *more))
 
 

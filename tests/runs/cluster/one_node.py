@@ -133,7 +133,7 @@ def _configure(folder: Path, accounting: bool) -> dict[str, str]:
 
 
 def _configure_accounting(folder: Path, port: int) -> dict[str, object]:
-    """Writes slurmdbd's settings, and gives SLURM's. With no cgroups, accounting also enforces memory limits."""
+    """Writes slurmdbd's settings, and gives SLURM's. It also enforces memory limits, as cgroups would."""
     _write(
         folder / "slurmdbd.conf",
         {

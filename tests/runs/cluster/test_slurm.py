@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -94,7 +95,7 @@ def test_preempted_jobs_go_on_from_their_last_save_without_using_up_retries(fold
         *PROFILE, *QUICKLY, "--retries", "0", "--default-resources", "slurm_partition=requeue"
     )
     (_, cancelled), (_, requeued) = folder.hanging_jobs(2)
-    assert slurm("squeue", "--noheader", f"--jobs={requeued}", "-o%C %m %l") == "1 2000M 11:00"
+    assert slurm("squeue", "--noheader", f"--jobs={requeued}", "-o%C %m %l") == "1 2000M 12:00"
     slurm("scontrol", "update", f"JobId={cancelled}", "Requeue=0")
     folder.wait_until_saved(20)
     slurm("srun", "--partition=owner", "--exclusive", "rm", folder.path / "hang")
@@ -134,7 +135,9 @@ def test_jobs_that_are_cancelled_or_run_out_keep_their_rows_and_a_greedy_scenari
     assert "this scenario ran out of memory (1,000 MB)" in printed.splitlines()[-1]
 
 
-def test_a_run_resumes_after_snakemake_is_killed_while_its_job_lives_on(folder, slurm):
+def test_a_run_resumes_after_snakemake_is_killed_and_its_job_lives_on_and_after_a_job_is_killed(
+    folder, slurm
+):
     (name,) = hanging_studies(folder, 1)
     running = folder.start(*PROFILE, *QUICKLY, "--nolock")
     folder.wait_until_saved(10)
@@ -142,8 +145,8 @@ def test_a_run_resumes_after_snakemake_is_killed_while_its_job_lives_on(folder, 
     assert "one of its jobs, is using the stored rows" in folder.vaxsolve("prune", code=2)
 
     running = folder.start(*PROFILE, *QUICKLY)
-    folder.hanging_jobs(2)
+    os.kill(int(folder.hanging_jobs(2)[1][0]), signal.SIGKILL)
     (folder.path / "hang").unlink()
-    folder.finish(running)
+    assert "crashed or was killed" in folder.finish(running)
     assert folder.table(name)["y"] == [x**2 for x in range(15)]
     assert [x for x in folder.new_solves() if x < 10] == list(range(10))
