@@ -59,6 +59,11 @@ def test_a_model_that_is_slow_for_each_call_and_not_each_row_gets_long_chunks(he
     assert len(sizes) <= 11
 
 
+def test_a_minute_of_compiling_in_one_chunk_is_not_taken_for_slow_rows(here):
+    pauses = iter([0, 60])
+    assert sum(chunks(only_batch(here, 2000), lambda n: 1e-3 * n + next(pauses, 0))) == 2000
+
+
 def test_jobs_are_sized_by_the_stored_rows_of_the_study_or_else_of_its_method(here):
     here.configure(a=[1], b={"grid": {"x": [2]}, "tolerance": 1e-4})
     model = here.path / "toy.py"

@@ -1,5 +1,7 @@
 """How many scenarios a job hands the solver at once (a chunk), and when it has been given too many in all."""
 
+import math
+
 from vaxsolve.runs.batches import Batch
 from vaxsolve.store.keys import ROWS_AT_ONCE
 
@@ -27,6 +29,7 @@ class Pace:
         self._largest = min(max(int(min(by_cost, by_memory)), threads), batch.largest_chunk)
         self._wanted, self._is_growing = threads, True
         self._first_seconds = 0.0
+        self._longest = 0.0, 0  # The seconds and the size of a chunk.
         self.done, self.seconds = 0, 0.0
 
     def next_chunk(self) -> slice:
@@ -37,6 +40,7 @@ class Pace:
         is_first = not self.done
         self.done, self.seconds = self.done + size, self.seconds + seconds
         self._first_seconds = seconds if is_first else self._first_seconds
+        self._longest = max(self._longest, (seconds, size))
         fitting = int(size * LONGEST_CHUNK_SECONDS / max(seconds, 1e-9))
         # A vectorised simulation takes as long for a thousand scenarios as for one, however long that is.
         came_free = (is_first or size > self._threads) and seconds <= 1.5 * self._first_seconds
@@ -46,8 +50,12 @@ class Pace:
 
     @property
     def seconds_each(self) -> float:
-        """On one core."""
-        return self.seconds * self._threads / self.done if self.done else self._batch.seconds_each
+        """On one core. One long chunk proves nothing: it may have compiled another form of the equations."""
+        if not self.done:
+            return self._batch.seconds_each
+        seconds, size = self._longest
+        others = (self.seconds - seconds) / (self.done - size) if self.done > size else math.inf
+        return self._threads * min(self.seconds / self.done, others)
 
     @property
     def seconds_to_go(self) -> float:
