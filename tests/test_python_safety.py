@@ -67,6 +67,44 @@ if __name__ == "__main__":
     assert run(tmp_path, body) == expected
 
 
+def test_a_worker_can_solve_though_it_was_forked_while_a_threads_first_call_was_importing(tmp_path):
+    body = """
+import threading, time
+importing = threading.Event()
+
+def linger(event, arguments):
+    if event == "exec" and getattr(arguments[0], "co_filename", "").endswith("study/solution.py"):
+        importing.set()
+        time.sleep(0.5)
+
+sys.addaudithook(linger)
+first = ThreadPoolExecutor(1).submit(solve, CALLS[2])
+importing.wait()
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(json.dumps(pool.apply_async(solve, [CALLS[2]]).get(200).outputs == first.result().outputs))
+"""
+    assert run(tmp_path, body)
+
+
+def test_loading_and_each_design_can_be_the_first_call_of_a_thread(tmp_path):
+    body = f"""
+sys.setswitchinterval(1e-4)
+vary = {{"contact_rate": [4, 8], "illness_cost": [3, 5]}}
+stored = {str(Path(__file__).parent / "promises/folder_b18a857/results")!r}
+CALLS = [
+    lambda: vaxsolve.load("ages", stored),
+    lambda: vaxsolve.sweep("sirs", morris={{"samples": 4, "vary": vary}}),
+    lambda: vaxsolve.sweep("sirs", sobol={{"samples": 8, "vary": vary}}),
+    lambda: vaxsolve.sweep("sirs", uncertainty={{"samples": 8, "vary": vary}}),
+    lambda: vaxsolve.sweep("sirs", calibrate={{"contact_rate": {{"basic_reproduction_number": 3}}}}),
+]
+def work(call):
+    return call().drop(columns=["solve_seconds", "solved_at"]).to_json()
+print(json.dumps(list(ThreadPoolExecutor(10).map(work, 2 * CALLS)) == 2 * list(map(work, CALLS))))
+"""
+    assert run(tmp_path, body)
+
+
 @pytest.mark.parametrize("model", ["mandate", "sirs"])
 def test_a_solution_is_the_same_after_pickling_twice(model):
     solution = vaxsolve.solve(model)

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import vaxsolve.threads  # noqa: F401  It guards forks, from before the first call's imports.
 from vaxsolve.errors import InputError, InputWarning, ModelError
 from vaxsolve.version import __version__
 

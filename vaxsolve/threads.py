@@ -1,12 +1,18 @@
 """How work is shared among threads, stopped by Ctrl-C, and kept safe in a caller's own threads and forks."""
 
+import _imp
 import ctypes
 import os
+import sys
 import threading
+import time
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from functools import cached_property
+from itertools import dropwhile
+from types import FrameType
 from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
@@ -17,10 +23,38 @@ _interrupted = ContextVar("interrupted", default=_NEVER)
 _building, _is_building = threading.RLock(), ContextVar("is_building", default=False)
 # For a moment's change to a shared table. No other lock is taken while it is held.
 briefly = threading.RLock()
-# A fork waits for both locks, the last named first. Otherwise the child could inherit one that is held by a
-# thread which the child does not have.
-for _lock in briefly, _building:
-    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
+
+
+def _before_fork() -> None:
+    """Waits for a moment when no other thread holds a lock that the child would wait on for ever.
+
+    Those are the two above, and Python's lock on any module that a first call of ours is importing.
+    """
+    while True:
+        _building.acquire()
+        briefly.acquire()
+        _imp.acquire_lock()  # No import can begin.
+        others = (frame for thread, frame in sys._current_frames().items() if thread != threading.get_ident())
+        if not any(map(_is_importing_for_us, others)):
+            return
+        _after_fork()
+        time.sleep(0.01)
+
+
+def _after_fork() -> None:
+    _imp.release_lock()
+    briefly.release()
+    _building.release()
+
+
+def _is_importing_for_us(frame: FrameType) -> bool:
+    """Whether a thread, given by its innermost frame, is in an import that this package asked for."""
+    modules = (str(caller.f_globals.get("__name__")) for caller, _ in traceback.walk_stack(frame))
+    from_import = dropwhile(lambda module: "importlib" not in module, modules)
+    return any(module.partition(".")[0] == __package__ for module in from_import)
+
+
+os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
 
 
 @contextmanager
