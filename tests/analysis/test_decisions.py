@@ -9,6 +9,7 @@ from scipy import stats
 
 import vaxsolve
 from vaxsolve import InputError, InputWarning
+from vaxsolve.analysis.decision.frontier import standings
 from vaxsolve.modelling import ClosedFormModel, DynamicModel, Output, Parameter, Path
 
 
@@ -209,6 +210,7 @@ def test_a_gain_within_the_solvers_error_is_not_called_dominated():
         {"label": "none"},
         {"label": "some", "gain": 1e-7, "bill": 1},
         {"label": "harm", "gain": -1, "bill": 2},
+        {"label": "slight harm", "gain": -1e-7, "bill": 3},
     ]
 
     def table(tolerance):
@@ -217,8 +219,29 @@ def test_a_gain_within_the_solvers_error_is_not_called_dominated():
         )
         return rows.attrs["tables"]["cost_effectiveness"]
 
-    with pytest.warns(InputWarning, match='“some” is within the solver\'s error.*"tolerance"'):
-        assert table(1e-4)["dominance"] == ["", "within tolerance", "strong"]
+    with pytest.warns(InputWarning, match='“some” and “slight harm” is within the solver.*"tolerance"'):
+        assert table(1e-4)["dominance"] == ["", "within tolerance", "strong", "within tolerance"]
     tight = table(1e-11)
-    assert tight["dominance"] == ["", "", "strong"]
+    assert tight["dominance"] == ["", "", "strong", "strong"]
     assert tight["icer"][1] == pytest.approx(1e7, rel=1e-3)
+
+
+@pytest.mark.parametrize("error", [-1e-9, 1e-9])
+def test_the_same_benefit_for_more_and_less_benefit_for_the_same_are_dominated_whatever_the_error(error):
+    found = standings(np.array([1, 1 + error, 2]), np.array([5.0, 4, 5]), noise=1e-6)
+    assert [(s.policy, s.dominance) for s in found] == [(0, ""), (1, "strong"), (2, "strong")]
+
+
+def test_a_runs_last_lines_repeat_a_warning_from_its_tables(folder):
+    (folder.path / "decay.py").write_text(
+        "from vaxsolve.modelling import *\n"
+        "def define(p, x, t):\n"
+        "    path = Path({'y': -x.y}, start={'y': 1}, horizon=5)\n"
+        "    return {'years': 70 + 1e-8 * p.bill + path.at(x.y, 5), 'spent': p.bill}\n"
+        "model = DynamicModel('decay', define=define, parameters=[Parameter('bill', 0)],\n"
+        "    outputs=[Output('years'), Output('spent')])\n"
+    )
+    cases = [{"label": "none"}, {"label": "some", "bill": 1}]
+    compare = {"benefit": "years", "cost": "spent"}
+    folder.configure(a={"model": "decay.py", "cases": cases, "compare": compare, "tolerance": 1e-4})
+    assert "“some” is within the solver's error" in folder.snakemake(targets=[]).splitlines()[-2]

@@ -50,7 +50,8 @@ class _Job:
             raise
         self._note.state = "finished" if saver.saved == len(self._indices) else "too long"
         self._leave_note()
-        self._report(saver.saved)
+        if saver.saved > self._reported:
+            self._report(saver.saved)
 
     def _solve_chunk(self, saver: Saver) -> None:
         study, indices = self._study, self._indices[self._pace.next_chunk()]
@@ -72,8 +73,6 @@ class _Job:
         self._note.save(self._results, self._study.name, self._batch.name)
 
     def _report(self, saved: int) -> None:
-        if saved == self._reported == len(self._indices):
-            return
         self._reported = saved
         line = (
             f"{saved:,} of {len(self._indices):,} saved after {time_text(time.monotonic() - self._started)}"

@@ -129,8 +129,11 @@ class Run:
             return
         reported = self._snakemake.has_made(RESULTS / "report.html")
         lines = [f"When this run started, {fault}." for fault in self._plan.faults]
-        if reported and (log := results / "_logs" / "report.log").exists():
-            lines += log.read_text(encoding="utf-8", errors="replace").splitlines()
+        if reported:
+            # These jobs said so as they ran, but among all that Snakemake prints.
+            logs = (results / name / "logs" / "tables.log" for name in self.studies)
+            lines += [line for log in logs for line in _lines_of(log) if line.startswith("Warning: ")]
+            lines += _lines_of(results / "_logs" / "report.log")
         if warned := [f'"{name}"' for name, study in self.studies.items() if study.warnings]:
             lines.append(f"Check the input of {', '.join(warned)}: see the first lines of this run.")
         for name, study in self.studies.items():
@@ -158,6 +161,10 @@ def with_exit(action: Callable[..., Any], *arguments: Any) -> Any:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
+
+
+def _lines_of(log: Path) -> list[str]:
+    return log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
 
 
 def _find_commands() -> None:

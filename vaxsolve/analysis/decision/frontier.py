@@ -20,13 +20,28 @@ def standings(costs: Floats, benefits: Floats, noise: float = 0.0) -> list[Stand
     """Cheapest first. Differences within the relative error `noise` are ties, and twins stand together.
 
     A policy is strongly dominated if another is no worse in both and better in one, and by extension if a
-    mixture of two others is. One that only a tie keeps off the frontier is "within tolerance".
+    mixture of two others is. One that may be off the frontier only by the error in its benefit is "within
+    tolerance".
     """
-    untied = {s.policy: s.dominance for s in _standings(costs, benefits, min(noise, _ROUNDING))}
+
+    def could_be_efficient(policy: int) -> bool:
+        best_case = _with_ties(costs, noise), _favoured(benefits, policy, noise)
+        return any(s.policy == policy and not s.dominance for s in _standings(*best_case, _ROUNDING))
+
     return [
-        s._replace(dominance=WITHIN_TOLERANCE) if s.dominance and not untied[s.policy] else s
+        s._replace(dominance=WITHIN_TOLERANCE) if s.dominance and could_be_efficient(s.policy) else s
         for s in _standings(costs, benefits, noise)
     ]
+
+
+def _favoured(values: Floats, policy: int, noise: float) -> Floats:
+    """With this policy's raised by the error, if that could decide whether it is above another's.
+
+    Values that agree to rounding are equal, as when a policy changes only a price.
+    """
+    gaps, size = abs(values - values[policy]), abs(values[policy])
+    is_in_doubt = ((_ROUNDING * size < gaps) & (gaps <= noise * size)).any()
+    return values + is_in_doubt * noise * size * (np.arange(len(values)) == policy)
 
 
 def _standings(costs: Floats, benefits: Floats, noise: float) -> list[Standing]:

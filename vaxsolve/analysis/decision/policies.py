@@ -1,7 +1,6 @@
 """The rows of one comparison, set out with a row for each draw and a column for each policy."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from vaxsolve.analysis.quantities import Quantity
 from vaxsolve.analysis.results import Results
 from vaxsolve.arrays import Floats
 from vaxsolve.designs.factors import Factor
+from vaxsolve.threads import lazy
 
 SUGGESTED_PRICES = 41
 
@@ -59,7 +59,7 @@ class Policies:
         is_best = net >= net.max(axis=1, keepdims=True) - self.results.noise * size
         return is_best / is_best.sum(axis=1, keepdims=True)
 
-    @cached_property
+    @lazy
     def standings(self) -> list[Standing]:
         return standings(self.costs.mean(axis=0), self.benefits.mean(axis=0), self.results.noise)
 
@@ -76,7 +76,7 @@ class Policies:
         )
         return costs, benefits
 
-    @cached_property
+    @lazy
     def prices(self) -> Floats:
         """The willingness to pay as given, or else from 0 to about twice the highest ICER."""
         if self.comparison.willingness_to_pay:
