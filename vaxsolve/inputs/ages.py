@@ -14,6 +14,7 @@ _FILLERS = re.compile(
     r"(?<![a-z])(age ?(group|band)s?|age[ds]?|years?|yrs?|y|yo|old|of|from|months?|pop(ulation)?|x"
     r"|ans?|jahr(en?)?|-?jährige|años?|anos?|anni|de(?= \d)|[歳岁])(?![a-zñ])"
 )
+_FOOTNOTE = re.compile(r"(?<=\S) ?(\[(note )?\w\]|\((\d|years?)\))$")
 _AGE = r"(\d{1,3})"
 _INTERVAL = re.compile(rf"[\[(] ?{_AGE} ?[,;-] ?(\d+|\+?inf|\+|∞) ?([\])\[])")
 _RANGE = re.compile(rf"{_AGE} ?(?:-+|~|to|t|\.\.?|a|à|bis| ) ?(under |unter |< ?)?{_AGE}")
@@ -42,6 +43,7 @@ class AgeBand(NamedTuple):
 @lru_cache(maxsize=4096)
 def band_of(label: str) -> AgeBand | None:
     text = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", label[:60]).casefold())
+    text = _FOOTNOTE.sub("", text)
     text = re.sub(r"^(\d+)\.0*$|(\d)\.0(?=[,)\]])", r"\1\2", text.strip(" '*"))
     if re.fullmatch(r"[\d., ]+", text) and not text.isdigit() and ".." not in text:
         return None

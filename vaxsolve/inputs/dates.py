@@ -27,18 +27,20 @@ _FORMATS = (
         for spelling in ("%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%d%b%Y", "%b %d %Y", "%b %Y", "%b-%Y", "%Y %b")
         for month in ("%b", "%B")
     ),
+    "%b-%y",
     "%y-%m-%d",
     "%Y-%m",
     "%YM%m",
     "%m/%Y",
 )
-_YEAR = re.compile(r"(?:x|yr?|year ?)?((?:1[7-9]|2[01])\d\d(?:\.\d+)?)(?: \[yr\d{4}\])?\*?", re.IGNORECASE)
+_NOTE = r" \[(?:yr\d{4}|(?:note )?\w)\]| \((?:provisional|preliminary|estimated?|revised)\)"
+_YEAR = re.compile(rf"(?:x|yr?|year ?)?((?:1[7-9]|2[01])\d\d(?:\.\d+)?)(?:{_NOTE})?\*?", re.IGNORECASE)
 _SEASON = re.compile(r"(\d{4})[-/–](\d\d|\d{4})")
 _MAY_BE_A_DATE = re.compile(r"\d{4}\D+\d|\d\D+\d{4}|\d[-/.]\w+[-/.]\d|[A-Za-z]{3}\W*\d{4}|\d{4} [A-Za-z]{3}")
 
 
 def year_of(text: str) -> Fraction | None:
-    """2021, 2021.5, or as R and the World Bank head a column: X2021, 2021 [YR2021]."""
+    """2021, 2021.5, or as R and the World Bank head a column: X2021, 2021 [YR2021]. A note may follow."""
     return Fraction(found[1]) if (found := _YEAR.fullmatch(text)) else None
 
 
@@ -49,6 +51,13 @@ def years_of(texts: Sequence[str]) -> list[Fraction] | None:
         return [Fraction(season[1]) for season in seasons]
     years = [year for year in map(year_of, texts) if year]
     return years if len(years) == len(texts) else None
+
+
+def as_count(part: str) -> str:
+    """A month, a quarter or a week by its number: "March", "Q3" and "Week 3" give 3. Other text stays."""
+    if month := _parsed(part, "%B") or _parsed(part.replace("Sept", "Sep").rstrip("."), "%b"):
+        return str(month.month)
+    return re.sub(r"(?i)^(?:[qmw]|quarter |week )(?=\d+$)", "", part)
 
 
 @lru_cache(maxsize=4096)
@@ -102,7 +111,7 @@ def _parsed(text: str, spelling: str) -> datetime | None:
                 return datetime(int(quarter[1]), 3 * int(quarter[2]) - 2, 1)
             return datetime.fromisoformat(text).replace(tzinfo=None) if len(text) > 4 else None
         if spelling in _FORMATS:
-            text = re.sub(r" 0?0:00(:00)?$|,(?= )", "", text)
+            text = re.sub(r" (0?0:00(:00)?|12:00(:00)? AM)$|,(?= )", "", text)
         elif re.search("%[UVW]", spelling) and not re.search("%[aAuw]", spelling):
             # Without a day, Python ignores the week. Weeks of %U start on Sunday.
             text, spelling = f"{text} {int('%U' not in spelling)}", f"{spelling} %w"

@@ -26,6 +26,7 @@ SEXES_BY_CODE = {"where": {"s": [1, 2]}, "columns": ["age", "n"]}
         "Y_LT5|Y5-9|Y10T14|Y_GE15",
         "age0|age5|age10|age15",
         "age_0_4|age_5_9|age_10_14|age_15_999",
+        "0-4 (years)|5-9 [a]|10-14 [note 1]|15+ (2)",
         "X0.4|X5.9|X10.14|X15.",
         "0-4|05-Sep|Oct-14|15+",
         "0-4|2024-05-09|2014-10-01|15+",
@@ -146,6 +147,24 @@ def test_a_contact_matrix_warns_only_if_it_is_clearly_transposed(read):
 def test_a_transposed_matrix_is_noticed_before_merging_hides_it(read):
     options = {"ages": [0, 18, 65], "bands": [0], "weights": [200, 500, 100], "others": {"people": [800]}}
     assert "transposed" in read("contacts", pd.DataFrame(RECIPROCAL.T), **options).warnings
+
+
+def test_a_rough_matrix_that_looks_transposed_only_once_merged_gets_no_warning(read):
+    rough, people = [[1, 90, 8], [1, 0, 8], [1, 1, 1]], [100, 100, 50]
+    options = {"ages": [0, 18, 65], "bands": [0, 65], "weights": people, "others": {"people": [200, 50]}}
+    found = read("contacts", rough, **options)
+    assert (found.numbers, found.warnings) == ([[46, 8], [2, 1]], "")
+    assert "transposed" in read("contacts", found.numbers, {"people": [200, 50]}).warnings
+
+
+def test_numbers_in_memory_take_the_options_of_a_file(read):
+    for given in [1, 2, 4], np.array([1, 2, 4]):
+        assert read("vector", given, ages=[0, 5, 10], bands=[0, 10]).numbers == [3, 4]
+    assert read("matrix", [[1, 2], [3, 4]], transpose=True).numbers == [[1, 3], [2, 4]]
+
+
+def test_a_negative_count_is_not_hidden_in_a_bands_sum(read):
+    assert '"5-9" has -999' in read("vector", "age,n\n0-4,5000\n5-9,-999\n10+,7", bands=[0, 10]).warnings
 
 
 def test_contacts_and_people_must_have_the_same_bands_in_any_spelling(read):

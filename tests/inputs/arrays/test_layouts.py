@@ -202,3 +202,15 @@ def test_a_default_may_be_a_mapping_and_warns_when_it_is_used(tmp_path):
         assert vaxsolve.solve(model).outputs["n"] == 7
     assert '"Unknown"' in str(caught[0].message)
     assert vaxsolve.solve(model, people=[1]).outputs["n"] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n", "git lfs pull"),
+        ("\n<!DOCTYPE html>\n<p>Error, 404</p>", "web page"),
+    ],
+)
+def test_what_was_downloaded_in_place_of_the_data_is_refused(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read("vector", text)

@@ -69,6 +69,8 @@ def test_a_series_may_have_gaps_and_be_in_any_order_or_layout(read, text, option
         "01-Jan-{}",
         "{}-01-01T00:00Z",
         "X{}",
+        "{} (provisional)",
+        "01/01/{} 12:00:00 AM",
     ],
 )
 def test_an_origin_makes_dates_and_years_times(read, spelling, origin):
@@ -76,6 +78,19 @@ def test_an_origin_makes_dates_and_years_times(read, spelling, origin):
     down = "".join(f"{date},{price}\n" for date, (_, price) in zip(dates, SERIES, strict=True))
     assert read("price", down, origin=origin).numbers == SERIES
     assert read("price", f"land,{','.join(dates)}\nB,10,16,20", origin=origin).numbers == SERIES
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("Year,Month,n\n2021,July,1\n2022,Sept.,2", [181, 608]),
+        ("Year,Month,n\n2021,M07,1\n2022,M09,2", [181, 608]),
+        ("month,n\nJul-21,1\nSep-22,2", [181, 608]),
+        ("Year,Quarter,n\n2021,Q3,1\n2022,Q4,2", [181, 638]),
+    ],
+)
+def test_a_month_or_a_quarter_may_be_named(read, text, days):
+    assert [round(365 * time) for time, _ in read("price", text, origin=2021).numbers] == days
 
 
 def test_dates_are_counted_in_the_models_unit_and_gaps_are_bridged_in_each_column():

@@ -16,7 +16,11 @@ from vaxsolve.modelling.backend import DEFAULT_NAME, ArrayValue, ArrayValues, ar
 
 # A survey's matrix is only roughly reciprocal, and may be nearly as much so either way round. Transposing
 # must leave less than this share of the imbalance, and must take away at least this much of it.
-MOST_LEFT, LEAST_GAIN = 0.6, 0.03
+MOST_LEFT, LEAST_GAIN = 0.5, 0.03
+
+
+class MergedContacts(ArrayValue):
+    """Checked in its own, finer bands. In a few coarse ones, a rough matrix may look transposed by chance."""
 
 
 def check_contacts(model: Model, arrays: ArrayValues) -> None:
@@ -32,7 +36,8 @@ def check_contacts(model: Model, arrays: ArrayValues) -> None:
             )
         # A default made for other people says nothing of which way round it is.
         is_for_others = contacts is array.default and people is not declared[sizes].default
-        if not is_for_others and not _difference(name, contacts, sizes, people):
+        is_checked = isinstance(contacts, MergedContacts)
+        if not (is_for_others or is_checked or _difference(name, contacts, sizes, people)):
             check_reciprocity(_named(name, contacts), contacts.numbers, people.numbers)
 
 

@@ -27,6 +27,7 @@ class ByAge(NamedTuple):
     labels: Sequence[str] = ()
     is_titled_ages: bool = False  # Whether a title says that the labels are ages.
     has_group_columns: bool = False  # Whether the columns are the same groups, as in a contact matrix.
+    is_averaged: bool = False  # Whether its rows are means over the people of finer bands.
 
     @property
     def has_ages(self) -> bool:
@@ -67,6 +68,8 @@ def merged(array: ByAge, edges: Sequence[float], weights: ByAge | None, wanted: 
     starts = _starts(array, bands, edges)
     if starts[0]:
         warn(f'the ages below {edges[0]:g} are left out. To keep them, start "bands" at {bands[0].first:g}.')
+    if len(starts) < len(bands) and (wanted.is_contacts or not weights):
+        _check_none_negative(array)
     numbers = np.add.reduceat(array.numbers, starts, axis=1) if array.has_group_columns else array.numbers
     is_only_reordered = len(starts) == count - starts[0]
     if is_only_reordered or (not weights and numbers.ndim == 1 and wanted.may_be_added(numbers)):
@@ -78,7 +81,7 @@ def merged(array: ByAge, edges: Sequence[float], weights: ByAge | None, wanted: 
                 raise InputError("none may be below 0, and each band needs some people.")
         if wanted.is_contacts:  # Now, since merging a transposed matrix weights the wrong side, and hides it.
             check_reciprocity("the matrix", array.numbers, people.ravel())
-        numbers = np.add.reduceat(people * numbers, starts) / totals
+        numbers, array = np.add.reduceat(people * numbers, starts) / totals, array._replace(is_averaged=True)
     else:
         raise InputError(
             f"{'rows' if numbers.ndim > 1 else 'these numbers'} are averaged over people, not added. Give "
@@ -87,6 +90,15 @@ def merged(array: ByAge, edges: Sequence[float], weights: ByAge | None, wanted: 
     return array._replace(
         numbers=numbers, labels=_names(edges, bands[-1].end or math.inf), is_titled_ages=True
     )
+
+
+def _check_none_negative(array: ByAge) -> None:
+    """A sum would hide it from the array's limits."""
+    for at in np.argwhere(array.numbers < 0)[:1].tolist():
+        warn(
+            f"{quoted(array.labels[at[0]])} has {array.numbers[tuple(at)]:g}, which is added to the other "
+            "ages in its band. If it stands for a missing value, replace it."
+        )
 
 
 def _sharing_ages(array: ByAge, weights: ByAge) -> tuple[ByAge, ByAge]:

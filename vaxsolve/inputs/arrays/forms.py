@@ -18,9 +18,14 @@ def is_source(given: object) -> bool:
         names_a_file
         or "where" in given
         or is_in_memory(file)
+        or is_bare_numbers(file)
         or (is_source(file) and not is_quantity(str(file)))
     )
 
 
 def is_in_memory(table: object) -> bool:
     return hasattr(table, "iloc") or hasattr(table, "column_names")
+
+
+def is_bare_numbers(given: object) -> bool:
+    return isinstance(given, list | tuple) or (getattr(given, "ndim", 0) > 0 and not is_in_memory(given))

@@ -8,6 +8,7 @@ from typing import Any
 
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.ages import band_of, bands_of, is_numbering
+from vaxsolve.inputs.arrays.agreement import MergedContacts
 from vaxsolve.inputs.arrays.bands import ByAge, in_order_of_age, merged, with_ages
 from vaxsolve.inputs.arrays.entries import EntryReader
 from vaxsolve.inputs.arrays.fields import Arranged, Selected
@@ -41,7 +42,8 @@ def read_array_table(given: Any, wanted: Wanted) -> ArrayValue:
             return ArrayValue(series_in(table, source, wanted).bridged(), (), source.name, is_series=True)
         _refuse_options(source, "a vector" if wanted.is_vector else "a matrix", "origin", "date_format")
         found = _over_groups(table, source, wanted)
-        return ArrayValue(found.numbers, tuple(found.labels), source.name)
+        kind = MergedContacts if wanted.is_contacts and found.is_averaged else ArrayValue
+        return kind(found.numbers, tuple(found.labels), source.name)
 
 
 def read_default(given: Any, array: Array, folder: Path) -> tuple[ArrayValue, list[str]]:

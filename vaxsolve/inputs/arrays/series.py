@@ -23,7 +23,7 @@ from vaxsolve.inputs.arrays.titles import (
 )
 from vaxsolve.inputs.arrays.wanted import Wanted
 from vaxsolve.inputs.checks import quoted
-from vaxsolve.inputs.dates import is_moment, year_of
+from vaxsolve.inputs.dates import as_count, is_moment, year_of
 from vaxsolve.inputs.sheets.contents import is_missing, is_number
 from vaxsolve.inputs.times import Calendar, calendar_times
 from vaxsolve.inputs.warnings import and_more, warn
@@ -152,19 +152,19 @@ def _down(table: Selected, wanted: Wanted, has_origin: bool) -> list[Point]:
     if wanted.width and len(values) >= wanted.width and not takes_any and not table.is_chosen:
         warn(
             f"the columns {listing(values)} all hold values, but the default of {wanted.name} has "
-            f"{wanted.width - 1}, so the model takes {listing(values[: wanted.width - 1])}. Choose with "
-            '"columns": [TIME, VALUE].'
+            f"only {wanted.width - 1} beside its times, so the model takes "
+            f'{listing(values[: wanted.width - 1])}. Choose with "columns": [TIME, VALUE].'
         )
     return [(cell, [field.cells[at] for field in values]) for at, cell in enumerate(time.cells)]
 
 
 def _with_one_date(fields: list[Field]) -> list[Field]:
     """Columns for the year, and for the month or the week, become one in the place of the first."""
-    named = {part_of_date(field.title): field for field in fields if field.labels[0].isdigit()}
+    named = {part_of_date(field.title): field for field in fields if as_count(field.labels[0]).isdigit()}
     for names, spelling in _JOINED_DATES.items():
         if named.keys() >= set(names) and year_of(named["year"].labels[0]):
             parts = [named[name] for name in names]
-            rows = zip(parts[0].cells, *(part.labels for part in parts), strict=True)
+            rows = zip(parts[0].cells, *(map(as_count, part.labels) for part in parts), strict=True)
             cells = [cell._replace(text=spelling.format(*texts) * any(texts)) for cell, *texts in rows]
             others = [field for field in fields if field not in parts]
             others.insert(min(map(fields.index, parts)), Field(parts[0].heading, cells))

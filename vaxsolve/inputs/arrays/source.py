@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from vaxsolve.errors import InputError
-from vaxsolve.inputs.arrays.forms import is_in_memory
+from vaxsolve.inputs.arrays.forms import is_bare_numbers, is_in_memory
 from vaxsolve.inputs.checks import filled_list, mapping, quoted, text, within, word
 from vaxsolve.inputs.sheets.notation import read_decimal
 from vaxsolve.inputs.sheets.selection import Assignment, read_assignment, read_where
 from vaxsolve.inputs.times import Origin, read_origin
 from vaxsolve.inputs.units import exact_quantity
-from vaxsolve.modelling.backend import TimeUnit
+from vaxsolve.modelling.backend import TimeUnit, array_value
 
 KEYS = (
     *("file", "sheet", "encoding", "decimal", "header", "where", "columns", "unit"),
@@ -58,6 +58,13 @@ def read_source(given: Any) -> ArraySource:
     if "weights" in options and "bands" not in options:
         raise InputError('"weights" are used in merging ages. Give "bands" too.')
     file = settings["file"]
+    if is_bare_numbers(file):
+        import pandas as pd
+
+        numbers = array_value(file, None).numbers
+        if numbers.ndim not in (1, 2):
+            raise InputError('"file" takes the name of a file, a table, a vector or a matrix.')
+        return ArraySource(pd.DataFrame(numbers), **options)
     name = str(file) if isinstance(file, str | Path) and not options else _spelled(settings)
     return ArraySource(file, name or "", **options)
 

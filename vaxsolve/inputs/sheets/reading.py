@@ -22,7 +22,8 @@ def read_sheet(source: Any, sought: Sought, sheet: str | None = None, encoding: 
         return _from_memory(source, sought)
     check_file(source, MOST_BYTES)
     with source.open("rb") as file:
-        signature = file.read(4)
+        opening = file.read(64)
+    signature = opening[:4]
     if signature == b"PK\x03\x04":
         from vaxsolve.inputs.sheets.workbook import read_workbook
 
@@ -37,6 +38,10 @@ def read_sheet(source: Any, sought: Sought, sheet: str | None = None, encoding: 
         raise InputError("this file is compressed. Unpack it first.")
     if signature == b"\x93NUM":
         raise InputError("this kind of file cannot be read. Save it as CSV or XLSX.")
+    if opening.startswith(b"version https://git-lfs"):
+        raise InputError("this is Git LFS's pointer to a file, and not the file. Run: git lfs pull")
+    if opening.lstrip().lower().startswith((b"<!doctype html", b"<html")):
+        raise InputError("this is a web page. Download the raw file, or save the table as CSV or XLSX.")
     if source.suffix.lower() == ".parquet":
         raise InputError("this is not a parquet file.")
     return read_delimited(source, sought, encoding)
