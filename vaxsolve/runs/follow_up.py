@@ -32,7 +32,7 @@ MOST_KILLERS = 10
 
 
 @dataclass(frozen=True)
-class _Failure:
+class _Mishap:
     job: EndedJob
     note: JobNote
     what: str  # What happened to the job, in words.
@@ -42,7 +42,7 @@ class _Failure:
 class FollowUp:
     def __init__(self, plan: RunPlan, results: Path, say: Callable[[str], None]) -> None:
         self._plan, self._results, self._say = plan, results, say
-        self._failures: dict[Batch, _Failure] = {}
+        self._failures: dict[Batch, _Mishap] = {}
         self._ended: set[Batch] = set()
         # By study, in this run.
         self._saved: Counter[str] = Counter()
@@ -55,7 +55,7 @@ class FollowUp:
         what, remedy = _cause(job, note)
         is_hopeless = self._killers[name] > max(MOST_KILLERS, self._saved[name])
         if job.state == "PREEMPTED" or (remedy and note and not is_hopeless):
-            self._failures[batch] = _Failure(job, note or JobNote(batch.seconds_each), what, remedy)
+            self._failures[batch] = _Mishap(job, note or JobNote(batch.seconds_each), what, remedy)
             return True
         if what:
             advice = f" So have most of the study's jobs. {remedy}" if remedy and is_hopeless else ""
@@ -83,7 +83,7 @@ class FollowUp:
         self._plan.add(batch, batches, self._results)
         return batches
 
-    def _after_a_kill(self, batch: Batch, measured: Batch, left: Indices, failure: _Failure) -> list[Batch]:
+    def _after_a_kill(self, batch: Batch, measured: Batch, left: Indices, failure: _Mishap) -> list[Batch]:
         job = failure.job
         if batch.size == batch.largest_chunk == 1 and job.attempt >= job.last_attempt:
             self._killers[batch.study.name] += 1
