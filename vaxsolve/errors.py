@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+# Starts the last part of a solved row's message, if that casts doubt on the result.
+WARNING = "Warning: "
+
 
 class InputError(ValueError):
     """A name, value or file that vaxsolve cannot accept."""

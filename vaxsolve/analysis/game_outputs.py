@@ -7,6 +7,7 @@ from vaxsolve.study.definition import Study
 COST, ALL_COSTS, PRICE_OF_ANARCHY = "equilibrium_cost", "all_cost", "price_of_anarchy"
 EQUILIBRIA = "equilibria"
 _COUNTS = (EQUILIBRIA, "optimum_starts", "optima")
+_BASIC_REPRODUCTION_NUMBER = "basic_reproduction_number"
 
 
 def _names(model: Model) -> list[str]:
@@ -28,7 +29,8 @@ def seeks_equilibria(model: Model) -> bool:
 
 def is_of_equilibrium(model: Model, name: str) -> bool:
     """Whether an output depends on which equilibrium is reported."""
-    return name in _names(model) and name not in _COUNTS and not name.startswith("optimal_")
+    is_shared = name in (*_COUNTS, _BASIC_REPRODUCTION_NUMBER) or name.startswith("optimal_")
+    return name in _names(model) and not is_shared
 
 
 def unasked_counts(study: Study) -> list[str]:

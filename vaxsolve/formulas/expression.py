@@ -31,6 +31,8 @@ _FOLDS: dict[str, Callable[[float, float], float]] = {
     "add": operator.add,
     "subtract": operator.sub,
     "multiply": operator.mul,
+    "less": operator.lt,
+    "less_equal": operator.le,
 }
 
 

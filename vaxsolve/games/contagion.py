@@ -34,3 +34,7 @@ def infected_sets(game: GameDescription) -> Sets:
             if target in cycle:
                 found[tuple(state for state in game.start if state in cycle)] = None
     return tuple(found)
+
+
+def infected_states(game: GameDescription) -> list[str]:
+    return [state for chain in infected_sets(game) for state in chain]

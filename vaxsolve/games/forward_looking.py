@@ -14,5 +14,4 @@ def forward_looking(game: GameDescription, values: ByState) -> Conduct:
     return Conduct(
         extents=[smoothed(gain(choice, values)) for choice in game.choices],
         objectives=[drift[level.state] for level in game.levels],
-        whose="a person's",
     )

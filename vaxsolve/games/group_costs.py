@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from vaxsolve.equations.form import Reading
 from vaxsolve.formulas.expression import Expr
+from vaxsolve.games.accounts import counted
 from vaxsolve.games.population import cost_readings, people, pool, running_cost, total
 from vaxsolve.language.description import COST_PER_PERSON, Choice, GameDescription, GameOutput, Move
 from vaxsolve.language.groups import for_groups, group_of, in_group
@@ -14,8 +15,9 @@ def with_costs_per_person(game: GameDescription, over_time: bool) -> GameDescrip
     """In a steady state, per unit time. Over time, discounted, and by the group's size at the start."""
     readings: list[Reading] = []
     formulas = {}
+    borne = game.with_costs(counted)
     for group in range(game.groups):
-        part, name = _part(game, group), in_group(COST_PER_PERSON.name, group)
+        part, name = _part(borne, group), in_group(COST_PER_PERSON.name, group)
         if over_time:
             readings += (own := cost_readings(part, name))
             formulas[name] = total(reading.value for reading in own) / total(part.start.values())

@@ -4,73 +4,95 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from vaxsolve.equations.form import ByName, Equations, OtherStarts, Reading, Sets, Task, error_of, facts_of
-from vaxsolve.formulas.bounded import Bounded
-from vaxsolve.formulas.derivatives import derivative
-from vaxsolve.formulas.expression import ZERO, Expr, expression, substitute, symbol
+from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute, symbol
 from vaxsolve.formulas.functions import exp, maximum, where
 from vaxsolve.formulas.symbols import STATE, TIME, names_in
 from vaxsolve.games import routes
-from vaxsolve.games.conduct import Behaviour, Conduct
+from vaxsolve.games.accounts import counted, felt
+from vaxsolve.games.conduct import AMBIGUITY, Behaviour, Conduct
 from vaxsolve.games.contagion import infected_sets
 from vaxsolve.games.forward_looking import forward_looking
 from vaxsolve.games.levels import not_convex, undercut
 from vaxsolve.games.planner import planner
 from vaxsolve.games.population import ByState, cost_readings, people, pool, population_rates, total
 from vaxsolve.games.regret import with_regret
+from vaxsolve.games.subsidy import with_subsidies
 from vaxsolve.games.values import Backward, bellman, gain, own_costs, personal_values
 from vaxsolve.language.description import REQUEST, VALUE, GameDescription
 from vaxsolve.language.groups import group_of
 from vaxsolve.language.mistakes import LocatedError
 from vaxsolve.numerics.structures import Functional
 
+_AMBIGUOUS = (
+    "At some time the myopic rule has several solutions, because a smoothed choice is also taken when it "
+    "loses a little. People are taken to pass evenly from the lowest solution to the highest. A smaller "
+    "epsilon narrows the band of risks in which that happens"
+)
+_SWINGS = "With a sharp choice, people can swing between all and none thousands of times: try a wider epsilon"
+_ALONE = "The equilibrium was found, and optimum=False gives it alone"
 
-def tasks_and_outputs(
-    game: GameDescription, optimum: bool, unique: bool
-) -> tuple[list[Task], dict[str, Expr]]:
-    """The equilibrium and perhaps the optimum, and each output as a formula in what is read off them."""
-    selfish, outputs = _outcome(game, "equilibrium", forward_looking, regretted=True)
-    if unique:
+
+class Problem(NamedTuple):
+    """Each output is a formula in what is read off the tasks' solutions, and so is each note's condition."""
+
+    tasks: list[Task]
+    outputs: dict[str, Expr]
+    notes: dict[str, Expr]
+
+
+def problem_of(written: GameDescription, behaviour: Behaviour, *, optimum: bool, unique: bool) -> Problem:
+    """The equilibrium, and perhaps the optimum."""
+    selfish, outputs = _outcome(written, "equilibrium", behaviour)
+    if behaviour is not forward_looking:
+        # The population does not depend on the future, so it has one path, and no easier game is needed.
+        selfish = replace(selfish, easy={"": {}}, last_resort=_SWINGS * bool(written.choices))
+    if unique or behaviour is not forward_looking:
         selfish = replace(selfish, search=OtherStarts())
     outputs["equilibria"] = facts_of("equilibrium")[1]
+    doubt = total(reading.value for reading in selfish.equations.readings if reading.name == AMBIGUITY)
+    notes = {} if doubt is ZERO else {_AMBIGUOUS: doubt > 0}
     if not optimum:
-        return [selfish], outputs
-    planned, optimal = _outcome(game, "optimal", planner)
-    alone = "The equilibrium was found, and optimum=False gives it alone"
+        return Problem([selfish], outputs, notes)
+    planned, optimal = _outcome(written, "optimal", planner)
     planned = replace(
         planned,
         search=replace(planned.search, minimises=True),
-        objections={name: f"{reason}. {alone}" for name, reason in planned.objections.items()},
+        objections={name: f"{reason}. {_ALONE}" for name, reason in planned.objections.items()},
         subject="for the optimum, ",
-        last_resort=alone,
+        last_resort=_ALONE,
     )
     cost, least = outputs["equilibrium_cost"], optimal["optimal_cost"]
     _, optimal["optima"], optimal["optimum_starts"] = facts_of("optimal")
-    return [selfish, planned], outputs | optimal | {
-        "price_of_anarchy": where(least > 0, cost / least, math.nan)
-    }
+    optimal["price_of_anarchy"] = where(least > 0, cost / least, math.nan)
+    return Problem([selfish, planned], outputs | optimal, notes)
 
 
-def _outcome(
-    game: GameDescription, name: str, behaviour: Behaviour, regretted: bool = False
-) -> tuple[Task, dict[str, Expr]]:
-    curved, personal = routes.more_curved(game), personal_values(game)
+def _outcome(written: GameDescription, name: str, behaviour: Behaviour) -> tuple[Task, dict[str, Expr]]:
+    own, social = written.with_costs(felt), written.with_costs(counted)
+    # The game as whoever chooses sees it.
+    game = social if behaviour is planner else own
+    curved, personal, least = routes.more_curved(game), personal_values(own), routes.least_value(game)
     conduct = behaviour(curved, personal.values)
-    costs, (asked, outputs) = cost_readings(game, name), _requests(game, name)
+    costs, (asked, outputs) = cost_readings(social, name), _requests(game, name)
     outputs = {f"{name}_cost": total(reading.value for reading in costs)} | outputs
     objections = dict(_objections(game, name, conduct))
-    equations = _equations(curved, name, personal, conduct)
+    equations = _equations(own if behaviour is planner else curved, name, personal, conduct)
     forgone = exp(-game.discount_rate * symbol(TIME)) * conduct.forgone
-    smoothing = [Reading("smoothing", Functional.INTEGRAL, forgone, scale=expression(math.inf))] * (
-        forgone is not ZERO
-    )
+    smoothing = _rough("smoothing", Functional.INTEGRAL, forgone)
     landmarks = routes.landmarks(game, name, equations.window)
-    equations = replace(equations, readings=[*objections, *costs, *asked, *smoothing, *landmarks])
-    if regretted:
-        equations, outputs["regret"] = with_regret(equations, game, personal.values, routes.least_value(game))
-    equations = replace(equations, floors=dict.fromkeys(equations.end, routes.least_value(game)))
-    equations = equations.substituted(_meanings(game, personal.values, conduct))
+    ambiguity = _rough(AMBIGUITY, Functional.MAXIMUM, conduct.ambiguity)
+    equations = replace(equations, readings=[*objections, *costs, *asked, *smoothing, *landmarks, *ambiguity])
+    if behaviour is not planner:
+        careless = behaviour is not forward_looking
+        equations, outputs["regret"] = with_regret(equations, game, personal.values, least, careless)
+    elif game.choices:
+        equations, bill = with_subsidies(equations, written, conduct, maximum(least, routes.least_value(own)))
+        outputs.setdefault(f"{name}_subsidy_bill", bill)
+    equations = replace(equations, floors=dict.fromkeys(equations.end, least))
+    equations = equations.substituted(conduct.meanings).substituted(_meanings(game, personal.values, conduct))
     _refuse_linear_costs(game, equations, conduct)
     chains = infected_sets(game)
     small = chains + tuple((s,) for s in dict.fromkeys(game.logarithms) if not any(s in c for c in chains))
@@ -92,28 +114,32 @@ def _outcome(
     ), outputs
 
 
+def _rough(name: str, kind: Functional, formula: Expr) -> list[Reading]:
+    """A reading that is held to no tolerance, or none if there is nothing to read."""
+    return [] if formula is ZERO else [Reading(name, kind, formula, scale=expression(math.inf))]
+
+
 def _equations(game: GameDescription, name: str, personal: Backward, conduct: Conduct) -> Equations:
     """x′ = the flows in less the flows out, from the start, and −v′ = Bellman's equation, from the end."""
     takers = [choice.amount * pool(choice) for choice in game.choices]
     savings = [choice.amount * gain(choice, personal.values) for choice in game.choices]
     drift = bellman(game, personal.values, own_costs(game), savings)
     columns = {state: people(state) for state in game.start} | {c.name: c.amount for c in game.choices}
-    columns |= {level.name: level.own for level in game.levels}
+    columns |= {level.name: level.own for level in game.levels} | dict(game.recorded)
     horizon = expression(math.inf) if game.horizon is None else game.horizon
+    habits = [unknown for unknown in conduct.rates if unknown not in conduct.end]
     return Equations(
         name,
         rates={**personal.rates(drift), **conduct.rates, **population_rates(game, takers)},
-        start=game.start,
+        start={**game.start, **dict.fromkeys(habits, ZERO)},
         end={**personal.of(game.final_costs), **conduct.end},
         window=horizon if game.window is None else game.window,
         horizon=horizon,
         discount_rate=game.discount_rate if game.horizon is None else ZERO,
-        implicit={
-            level.own.value: Bounded(derivative(objective, level.own), level.low, level.high)
-            for level, objective in zip(game.levels, conduct.objectives, strict=True)
-        },
+        implicit=conduct.implicit_with_levels(game),
         columns={f"{name}_{column}": formula for column, formula in columns.items()} | dict(game.columns),
         recorded_until=game.recorded_until,
+        scales=dict.fromkeys(habits, ONE),
         costates=conduct.costates,
     )
 

@@ -49,6 +49,7 @@ def planner(game: GameDescription, values: ByState) -> Conduct:
         extents=[smoothed(own) for own in gains],
         objectives=[paid + passed_on] * len(game.levels),
         whose="the community's",
+        gains=gains,
         rates=costate.rates(drift),
         end=costate.of(game.final_costs),
         costates=costate.names,

@@ -9,8 +9,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from vaxsolve.equations.form import Reading
 from vaxsolve.formulas.expression import ZERO, Expr, substitute, symbol
 from vaxsolve.formulas.functions import exp
-from vaxsolve.formulas.symbols import STATE, TIME
+from vaxsolve.formulas.symbols import PARAMETER, STATE, TIME
 from vaxsolve.language.description import Choice, GameDescription
+from vaxsolve.language.groups import group_of
 from vaxsolve.numerics.structures import Functional
 
 ByState = Mapping[str, Expr]
@@ -22,6 +23,11 @@ def total(terms: Iterable[Expr]) -> Expr:
 
 def people(state: str) -> Expr:
     return symbol(STATE + state)
+
+
+def at_rest(name: str) -> Expr:
+    """What a state, a level or the logit of a choice was before time 0, as games.rest finds it."""
+    return symbol(f"{PARAMETER}{name} at rest")
 
 
 def at_start(game: GameDescription, formulas: Iterable[Expr], effort: float = 0) -> list[Expr]:
@@ -107,3 +113,12 @@ def groups(game: GameDescription) -> list[list[str]]:
             joined = leading_to([state], pairs)
             found.append([name for name in game.start if name in joined])
     return found
+
+
+def sets_within_groups(game: GameDescription) -> list[list[str]]:
+    """Each of `groups`, cut where ageing leads from one of the model's groups to the next."""
+    return [
+        [state for state in linked if group_of(state)[1] == group]
+        for linked in groups(game)
+        for group in dict.fromkeys(group_of(state)[1] for state in linked)
+    ]

@@ -20,12 +20,17 @@ from vaxsolve.numerics.structures import Functional
 
 
 def with_regret(
-    equations: Equations, game: GameDescription, values: ByState, least: Expr
+    equations: Equations, game: GameDescription, values: ByState, least: Expr, careless: bool
 ) -> tuple[Equations, Expr]:
-    """Also returns the regret of all alive and yet to be born. A person's error is relative to `least`."""
-    if not game.choices:
+    """Also returns the regret of all alive and yet to be born. A person's error is relative to `least`.
+
+    Unless people are `careless` of the future, their levels are the best already, and only choices add to it.
+    """
+    if not game.choices and not careless:
         return equations, ZERO
-    choosers = {choice.source for choice in game.choices if choice.source}
+    choosers = {choice.source for choice in game.choices if choice.source} | {
+        a.state for a in game.levels if careless
+    }
     regret = backward(game, "regret", leading_to(choosers, links(game)))
     forgone = [
         choice.amount * gain(choice, values)

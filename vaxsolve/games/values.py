@@ -97,6 +97,6 @@ def backward(game: GameDescription, label: str, states: set[str]) -> Backward:
     return Backward(names, base, values)
 
 
-def personal_values(game: GameDescription) -> Backward:
+def personal_values(game: GameDescription, label: str = "value") -> Backward:
     choosers = {choice.source for choice in game.choices if choice.source} | {a.state for a in game.levels}
-    return backward(game, "value", leading_to(paying_states(game) | choosers, links(game)))
+    return backward(game, label, leading_to(paying_states(game) | choosers, links(game)))

@@ -73,6 +73,11 @@ class Parameter:
 
 
 @dataclass(frozen=True)
+class AddedParameter(Parameter):
+    """One that every model of some kind has. At its default it is no part of a scenario's identity."""
+
+
+@dataclass(frozen=True)
 class Output:
     """A result. A flag is 0 or 1; `numbers` and `flags` are lists. An infinite or undefined value is null."""
 

@@ -1,7 +1,7 @@
 """A game once its author has finished with it, as the solvers read it."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -114,6 +114,7 @@ class GameDescription:
     """A `place` is the line of the model that an error points to. `formulas` has every rate and cost.
 
     Its formulas have one symbol for each level. Those of `personal` tell a person's own from the others'.
+    As it is written, its costs have the marks of language.costs, and `parts` are the names among those.
     """
 
     start: Mapping[str, Expr]
@@ -129,7 +130,13 @@ class GameDescription:
     levels: tuple[Level, ...]
     formulas: tuple[tuple[Expr, str], ...]
     place: str
+    parts: tuple[str, ...] = ()
+    at_rest: bool = False
+    # How many people a size of 1 stands for.
+    population: Expr | None = None
     outputs: tuple[GameOutput, ...] = ()
+    # The columns that each outcome's paths have, beside its states and choices.
+    recorded: Mapping[str, Expr] = field(default_factory=dict)
     # What the outputs read off a solution over time, and record of it.
     readings: tuple[Reading, ...] = ()
     columns: Mapping[str, Expr] = field(default_factory=dict)
@@ -143,6 +150,23 @@ class GameDescription:
     @property
     def controls(self) -> list[Choice | Level]:
         return [*self.choices, *self.levels]
+
+    def with_costs(self, changed: Callable[[Expr], Expr]) -> "GameDescription":
+        return replace(
+            self,
+            costs={state: changed(cost) for state, cost in self.costs.items()},
+            final_costs={state: changed(cost) for state, cost in self.final_costs.items()},
+            moves=tuple(replace(move, cost=changed(move.cost)) for move in self.moves),
+            choices=tuple(replace(choice, cost=changed(choice.cost)) for choice in self.choices),
+            as_written=self.as_written and self.as_written.with_costs(changed),
+        )
+
+    def with_start(self, start: Mapping[str, Expr]) -> "GameDescription":
+        return replace(self, start=start, as_written=self.as_written and self.as_written.with_start(start))
+
+    def with_discount_rate(self, rate: Expr) -> "GameDescription":
+        written = self.as_written and self.as_written.with_discount_rate(rate)
+        return replace(self, discount_rate=rate, as_written=written)
 
     def as_everyone_plays(self) -> "GameDescription":
         if not self.levels:

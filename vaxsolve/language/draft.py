@@ -11,6 +11,7 @@ import numpy as np
 from vaxsolve.errors import ModelError, suggestion
 from vaxsolve.formulas.expression import ZERO, Expr, Value, expression, is_vector
 from vaxsolve.formulas.symbols import STATE, names_in
+from vaxsolve.language.costs import in_parts, refuse_marks, unmarked
 from vaxsolve.language.declarations import Output
 from vaxsolve.language.description import (
     CHOICE,
@@ -26,8 +27,11 @@ from vaxsolve.language.description import (
 )
 from vaxsolve.language.groups import for_groups, group_of, in_group
 from vaxsolve.language.mistakes import LocatedError, caller, located_at
-from vaxsolve.language.reader import Notes, Reader, check_states, one_number
+from vaxsolve.language.reader import Notes, Reader, along, check_states, one_number
 from vaxsolve.language.symbols import fixed
+
+# One group's cost: a formula, or a formula for each named part.
+OneCost = Value | Mapping[str, Value]
 
 
 class Draft:
@@ -38,11 +42,17 @@ class Draft:
         discount_rate: Value,
         horizon: Value | None,
         window: Value | None,
+        at_rest: bool,
+        population: Value | None,
     ) -> None:
         self._start, self._groups, self._place = start, groups, caller()
         self._discount_rate = fixed(discount_rate, "`discount_rate`")
         self._horizon = None if horizon is None else fixed(horizon, "`horizon`")
         self._window = None if window is None else fixed(window, "`window`")
+        if not isinstance(at_rest, bool | np.bool_):
+            raise ModelError("`at_rest` must be True or False.")
+        self._at_rest = bool(at_rest)
+        self._population = None if population is None else fixed(population, "`population`")
         self.common_states = list(dict.fromkeys(group_of(state)[0] for state in start))
         self.logarithms: list[str] = []
         self._costs, self._final_costs = dict.fromkeys(start, ZERO), dict.fromkeys(start, ZERO)
@@ -51,6 +61,8 @@ class Draft:
         self._levels: list[Level] = []
         self._outputs: list[tuple[Output, Any, str]] = []
         self._formulas: list[tuple[Expr, str]] = []
+        self._parts: list[str] = []
+        self._recorded: dict[str, Expr] = {}
         self._names = ["cost", *[COST_PER_PERSON.name] * bool(groups)]
 
     def state(self, name: str, group: int | None) -> str:
@@ -61,16 +73,18 @@ class Draft:
         return in_group(name, group)
 
     def claim(self, name: str, *, is_choice: bool = False) -> None:
-        if checked_name(name) in (*self._names, *self.common_states * is_choice):
+        columns = (*self.common_states, *(group_of(column)[0] for column in self._recorded))
+        if checked_name(name) in (*self._names, *columns * is_choice):
             raise ModelError(f'The name "{name}" is taken in this game: choose another.')
         self._names.append(name)
 
-    def add_cost(self, state: str, per_time: Value, at_horizon: Value) -> None:
-        self._costs[state] += self._formula(per_time, "A cost", state)
-        self._final_costs[state] += fixed(at_horizon, "`at_horizon`")
+    def add_cost(self, state: str, per_time: OneCost, at_horizon: OneCost) -> None:
+        self._costs[state] += self._cost(per_time, state)
+        self._final_costs[state] += (final := self._marked(at_horizon))
+        fixed(unmarked(final), "`at_horizon`")
 
-    def add_move(self, source: str | None, targets: Mapping[str, Value], rate: Value, cost: Value) -> Move:
-        formulas = self._formula(rate, "A rate", source), self._formula(cost, "A cost", source)
+    def add_move(self, source: str | None, targets: Mapping[str, Value], rate: Value, cost: OneCost) -> Move:
+        formulas = self._formula(rate, "A rate", source), self._cost(cost, source)
         self._moves.append(Move(source, self._chances(targets, source), *formulas, caller()))
         return self._moves[-1]
 
@@ -82,7 +96,7 @@ class Draft:
         otherwise: Mapping[str, Expr],
         exposure: Expr,
         up_to: Value,
-        cost: Value,
+        cost: OneCost,
         event: Move | None,
     ) -> Expr:
         if event and any(choice.event is event for choice in self._choices):
@@ -90,7 +104,7 @@ class Draft:
         targets = self._chances(target, source)
         if targets.keys() == otherwise.keys() and all(targets[s] is otherwise[s] for s in targets):
             raise ModelError(f'The choice "{group_of(name)[0]}" changes nothing: give it another target.')
-        limit, price = self._formula(up_to, "`up_to`", source), self._formula(cost, "A cost", source)
+        limit, price = self._formula(up_to, "`up_to`", source), self._cost(cost, source)
         self._choices.append(
             Choice(name, source, targets, otherwise, exposure, limit, price, event, caller())
         )
@@ -105,6 +119,15 @@ class Draft:
 
     def add_output(self, output: Output, formula: Any) -> None:
         self._outputs.append((output, formula, caller()))
+
+    def add_column(self, name: str, by_group: Mapping[int | None, Value]) -> None:
+        taken = (
+            group_of(own)[0] for own in (*self._recorded, *(c.name for c in (*self._choices, *self._levels)))
+        )
+        if checked_name(name) in (*self.common_states, *taken):
+            raise ModelError(f'The paths have a column "{name}" already: choose another name.')
+        for group, value in by_group.items():
+            self._recorded[in_group(name, group)] = along(value, f'The path column "{name}"', self._start)
 
     def description(self, *, over_time: bool) -> GameDescription:
         game = GameDescription(
@@ -121,6 +144,10 @@ class Draft:
             levels=tuple(self._levels),
             formulas=tuple(self._formulas),
             place=self._place,
+            parts=tuple(self._parts),
+            at_rest=self._at_rest,
+            population=self._population,
+            recorded=MappingProxyType(dict(self._recorded)),
         ).as_everyone_plays()
         notes = Notes(REQUEST)
         reader = Reader(notes, self._start) if over_time else None
@@ -161,9 +188,21 @@ class Draft:
         return {state: self._formula(chance, "A probability", source) for state, chance in targets.items()}
 
     def _known(self, value: Value, what: str) -> Expr:
-        formula = expression(value)
+        refuse_marks(formula := expression(value), what)
         check_states(names_in([formula], STATE), what, self._start)
         return formula
+
+    def _marked(self, cost: OneCost) -> Expr:
+        if not isinstance(cost, Mapping):
+            return expression(cost)
+        for name in (name for name in cost if name not in self._parts):
+            self.claim(f"cost_{checked_name(name)}")
+            self._parts.append(name)
+        return in_parts(cost)
+
+    def _cost(self, cost: OneCost, state: str | None) -> Expr:
+        self._formula(unmarked(marked := self._marked(cost)), "A cost", state)
+        return self._as_seen_from(state, marked)
 
     def _formula(self, value: Value, what: str, state: str | None) -> Expr:
         formula = self._known(value, what)
@@ -172,6 +211,10 @@ class Draft:
                 f"{what} may depend on parameters, states, levels and time, not on a choice or a value."
             )
         self._formulas.append((formula, caller()))
+        return self._as_seen_from(state, formula)
+
+    def _as_seen_from(self, state: str | None, formula: Expr) -> Expr:
+        """Only the levels that are chosen in this state are a person's own."""
         return as_others([formula], [level for level in self._levels if level.state == state])[0]
 
 

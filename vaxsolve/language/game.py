@@ -18,6 +18,8 @@ from vaxsolve.language.symbols import fixed
 
 # The same for everyone or, in a model with groups, a vector with an entry for each.
 PerGroup = Value | Sequence[Value] | np.ndarray
+# A cost, or its named parts.
+Cost = PerGroup | Mapping[str, PerGroup]
 Target = str | Mapping[str, PerGroup]
 Group = int | None
 
@@ -27,14 +29,16 @@ class Game:
 
     `start` names every state, with the number or share of people in it at time 0. A target is a state, or a
     dict of states with their probabilities. Rates and costs may depend on the population and on time. A
-    benefit is a negative cost.
+    benefit is a negative cost. A cost may be a dict of named parts, each of which is reported.
 
     If the model has `groups`, each has every state, and any size, rate or cost may be a vector with an entry
     for each. `game[0]` or `game[2:]` is the same game, with calls that apply to those groups alone.
 
     A DynamicGameModel also needs `horizon` (when time ends) or `window` (the span of interest if it does
     not). It holds the infected, and any other states in `logarithms`, to a relative error however small they
-    become.
+    become. With `at_rest`, the population starts in the stable steady state of the game as it stood just
+    before time 0, and `start` is a first guess at that. `population` is how many people a size of 1 stands
+    for, so that a result which rests on less than one infected person gets a warning.
     """
 
     def __init__(
@@ -45,6 +49,8 @@ class Game:
         horizon: Value | None = None,
         window: Value | None = None,
         logarithms: Iterable[str] = (),
+        at_rest: bool = False,
+        population: Value | None = None,
     ) -> None:
         if not isinstance(start, Mapping) or not start:
             raise ModelError('A Game starts from a dict of its states: {"susceptible": 1, "infected": 0}.')
@@ -56,7 +62,7 @@ class Game:
             for group in self._members
             for name, size in start.items()
         }
-        self._draft = Draft(sizes, self._count, discount_rate, horizon, window)
+        self._draft = Draft(sizes, self._count, discount_rate, horizon, window, at_rest, population)
         names = [logarithms] if isinstance(logarithms, str) else logarithms
         self._draft.logarithms = [self._draft.state(name, group) for name in names for group in self._members]
 
@@ -68,12 +74,12 @@ class Game:
         part._members, part._is_plural = np.atleast_1d(members).tolist(), bool(members.ndim)
         return part
 
-    def cost(self, state: str, per_time: PerGroup = 0, *, at_horizon: PerGroup = 0) -> None:
+    def cost(self, state: str, per_time: Cost = 0, *, at_horizon: Cost = 0) -> None:
         """Add to what a person in `state` pays per unit time, and on being there when time ends."""
         for group, running, final in self._each(per_time, at_horizon):
             self._draft.add_cost(self._draft.state(state, group), running, final)
 
-    def transition(self, source: str, target: Target, rate: PerGroup, *, cost: PerGroup = 0) -> Any:
+    def transition(self, source: str, target: Target, rate: PerGroup, *, cost: Cost = 0) -> Any:
         """Each person in `source` moves at `rate`, and pays `cost` on doing so. Returns the event."""
         return self._event(
             self._draft.add_move(self._draft.state(source, group), self._targets(target, group), *values)
@@ -87,7 +93,7 @@ class Game:
             for group, born in self._each(flow)
         )
 
-    def death(self, source: str | Iterable[str], rate: PerGroup, *, cost: PerGroup = 0) -> None:
+    def death(self, source: str | Iterable[str], rate: PerGroup, *, cost: Cost = 0) -> None:
         """Each person in the state, or in any of several, dies at `rate`. The dead pay nothing more."""
         for state in [source] if isinstance(source, str) else source:
             for group, *values in self._each(rate, cost):
@@ -109,7 +115,7 @@ class Game:
                 self._draft.add_move(in_group(state, group), target, rates[k if rates.ndim else ()], 0)
 
     def choose_rate(
-        self, name: str, source: str, target: Target, *, up_to: PerGroup = math.inf, cost: PerGroup = 0
+        self, name: str, source: str, target: Target, *, up_to: PerGroup = math.inf, cost: Cost = 0
     ) -> Any:
         """People in `source` choose how fast to move, and pay `cost` on doing so. Returns the chosen rate."""
         self._draft.claim(name, is_choice=True)
@@ -122,7 +128,7 @@ class Game:
         return self._vector(chosen)
 
     def choose_share(
-        self, name: str, event: Any, target: Target, *, up_to: PerGroup = 1, cost: PerGroup = 0
+        self, name: str, event: Any, target: Target, *, up_to: PerGroup = 1, cost: Cost = 0
     ) -> Any:
         """At a birth or transition, people may pay `cost` to go to `target`. Returns the share who do."""
         events = event if isinstance(event, _Event) else _Event(self, {})
@@ -178,12 +184,22 @@ class Game:
         self._draft.claim(output.name)
         self._draft.add_output(output, formula)
 
-    def _each(self, *values: PerGroup) -> Iterator[tuple[Any, ...]]:
+    def record(self, columns: Mapping[str, PerGroup]) -> None:
+        """Add columns to the paths, at equilibrium and at the optimum. A vector has an entry for each group."""
+        if not isinstance(columns, Mapping):
+            raise ModelError('game.record takes a dict of formulas, such as {"cases": force * x.S}.')
+        for name, value in columns.items():
+            is_one = self._is_plural and not np.ndim(value)
+            self._draft.add_column(name, {None: value} if is_one else dict(self._each(value)))
+
+    def _each(self, *values: Cost) -> Iterator[tuple[Any, ...]]:
         for group in self._members:
             yield group, *(self._entry(value, group) for value in values)
 
     def _entry(self, value: Any, group: Group) -> Any:
         """A vector has an entry for each of the model's groups, or for each of this part's."""
+        if isinstance(value, Mapping):
+            return {name: self._entry(part, group) for name, part in value.items()}
         if not isinstance(value, list | tuple) and not is_vector(value):
             return value[()] if isinstance(value, np.ndarray) else value
         if group is None:

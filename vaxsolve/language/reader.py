@@ -11,6 +11,7 @@ from vaxsolve.equations.form import Reading, error_of
 from vaxsolve.errors import ModelError, suggestion
 from vaxsolve.formulas.expression import Expr, Value, expression, is_vector
 from vaxsolve.formulas.symbols import PARAMETER, READING, STATE, names_in
+from vaxsolve.language.costs import refuse_marks
 from vaxsolve.language.groups import group_of
 from vaxsolve.language.symbols import fixed
 from vaxsolve.numerics.structures import Functional
@@ -100,6 +101,7 @@ def along(value: Value, what: str, states: Collection[str]) -> Expr:
     """A formula that has a value at each moment of a solution with these states."""
     formula = expression(value)
     check_states(names_in([formula], STATE), what, states)
+    refuse_marks(formula, what)
     if names_in([formula], READING):
         raise ModelError(f"{what} uses something read off a path, which is not known until that is solved.")
     return formula
@@ -118,7 +120,7 @@ def _negated(formula: Any) -> Any:
 def one_number(output: str, value: Any) -> Expr:
     if isinstance(value, tuple):
         raise ModelError(f'The output "{output}" is an extreme: choose its `.value` or its `.time`.')
-    formula = expression(value)
+    refuse_marks(formula := expression(value), f'The output "{output}"')
     if not all(name.startswith((PARAMETER, READING)) for name in formula.free):
         raise ModelError(
             f'The output "{output}" varies with time. Read one number off a Path, '

@@ -18,6 +18,7 @@ from vaxsolve.formulas.functions import (
     where,
 )
 from vaxsolve.language.arrays import Array
+from vaxsolve.language.costs import external, perceived, transfer
 from vaxsolve.language.declarations import Constraint, Output, Parameter
 from vaxsolve.language.game import Game
 from vaxsolve.language.path import Path
@@ -50,16 +51,19 @@ __all__ = [
     "derivative",
     "exp",
     "expm1",
+    "external",
     "interpolate",
     "log",
     "log1p",
     "logistic",
     "maximum",
     "minimum",
+    "perceived",
     "ramp",
     "root",
     "sin",
     "sqrt",
     "tanh",
+    "transfer",
     "where",
 ]

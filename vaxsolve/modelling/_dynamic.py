@@ -3,12 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from vaxsolve.arrays import Columns
 from vaxsolve.batches import BatchResult
 from vaxsolve.disk.digests import text_digest
 from vaxsolve.equations.form import ByName, Task, spelled_out
-from vaxsolve.errors import ModelError, suggestion
-from vaxsolve.formulas.expression import Expr, Value, symbol
+from vaxsolve.errors import WARNING, ModelError, suggestion
+from vaxsolve.formulas.expression import Expr, symbol
 from vaxsolve.formulas.probes import probes
 from vaxsolve.formulas.symbols import TIME
 from vaxsolve.language.declarations import LIST_KINDS, Output
@@ -21,7 +23,7 @@ from vaxsolve.numerics.structures import Start
 if TYPE_CHECKING:
     from vaxsolve.solving.evaluation import Evaluation
 
-Definition = Callable[[Parameters, States, Expr], Mapping[str, Value]]
+Definition = Callable[[Parameters, States, Expr], Mapping[str, Any]]
 
 
 class DynamicModel(TracedModel):
@@ -31,6 +33,8 @@ class DynamicModel(TracedModel):
     record; if none records any, the columns are the states. `expected_seconds` is a scenario's rough cost, by
     which cluster jobs are sized. `trust_warm_starts` spares the check that a start from a neighbour
     leads where a fresh one does, which suits equations that have only one solution.
+
+    `define` may also return `"warnings": {text: condition}`, for the scenarios whose results are doubtful.
     """
 
     def __init__(
@@ -52,9 +56,9 @@ class DynamicModel(TracedModel):
     def _expected_seconds(self) -> float:
         return self._seconds
 
-    def _run(self, p: Parameters) -> tuple[list[Task], dict[str, Expr]]:
+    def _run(self, p: Parameters) -> tuple[list[Task], dict[str, Expr], dict[str, Expr]]:
         with set_to(written_paths, []) as paths:
-            formulas = self._checked(self._define(p, States(), symbol(TIME)))
+            formulas, warnings = self._checked(self._define(p, States(), symbol(TIME)))
         names = [parameter.name for parameter in self.parameters]
         for name in sorted(
             {name for task, _ in paths for easy in task.easy.values() for name in easy} - set(names)
@@ -65,17 +69,21 @@ class DynamicModel(TracedModel):
                 Reader(notes, task.equations.rates).record(
                     {name: States()[name] for name in task.equations.rates}
                 )
-        return [with_notes(*path) for path in paths], formulas
+        return [with_notes(*path) for path in paths], formulas, warnings
 
-    def _form(self, written: tuple[list[Task], dict[str, Expr]], parameters: list[str]) -> "OverTime":
-        form = OverTime(parameters, *written, self._warmth)
+    def _form(self, written: tuple[list[Task], ByName, ByName], parameters: list[str]) -> "OverTime":
+        tasks, formulas, warnings = written
+        form = OverTime(parameters, tasks, formulas, self._warmth, notes=warnings)
         form.outputs = self.outputs
         form.path_columns = [self._described.get(name) or Output(name) for name in form.column_names]
         return form
 
-    def _checked(self, returned: Any) -> dict[str, Expr]:
+    def _checked(self, returned: Any) -> tuple[dict[str, Expr], dict[str, Expr]]:
+        """The outputs' formulas, and the condition of each warning."""
         if not isinstance(returned, Mapping):
             raise ModelError("`define` must return a dict with a formula for each output.")
+        returned = dict(returned)
+        warnings = returned.pop("warnings") if isinstance(returned.get("warnings"), Mapping) else {}
         declared = [output.name for output in self.outputs]
         for name in returned:
             if name not in declared:
@@ -87,11 +95,16 @@ class DynamicModel(TracedModel):
             if output.name not in returned:
                 raise ModelError(f'The output "{output.name}" is declared, but `define` does not return it.')
             formulas[output.name] = one_number(output.name, returned[output.name])
-        return formulas
+        return formulas, {
+            f"{WARNING}{text}": one_number("warnings", holds) for text, holds in warnings.items()
+        }
 
 
 class OverTime(Form):
-    """Some equations to solve, and a formula for each output in what is read off their solutions."""
+    """Some equations to solve, and a formula for each output in what is read off their solutions.
+
+    `lists` are those of Evaluation. Each of `notes` is a text for the scenarios in which its condition holds.
+    """
 
     def __init__(
         self,
@@ -100,8 +113,11 @@ class OverTime(Form):
         formulas: ByName,
         warmth: Start,
         lists: Mapping[str, str] = {},
+        notes: Mapping[str, Expr] = {},
     ) -> None:
-        self._lists = lists
+        # What each output has for a scenario, beside its row.
+        self.shapes = dict.fromkeys(formulas, ()) | dict.fromkeys(lists, (1,))
+        self._lists, self._notes, formulas = lists, list(notes), {**formulas, **notes}
         self._parameters, self._tasks, self._formulas, self._warmth = parameters, tasks, formulas, warmth
         self.column_names = list(dict.fromkeys(name for task in tasks for name in task.equations.columns))
         self._evaluations: dict[bool, Evaluation] = {}
@@ -128,4 +144,8 @@ class OverTime(Form):
         if paths not in self._evaluations:
             given = self._parameters, self._tasks, self._formulas, self._lists
             self._evaluations.setdefault(paths, Evaluation(*given, paths=paths, warmth=self._warmth))
-        return self._evaluations[paths](values, tolerance, threads)
+        batch = self._evaluations[paths](values, tolerance, threads)
+        for note in self._notes:
+            for row in np.flatnonzero(batch.outputs.pop(note) > 0).tolist():
+                batch.add_note(row, note)
+        return batch

@@ -1,26 +1,32 @@
 """A game over time: the model, and what it declares."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from vaxsolve.arrays import Columns
 from vaxsolve.batches import BatchResult, in_places
+from vaxsolve.disk.digests import text_digest
 from vaxsolve.errors import ModelError
 from vaxsolve.formulas.expression import ZERO
 from vaxsolve.formulas.phases import refuse_jumps
-from vaxsolve.games.over_time import tasks_and_outputs
-from vaxsolve.games.validity import Validity
+from vaxsolve.formulas.symbols import PARAMETER, names_in
+from vaxsolve.games.behaviours import BEHAVIOUR, BEHAVIOURS, HORIZON, RATE, settings_of, with_behaviour
+from vaxsolve.games.conduct import Behaviour
+from vaxsolve.games.contagion import infected_sets
+from vaxsolve.games.fewest import fewest_before_last_outbreak
+from vaxsolve.games.forward_looking import forward_looking
+from vaxsolve.games.probing import written_formulas
 from vaxsolve.games.values import personal_values
-from vaxsolve.language.declarations import Output, Parameter
+from vaxsolve.language.declarations import Constraint, Output, Parameter, checked_parameters
 from vaxsolve.language.description import GameDescription
 from vaxsolve.language.groups import GROUP, GroupOutput, group_of
 from vaxsolve.language.mistakes import LocatedError, located_at
 from vaxsolve.language.path import MOST_STATES
-from vaxsolve.modelling._dynamic import OverTime
 from vaxsolve.modelling._games import (
     EQUILIBRIA,
+    FEWEST_INFECTED,
     PRICE_OF_ANARCHY,
     GameDefinition,
     GameForm,
@@ -28,8 +34,11 @@ from vaxsolve.modelling._games import (
     Groups,
     output_at,
 )
-from vaxsolve.numerics.structures import Start
+from vaxsolve.modelling._played import Played
 from vaxsolve.threads import lazy
+
+if TYPE_CHECKING:
+    from vaxsolve.compile.array_function import ArrayFunction
 
 COST = Output("cost", "Discounted cost of all alive and yet to be born")
 REGRET = Output("regret", "Part of the equilibrium cost that a person avoids by an exact best response")
@@ -37,58 +46,115 @@ OPTIMUM_COUNTS = (
     Output("optimum_starts", "Starts from which the optimum was solved", kind="count"),
     Output("optima", "Different local optima among them", kind="count"),
 )
+SUBSIDY_BILL = Output(
+    "optimal_subsidy_bill", "Discounted total of the subsidies that bring about the optimum"
+)
+REPRODUCTION_NUMBER = Output("reproduction_number", "Effective reproduction number")
 
 
 class GameOverTime(GameForm):
+    """`ours` are the names of those parameters of games.behaviours that the model leaves to behaviours."""
+
     over_time = True
 
-    def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool, unique: bool) -> None:
-        super().__init__(game, parameters, optimum)
+    def __init__(
+        self,
+        game: GameDescription,
+        parameters: Sequence[str],
+        ours: Collection[str],
+        optimum: bool,
+        unique: bool,
+    ) -> None:
         _check(game, parameters)
+        super().__init__(game, parameters, optimum)
+        game, self._ours, self._unique = self.game, ours, unique
         self.outputs = [*self._in_each_outcome([COST]), *[PRICE_OF_ANARCHY] * optimum, REGRET]
         self.outputs += [*self._in_each_outcome(own.output for own in game.outputs), *self._gains]
         self.expected_seconds = 1.7e-3 * len(game.start) ** 1.5
-        # A model that was written before these outputs were may have parameters of the same names.
         listed = [COST, *(own.output for own in game.outputs if not isinstance(own.output, GroupOutput))]
-        found = [EQUILIBRIA, *(output_at("all", output) for output in listed), *OPTIMUM_COUNTS * optimum]
-        self.outputs += [output for output in found if output.name not in parameters]
-        lists = {f"all_{output.name}": f"equilibrium_{output.name}" for output in listed}
-        tasks, formulas = tasks_and_outputs(game, optimum, unique)
-        self._equations = OverTime(parameters, tasks, formulas, Start.CAUTIOUS, lists)
-        self._shapes = dict.fromkeys(formulas, ()) | dict.fromkeys(lists, (1,))
+        self._lists = {f"all_{output.name}": f"equilibrium_{output.name}" for output in listed}
+        added = [EQUILIBRIA, *(output_at("all", output) for output in listed), *OPTIMUM_COUNTS * optimum]
+        added += [SUBSIDY_BILL] * (optimum and bool(game.choices)) + [FEWEST_INFECTED] * self._counts_people
+        self._add_outputs([*added, *self._basic])
+        self._played: dict[Behaviour, Played] = {}
+        self.path_columns = self._columns(self.played(forward_looking).equations.column_names)
+
+    def _columns(self, names: Iterable[str]) -> list[Output]:
+        game = self.game
         chosen = [output.each if isinstance(output, GroupOutput) else output for output in game.strategies()]
-        described = {column.name: column for column in self._in_each_outcome(chosen)}
-        described |= {c.name: c for c in self._in_each_outcome(Output(group_of(s)[0]) for s in game.start)}
-        names = dict.fromkeys(group_of(name)[0] for name in self._equations.column_names)
-        self.path_columns = [Output(GROUP, "The group's label")] * bool(game.groups)
-        self.path_columns += [described.get(name) or Output(name) for name in names]
+        plain = [Output(group_of(name)[0]) for name in (*game.start, *game.recorded)]
+        described = {column.name: column for column in self._in_each_outcome([*chosen, *plain])}
+        for choice in dict.fromkeys(group_of(choice.name)[0] for choice in game.choices):
+            meaning = f"Subsidy for {choice} that brings about the optimum"
+            described.setdefault(name := f"optimal_subsidy_{choice}", Output(name, meaning))
+        columns = {name: described.get(name) or Output(name) for name in (group_of(n)[0] for n in names)}
+        self._derived = [c for c in self._in_each_outcome([REPRODUCTION_NUMBER]) if c.name not in columns]
+        self._derived *= self._is_contagious
+        return [*[Output(GROUP, "The group's label")] * bool(game.groups), *columns.values(), *self._derived]
+
+    def played(self, behaviour: Behaviour) -> Played:
+        """Each behaviour's equations are derived only once a scenario needs them."""
+        if behaviour not in self._played:
+            given = self.written, self._guessed.start, behaviour, self._parameters, self._lists
+            self._played.setdefault(behaviour, Played(*given, optimum=self._optimum, unique=self._unique))
+        return self._played[behaviour]
 
     def digest(self) -> str:
-        return self._equations.digest()
+        # The other behaviours and the state of rest follow from what is written.
+        return text_digest(
+            self.played(forward_looking).equations.digest(), self._written_digest(), *self._ours
+        )
 
-    @lazy
-    def _validity(self) -> Validity:
-        return Validity(self.game, self._parameters)
-
-    def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
-        count, invalid = len(next(iter(values.values()))), self._validity.failures(values)
-        if not invalid:
-            return self._solve_valid(values, tolerance, threads, paths)
-        rows, refused = np.setdiff1d(np.arange(count), list(invalid)), np.fromiter(invalid, np.intp)
-        nothing = {name: np.full((len(refused), *shape), np.nan) for name, shape in self._shapes.items()}
-        reasons, zeros = dict(enumerate(invalid.values())), np.zeros(len(refused))
-        no_paths: Any = [None] * len(refused) * paths
-        parts = [(refused, BatchResult(nothing, reasons, zeros, zeros, no_paths))]
-        if len(rows):
-            given = {name: column[rows] for name, column in values.items()}
-            parts.append((rows, self._solve_valid(given, tolerance, threads, paths)))
+    def by_behaviour(self, values: Columns, solve: Callable[[Played, Columns], BatchResult]) -> BatchResult:
+        values = {**values, **settings_of(values, self._ours)}
+        codes = values[BEHAVIOUR.name] if BEHAVIOUR.name in self._ours else np.zeros(1)
+        if (codes == codes[0]).all():
+            return solve(self.played(BEHAVIOURS[int(codes[0])]), values)
+        parts = []
+        for code in np.unique(codes):
+            rows = np.flatnonzero(codes == code)
+            own = {name: column[rows] for name, column in values.items()}
+            parts.append((rows, solve(self.played(BEHAVIOURS[int(code)]), own)))
         return in_places(parts)
 
-    def _solve_valid(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
-        batch = self._equations.solve(values, tolerance, threads, paths)
+    def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
+        recorded = paths or self._counts_people
+        batch = self.by_behaviour(values, lambda played, own: played.solve(own, tolerance, threads, recorded))
         if self._optimum:
             _withdraw_beaten_optima(batch, values)
+        if self._counts_people:
+            self._count_people(batch, values)
+        for row, path in enumerate(batch.paths or []) if paths and self._derived else ():
+            scenario = {name: column[row] for name, column in values.items()}
+            for column in self._derived if path else ():
+                path[column.name] = self._reproduction.effective(
+                    scenario, path, column.name.partition("_")[0]
+                )
+        batch.paths = batch.paths if paths else None
         return batch
+
+    @lazy
+    def _population_and_window(self) -> "ArrayFunction":
+        from vaxsolve.compile.array_function import ArrayFunction
+
+        game = self.game
+        window = game.horizon if game.window is None else game.window
+        assert game.population is not None and window is not None
+        return ArrayFunction([PARAMETER + name for name in self._parameters], [game.population, window])
+
+    def _count_people(self, batch: BatchResult, values: Columns) -> None:
+        chains, fewest = infected_sets(self.game), np.full((len(self._outcomes), len(batch.seconds)), np.nan)
+        populations, windows = self._population_and_window([values[name] for name in self._parameters])
+        for row, path in enumerate(batch.paths or []):
+            for k, outcome in enumerate(self._outcomes) if path else ():
+                within = path["time"] <= windows[row]
+                infected = [
+                    populations[row] * sum(path[f"{outcome}_{s}"][within] for s in chain) for chain in chains
+                ]
+                fewest[k, row] = np.fmin.reduce(
+                    [fewest_before_last_outbreak(path["time"][within], n) for n in infected]
+                )
+        self._warn_of_too_few(batch, list(fewest))
 
 
 def _withdraw_beaten_optima(batch: BatchResult, values: Columns) -> None:
@@ -118,6 +184,9 @@ class DynamicGameModel(GameModel):
 
     All the equilibria that are found are listed, and the costliest is reported. `unique` is the author's word
     that there is only one, and spares the search.
+
+    The model also gets the parameters `behaviour`, `imitation_rate` and `planning_horizon`, unless it has its
+    own of those names.
     """
 
     _kind = GameOverTime
@@ -138,15 +207,30 @@ class DynamicGameModel(GameModel):
         super().__init__(
             name,
             define=define,
-            parameters=parameters,
+            parameters=with_behaviour(checked_parameters(parameters)),
             optimum=optimum,
             expected_seconds=expected_seconds,
             groups=groups,
             **description,
         )
+        if BEHAVIOUR in self.parameters and RATE in self.parameters and self._game.choices:
+            imitates = BEHAVIOUR.choices.index("imitation")
+            needed = "the behaviour imitation needs an imitation_rate, which has no default"
+            self.constraints += (
+                Constraint(needed, lambda p: (p.behaviour != imitates) | (p.imitation_rate > 0)),
+            )
 
     def _form(self, written: GameDescription, parameters: list[str]) -> GameForm:
-        return GameOverTime(written, parameters, self._optimum, self._unique)
+        # An author's own parameter serves too, which gives it a default, unless the game gives it a meaning.
+        read = names_in((formula for _, formula in written_formulas(written)), PARAMETER)
+        numbers = [p.name for p in self.parameters if p.name in parameters and not p.choices]
+        ours = [
+            p.name
+            for p in (RATE, HORIZON)
+            if p in self.parameters or (p.name in numbers and p.name not in read)
+        ]
+        ours += [BEHAVIOUR.name] * (BEHAVIOUR in self.parameters)
+        return GameOverTime(written, parameters, ours, self._optimum, self._unique)
 
 
 def _check(game: GameDescription, parameters: Sequence[str]) -> None:

@@ -3,31 +3,47 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vaxsolve.arrays import Columns
+from vaxsolve.arrays import Columns, Floats
 from vaxsolve.batches import BatchResult
-from vaxsolve.errors import ModelError, suggestion
+from vaxsolve.disk.digests import text_digest
+from vaxsolve.errors import WARNING, ModelError, suggestion
 from vaxsolve.formulas.expression import Expr, symbol
 from vaxsolve.formulas.probes import probes
 from vaxsolve.formulas.symbols import TIME
+from vaxsolve.games.accounts import felt, with_totals_of_parts
+from vaxsolve.games.contagion import infected_sets
 from vaxsolve.games.group_costs import with_costs_per_person
 from vaxsolve.games.probing import written_formulas
+from vaxsolve.games.rest import starting_at_rest
 from vaxsolve.language.arrays import arrays_among
 from vaxsolve.language.declarations import Output, Parameter, checked_parameters
 from vaxsolve.language.description import COST_PER_PERSON, GameDescription
 from vaxsolve.language.game import Game, description_of
 from vaxsolve.language.groups import GroupOutput, for_groups, gathered, path_by_group
 from vaxsolve.language.symbols import Parameters, States
-from vaxsolve.modelling._traced import Form, TracedModel
+from vaxsolve.modelling._traced import Form, TracedModel, structure_of
+from vaxsolve.threads import lazy
+
+if TYPE_CHECKING:
+    from vaxsolve.games.reproduction import Reproduction
 
 GameDefinition = Callable[[Parameters, States, Expr], Game]
 Groups = str | Sequence[str]
 PRICE_OF_ANARCHY = Output("price_of_anarchy", "Cost at equilibrium over cost at the optimum")
 EQUILIBRIA = Output("equilibria", "Number of equilibria", kind="count")
 GAIN_PER_PERSON = Output("gain_per_person", "What the optimum saves each person of the group")
+BASIC_REPRODUCTION_NUMBER = Output(
+    "basic_reproduction_number", "Cases caused by one case, where nobody is protected"
+)
+FEWEST_INFECTED = Output("fewest_infected", "Fewest people infected before the last outbreak")
+_TOO_FEW = (
+    "The result {} rests on fewer than one infected person, where a real disease would be gone. "
+    "Check `population`, or add the imported infections that would bring the disease back"
+)
 _OUTCOMES = {"equilibrium": "at equilibrium", "optimal": "at the optimum", "all": "at each equilibrium"}
 
 
@@ -37,7 +53,16 @@ class GameForm(Form):
     over_time: bool
 
     def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool) -> None:
-        self.game, self._parameters, self._optimum = game, parameters, optimum
+        # With the `start` that its author wrote, which is only a guess if it starts at rest.
+        self._guessed = game.with_costs(felt)
+        game = starting_at_rest(game) if game.at_rest and self.over_time else game
+        game = with_totals_of_parts(game) if self.over_time else game
+        self.written = with_costs_per_person(game, self.over_time) if game.groups else game
+        # With the costs that people feel.
+        self.game, self._parameters, self._optimum = self.written.with_costs(felt), parameters, optimum
+        self._is_contagious = bool(infected_sets(game))
+        self._basic = [BASIC_REPRODUCTION_NUMBER] * self._is_contagious
+        self._counts_people = self._is_contagious and game.population is not None
         self._outcomes = ["equilibrium", "optimal"] if optimum else ["equilibrium"]
         self._gains = [for_groups(GAIN_PER_PERSON)] if optimum and game.groups else []
 
@@ -45,10 +70,19 @@ class GameForm(Form):
     def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult: ...
 
     def probes(self) -> list[float]:
-        return probes(written_formulas(self.game))
+        return probes(self._written_formulas())
+
+    @lazy
+    def _reproduction(self) -> "Reproduction":
+        # A dry run compiles nothing, and so need not load LLVM.
+        from vaxsolve.games.reproduction import Reproduction
+
+        return Reproduction(self._guessed, self._parameters)
 
     def solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
         batch = self._solve(values, tolerance, threads, paths)
+        if self._basic:
+            batch.outputs[BASIC_REPRODUCTION_NUMBER.name] = self._reproduction.basic(values)
         if count := self.game.groups:
             batch.outputs = gathered(batch.outputs, count)
             batch.paths = batch.paths and [path and path_by_group(path, count) for path in batch.paths]
@@ -61,6 +95,26 @@ class GameForm(Form):
                     selfish - planned, nan=np.inf, posinf=np.inf, neginf=np.inf
                 )
         return batch
+
+    def _written_formulas(self) -> list[tuple[str, Expr]]:
+        return list(written_formulas(self.written.with_start(self._guessed.start)))
+
+    def _written_digest(self) -> str:
+        return text_digest(*structure_of(self._written_formulas()))
+
+    def _add_outputs(self, outputs: Iterable[Output]) -> None:
+        """A model that was written before these outputs were may have its own of the same names."""
+        taken = {*self._parameters, *(output.name for output in self.outputs)}
+        self.outputs = [*self.outputs, *(output for output in outputs if output.name not in taken)]
+
+    def _warn_of_too_few(self, batch: BatchResult, fewest: Sequence[Floats]) -> None:
+        """`fewest` has the number of people infected in each scenario, for each outcome."""
+        batch.outputs[FEWEST_INFECTED.name] = fewest[0]
+        for row in np.flatnonzero(np.fmin.reduce(fewest) < 1).tolist():
+            outcomes = [
+                _OUTCOMES[name] for name, own in zip(self._outcomes, fewest, strict=True) if own[row] < 1
+            ]
+            batch.add_note(row, WARNING + _TOO_FEW.format(" and ".join(outcomes)))
 
     def _in_each_outcome(self, outputs: Iterable[Output]) -> list[Output]:
         return [output_at(outcome, output) for output in outputs for outcome in self._outcomes]
@@ -102,7 +156,7 @@ class GameModel(TracedModel):
         description = description_of(game, over_time=self._kind.over_time)
         if not description.choices and not description.levels:
             raise ModelError("A game needs a choice: add game.choose_rate, choose_share or choose_level.")
-        return with_costs_per_person(description, self._kind.over_time) if description.groups else description
+        return description
 
     def _form(self, written: GameDescription, parameters: list[str]) -> GameForm:
         return self._kind(written, parameters, self._optimum)

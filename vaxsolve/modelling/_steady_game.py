@@ -6,16 +6,23 @@ from typing import TYPE_CHECKING
 from vaxsolve.arrays import Columns
 from vaxsolve.batches import BatchResult
 from vaxsolve.disk.digests import text_digest
-from vaxsolve.formulas.expression import digest_of
 from vaxsolve.formulas.phases import refuse_jumps
 from vaxsolve.formulas.symbols import TIME
-from vaxsolve.games.steady.balance import Balance
+from vaxsolve.games.accounts import part_output
+from vaxsolve.games.fewest import INFECTED, with_people_infected
 from vaxsolve.language.declarations import Output
 from vaxsolve.language.description import GameDescription
 from vaxsolve.language.groups import GroupOutput
 from vaxsolve.language.mistakes import LocatedError, located_at
 from vaxsolve.language.symbols import fixed
-from vaxsolve.modelling._games import EQUILIBRIA, PRICE_OF_ANARCHY, GameForm, GameModel, output_at
+from vaxsolve.modelling._games import (
+    EQUILIBRIA,
+    FEWEST_INFECTED,
+    PRICE_OF_ANARCHY,
+    GameForm,
+    GameModel,
+    output_at,
+)
 from vaxsolve.threads import lazy
 
 if TYPE_CHECKING:
@@ -35,28 +42,37 @@ class GameAtRest(GameForm):
     over_time = False
 
     def __init__(self, game: GameDescription, parameters: Sequence[str], optimum: bool) -> None:
-        super().__init__(game, parameters, optimum)
         _check(game)
+        super().__init__(game, parameters, optimum)
+        game = self.game
         self.expected_seconds = 4e-4 * len(game.start) * 5 ** (len(game.controls))
-        measured = [COST, *game.strategies(), *(own.output for own in game.outputs)]
+        parts = [part_output(name, COST) for name in game.parts]
+        measured = [COST, *parts, *game.strategies(), *(own.output for own in game.outputs)]
         self.outputs = [*self._in_each_outcome(measured), *[PRICE_OF_ANARCHY] * optimum, *self._gains]
         self.outputs += [EQUILIBRIA]
         self.outputs += [
             output_at("all", o) for o in (*measured, *STABILITY) if not isinstance(o, GroupOutput)
         ]
+        self._add_outputs([*[FEWEST_INFECTED] * self._counts_people, *self._basic])
 
     def digest(self) -> str:
-        return text_digest(digest_of(Balance(self.game).formulas), *(output.name for output in self.outputs))
+        return text_digest(self._written_digest(), *(output.name for output in self.outputs))
 
     @lazy
     def _search(self) -> "SteadySearch":
         from vaxsolve.games.steady.search import SteadySearch
 
         points = LATTICE[len(self.game.controls)]
-        return SteadySearch(self.game, self._parameters, points, optimum=self._optimum)
+        game = with_people_infected(self.written) if self._counts_people else self.written
+        return SteadySearch(game, self._parameters, points, optimum=self._optimum)
 
     def _solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
-        return self._search(values, tolerance, threads)
+        batch = self._search(values, tolerance, threads)
+        if self._counts_people:
+            self._warn_of_too_few(
+                batch, [batch.outputs[f"{outcome}_{INFECTED}"] for outcome in self._outcomes]
+            )
+        return batch
 
 
 class SteadyGameModel(GameModel):
@@ -75,6 +91,8 @@ def _check(game: GameDescription) -> None:
     if len(chosen) > max(LATTICE):
         each = ", and each group's counts: let some choose, as with game[0]" * bool(game.groups)
         raise LocatedError(f"{chosen[-1].place}: A steady game takes up to {max(LATTICE)} choices{each}.")
+    if game.recorded:
+        raise LocatedError(f"{game.place}: A steady state has no paths to record. Use game.output.")
     unlimited = set()
     for choice in game.choices:
         with located_at(choice.place):

@@ -30,7 +30,7 @@ from vaxsolve.language.arrays import (
     value_of,
     warnings_of_default,
 )
-from vaxsolve.language.declarations import LIST_KINDS, Output
+from vaxsolve.language.declarations import LIST_KINDS, AddedParameter, Output
 from vaxsolve.language.groups import GROUP, GROUPS, GroupOutput, group_labels
 from vaxsolve.language.series import Interpolation, noting_interpolations
 from vaxsolve.modelling._games import GameModel
@@ -46,6 +46,7 @@ __all__ = [
     "GROUPS",
     "LIST_KINDS",
     "RESERVED_NAMES",
+    "AddedParameter",
     "ArrayValue",
     "ArrayValues",
     "BatchResult",

@@ -27,6 +27,10 @@ POPULATION = Parameter("population", 6e7, "Population", unit="people", above=0, 
 IMPORTED_RISK = Parameter(
     "imported_risk", 0.0, "Force of infection from abroad", kind="rate", at_least=0, usual=(0, 1e-3)
 )
+TOO_FEW = (
+    "The result rests on fewer than one infected person, where a real disease would be gone. "
+    "Check `population`, or set `imported_risk` to the infections that would bring the disease back"
+)
 BELOW_ONE_CASE = Output("below_one_case", "Prevalence falls below one person and comes back", kind="flag")
 
 

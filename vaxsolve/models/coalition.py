@@ -22,7 +22,7 @@ from vaxsolve.modelling import (
 from vaxsolve.models import _measles as measles
 from vaxsolve.models._measles import QALD, MeaslesAtRest
 from vaxsolve.models._references import FLAIG_2018_THESIS
-from vaxsolve.models._transmission import BELOW_ONE_CASE, YEAR
+from vaxsolve.models._transmission import BELOW_ONE_CASE, TOO_FEW, YEAR
 
 RETALIATIONS = ("mild", "harsh")
 THREATS = ("none", *RETALIATIONS)
@@ -49,7 +49,7 @@ def dynamics(p: Parameters, x: States, threat: str) -> dict[str, Formula]:
     return measles.rates(p, x, force, uptake(p, threat, x.risk))
 
 
-def define(p: Parameters, x: States, t: Formula) -> dict[str, Formula]:
+def define(p: Parameters, x: States, t: Formula) -> dict[str, Any]:
     steady = {threat: measles.steady_state(p, partial(uptake, p, threat)) for threat in THREATS}
     held, paths = steady["none"], {}
     for threat in RETALIATIONS:
@@ -63,7 +63,9 @@ def define(p: Parameters, x: States, t: Formula) -> dict[str, Formula]:
             soft=_easy_versions(p, steady[threat]),
         )
         paths[threat].record(_path_columns(p, x, threat), until=50 * YEAR)
-    return _incentives(p, x, paths, steady) | _epidemic_outputs(p, x, paths, steady)
+    outputs = _incentives(p, x, paths, steady) | _epidemic_outputs(p, x, paths, steady)
+    starts_too_small = (held.force > 0) & (held.prevalence * p.population < 1)
+    return {**outputs, "warnings": {TOO_FEW: starts_too_small | outputs["below_one_case"]}}
 
 
 def _easy_versions(p: Parameters, final: MeaslesAtRest) -> list[dict[str, Formula]]:

@@ -23,7 +23,7 @@ from vaxsolve.modelling import (
 from vaxsolve.models import _measles as measles
 from vaxsolve.models._measles import QALD, MeaslesAtRest
 from vaxsolve.models._references import FLAIG_2019
-from vaxsolve.models._transmission import BELOW_ONE_CASE, YEAR
+from vaxsolve.models._transmission import BELOW_ONE_CASE, TOO_FEW, YEAR
 
 GROUPS = ("eager", "reluctant")
 # Peaks, dates and paths cover this long after the mandate starts.
@@ -102,7 +102,7 @@ def dynamics(p: Parameters, x: States, t: Formula, baseline: MeaslesAtRest) -> d
     return rates
 
 
-def define(p: Parameters, x: States, t: Formula) -> dict[str, Formula]:
+def define(p: Parameters, x: States, t: Formula) -> dict[str, Any]:
     baseline = measles.steady_state(p, lambda risk: mean(p, lambda group: group.choice(risk)))
     final = measles.steady_state(p, lambda risk: 1)
     bystanders, bystanders_start = _bystanders(p, x, t, baseline)
@@ -116,7 +116,9 @@ def define(p: Parameters, x: States, t: Formula) -> dict[str, Formula]:
         soft=_easy_version(p, baseline),
     )
     path.record(_path_columns(p, x, t, baseline))
-    return _epidemic_outputs(p, x, t, path, baseline, final) | _welfare(p, x, t, path, baseline, final)
+    outputs = _epidemic_outputs(p, x, t, path, baseline, final) | _welfare(p, x, t, path, baseline, final)
+    starts_too_small = (baseline.force > 0) & (baseline.prevalence * p.population < 1)
+    return {**outputs, "warnings": {TOO_FEW: starts_too_small | outputs["below_one_case"]}}
 
 
 def _early_values(p: Parameters, baseline: MeaslesAtRest) -> dict[str, Formula]:

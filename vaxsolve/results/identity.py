@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from vaxsolve.arrays import Columns, Floats
 from vaxsolve.inputs.digits import Words, rounded
-from vaxsolve.inputs.parameters import row_count
+from vaxsolve.inputs.parameters import default_value, row_count
 from vaxsolve.modelling import Model
-from vaxsolve.modelling.backend import arrays_among, value_of
+from vaxsolve.modelling.backend import AddedParameter, arrays_among, value_of
 
 Keys = NDArray[np.bytes_]
 
@@ -23,6 +23,7 @@ def scenario_keys(model: Model, values: Columns) -> Keys:
     """Sixteen bytes for each row of `values`, whatever the order of its columns."""
     choices = {parameter.name: parameter.choices for parameter in model.parameters}
     arrays = {array.name: array for array in arrays_among(model.parameters)}
+    added = {p.name: default_value(model, p) for p in model.parameters if isinstance(p, AddedParameter)}
     halves = np.zeros((2, row_count(values)), dtype=np.uint64)
     for name, column in values.items():
         if (column == column[:1]).all():
@@ -38,7 +39,8 @@ def scenario_keys(model: Model, values: Columns) -> Keys:
         else:
             codes = rounded(column)
         key = _key(f"{model.name}\0{name}")[:, None]
-        halves += _scramble(_scramble(codes ^ key[:2]) + key[2:])
+        counts = ~np.isnan(column) & (column != added[name]) if name in added else True
+        halves += _scramble(_scramble(codes ^ key[:2]) + key[2:]) * counts
     return np.ascontiguousarray(_scramble(halves).T, dtype=">u8").view("S16").ravel()
 
 

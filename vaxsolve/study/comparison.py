@@ -25,6 +25,7 @@ class Comparison:
     benefit: str
     benefit_sign: int  # −1 where less of the output is better.
     cost: str | None
+    cost_sign: int  # −1 for an output such as a subsidy, which is a negative cost to those who get it.
     willingness_to_pay: tuple[float, ...]  # Empty where the results are to suggest a range.
 
 
@@ -35,20 +36,26 @@ def read_comparison(model: Model, setting: object, factors: Sequence[Factor]) ->
     if against not in policies:
         raise InputError(f"against: no case has the label {quoted(against)}. {suggestion(against, policies)}")
     with within("benefit"):
-        written = text("the output", settings["benefit"]).strip()
-        benefit = single_output(model, written.removeprefix("-").strip()).name
+        benefit, benefit_sign = _signed_output(model, settings["benefit"])
     cost: str | None = None
+    cost_sign = 1
     prices: tuple[float, ...] = (1.0,)
     if "cost" in settings:
         with within("cost"):
-            cost, prices = single_output(model, settings["cost"]).name, ()
+            (cost, cost_sign), prices = _signed_output(model, settings["cost"]), ()
     if "willingness_to_pay" in settings:
         if not cost:
             raise InputError('"willingness_to_pay" weighs the benefit against a cost. Name one under "cost".')
         with within("willingness_to_pay"):
             prices = _read_prices(settings["willingness_to_pay"])
-    sign = -1 if written.startswith("-") else 1
-    return Comparison(factor, policies, policies.index(against), benefit, sign, cost, prices)
+    return Comparison(
+        factor, policies, policies.index(against), benefit, benefit_sign, cost, cost_sign, prices
+    )
+
+
+def _signed_output(model: Model, setting: object) -> tuple[str, int]:
+    written = text("the output", setting).strip()
+    return single_output(model, written.removeprefix("-").strip()).name, -1 if written.startswith("-") else 1
 
 
 def _policies(factors: Sequence[Factor]) -> tuple[int, tuple[str, ...]]:

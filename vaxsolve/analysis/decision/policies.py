@@ -32,7 +32,8 @@ class Policies:
         self.labels, self.against = self.comparison.policies, self.comparison.against
         self.is_sampled = results.study.design is not None
         benefits = self.comparison.benefit_sign * self.column(self.comparison.benefit)
-        costs = self.column(self.comparison.cost) if self.comparison.cost else np.zeros_like(benefits)
+        cost, sign = self.comparison.cost, self.comparison.cost_sign
+        costs = sign * self.column(cost) + 0.0 if cost else np.zeros_like(benefits)
         self._lacking = np.isnan(benefits + costs)
         self.kept = self._lacking.sum(axis=1) == 0
         self.costs, self.benefits = costs[self.kept], benefits[self.kept]
@@ -117,7 +118,12 @@ class Policies:
 
     @property
     def cost(self) -> Quantity:
-        return self.results.quantity(self.comparison.cost or self.comparison.benefit)
+        quantity = self.results.quantity(self.comparison.cost or self.comparison.benefit)
+        return (
+            replace(quantity, words=f"−{quantity.words}", meaning="")
+            if self.comparison.cost_sign < 0
+            else quantity
+        )
 
     @property
     def value(self) -> Quantity:

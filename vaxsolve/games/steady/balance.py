@@ -1,8 +1,7 @@
 """A game's steady-state equations, as expressions.
 
-The unknowns are the population, each choice's takers, the values, and each choice's savings. A group's values
-are held relative to its first state's. That one's place is taken by its value times the group's rate of
-discount and death, which tends to the long-run average cost as that rate vanishes.
+The unknowns are the population, each choice's takers, the values, and each choice's savings. The values are
+those of games.lasting.
 
 A chosen level counts as one more choice: its amount is its height above its lower bound, its pool is a
 constant, and its gain is the slope by which a person's own cost falls with it.
@@ -11,12 +10,19 @@ constant, and its gain is the slope by which a person's own cost falls with it.
 from collections.abc import Sequence
 
 from vaxsolve.formulas.derivatives import derivative
-from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute, symbol
-from vaxsolve.formulas.functions import exp, log, maximum, where
-from vaxsolve.formulas.symbols import STATE
+from vaxsolve.formulas.expression import ZERO, Expr, substitute, symbol
+from vaxsolve.formulas.functions import maximum, where
 from vaxsolve.games import population, values
+from vaxsolve.games.lasting import (
+    births_into,
+    drawn_to_size,
+    is_closed,
+    lasting_values,
+    size_of,
+    typical_rates,
+)
 from vaxsolve.games.levels import undercut
-from vaxsolve.games.population import flow, people, total
+from vaxsolve.games.population import people
 from vaxsolve.language.description import CHOICE, VALUE, Choice, GameDescription, Level, as_others
 
 # A typical rate of the game, against which others are large or small.
@@ -38,7 +44,7 @@ class Balance:
         )
         self.values = [symbol(f"relative value {state}") for state in states]
         self.limits = [*(choice.limit for choice in game.choices), *(a.high - a.low for a in game.levels)]
-        pools = [*map(population.pool, game.choices), *[PACE * self._size(states)] * len(game.levels)]
+        pools = [*map(population.pool, game.choices), *[PACE * size_of(game, states)] * len(game.levels)]
         self._heights = [takers / pool for takers, pool in zip(self.takers, pools, strict=True)]
         self.pools, self.own_pools = self._with(pools, self._heights), self._with(pools, self.multiple)
         self._read_values()
@@ -58,19 +64,8 @@ class Balance:
             [*self._drift, *savings, self._cost], self.multiple, self.residents
         )
 
-        moving = self._at([ONE] * len(states), [move.rate for move in game.moves if move.source])
-        count = total(rate > 0 for rate in moving)
-        self.constants = [
-            where(count > 0, exp(total(where(rate > 0, log(rate), 0) for rate in moving) / count), 1),
-            *map(self._is_closed, self.groups),
-        ]
-        self.fastest = total(moving)
-
-    @property
-    def formulas(self) -> list[Expr]:
-        """All that results depend on."""
-        given = [*self.game.start.values(), *self.limits]
-        return [*given, *self.population, *self.bellman, *self.taking, self.cost, *self.own_outputs]
+        pace, self.fastest = typical_rates(game)
+        self.constants = [pace, *(is_closed(game, group) for group in self.groups)]
 
     def _saving(self, k: int, gain: Expr) -> Expr:
         if k >= len(self.game.choices):
@@ -87,38 +82,20 @@ class Balance:
             }
         return substitute(formulas, places)
 
-    def _size(self, group: Sequence[str]) -> Expr:
-        return total(self.game.start[state] for state in group)
-
-    def _births(self, group: Sequence[str]) -> Expr:
-        born = [move for move in self.game.personal.moves if move.source is None]
-        return total(
-            move.rate * move.targets[state] for move in born for state in group if state in move.targets
-        )
-
-    def _death_rate(self, state: str) -> Expr:
-        return total(
-            move.rate for move in self.game.personal.moves if move.source == state and not move.targets
-        )
-
     def _read_values(self) -> None:
         game, discount = self.game.personal, self.game.discount_rate
         savings = self.savings[: len(game.choices)]
         unknown = dict(zip(game.start, self.values, strict=True))
-        relative = unknown | {group[0]: ZERO for group in self.groups}
+        relative, losses, drift = lasting_values(self.game, unknown, lambda _: savings)
         costs = values.own_costs(game)
-        drift = values.bellman(game, relative, costs, savings)
         # Newborns, and a share of the start at the rate of discount: at a rate of 0, what everyone pays.
         cost = values.newborn_cost(game, relative, savings)
         cost += discount * population.weighted(game.start, relative)
         absolute = {}
-        for group in self.groups:
-            base, size = unknown[group[0]], self._size(group)
-            (loss,) = as_others([discount + total(map(self._death_rate, group)) / len(group)])
-            cost += where(loss > 0, (discount * size + self._births(group)) / loss, size) * base
-            for state in group:
-                drift[state] -= where(loss > 0, (discount + self._death_rate(state)) / loss, 1) * base
-                absolute[VALUE + state] = base / loss + relative[state]
+        for group, loss in zip(self.groups, losses, strict=True):
+            base, size = unknown[group[0]], size_of(game, group)
+            cost += where(loss > 0, (discount * size + births_into(game, group)) / loss, size) * base
+            absolute |= {VALUE + state: base / loss + relative[state] for state in group}
         self._drift, self._cost = list(drift.values()), cost
         gains = [values.gain(choice, relative) for choice in game.choices]
         largest = maximum(*map(abs, relative.values()), *(abs(cost) / PACE for cost in costs.values()))
@@ -150,27 +127,5 @@ class Balance:
         return substitute([drift[level.state] for level in self.game.levels], savings)
 
     def _population(self, takers: Sequence[Expr]) -> list[Expr]:
-        """A group whose size cannot change is drawn to its starting size, which leaves the rest as it is."""
         rates = population.population_rates(self.game, takers[: len(self.game.choices)])
-        for group, closed in zip(self.groups, self.closed, strict=True):
-            rates[group[0]] += closed * PACE * (self._size(group) - total(map(people, group)))
-        return list(rates.values())
-
-    def _is_closed(self, group: Sequence[str]) -> Expr:
-        """Whether births make up for deaths in any population, judging by two arbitrary ones."""
-        sides = [self._births(group), total(flow(state, self._death_rate(state)) for state in group)]
-        closed = ONE
-        for step in 0.37, 1.93:
-            weights = [expression(0.2 + (step * (k + 1)) % 1 * step) for k in range(len(self.people))]
-            born, dying = self._at(weights, sides)
-            closed &= abs(born - dying) <= 1e-13 * born
-        return closed
-
-    def _at(self, weights: Sequence[Expr], formulas: Sequence[Expr]) -> list[Expr]:
-        """The formulas where each state holds its weight times an equal part of everyone."""
-        part = self._size(list(self.game.start)) / len(weights)
-        return substitute(
-            formulas,
-            {STATE + state: w * part for state, w in zip(self.game.start, weights, strict=True)}
-            | population.levels_at(self.game, 0.4),
-        )
+        return list(drawn_to_size(self.game, rates, [closed * PACE for closed in self.closed]).values())

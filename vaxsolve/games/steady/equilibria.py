@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from vaxsolve.arrays import Floats, Indices
+from vaxsolve.compile.linearisation import eigenvalues, solve
 from vaxsolve.games.steady.system import (
     NEUTRAL,
     STIFFEST,
@@ -14,8 +15,6 @@ from vaxsolve.games.steady.system import (
     Scenarios,
     SteadySystem,
     distinct,
-    eigenvalues,
-    solve,
 )
 
 _MOST_STEPS = 40

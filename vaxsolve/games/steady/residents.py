@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vaxsolve.arrays import Floats, Indices
+from vaxsolve.compile.linearisation import eigenvalues, solve
 from vaxsolve.games.steady.settling import MOST_STEPS, NO_INFLOW
 from vaxsolve.games.steady.system import (
     NEUTRAL,
@@ -14,8 +15,6 @@ from vaxsolve.games.steady.system import (
     Scenarios,
     SteadySystem,
     distinct,
-    eigenvalues,
-    solve,
 )
 
 

@@ -2,13 +2,18 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from vaxsolve.arrays import Columns, Floats, Indices
 from vaxsolve.batches import BatchResult, joined
+from vaxsolve.formulas.expression import Expr, symbol
+from vaxsolve.formulas.symbols import PARAMETER
+from vaxsolve.games.accounts import accounts_of, felt
 from vaxsolve.games.levels import not_convex
+from vaxsolve.games.population import total
 from vaxsolve.games.steady.balance import Balance
 from vaxsolve.games.steady.equilibria import Equilibria, Points, equilibria
 from vaxsolve.games.steady.optimum import optimum
@@ -31,14 +36,25 @@ INACCURATE = "the error could not be brought within the tolerance; try a looser 
 
 
 class SteadySearch:
+    """One system serves every account of the costs: each has a parameter, which is 1 to pick it."""
+
     def __init__(
         self,
-        game: GameDescription,
+        written: GameDescription,
         parameters: Sequence[str],
         points: int,
         *,
         optimum: bool,
     ) -> None:
+        game, accounts = written.with_costs(felt), accounts_of(written)
+        self._accounts = len(accounts)
+        picks = [f"account {k}" for k in range(len(accounts))]
+
+        def picked(cost: Expr) -> Expr:
+            return total(
+                symbol(PARAMETER + pick) * own(cost) for pick, own in zip(picks, accounts, strict=True)
+            )
+
         self._names, self._optimum, self._levels = parameters, optimum, game.levels
         self._measured = [
             "cost",
@@ -46,7 +62,12 @@ class SteadySearch:
             *(level.name for level in game.levels),
         ]
         self._measured += [name for output in game.outputs for name in output.formulas]
-        self._system, self._validity = SteadySystem(Balance(game), self._names), Validity(game, parameters)
+        self._measured += [f"cost_{name}" for name in written.parts]
+        balance = Balance(written.with_costs(picked) if len(accounts) > 1 else game)
+        self._system, self._validity = (
+            SteadySystem(balance, [*parameters, *picks]),
+            Validity(game, parameters),
+        )
         states, choices = len(game.start), len(game.choices) + len(game.levels)
         self._shape = (points,) * choices
         self._positions = np.array(list(product(np.linspace(0, 1, points), repeat=choices)))
@@ -65,11 +86,19 @@ class SteadySearch:
     @np.errstate(all="ignore")
     def _part(self, parameters: Floats, tolerance: float) -> BatchResult:
         started, system, count = time.perf_counter(), self._system, len(parameters)
-        scenarios = system.scenarios(parameters)
+        accounts = [
+            system.scenarios(np.hstack([parameters, np.tile(pick, (count, 1))]))
+            for pick in np.eye(self._accounts)
+        ]
+        scenarios, social = accounts[0], accounts[:2][-1]
         owners = np.repeat(np.arange(count), len(self._positions))
         at = scenarios[owners]
         amounts = system.amounts(at, np.tile(self._positions, (count, 1)))
         lattice = residents(system, at, amounts, origins(system, at))
+        if social is not scenarios:
+            people = lattice.unknowns[:, system.people]
+            borne = system.prospects(social[owners[lattice.strategy]], people, amounts[lattice.strategy])[1]
+            lattice = replace(lattice, cost=borne)
         costs, worst = costliest(lattice, len(owners))
 
         found, failures = equilibria(system, scenarios, _seeds(lattice, owners, amounts))
@@ -82,7 +111,7 @@ class SteadySearch:
         invades = (
             found.ess & _invades(system, scenarios, found, tried) & _invades(system, scenarios, found, found)
         )
-        results = system.results(scenarios[found.scenario], found.unknowns, found.amounts)
+        results = self._results([at[found.scenario] for at in accounts], found.unknowns, found.amounts)
         columns = dict(zip(self._measured, results.T, strict=True))
         flags = {"strict": found.strict, "ess": found.ess, "invasion_potential": invades}
         outputs = {
@@ -98,8 +127,8 @@ class SteadySearch:
             known = worst[:, system.people].reshape(count, len(self._positions), -1)
             known = known[:, :: -(-len(self._positions) // _KNOWN)]
             costs = costs.reshape(count, *self._shape)
-            best, optimum_error = optimum(system, scenarios, self._positions, costs, known, tolerance)
-            results = system.results(scenarios, best.unknowns, best.amounts)
+            best, optimum_error = optimum(system, social, self._positions, costs, known, tolerance)
+            results = self._results(accounts, best.unknowns, best.amounts)
             outputs |= {f"optimal_{n}": column for n, column in zip(self._measured, results.T, strict=True)}
             least = outputs["optimal_cost"]
             outputs["price_of_anarchy"] = np.where(least > 0, outputs["equilibrium_cost"] / least, np.nan)
@@ -109,6 +138,17 @@ class SteadySearch:
             error = np.fmax(error, optimum_error)
         failures |= dict.fromkeys(owners[np.isnan(costs.ravel())].tolist(), UNSETTLED)
         return BatchResult(outputs, failures, error, np.full(count, (time.perf_counter() - started) / count))
+
+    def _results(self, accounts: Sequence[Scenarios], unknowns: Floats, amounts: Floats) -> Floats:
+        """A column for each of `_measured`."""
+        system = self._system
+        if len(accounts) == 1:
+            return system.results(accounts[0], unknowns, amounts)
+        people = unknowns[:, system.people]
+        own, social, *parts = (
+            system.results(at, system.prospects(at, people, amounts)[0], amounts) for at in accounts
+        )
+        return np.hstack([social[:, :1], own[:, 1:], *(part[:, :1] for part in parts)])
 
 
 def _seeds(lattice: Residents, owners: Indices, amounts: Floats) -> Points:

@@ -16,7 +16,7 @@ from vaxsolve.formulas.derivatives import derivatives
 from vaxsolve.formulas.elimination import solved
 from vaxsolve.formulas.expression import ZERO, Expr, symbol
 from vaxsolve.formulas.functions import maximum, where
-from vaxsolve.games.contagion import infected_sets
+from vaxsolve.games.contagion import infected_states
 from vaxsolve.games.steady.balance import PACE, Balance
 from vaxsolve.threads import lazy
 
@@ -61,7 +61,7 @@ class Settling:
     def _repeated(self) -> ArrayFunction:
         # The infected come last: by themselves they neither grow nor fade where the disease is endemic.
         game = self._balance.game
-        infected = [list(game.start).index(state) for chain in infected_sets(game) for state in chain]
+        infected = [list(game.start).index(state) for state in infected_states(game)]
         return ArrayFunction(
             self._inputs, self._next(solved(self._matrix, self._sides, infected)), MOST_STEPS
         )

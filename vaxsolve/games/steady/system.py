@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from vaxsolve.arrays import Floats, Indices
 from vaxsolve.compile.array_function import ArrayFunction
+from vaxsolve.compile.linearisation import solve
 from vaxsolve.formulas.derivatives import derivatives
 from vaxsolve.formulas.expression import ZERO, Expr, substitute, symbol
 from vaxsolve.formulas.symbols import PARAMETER
@@ -71,25 +72,6 @@ class _Function:
 
 def _jacobian(formulas: Sequence[Expr], unknowns: Sequence[Expr]) -> list[tuple[Expr, ...]]:
     return list(zip(*(derivatives(formulas, unknown.value) for unknown in unknowns), strict=True))
-
-
-def solve(matrices: Floats, sides: Floats) -> Floats:
-    """NaN for a singular or undefined system, where NumPy would refuse the whole stack."""
-    columns = sides if sides.ndim == 3 else sides[..., None]
-    try:
-        found: Any = np.linalg.solve(matrices, columns)
-    except np.linalg.LinAlgError:
-        regular = np.isfinite(np.linalg.slogdet(matrices)[1])
-        found = np.full(columns.shape, np.nan)
-        found[regular] = np.linalg.solve(matrices[regular], columns[regular])
-    return found.reshape(sides.shape)
-
-
-def eigenvalues(matrices: Floats) -> NDArray[np.complex128]:
-    defined = np.isfinite(matrices).all(axis=(1, 2))
-    found = np.full(matrices.shape[:2], np.nan, dtype=complex)
-    found[defined] = np.linalg.eigvals(matrices[defined])
-    return found
 
 
 def distinct(owners: Indices, points: Floats, apart: float) -> Indices:
