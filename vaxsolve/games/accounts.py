@@ -41,7 +41,7 @@ def _without(payers: Collection[str], cost: Expr) -> Expr:
 
 def accounts_of(game: GameDescription) -> list[Account]:
     """What people feel, what society bears, and each part. Only the first is needed if no cost is marked."""
-    costs = [*game.costs.values(), *(flow.cost for flow in (*game.moves, *game.choices))]
+    costs = [*game.costs.values(), *(m.cost for m in game.moves), *(c.cost for c in game.choices)]
     if all(unmarked(cost) is cost for cost in costs):
         return [felt]
     return [felt, counted, *(partial(part, name) for name in game.parts)]

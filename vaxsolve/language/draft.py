@@ -121,9 +121,8 @@ class Draft:
         self._outputs.append((output, formula, caller()))
 
     def add_column(self, name: str, by_group: Mapping[int | None, Value]) -> None:
-        taken = (
-            group_of(own)[0] for own in (*self._recorded, *(c.name for c in (*self._choices, *self._levels)))
-        )
+        chosen = [*(choice.name for choice in self._choices), *(level.name for level in self._levels)]
+        taken = (group_of(own)[0] for own in (*self._recorded, *chosen))
         if checked_name(name) in (*self.common_states, *taken):
             raise ModelError(f'The paths have a column "{name}" already: choose another name.')
         for group, value in by_group.items():

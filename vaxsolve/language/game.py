@@ -184,8 +184,8 @@ class Game:
         self._draft.claim(output.name)
         self._draft.add_output(output, formula)
 
-    def record(self, columns: Mapping[str, PerGroup]) -> None:
-        """Add columns to the paths, at equilibrium and at the optimum. A vector has an entry for each group."""
+    def record(self, columns: Mapping[str, Any]) -> None:
+        """Add columns to the paths, at equilibrium and at the optimum. A vector gives one for each group."""
         if not isinstance(columns, Mapping):
             raise ModelError('game.record takes a dict of formulas, such as {"cases": force * x.S}.')
         for name, value in columns.items():

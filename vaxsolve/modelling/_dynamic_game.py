@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vaxsolve.arrays import Columns
+from vaxsolve.arrays import Columns, Floats
 from vaxsolve.batches import BatchResult, in_places
 from vaxsolve.disk.digests import text_digest
 from vaxsolve.errors import ModelError
@@ -124,13 +124,13 @@ class GameOverTime(GameForm):
             _withdraw_beaten_optima(batch, values)
         if self._counts_people:
             self._count_people(batch, values)
-        for row, path in enumerate(batch.paths or []) if paths and self._derived else ():
+        batch.paths = batch.paths if paths else None
+        for row, path in _solved_paths(batch):
             scenario = {name: column[row] for name, column in values.items()}
-            for column in self._derived if path else ():
+            for column in self._derived:
                 path[column.name] = self._reproduction.effective(
                     scenario, path, column.name.partition("_")[0]
                 )
-        batch.paths = batch.paths if paths else None
         return batch
 
     @lazy
@@ -145,16 +145,19 @@ class GameOverTime(GameForm):
     def _count_people(self, batch: BatchResult, values: Columns) -> None:
         chains, fewest = infected_sets(self.game), np.full((len(self._outcomes), len(batch.seconds)), np.nan)
         populations, windows = self._population_and_window([values[name] for name in self._parameters])
-        for row, path in enumerate(batch.paths or []):
-            for k, outcome in enumerate(self._outcomes) if path else ():
-                within = path["time"] <= windows[row]
-                infected = [
-                    populations[row] * sum(path[f"{outcome}_{s}"][within] for s in chain) for chain in chains
+        for row, path in _solved_paths(batch):
+            within = {name: column[path["time"] <= windows[row]] for name, column in path.items()}
+            for k, outcome in enumerate(self._outcomes):
+                sizes = (sum(within[f"{outcome}_{state}"] for state in chain) for chain in chains)
+                each = [
+                    fewest_before_last_outbreak(within["time"], populations[row] * size) for size in sizes
                 ]
-                fewest[k, row] = np.fmin.reduce(
-                    [fewest_before_last_outbreak(path["time"][within], n) for n in infected]
-                )
+                fewest[k, row] = np.fmin.reduce(each)
         self._warn_of_too_few(batch, list(fewest))
+
+
+def _solved_paths(batch: BatchResult) -> list[tuple[int, dict[str, Floats]]]:
+    return [(row, path) for row, path in enumerate(batch.paths or []) if path]
 
 
 def _withdraw_beaten_optima(batch: BatchResult, values: Columns) -> None:

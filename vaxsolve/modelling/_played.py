@@ -1,7 +1,7 @@
 """A game over time under one behaviour: its checks, its state of rest if it has one, and its equations."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -89,8 +89,8 @@ class Played:
         nothing = {
             name: np.full((len(refused), *shape), np.nan) for name, shape in self.equations.shapes.items()
         }
-        reasons, no_paths = dict(enumerate(failures.values())), [None] * len(refused) * paths
-        parts: list[Any] = [(refused, BatchResult(nothing, reasons, *np.zeros((2, len(refused))), no_paths))]
+        reasons, zeros = dict(enumerate(failures.values())), np.zeros(len(refused))
+        parts = [(refused, BatchResult(nothing, reasons, zeros, zeros, [None] * len(refused) * paths))]
         if len(rows):
             parts.append((rows, solve({name: column[rows] for name, column in values.items()})))
         return in_places(parts)

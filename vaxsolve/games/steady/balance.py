@@ -91,7 +91,7 @@ class Balance:
         # Newborns, and a share of the start at the rate of discount: at a rate of 0, what everyone pays.
         cost = values.newborn_cost(game, relative, savings)
         cost += discount * population.weighted(game.start, relative)
-        absolute = {}
+        absolute: dict[str, Expr] = {}
         for group, loss in zip(self.groups, losses, strict=True):
             base, size = unknown[group[0]], size_of(game, group)
             cost += where(loss > 0, (discount * size + births_into(game, group)) / loss, size) * base
