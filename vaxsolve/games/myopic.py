@@ -21,18 +21,18 @@ SHORTSIGHTEDNESS = "shortsightedness"
 
 def myopic(game: GameDescription, values: ByState) -> Conduct:
     """Each choice and level is the best reply to the person's other ones, so all are found together."""
-    outlook = _Outlook(game)
-    responses = [outlook.response_to(k) for k in range(len(game.choices))]
+    expected = _Expectation(game)
+    responses = [expected.response_to(k) for k in range(len(game.choices))]
     ambiguities = [own.ambiguity for own in responses if own.ambiguity is not ZERO]
     return Conduct(
-        extents=outlook.extents,
-        objectives=[outlook.drift[level.state] for level in game.levels],
+        extents=expected.extents,
+        objectives=[expected.drift[level.state] for level in game.levels],
         gains=[EPSILON * own.gain for own in responses],
         implicit={
             extent.value: Bounded(extent - own.extent, ZERO, ONE)
-            for extent, own in zip(outlook.extents, responses, strict=True)
+            for extent, own in zip(expected.extents, responses, strict=True)
         },
-        meanings=outlook.meanings() if game.levels else {},
+        meanings=expected.meanings() if game.levels else {},
         ambiguity=maximum(*ambiguities or [ZERO]),
     )
 
@@ -41,7 +41,7 @@ def shortsighted(game: GameDescription) -> GameDescription:
     return game.with_discount_rate(game.discount_rate + symbol(PARAMETER + SHORTSIGHTEDNESS))
 
 
-class _Outlook:
+class _Expectation:
     """Given how far each choice is taken, Bellman's equation at rest is linear: matrix × values = costs."""
 
     def __init__(self, game: GameDescription) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from vaxsolve.equations.form import ByName, Equations, OtherStarts, Reading, Sets, Task, error_of, facts_of
 from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute, symbol
 from vaxsolve.formulas.functions import exp, maximum, where
-from vaxsolve.formulas.symbols import STATE, TIME, names_in
+from vaxsolve.formulas.symbols import PARAMETER, STATE, TIME, names_in
 from vaxsolve.games import routes
 from vaxsolve.games.accounts import counted, felt
 from vaxsolve.games.conduct import AMBIGUITY, Behaviour, Conduct
@@ -35,7 +35,7 @@ _SWINGS = "With a sharp choice, people can swing between all and none thousands 
 _ALONE = "The equilibrium was found, and optimum=False gives it alone"
 
 
-class Problem(NamedTuple):
+class Formulation(NamedTuple):
     """Each output is a formula in what is read off the tasks' solutions, and so is each note's condition."""
 
     tasks: list[Task]
@@ -43,7 +43,7 @@ class Problem(NamedTuple):
     notes: dict[str, Expr]
 
 
-def problem_of(written: GameDescription, behaviour: Behaviour, *, optimum: bool, unique: bool) -> Problem:
+def formulate(written: GameDescription, behaviour: Behaviour, *, optimum: bool, unique: bool) -> Formulation:
     """The equilibrium, and perhaps the optimum."""
     selfish, outputs = _outcome(written, "equilibrium", behaviour)
     if behaviour is not forward_looking:
@@ -55,7 +55,7 @@ def problem_of(written: GameDescription, behaviour: Behaviour, *, optimum: bool,
     doubt = total(reading.value for reading in selfish.equations.readings if reading.name == AMBIGUITY)
     notes = {} if doubt is ZERO else {_AMBIGUOUS: doubt > 0}
     if not optimum:
-        return Problem([selfish], outputs, notes)
+        return Formulation([selfish], outputs, notes)
     planned, optimal = _outcome(written, "optimal", planner)
     planned = replace(
         planned,
@@ -67,7 +67,7 @@ def problem_of(written: GameDescription, behaviour: Behaviour, *, optimum: bool,
     cost, least = outputs["equilibrium_cost"], optimal["optimal_cost"]
     _, optimal["optima"], optimal["optimum_starts"] = facts_of("optimal")
     optimal["price_of_anarchy"] = where(least > 0, cost / least, math.nan)
-    return Problem([selfish, planned], outputs | optimal, notes)
+    return Formulation([selfish, planned], outputs | optimal, notes)
 
 
 def _outcome(written: GameDescription, name: str, behaviour: Behaviour) -> tuple[Task, dict[str, Expr]]:
@@ -184,7 +184,9 @@ def _objections(game: GameDescription, name: str, conduct: Conduct) -> Iterator[
 
 def _refuse_linear_costs(game: GameDescription, equations: Equations, conduct: Conduct) -> None:
     for level in game.levels:
-        slope = equations.implicit[level.own.value].slope
+        (slope,) = substitute(
+            [equations.implicit[level.own.value].slope], {PARAMETER + routes.CURVATURE: ONE}
+        )
         if level.own.value not in slope.free and (names_in([slope], STATE) - {level.state}):
             raise LocatedError(
                 f'{level.place}: {conduct.whose.capitalize()} cost is linear in "{group_of(level.name)[0]}", '

@@ -13,7 +13,7 @@ from vaxsolve.games.accounts import felt
 from vaxsolve.games.conduct import Behaviour
 from vaxsolve.games.habits import IMITATION_RATE
 from vaxsolve.games.myopic import SHORTSIGHTEDNESS
-from vaxsolve.games.over_time import problem_of
+from vaxsolve.games.over_time import formulate
 from vaxsolve.games.rest import rest_of
 from vaxsolve.games.validity import Validity, rules_of_behaviour
 from vaxsolve.language.description import GameDescription
@@ -40,11 +40,15 @@ class Played:
         unique: bool,
     ) -> None:
         self._guessed, self._behaviour = game.with_costs(felt).with_start(guess), behaviour
-        problem = problem_of(game, behaviour, optimum=optimum, unique=unique)
+        formulation = formulate(game, behaviour, optimum=optimum, unique=unique)
         self._parameters = [*parameters, IMITATION_RATE, SHORTSIGHTEDNESS]
-        self.rest: Rest | None = rest_of(self._guessed, behaviour, problem.tasks[0]) if game.at_rest else None
+        self.rest: Rest | None = (
+            rest_of(self._guessed, behaviour, formulation.tasks[0]) if game.at_rest else None
+        )
         names = [*self._parameters, *(self.rest.results if self.rest else ())]
-        self.equations = OverTime(names, problem.tasks, problem.outputs, Start.CAUTIOUS, lists, problem.notes)
+        self.equations = OverTime(
+            names, formulation.tasks, formulation.outputs, Start.CAUTIOUS, lists, formulation.notes
+        )
 
     @lazy
     def _validity(self) -> Validity:

@@ -48,7 +48,8 @@ def collocated(rates, start, backward):
 
 def test_the_distancing_game_has_its_known_cost_and_no_effort_at_all_outside_the_epidemic():
     solution = vaxsolve.solve(EFFORT)
-    assert solution.outputs == {"equilibrium_cost": pytest.approx(0.879993146, abs=2e-9), "regret": 0}
+    assert solution.outputs["equilibrium_cost"] == pytest.approx(0.879993146, abs=2e-9)
+    assert solution.outputs["regret"] == 0
     paths = solution.paths
     assert (paths.equilibrium_effort[paths.equilibrium_I < 0.01] == 0).all()
     assert paths.equilibrium_effort.max() > 0.01
