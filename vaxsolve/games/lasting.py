@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute
 from vaxsolve.formulas.functions import exp, log, where
-from vaxsolve.formulas.symbols import STATE
+from vaxsolve.formulas.symbols import STATE, TIME
 from vaxsolve.games.population import ByState, flow, groups, levels_at, people, total
 from vaxsolve.games.values import bellman, own_costs
 from vaxsolve.language.description import GameDescription, as_others
@@ -58,10 +58,10 @@ def drawn_to_size(game: GameDescription, rates: ByState, pulls: Sequence[Expr]) 
 
 
 def _spread(game: GameDescription, weights: Sequence[Expr], formulas: Sequence[Expr]) -> list[Expr]:
-    """The formulas where each state holds its weight times an equal part of everyone."""
+    """The formulas at time 0, where each state holds its weight times an equal part of everyone."""
     part = size_of(game, list(game.start)) / len(weights)
     sizes = {STATE + state: weight * part for state, weight in zip(game.start, weights, strict=True)}
-    return substitute(formulas, sizes | levels_at(game, 0.4))
+    return substitute(formulas, sizes | levels_at(game, 0.4) | {TIME: ZERO})
 
 
 class LastingValues(NamedTuple):

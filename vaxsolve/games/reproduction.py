@@ -37,13 +37,14 @@ class Reproduction:
         entries = np.array(in_phases(_next_generation(game, self._infected))[0], dtype=object)
         naive, steps = _naive_population(game, self._infected), _steps_to_balance(game, self._infected)
         carefree = _carefree_levels(game)
+        naive += [typical_rates(game)[0]] if steps else []
         used = names_in([*entries, *naive, *steps, *carefree], PARAMETER)
         self._names = [name for name in parameters if name in used]
         given, states = [PARAMETER + name for name in self._names], [STATE + state for state in game.start]
         controls = [*(c.amount.value for c in game.choices), *(level.own.value for level in game.levels)]
         self._filled = np.flatnonzero([entry is not ZERO for entry in entries])
         self._entries = ArrayFunction([*given, TIME, MIDDLE, *states, *controls], list(entries[self._filled]))
-        self._naive = ArrayFunction(given, [*naive, typical_rates(game)[0]] if steps else naive)
+        self._naive = ArrayFunction(given, naive)
         self._steps = steps and Linearisation(steps, states, given)
         self._levels = carefree and ArrayFunction([*given, *states], carefree)
 
