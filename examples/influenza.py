@@ -5,7 +5,7 @@ Time is in days, and costs are in QALDs a head. docs/tutorial.md says where to g
 
 import numpy as np
 
-from vaxsolve.modelling import Array, DynamicGameModel, Game, Output, Parameter, interpolate
+from vaxsolve.modelling import Array, DynamicGameModel, Game, Output, Parameter, interpolate, transfer
 
 
 def define(p, x, t):
@@ -14,24 +14,17 @@ def define(p, x, t):
     game = Game({"S": (1 - p.seed) * shares, "I": p.seed * shares, "R": 0}, horizon=300)
 
     care = game.choose_level("care", "S", between=(0, 1))
-    game.cost("S", p.care_cost * care**2)
+    game.cost("S", {"care": p.care_cost * care**2})
     mixing = p.contacts / max(abs(np.linalg.eigvals(p.contacts)))
     force = (1 - care) * p.r0 * p.recovery_rate * (mixing @ (x.I / shares))
-    game.transition("S", "I", force, cost=p.illness_cost * (1 + 6 * ages**4))
+    game.transition("S", "I", force, cost={"illness": p.illness_cost * (1 + 6 * ages**4)})
     game.transition("I", "R", p.recovery_rate)
 
-    # A subsidy only moves money, so it lowers what a person pays but is counted back into `social_cost`.
+    # A subsidy only moves money, so it lowers what a person pays but not what society bears.
     access = interpolate(t, p.supply[:, 0], p.supply[:, 1])
-    doses = x.S * game.choose_rate("vaccination", "S", "R", up_to=access, cost=p.price - p.subsidy)
+    dose = {"doses": p.price, "subsidy": transfer(-p.subsidy)}
+    doses = x.S * game.choose_rate("vaccination", "S", "R", up_to=access, cost=dose)
 
-    illness = p.illness_cost * (1 + 6 * ages**4) * force * x.S
-    burden = (illness + p.care_cost * care**2 * x.S + p.price * doses).sum()
-    game.output(
-        Output("social_cost", "Illness, care and doses", unit="QALD"), lambda path: path.integral(burden)
-    )
-    game.output(
-        Output("spending", "Subsidy paid", unit="QALD"), lambda path: path.integral(p.subsidy * doses.sum())
-    )
     game.output(Output("coverage", kind="share"), lambda path: path.integral(doses, scale=1e-3) / shares)
     game.output(Output("attack_rate", kind="share"), lambda path: path.integral(force * x.S) / shares)
     game.output(Output("peak_care", kind="share"), lambda path: path.maximum(care).value)
@@ -44,7 +37,7 @@ model = DynamicGameModel(
     time_unit="day",
     define=define,
     groups="people",
-    headline=["equilibrium_social_cost", "equilibrium_spending"],
+    headline=["equilibrium_cost", "equilibrium_cost_subsidy", "price_of_anarchy"],
     parameters=[
         Array("people", {"0-19": 12, "20-44": 19, "45-64": 17, "65+": 12}, "People, in any unit", above=0),
         Array(

@@ -7,9 +7,9 @@ studies:
     grid:
       r0: [1.2, 1.4, 1.6, 2]
     optimise:
-      minimise: equilibrium_social_cost
+      minimise: equilibrium_cost
       vary: {subsidy: [0, 0.95]}
-      subject_to: {equilibrium_spending: {at_most: 0.2}}
+      subject_to: {equilibrium_cost_subsidy: {at_least: -0.2}}   # negative, since people receive it
       points: 16
   which_subsidy:
     question: Which subsidy is worth its price, when the season is uncertain?
@@ -28,6 +28,6 @@ studies:
         care_cost: {distribution: gamma, mean: 0.3, sd: 0.08}
     compare:
       against: none
-      benefit: -equilibrium_social_cost   # less is better
-      cost: equilibrium_spending
+      benefit: -equilibrium_cost   # less is better
+      cost: -equilibrium_cost_subsidy
       willingness_to_pay: {from: 0, to: 3, count: 31}

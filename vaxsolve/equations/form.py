@@ -81,6 +81,8 @@ class Equations:
     scales: ByName = field(default_factory=dict)
     floors: ByName = field(default_factory=dict)
     guess: ByName = field(default_factory=dict)
+    # False if the backward states only keep account, so that the forward ones can be solved by themselves.
+    looks_ahead: bool = True
     # The backward state that is the price of a forward one, in an optimum.
     costates: Mapping[str, str] = field(default_factory=dict)
     # What the author calls an unknown that a rewriting brought in.

@@ -30,7 +30,7 @@ def order_of(equations: Equations) -> Order:
     forward = [name for name in rates if name in needed and name in equations.start]
     backward = [name for name in rates if name in needed and name in equations.end]
     active = with_their_causes(forward, rates)
-    if len(active) == len(forward):
+    if len(active) == len(forward) and equations.looks_ahead:
         active = needed
     tail = _one_after_another([name for name in backward if name not in active], rates)
     middle = sorted((name for name in backward if name not in tail), key=lambda name: name not in active)

@@ -62,4 +62,6 @@ def _solutions(g: Expr, feedback: Expr) -> tuple[Expr, Expr, Expr, Expr]:
     low = root(lambda u: left_side(u) - for_low, for_low - 1, top)
     high = root(lambda u: left_side(u) - for_high, where(dips, bottom, minimum(g, 0) - 1), maximum(g, 0) + 1)
     share = where(dips, ramp((g - (first + last) / 2) / (last - first)), 1)
-    return where(dips, low, high), high, share, where(dips, minimum(g - least, most - g), -1)
+    # It is the same everywhere far from the band, since a jump would look like a peak to whoever seeks one.
+    inside = where(dips, maximum(minimum(g - least, most - g), -1), -1)
+    return where(dips, low, high), high, share, inside

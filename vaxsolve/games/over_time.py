@@ -48,7 +48,10 @@ def formulate(written: GameDescription, behaviour: Behaviour, *, optimum: bool, 
     selfish, outputs = _outcome(written, "equilibrium", behaviour)
     if behaviour is not forward_looking:
         # The population does not depend on the future, so it has one path, and no easier game is needed.
-        selfish = replace(selfish, easy={"": {}}, last_resort=_SWINGS * bool(written.choices))
+        equations = replace(selfish.equations, looks_ahead=False)
+        selfish = replace(
+            selfish, equations=equations, easy={"": {}}, last_resort=_SWINGS * bool(written.choices)
+        )
     if unique or behaviour is not forward_looking:
         selfish = replace(selfish, search=OtherStarts())
     outputs["equilibria"] = facts_of("equilibrium")[1]

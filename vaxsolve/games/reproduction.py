@@ -15,13 +15,21 @@ from vaxsolve.compile.linearisation import Linearisation, eigenvalues, solve
 from vaxsolve.equations.fading import raising
 from vaxsolve.formulas.bounded import Bounded, solutions
 from vaxsolve.formulas.derivatives import derivative, derivatives
-from vaxsolve.formulas.expression import ZERO, Expr, expression, substitute
+from vaxsolve.formulas.expression import ZERO, Expr, substitute
 from vaxsolve.formulas.functions import where
 from vaxsolve.formulas.phases import in_phases
 from vaxsolve.formulas.symbols import MIDDLE, PARAMETER, STATE, TIME, names_in
 from vaxsolve.games.contagion import infected_states
-from vaxsolve.games.lasting import drawn_to_size, is_closed, size_of, typical_rates
-from vaxsolve.games.population import groups, people, pool, population_rates, sets_within_groups, total
+from vaxsolve.games.lasting import drawn_to_size, is_closed, typical_rates
+from vaxsolve.games.population import (
+    at_start,
+    groups,
+    people,
+    pool,
+    population_rates,
+    sets_within_groups,
+    total,
+)
 from vaxsolve.games.values import own_costs
 from vaxsolve.language.description import Choice, GameDescription, Move, as_everyones
 
@@ -35,21 +43,20 @@ class Reproduction:
     def __init__(self, game: GameDescription, parameters: Sequence[str]) -> None:
         self._game, self._infected = game, infected_states(game)
         entries = np.array(in_phases(_next_generation(game, self._infected))[0], dtype=object)
-        naive, steps = _naive_population(game, self._infected), _steps_to_balance(game, self._infected)
-        carefree = _carefree_levels(game)
-        naive += [typical_rates(game)[0]] if steps else []
-        used = names_in([*entries, *naive, *steps, *carefree], PARAMETER)
+        susceptible, steps = _made_susceptible(game, self._infected), _steps_to_balance(game, self._infected)
+        first, carefree = [*at_start(game, susceptible), typical_rates(game)[0]], _carefree_levels(game)
+        used = names_in([*entries, *first, *steps, *carefree], PARAMETER)
         self._names = [name for name in parameters if name in used]
         given, states = [PARAMETER + name for name in self._names], [STATE + state for state in game.start]
         controls = [*(c.amount.value for c in game.choices), *(level.own.value for level in game.levels)]
         self._filled = np.flatnonzero([entry is not ZERO for entry in entries])
         self._entries = ArrayFunction([*given, TIME, MIDDLE, *states, *controls], list(entries[self._filled]))
-        self._naive = ArrayFunction(given, naive)
+        self._first, self._susceptible = ArrayFunction(given, first), ArrayFunction(states, susceptible)
         self._steps = steps and Linearisation(steps, states, given)
         self._levels = carefree and ArrayFunction([*given, *states], carefree)
 
     def basic(self, values: Columns) -> Floats:
-        """At time 0, where nobody has been infected, takes a choice or makes an effort."""
+        """At time 0, where everyone is susceptible, and nobody takes a choice or makes an effort."""
         count = len(next(iter(values.values())))
         given = np.reshape([values[name] for name in self._names], (-1, count))
         sizes = self._disease_free(given)
@@ -70,17 +77,17 @@ class Reproduction:
     @np.errstate(all="ignore")
     def _disease_free(self, given: Floats) -> Floats:
         """Without infection the equations are linear, so one step of Newton's method finds their balance."""
-        if not self._steps:
-            return self._naive(given)
-        *naive, pace = self._naive(given)
+        *naive, pace = self._first(given)
         sizes = np.transpose(naive)
+        if not self._steps:
+            return sizes.T
         rates, slopes = self._steps(sizes, given.T)
         balanced = sizes + solve(_FAINT * pace[:, None, None] * np.eye(len(naive)) - slopes, rates)
         change = balanced.sum(axis=1) / sizes.sum(axis=1)
         is_sound = (abs(np.log(change)) < np.log(_MOST_CHANGE)) & (
             balanced.min(axis=1) > -1e-9 * sizes.sum(axis=1)
         )
-        return np.where(is_sound, balanced.T, sizes.T)
+        return np.where(is_sound, self._susceptible(np.maximum(balanced.T, 0)), sizes.T)
 
     @np.errstate(all="ignore")
     def _radius(self, points: Floats) -> Floats:
@@ -131,22 +138,19 @@ def _per_case(flow: Expr, infected: Sequence[str]) -> list[Expr]:
     return [scale * slope for slope in slopes]
 
 
-def _naive_population(game: GameDescription, infected: Collection[str]) -> list[Expr]:
-    """Everyone at the start, put back in the states in which one is before any infection or choice."""
+def _made_susceptible(game: GameDescription, infected: Collection[str]) -> list[Expr]:
+    """Each state's size, once everyone is put back where people are before any infection or choice."""
     flows = [(move.source, target) for move in game.moves for target in move.targets]
     exposed = {source for source, target in flows if target in infected and source not in infected}
     protected = {state for c in game.choices for state in c.targets if state not in c.otherwise}
     recovered = {target for source, target in flows if source in infected}
-    sizes = {state: ZERO if state in infected else size for state, size in game.start.items()}
+    sizes = {state: ZERO if state in infected else people(state) for state in game.start}
     for states in sets_within_groups(game):
         kinds = (exposed - protected - recovered, exposed - protected, exposed)
         if naive := next(filter(None, ([state for state in states if state in kind] for kind in kinds)), []):
-            there = size_of(game, naive)
-            shares = {
-                state: where(there > 0, game.start[state] / there, 1 / expression(len(naive)))
-                for state in naive
-            }
-            sizes |= {state: shares.get(state, ZERO) * size_of(game, states) for state in states}
+            there, everyone = total(map(people, naive)), total(map(people, states))
+            sizes |= dict.fromkeys(states, ZERO)
+            sizes |= {s: where(there > 0, everyone * people(s) / there, everyone / len(naive)) for s in naive}
     return list(sizes.values())
 
 

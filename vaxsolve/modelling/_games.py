@@ -42,7 +42,7 @@ BASIC_REPRODUCTION_NUMBER = Output(
 FEWEST_INFECTED = Output("fewest_infected", "Fewest people infected before the last outbreak")
 _TOO_FEW = (
     "The result {} rests on fewer than one infected person, where a real disease would be gone. "
-    "Check `population`, or add the imported infections that would bring the disease back"
+    "Check `population`, and whether imported infections would bring the disease back"
 )
 _OUTCOMES = {"equilibrium": "at equilibrium", "optimal": "at the optimum", "all": "at each equilibrium"}
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from vaxsolve.modelling import Formula, Parameter, Parameters, States
+from vaxsolve.modelling import Condition, Formula, Parameter, Parameters, States
 from vaxsolve.models import _transmission as transmission
 
 QALD = "QALD"
@@ -73,6 +73,11 @@ class MeaslesAtRest:
     @property
     def prevalence(self) -> Formula:
         return self.force * self.prevalence_per_force
+
+    @property
+    def is_too_rare(self) -> Condition:
+        """Whether the disease keeps itself going on less than one person."""
+        return (self.p.imported_risk == 0) & (self.force > 0) & (self.prevalence * self.p.population < 1)
 
     @property
     def incidence(self) -> Formula:

@@ -29,7 +29,7 @@ IMPORTED_RISK = Parameter(
 )
 TOO_FEW = (
     "The result rests on fewer than one infected person, where a real disease would be gone. "
-    "Check `population`, or set `imported_risk` to the infections that would bring the disease back"
+    "Check `population`, and whether imported infections (`imported_risk`) would bring the disease back"
 )
 BELOW_ONE_CASE = Output("below_one_case", "Prevalence falls below one person and comes back", kind="flag")
 

@@ -64,8 +64,8 @@ def define(p: Parameters, x: States, t: Formula) -> dict[str, Any]:
         )
         paths[threat].record(_path_columns(p, x, threat), until=50 * YEAR)
     outputs = _incentives(p, x, paths, steady) | _epidemic_outputs(p, x, paths, steady)
-    starts_too_small = (held.force > 0) & (held.prevalence * p.population < 1)
-    return {**outputs, "warnings": {TOO_FEW: starts_too_small | outputs["below_one_case"]}}
+    is_too_rare = steady["none"].is_too_rare | steady["mild"].is_too_rare | steady["harsh"].is_too_rare
+    return {**outputs, "warnings": {TOO_FEW: is_too_rare | outputs["below_one_case"]}}
 
 
 def _easy_versions(p: Parameters, final: MeaslesAtRest) -> list[dict[str, Formula]]:

@@ -117,8 +117,10 @@ def define(p: Parameters, x: States, t: Formula) -> dict[str, Any]:
     )
     path.record(_path_columns(p, x, t, baseline))
     outputs = _epidemic_outputs(p, x, t, path, baseline, final) | _welfare(p, x, t, path, baseline, final)
-    starts_too_small = (baseline.force > 0) & (baseline.prevalence * p.population < 1)
-    return {**outputs, "warnings": {TOO_FEW: starts_too_small | outputs["below_one_case"]}}
+    return {
+        **outputs,
+        "warnings": {TOO_FEW: outputs["below_one_case"] | baseline.is_too_rare | final.is_too_rare},
+    }
 
 
 def _early_values(p: Parameters, baseline: MeaslesAtRest) -> dict[str, Formula]:

@@ -9,7 +9,7 @@ from vaxsolve.numerics.error_norm import set_error_norm
 from vaxsolve.numerics.failure import note_lost
 from vaxsolve.numerics.functionals import evaluate_functionals
 from vaxsolve.numerics.growth import misses_growth, rounding_error
-from vaxsolve.numerics.initial_value import solve_by_segments
+from vaxsolve.numerics.initial_value import is_initial_value_problem, solve_by_segments
 from vaxsolve.numerics.jit import kernel
 from vaxsolve.numerics.look_ahead import LONGEST_HORIZON
 from vaxsolve.numerics.mesh import copy, intervals_before, pad_mesh
@@ -108,18 +108,27 @@ def loosen(w: Workspace) -> float:
 
 
 @kernel
+def _solve_forwards(w: Workspace, parameters: Floats, careful: bool) -> bool:
+    """With care, the segments go on until all is discounted away: lengthening can lose a cycle's phase."""
+    w.norm.strictness *= INITIAL_VALUE_STRICTNESS ** (w.continuation.care + 1)
+    horizon = last_breakpoint(w) * (1.0 if w.setting.span[1] < math.inf else JUST_PAST)
+    if careful and is_discounted(w):
+        horizon -= math.log(EASY_HORIZON_SHARE**2 * w.tolerance) / w.setting.span[2]
+        w.norm.loosest = w.tolerance
+    solved = solve_by_segments(w, horizon)
+    prepare(w, parameters)
+    if not solved and _lost_a_state(w):
+        note_lost(w)
+    return solved
+
+
+@kernel
 def solve_cold(w: Workspace, parameters: Floats, easy: Floats) -> bool:
     """A rough solution from nothing. With more care it starts on a short horizon, and keeps a finer mesh."""
     way, careful, tolerance = w.continuation, w.continuation.care > 0, loosen(w)
     copy(parameters, way.current, w.system.parameter_count)
-    if w.system.forward == w.system.size:
-        w.norm.strictness *= INITIAL_VALUE_STRICTNESS ** (way.care + 1)
-        beyond = 1.0 if w.setting.span[1] < math.inf else JUST_PAST
-        solved = solve_by_segments(w, beyond * last_breakpoint(w))
-        prepare(w, parameters)
-        if not solved and _lost_a_state(w):
-            note_lost(w)
-        return solved
+    if is_initial_value_problem(w):
+        return _solve_forwards(w, parameters, careful)
     if prepare(w, easy):
         copy(easy, way.current, w.system.parameter_count)
     prepare(w, way.current)

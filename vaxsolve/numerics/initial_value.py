@@ -1,4 +1,7 @@
-"""An initial value problem, solved a segment at a time: nothing later can change what came before."""
+"""An initial value problem, solved a segment at a time: nothing later can change what came before.
+
+Any backward states are passive. They are carried along unheeded, and put right once the segments are joined.
+"""
 
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.mesh import copy, copy_mesh, resize
@@ -14,6 +17,13 @@ MOST_FACTORISATIONS, SEGMENT_WORK = 8, 50_000
 SEGMENT_INTERVALS = 30
 # As a share of the time: a segment this short is at a singularity.
 SHORTEST = 1e-12
+# How much the errors of backward states count within a segment.
+UNHEEDED = 1e-30
+
+
+@kernel
+def is_initial_value_problem(w: Workspace) -> bool:
+    return w.system.active == w.system.forward
 
 
 @kernel
@@ -21,6 +31,7 @@ def solve_by_segments(w: Workspace, horizon: float) -> bool:
     """Leaves as much as it could solve in `w.mesh`, and its last state in place of the starting values."""
     size, whole, work_limit = w.system.size, w.integrator.segments, w.budget.limit
     resize(whole, w.capacity)
+    w.norm.passive_share = UNHEEDED
     count, start, length = 0, 0.0, horizon
     while start < horizon and length > SHORTEST * horizon and w.budget.work < work_limit:
         if w.budget.interrupted[0]:
@@ -41,7 +52,7 @@ def solve_by_segments(w: Workspace, horizon: float) -> bool:
         for strip in range(size * STRIPS):
             source = shifted(piece.values, strip * piece.stride)
             copy(source, shifted(whole.values, strip * whole.stride + count), piece.count + 1)
-        for i in range(size):
+        for i in range(w.system.forward):
             w.setting.boundary[i] = piece.values[i * STRIPS * piece.stride + piece.count]
         count += piece.count
         start, length = end, (end - start) * (2.0 if piece.count < SEGMENT_INTERVALS else 1.0)

@@ -8,6 +8,7 @@ from vaxsolve.numerics.error_estimate import mesh_error
 from vaxsolve.numerics.failure import note_lost
 from vaxsolve.numerics.free_end import is_self_sustaining, violates_transversality
 from vaxsolve.numerics.growth import anything_grows, misses_growth, rounding_error
+from vaxsolve.numerics.initial_value import is_initial_value_problem
 from vaxsolve.numerics.jit import kernel, shifted
 from vaxsolve.numerics.look_ahead import LONGEST_HORIZON
 from vaxsolve.numerics.mesh import copy, copy_mesh, note_new_nodes
@@ -130,7 +131,7 @@ def _solve_warm(w: Workspace, parameters: Floats, found: Floats) -> bool:
     if (
         not w.continuation.warm
         or w.continuation.start in (Start.COLD.value, Start.TRACED.value)
-        or w.system.forward == w.system.size
+        or is_initial_value_problem(w)
         or distance(w, w.continuation.last_solved, parameters) > NEARBY
     ):
         return False
@@ -164,8 +165,8 @@ def _solve_from_nothing(w: Workspace, parameters: Floats, easy: Floats, found: F
     if ends_freely(w) and is_self_sustaining(w, w.mesh):
         w.failure.obstacle = Outcome.NO_CONVERGENCE.value
         return False
-    # The segments of a problem with no backward state leave no factors of the whole.
-    w.norm.passive_share, suspect = 1.0, w.system.forward < w.system.size and misses_growth(w, w.mesh)
+    # The segments of an initial value problem leave no factors of the whole.
+    w.norm.passive_share, suspect = 1.0, not is_initial_value_problem(w) and misses_growth(w, w.mesh)
     if solve_adaptively(w, w.tolerance, 2 * MOST_FACTORISATIONS) and _finish(w, found):
         w.budget.cold_work = w.budget.work
         return True

@@ -14,7 +14,9 @@ from vaxsolve.equations.rest import DEPTH, Homotopy
 
 _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 4.0, 10.0, 1e-9
 # A point is on the curve once Newton's correction is below _NEAR, and lost if one is above _FAR.
-_NEAR, _FAR, _MOST_CORRECTIONS = 3e-3, 0.7, 6
+_NEAR, _FAR, _MOST_CORRECTIONS = 3e-3, 0.7, 7
+# Corrections that only jump to and fro across a narrow ramp are small too, so corners need this instead.
+_NEAR_AT_CORNERS = 1e-11
 # The next step aims at a first correction of this size.
 _AIM = 0.15
 # The cosine of the sharpest turn in one step.
@@ -40,7 +42,7 @@ class Follower:
         point, tangent = np.c_[first, np.zeros(count)], np.c_[np.zeros_like(first), np.ones(count)]
         across = np.arange(point.shape[1]) == first.shape[1] if by_depth else self._measured
         trial, step, corrections, missed = point.copy(), np.zeros(count), np.zeros(count), np.zeros(count)
-        rows = np.arange(count)
+        rows, near = np.arange(count), _NEAR_AT_CORNERS if by_depth else _NEAR
         for _ in range(self._most_rounds):
             if not len(rows):
                 break
@@ -52,7 +54,7 @@ class Follower:
             corrections[rows] += 1
             is_straight = (direction * tangent[rows])[:, across].sum(axis=1) > _STRAIGHT_ENOUGH
             # The unknowns that are not measured may have been far off, and so have spoilt the first tangent.
-            is_near = (size < _NEAR) & ((corrections[rows] > 1) | (step[rows] > 0))
+            is_near = (size < near) & ((corrections[rows] > 1) | (step[rows] > 0))
             is_lost = ~(size < _FAR) | (corrections[rows] > _MOST_CORRECTIONS) | (is_near & ~is_straight)
             found, lost = rows[is_near & ~is_lost], rows[is_lost]
             point[found], tangent[found] = trial[found], direction[is_near & ~is_lost]

@@ -29,7 +29,7 @@ _NONE = (
 )
 _UNSTABLE = (
     "the game has no stable state of rest before time 0: under this behaviour the population leaves the one "
-    "that was found, or cycles round it. Leave out `at_rest`, and start from a state of your choice"
+    "that was found, or cycles round it. Try a wider epsilon, or leave out `at_rest`"
 )
 _UNSETTLED = "the game has {} stable states of rest before time 0, and `start` does not settle which is meant"
 _SEVERAL = "The game has {} stable states of rest before time 0, and starts from the one nearest to `start`"
