@@ -75,7 +75,7 @@ def test_the_install_is_never_written_to_and_an_edit_to_it_is_noticed(tmp_path):
     settings = {"folder": package.parent, "VAXSOLVE_CACHE": tmp_path / "cache", "PYTHONDONTWRITEBYTECODE": 1}
     assert [run(SMALL, **settings) for _ in range(2)] == ["10.0 compiled", "10.0 loaded"]
     assert set(package.rglob("*")) == before
-    with (package / "numerics" / "newton.py").open("a") as source:
+    with (package / "compile" / "emit.py").open("a") as source:
         source.write("EDITED = True\n")
     assert run(SMALL, **settings) == "10.0 compiled"
 
