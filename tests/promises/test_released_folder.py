@@ -98,6 +98,13 @@ def test_snakemake_runs_in_the_folder_of_7a61dec_and_solves_again_what_that_engi
     assert_rules_are_unedited(folder, FOLDER_7A61DEC)
 
 
+def test_the_claims_of_7a61dec_are_not_kept_for_other_studies_though_snakemake_has_no_records(folder):
+    copy_into(folder, FOLDER_7A61DEC)
+    shutil.copy(Path(__file__).parents[1] / "runs/toy.py", folder.path)
+    folder.configure(a=[1])
+    assert "rule claims:" in folder.snakemake("--dry-run", targets=[])
+
+
 def test_snakemake_runs_in_the_folder_of_b18a857_and_gives_the_same_rows(folder):
     copy_into(folder, FOLDER_B18A857)
     assert "The report: results/report.html" in folder.snakemake(targets=[])

@@ -73,6 +73,8 @@ class Run:
         markers = [batch.marker for batch in self._plan.awaited[wildcards.study]]
         # The plan has looked inside the files, so it overrules their dates and Snakemake's records.
         self._snakemake.force([*markers, str(solved_marker(RESULTS, wildcards.study))])
+        # If no study has claims, only those records, which a copied folder lacks, would show these to be old.
+        self._snakemake.force([str(RESULTS / "claims.csv")])
         return markers
 
     def threads(self, wildcards: Any) -> int:
