@@ -1,4 +1,4 @@
-"""Equilibria of vaccination games: `solve` one scenario, `sweep` many, or `load` a study's results."""
+"""Equilibria of vaccination games: `solve` one scenario, `sweep` many, `fit` data, or `load` results."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,9 +7,19 @@ from vaxsolve.errors import InputError, InputWarning, ModelError
 from vaxsolve.version import __version__
 
 if TYPE_CHECKING:
-    from vaxsolve.api import Solution, load, solve, sweep
+    from vaxsolve.api import Solution, fit, load, solve, sweep
 
-__all__ = ["InputError", "InputWarning", "ModelError", "Solution", "__version__", "load", "solve", "sweep"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "ModelError",
+    "Solution",
+    "__version__",
+    "fit",
+    "load",
+    "solve",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -3,6 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,12 +18,15 @@ from vaxsolve.modelling.backend import (
     arrays_among,
 )
 from vaxsolve.study.definition import Study
+from vaxsolve.study.from_fit import draws_from_a_fit
 from vaxsolve.study.settings import ASKED, read_model, read_study
 from vaxsolve.study.solution import Solution, solve_one
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
+
+    from vaxsolve.fit_result import FitResult
 
 SWEEP_KEYS = ("set", *ASKED, "tolerance")
 
@@ -46,20 +50,86 @@ def sweep(model: str | Path | Model, /, *, threads: int | None = None, **setting
 
     A keyword is either a parameter, given one value, a list or a range, or one of these keys of a study:
     set, grid, cases, table (a file or a DataFrame), calibrate, optimise, threshold, one_at_a_time, sobol,
-    morris, uncertainty, compare, tolerance. Nothing is stored. `threads` defaults to every available core.
+    morris, uncertainty, compare, fit, tolerance. Nothing is stored. `threads` defaults to every core.
 
-    With `compare`, `attrs["tables"]` has the columns of each table: `DataFrame(attrs["tables"]["decision"])`.
+    With `compare` or `fit`, `attrs["tables"]` has the columns of each table:
+    `DataFrame(attrs["tables"]["decision"])`. Under `uncertainty`, "from" takes what `fit` has returned.
     """
     import pyarrow as pa
 
     from vaxsolve.results.rows import to_frame
-    from vaxsolve.study.in_process import available_threads, solve_in_parts
+    from vaxsolve.study.in_process import solve_in_parts
 
+    study = _study_of(model, settings)
+    _warn(study.warnings)
+    if study.fit:
+        from vaxsolve.fit_result import fit_in_process
+
+        fitted = fit_in_process(study, _thread_count(threads), shows_progress=False)
+        _warn(fitted._caveats)
+        fitted.rows.attrs["tables"] = {name: table.to_dict("list") for name, table in fitted._tables.items()}
+        return fitted.rows
+    if draws := study.posterior_draws:
+        _warn(filter(None, [draws.source.doubt()]))
+    rows = pa.concat_tables(solve_in_parts(study, _thread_count(threads)))
+    frame = to_frame(rows)
+    if study.comparison:
+        with gathering() as messages:
+            frame.attrs["tables"] = _comparison_tables(study, rows)
+        _warn(messages)
+    return frame
+
+
+def fit(
+    model: str | Path | Model,
+    /,
+    data: Any,
+    *,
+    observe: Mapping[str, Any],
+    vary: Mapping[str, Any],
+    time: str | None = None,
+    origin: Any = None,
+    samples: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    progress: bool = True,
+    **settings: Any,
+) -> "FitResult":
+    """Fit a model to observed data, and with `samples` draw from the posterior.
+
+    `data` is a DataFrame, a file, or a mapping as under `data` in a study file. `time` names its column of
+    times, and `origin` is the date or year of time 0. `observe`, `vary`, `samples` and `seed` are as in a
+    study file. Any other keyword is as in `sweep`, so `behaviour=["myopic", "fixed"]` fits and ranks both.
+    Whatever a fit's note says is also given as an InputWarning.
+    """
+    from vaxsolve.fit_result import fit_in_process
+
+    source = dict(data) if isinstance(data, Mapping) else {"file": data}
+    source |= {key: value for key, value in {"time": time, "origin": origin}.items() if value is not None}
+    asked = {"data": source, "observe": observe, "vary": vary, "seed": seed}
+    study = _study_of(model, settings, fit=asked | ({} if samples is None else {"samples": samples}))
+    _warn(study.warnings)
+    fitted = fit_in_process(study, _thread_count(threads), progress)
+    _warn(fitted._caveats)
+    return fitted
+
+
+def _thread_count(threads: int | None) -> int:
+    from vaxsolve.study.in_process import available_threads
+
+    return available_threads() if threads is None else whole_number("threads", threads, 1, 4096)
+
+
+def _study_of(model: str | Path | Model, settings: Mapping[str, Any], **more: Any) -> Study:
+    """From the keywords of `sweep`, and `more` keys of a study."""
     found = read_model(model)[0]
     parameters = {parameter.name for parameter in found.parameters}
     arrays = {array.name: array for array in arrays_among(found.parameters)}
     keys = [key for key in settings if key in SWEEP_KEYS and key not in parameters]
-    written = {key: settings[key] if key == "table" else _as_yaml(settings[key], arrays) for key in keys}
+    written = {key: settings[key] for key in keys} | more
+    written = {
+        key: value if key == "table" else _as_yaml(value, [*arrays, "file"]) for key, value in written.items()
+    }
     for name in (name for name in settings if name not in keys):
         value = _as_yaml({name: settings[find_parameter(found, name).name]}, arrays)[name]
         is_axis = not is_one_array(arrays[name], value) if name in arrays else isinstance(value, list | dict)
@@ -67,16 +137,20 @@ def sweep(model: str | Path | Model, /, *, threads: int | None = None, **setting
         if name in mapping(written.setdefault(section, {})):
             raise InputError(f'{name} is given both as a keyword and in "{section}". Keep one.')
         written[section][name] = value
-    study = read_study(found.name, {"model": found, **written})
-    _warn(study.warnings)
-    threads = available_threads() if threads is None else whole_number("threads", threads, 1, 4096)
-    rows = pa.concat_tables(solve_in_parts(study, threads))
-    frame = to_frame(rows)
-    if study.comparison:
-        with gathering() as messages:
-            frame.attrs["tables"] = _comparison_tables(study, rows)
-        _warn(messages)
-    return frame
+    if not draws_from_a_fit(written):
+        return read_study(found.name, {"model": found, **written})
+    from vaxsolve.fit_result import FitResult
+
+    if not isinstance(fitted := written["uncertainty"]["from"], FitResult):
+        raise InputError(
+            f"uncertainty: from: in Python this takes what `fit` returned, not {quoted(fitted)}."
+        )
+    written["uncertainty"]["from"] = name = fitted._study.name
+    study = read_study(found.name, {"model": found, **written}, others={name: fitted._study})
+    assert study.posterior_draws
+    source = study.posterior_draws.source
+    source.load = partial(fitted._posterior, source.position)
+    return study
 
 
 def _comparison_tables(study: Study, rows: "pa.Table") -> dict[str, dict[str, list[Any]]]:

@@ -7,10 +7,11 @@ from jsonschema import Draft202012Validator
 from vaxsolve import InputError
 from vaxsolve.designs import distributions, factors, one_at_a_time, sampling
 from vaxsolve.designs import sensitivity as designs
+from vaxsolve.fitting import settings as fitting
 from vaxsolve.inputs.arrays import source
 from vaxsolve.runs.scaffold import WORKFLOW_ROOT
 from vaxsolve.search import optimisation, threshold
-from vaxsolve.study import comparison, config
+from vaxsolve.study import comparison, config, from_fit
 from vaxsolve.study import settings as study_settings
 
 SCHEMA = yaml.safe_load((WORKFLOW_ROOT / "workflow/schemas/config.schema.yaml").read_text())
@@ -34,7 +35,10 @@ def test_the_schema_has_exactly_the_readers_keys():
         "bounds": designs.BOUNDS_KEYS,
         "sobol": designs.SAMPLE_KEYS,
         "morris": designs.MORRIS_KEYS,
-        "uncertainty": designs.UNCERTAINTY_KEYS,
+        "uncertainty": from_fit.KEYS,
+        "fit": fitting.KEYS,
+        "fit_data": fitting.DATA_KEYS,
+        "observed": fitting.OBSERVE_KEYS,
         "distribution": [
             "distribution",
             "between",

@@ -5,6 +5,7 @@ import pyarrow.compute as pc
 
 from vaxsolve.analysis import failures
 from vaxsolve.analysis.cases import Cases
+from vaxsolve.analysis.fit_findings import fit_caveats
 from vaxsolve.analysis.game_outputs import ALL_COSTS
 from vaxsolve.analysis.phrases import between, joined, sentence, span
 from vaxsolve.analysis.results import Dimension, Results
@@ -16,7 +17,8 @@ _NARROW = 0.8
 
 
 def caveats(results: Results) -> list[str]:
-    return [sentence(text) for text in (several_equilibria(results), _messages(results)) if text]
+    of_fits = fit_caveats(results) if results.study.fit else []
+    return of_fits + [sentence(text) for text in (several_equilibria(results), _messages(results)) if text]
 
 
 def several_equilibria(results: Results) -> str:

@@ -10,6 +10,7 @@ from vaxsolve.analysis.blocks import blocks
 from vaxsolve.analysis.branches import Branches
 from vaxsolve.analysis.cases import MOST_LEADING, Cases, leading_outputs
 from vaxsolve.analysis.decision.findings import decision_findings
+from vaxsolve.analysis.fit_findings import fit_findings
 from vaxsolve.analysis.local import MAY_JUMP, threshold_notes, threshold_title
 from vaxsolve.analysis.per_group import who_gains
 from vaxsolve.analysis.phrases import (
@@ -52,6 +53,11 @@ def findings(results: Results, tables: Mapping[str, Table], caveats: Sequence[st
     found = list(decision_findings(results)) if results.study.comparison else []
     if not results.failed.all():
         found += [*_of_optimum(results), *_of_solved(results, tables), *who_gains(results)]
+    if draws := results.study.posterior_draws:
+        # The first finding is the one that is quoted alone.
+        found[:1] = [
+            f"{sentence(text)} {sentence(f'the draws are of {draws.description}')}" for text in found[:1]
+        ]
     found += caveats
     if reasons := failures.by_reason(results):
         count = f"{results.failures:,} of {results.size:,} scenarios failed"
@@ -63,6 +69,9 @@ def findings(results: Results, tables: Mapping[str, Table], caveats: Sequence[st
 
 def _of_solved(results: Results, tables: Mapping[str, Table]) -> Iterator[str]:
     study = results.study
+    if study.fit:
+        yield from fit_findings(results)
+        return
     if isinstance(study.search, Threshold):
         yield _across(results, study.search.vary, threshold_title(results, study.search))
         yield from threshold_notes(results)

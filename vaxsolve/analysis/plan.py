@@ -16,6 +16,7 @@ ANALYSIS, PUBLISHED = PACKAGE / "analysis", PACKAGE / "published"
 FOR_REPORT = "for_report.json"
 FEW_CASES = 12
 PER_GROUP, OPTIMUM = "per_group", "optimum"
+FIT_TABLES = ("fit", "fit_ranking", "fit_values")
 _BY_KIND = {"one_at_a_time": "tornado"}
 
 
@@ -66,6 +67,8 @@ def table_names(study: Study) -> list[str]:
 def _of_scenarios(study: Study) -> list[str]:
     failures = ["failures"] if many_cases(study) else []
     groups = [PER_GROUP] * has_groups(study.model)
+    if study.fit:
+        return [*FIT_TABLES, *groups, *failures, "summary"]
     if study.kind != "grid":
         return [kind_name(study), *groups, *failures, "summary"]
     by_axis = list(axis_tables(study))
@@ -128,7 +131,10 @@ def _findings_code(file: Path | None) -> str:
 
 def analysis_digest(study: Study) -> str:
     """The code of this layer, what labels are made of, and the comparison, which no row depends on."""
-    asked = repr(study.axes), repr(study.comparison), repr(unasked_counts(study))
+    asked: tuple[str, ...] = repr(study.axes), repr(study.comparison), repr(unasked_counts(study))
+    # A calendar and the name of a fit are shown, though no row depends on them.
+    asked += (repr(study.fit.origin),) if study.fit else ()
+    asked += (str(study.posterior_draws.source),) if study.posterior_draws else ()
     return text_digest(_own_code(), study.model_key.record.description, *asked)
 
 

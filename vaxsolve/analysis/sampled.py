@@ -125,12 +125,12 @@ def uncertainty(results: Results, design: Uncertainty) -> Table:
         rows.append(row)
     columns = ["output", "mean", "sd", "interval_low", "median", "interval_high", "probability_positive"]
     columns += ["probability_at_least", "probability_at_most", "mean_mc_error", "missing", "note"]
-    drawn = "; ".join(f"{name}: {distribution}" for name, distribution in design.distributions.items())
     consequence = (
         "Their figures describe only the draws that have a value, and may be biased. "
         "At least and at most count the missing draws as losses and as gains."
     )
-    drawn += "".join(f"; rank correlation {r:g} of {a} and {b}" for (a, b), r in design.correlations.items())
-    notes = [f"{design.samples:,} draws of {drawn}. Each interval holds the central 95% of them."]
+    notes = [
+        f"{design.samples:,} draws of {design.description}. Each interval holds the central 95% of them."
+    ]
     frame = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[1:-2], float))
     return Table("Uncertainty in each output", frame, notes + missing_notes(results, consequence))

@@ -12,8 +12,10 @@ from vaxsolve.analysis.cases import Cases, ranking, spread_along
 from vaxsolve.analysis.caveats import caveats, several_equilibria
 from vaxsolve.analysis.decision.tables import comparison_tables
 from vaxsolve.analysis.findings import findings
+from vaxsolve.analysis.fits import fit_tables
 from vaxsolve.analysis.per_group import per_group
 from vaxsolve.analysis.plan import (
+    FIT_TABLES,
     FOR_REPORT,
     OPTIMUM,
     PER_GROUP,
@@ -46,7 +48,9 @@ def study_tables(results: Results, cases: Cases | None) -> Iterator[tuple[str, T
     yield from comparison_tables(results)
     if study.optimisation:
         yield OPTIMUM, local.optimum(results, study.optimisation)
-    if study.kind != "grid":
+    if study.fit:
+        yield from fit_tables(results)
+    elif study.kind != "grid":
         analyse, crossed = _BY_NAME[kind_name(study)], study.outer_factors if study.design else []
         yield (
             kind_name(study),
@@ -102,7 +106,7 @@ def _remove_stale_tables(study: Study, folder: Path) -> None:
     axes = [parameter.name for parameter in study.model.parameters]
     by_axes = [f"{kind}_{axis}" for kind in ("by", "spread_by") for axis in (*axes, "case", "case_2")]
     possible = {*_BY_NAME, "verdicts", "ranking", "failures", PER_GROUP, OPTIMUM, *by_axes}
-    possible |= {"decision", "cost_effectiveness", "comparison", "evppi"}
+    possible |= {"decision", "cost_effectiveness", "comparison", "evppi", *FIT_TABLES}
     for name in possible - set(table_names(study)):
         for suffix in ("csv", "md"):
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)

@@ -155,11 +155,15 @@ class Distribution:
             raise InputError(_TOO_NARROW)
         return _within_range(parameter, kept)
 
-    def quantiles(self, parameter: Parameter, uniforms: Floats) -> Floats:
+    def uncut(self) -> Any:
+        """As a frozen distribution of `scipy.stats`, without `between`."""
         from scipy import stats
 
         name, *arguments = _form(self.name, self.arguments).shape(*self.arguments.values())
-        shape = getattr(stats, name)(*arguments)
+        return getattr(stats, name)(*arguments)
+
+    def quantiles(self, parameter: Parameter, uniforms: Floats) -> Floats:
+        shape = self.uncut()
         ends = self.between or (-np.inf, np.inf)
         first, last = shape.cdf(ends)
         if last - first < 1e-6:

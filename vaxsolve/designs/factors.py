@@ -106,6 +106,8 @@ class Labelled(Listed):
     numbers: Indices
     label_columns: Mapping[str, "pa.Array"] = field(default_factory=dict)
     target_headers: tuple[str, ...] = ()  # The labels that are also read, as targets of a calibration.
+    # Columns that are part of each scenario's identity, but are no axis and no parameter.
+    unseen: Columns = field(default_factory=dict)
 
     @property
     def size(self) -> int:
@@ -125,7 +127,11 @@ class Labelled(Listed):
     @property
     def digest(self) -> str:
         labels = [f"{name}={column.type}{column.to_pylist()}" for name, column in self.label_columns.items()]
-        return text_digest(super().digest, str(self.size), *labels)
+        unseen = [Listed(self.unseen).digest] if self.unseen else []
+        return text_digest(super().digest, str(self.size), *labels, *unseen)
+
+    def applied(self, model: Model, given: Mapping[str, Any], indices: Indices) -> Columns:
+        return {**self.values(indices), **take(self.unseen, indices)}
 
     def labels(self, indices: Indices) -> dict[str, "pa.Array"]:
         if not self.label_columns:

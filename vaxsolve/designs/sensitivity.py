@@ -39,6 +39,13 @@ class Uncertainty(Listed):
     sampling: str
     correlations: Correlations
 
+    @property
+    def description(self) -> str:
+        """What is drawn, and from what."""
+        parts = [f"{name}: {distribution}" for name, distribution in self.distributions.items()]
+        parts += [f"rank correlation {r:g} of {a} and {b}" for (a, b), r in self.correlations.items()]
+        return "; ".join(parts)
+
 
 @dataclass(frozen=True)
 class Bounds:
@@ -136,7 +143,7 @@ class Morris(BoxSample):
 def read_sobol(model: Model, setting: object) -> Sobol:
     settings = mapping(setting, SAMPLE_KEYS, required=("samples", "vary"))
     bounds = read_bounds(model, settings["vary"])
-    return Sobol(*_samples_and_seed(settings, len(bounds) + 2), bounds)
+    return Sobol(*samples_and_seed(settings, len(bounds) + 2), bounds)
 
 
 def read_morris(model: Model, setting: object) -> Morris:
@@ -145,12 +152,12 @@ def read_morris(model: Model, setting: object) -> Morris:
     levels = whole_number("levels", settings.get("levels", 4), 2, 1000)
     if levels % 2:
         raise InputError(f"levels must be even, or some are sampled more than others. Try {levels + 1}.")
-    return Morris(*_samples_and_seed(settings, len(bounds) + 1), bounds, levels)
+    return Morris(*samples_and_seed(settings, len(bounds) + 1), bounds, levels)
 
 
 def read_uncertainty(model: Model, setting: object) -> Uncertainty:
     settings = mapping(setting, UNCERTAINTY_KEYS, required=("samples", "vary"))
-    samples, seed = _samples_and_seed(settings, 1)
+    samples, seed = samples_and_seed(settings, 1)
     sampling = word("sampling", settings.get("sampling", SAMPLINGS[0]), SAMPLINGS)
     distributions = {}
     with within("vary"):
@@ -171,7 +178,7 @@ def read_uncertainty(model: Model, setting: object) -> Uncertainty:
     return Uncertainty(columns, samples, seed, by_name, sampling, correlations)
 
 
-def _samples_and_seed(settings: Mapping[str, Any], rows_per_sample: int) -> tuple[int, int]:
+def samples_and_seed(settings: Mapping[str, Any], rows_per_sample: int) -> tuple[int, int]:
     samples = whole_number("samples", settings["samples"], 2, MOST_SAMPLED_SCENARIOS // rows_per_sample)
     return samples, whole_number("seed", settings.get("seed", 1), 0, 2**32 - 1)
 

@@ -15,6 +15,8 @@ from vaxsolve.study.definition import Study
 
 FIGURES = Path(__file__).parent
 _GENERIC = FIGURES / "generic"
+# The last two need draws.
+FIT_FIGURES = ("fit", "residuals", "posterior", "chains")
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,11 @@ def _for_choosing(study: Study) -> list[FigurePlan]:
     return [_read(_GENERIC / f"{name}.py") for name in names]
 
 
+def _for_checking_a_fit(study: Study) -> list[FigurePlan]:
+    names = FIT_FIGURES[1 : 4 if study.fit.samples else 2] if study.fit else ()
+    return [_read(_GENERIC / f"{name}.py") for name in names]
+
+
 def _for_groups(study: Study) -> list[FigurePlan]:
     return [_read(_GENERIC / f"{PER_GROUP}.py")] if has_groups(study.model) else []
 
@@ -71,13 +78,13 @@ def _for_groups(study: Study) -> list[FigurePlan]:
 def available_figures(study: Study) -> dict[str, FigurePlan]:
     automatic = automatic_figure(study)
     plans = []
-    for output in study.model.outputs if study.kind != "threshold" else ():
+    for output in study.model.outputs if study.kind not in ("threshold", "fit") else ():
         if output.kind not in LIST_KINDS:
             how_drawn = automatic.caption if study.kind != "grid" else ""
             caption = f"{(output.meaning or output.name).rstrip('.')}. {how_drawn}".strip()
             plans.append(replace(automatic, output=output.name, caption=caption))
     plans += [automatic, _read(_GENERIC / "verdicts.py")] if study.kind == "grid" else [automatic]
-    plans += _for_groups(study) + _for_choosing(study)
+    plans += _for_groups(study) + _for_choosing(study) + _for_checking_a_fit(study)
     if folder := builtin_name(study):
         plans += map(_read, sorted((PUBLISHED / folder / "figures").glob("[!_]*.py")))
     return {plan.name: plan for plan in plans}
@@ -102,9 +109,13 @@ def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, F
 def plan_figures(study: Study) -> dict[str, FigurePlan]:
     """The figures that a study names, or else the automatic one. Refuses any that it cannot supply."""
     if not study.figures:
-        return {
-            plan.name: plan for plan in (*_for_choosing(study), automatic_figure(study), *_for_groups(study))
-        }
+        usual = (
+            *_for_choosing(study),
+            automatic_figure(study),
+            *_for_checking_a_fit(study),
+            *_for_groups(study),
+        )
+        return {plan.name: plan for plan in usual}
     available = available_figures(study)
     plans = {}
     for name in study.figures:

@@ -35,6 +35,15 @@ from vaxsolve.language.groups import GROUP, GROUPS, GroupOutput, group_labels
 from vaxsolve.language.series import Interpolation, noting_interpolations
 from vaxsolve.modelling._games import GameModel
 from vaxsolve.modelling._model import RESERVED_NAMES, Model, TimeUnit
+from vaxsolve.modelling._observed import (
+    Observation,
+    ObservedModel,
+    code_of_observing,
+    curve_name,
+    end_of_paths,
+    observable_columns,
+    starts_at_rest,
+)
 from vaxsolve.modelling._shapes import check_fit
 from vaxsolve.modelling._sources import Sources, data_digest, watching_files
 from vaxsolve.modelling._traced import TracedModel
@@ -54,6 +63,8 @@ __all__ = [
     "FlowChart",
     "GroupOutput",
     "Interpolation",
+    "Observation",
+    "ObservedModel",
     "Sources",
     "TimeUnit",
     "array_columns",
@@ -65,9 +76,12 @@ __all__ = [
     "check_arrays",
     "check_same_order",
     "code_of",
+    "code_of_observing",
+    "curve_name",
     "data_digest",
     "declared_for",
     "default_arrays",
+    "end_of_paths",
     "end_of_run",
     "expected_seconds",
     "fingerprint",
@@ -78,12 +92,14 @@ __all__ = [
     "is_said_to_be_unique",
     "labels_of_groups",
     "misfit",
+    "observable_columns",
     "path_columns",
     "probes",
     "restore_arrays",
     "set_defaults",
     "solve_batch",
     "sources",
+    "starts_at_rest",
     "value_of",
     "warnings_of_default",
     "watching_files",

@@ -10,6 +10,7 @@ from vaxsolve.designs.sensitivity import Uncertainty
 from vaxsolve.modelling import Array, ClosedFormModel, DynamicGameModel, Model, Parameter, SteadyGameModel
 from vaxsolve.modelling.backend import flow_chart_of
 from vaxsolve.report.diagram import lay_out
+from vaxsolve.report.fitting import how_fitted
 from vaxsolve.study.definition import Study
 from vaxsolve.version import __version__
 
@@ -23,6 +24,11 @@ _SOURCES = {
     "(Strong et al. 2014)": "Strong, Oakley & Brennan (2014). Estimating multiparameter partial expected "
     "value of perfect information from a probabilistic sensitivity analysis sample: a nonparametric "
     "regression approach. Medical Decision Making 34, 311–326.",
+    "(Foreman-Mackey et al. 2013)": "Foreman-Mackey, Hogg, Lang & Goodman (2013). emcee: the MCMC hammer. "
+    "Publications of the Astronomical Society of the Pacific 125, 306–312.",
+    "(Vehtari et al. 2021)": "Vehtari et al. (2021). Rank-normalization, "
+    "folding, and localization: an improved R-hat for assessing convergence of MCMC. "
+    "Bayesian Analysis 16(2).",
     "(Morris 1991)": "Morris (1991). Factorial sampling plans for preliminary computational experiments. "
     "Technometrics 33, 161–174.",
     "(Herman & Usher 2017)": "Herman & Usher (2017). SALib: an open-source Python library for sensitivity "
@@ -44,6 +50,7 @@ _SOUGHT = "Other equilibria were sought from several starts, which does not prov
 _COSTLIEST = "Where there are several, the costliest is reported."
 _BY_KIND = {
     "grid": "",
+    "fit": "",
     "threshold": "Thresholds in {search.vary} were found by a scan of {search.points} points and bracketing.",
     "one_at_a_time": "In a one-way analysis each parameter was moved by ±{design.step:.0%}.",
     "sobol": "Sobol indices (Saltelli et al. 2010) were estimated from {design.samples:,} base samples, with "
@@ -96,7 +103,7 @@ def _methods(studies: Sequence[Study], contents: Sequence[Mapping[str, Any]]) ->
 
 
 def _how_chosen(study: Study) -> list[str]:
-    texts = []
+    texts = how_fitted(study)
     if isinstance(design := study.design, Uncertainty):
         texts.append(_SAMPLINGS[design.sampling])
         texts.append("Rank correlations were imposed through a Gaussian copula." * bool(design.correlations))

@@ -55,7 +55,8 @@ def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
     environment.filters["thousands"] = "{:,}".format
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     versions = [("vaxsolve", __version__), ("Python", platform.python_version())]
-    versions += [(name, version(name)) for name in _LIBRARIES]
+    is_sampled = any(study.fit and study.fit.samples for study in studies.values())
+    versions += [(name, version(name)) for name in (*_LIBRARIES, *("emcee", "arviz-stats") * is_sampled)]
     page = environment.get_template("report.html").render(
         studies=sections,
         models=_models(list(studies.values()), sections),

@@ -14,6 +14,7 @@ from vaxsolve.disk.buckets import Buckets
 from vaxsolve.errors import InputError
 from vaxsolve.results.array_columns import with_group_labels
 from vaxsolve.results.rows import as_declared
+from vaxsolve.runs.fit_jobs import remove_checkpoints
 from vaxsolve.runs.pace import PATHS_AT_ONCE
 from vaxsolve.runs.reorder import in_order
 from vaxsolve.store.contents import Store
@@ -23,6 +24,7 @@ from vaxsolve.store.matching import Tally, matched
 from vaxsolve.store.parts import KEY_COLUMN, Part, parquet_writer
 from vaxsolve.store.receipt import Receipt
 from vaxsolve.study.definition import Study
+from vaxsolve.study.fit_files import POSTERIOR, RECORDS, check_draws, write_fit_files
 from vaxsolve.version import __version__
 
 # A stored row that a study uses, and its place in the study.
@@ -36,6 +38,7 @@ def collect(study: Study, results: Path) -> None:
     store = Store(store_folder(results) / study.method_digest)
     tally = Tally(store)
     rows_file, paths_file = tables(results, study.name)
+    fit_files = [rows_file.with_name(name) for name in (RECORDS, POSTERIOR)]
     with Buckets(len(store.parts), _USE) as by_part:
         for found in matched([study], store):
             tally.add(found)
@@ -49,10 +52,13 @@ def collect(study: Study, results: Path) -> None:
             )
         parts = [part for part, *_ in _uses(store, by_part)]
         with atomic.draft(rows_file) as spill:
-            _write(
-                rows_file,
-                _as_asked(study, in_order(_rows(study, _uses(store, by_part)), ROWS_AT_ONCE, spill)),
-            )
+            blocks = _as_asked(study, in_order(_rows(study, _uses(store, by_part)), ROWS_AT_ONCE, spill))
+            if study.fit:
+                blocks = iter([write_fit_files(study, pa.concat_tables(blocks), rows_file.parent)])
+            else:
+                for file in fit_files:
+                    file.unlink(missing_ok=True)
+            _write(rows_file, blocks)
             if study.paths:
                 # The empty table gives the file its columns even if no scenario has a path.
                 empty = as_declared(parts[0].paths().slice(0, 0), study.model, of_paths=True)
@@ -64,12 +70,17 @@ def collect(study: Study, results: Path) -> None:
     Receipt(
         study.digest,
         study.method_digest,
-        {file.name: checksums.checksum(file) for file in (rows_file, paths_file) if file.exists()},
+        {
+            file.name: checksums.checksum(file)
+            for file in (rows_file, paths_file, *fit_files)
+            if file.exists()
+        },
         [part.name for part in parts],
         solved=study.size - tally.failed,
         failed=tally.failed,
         first_failure=tally.first_failure,
     ).save(results, study.name)
+    remove_checkpoints(study, results)
 
 
 def _uses(store: Store, by_part: Buckets) -> Uses:
@@ -102,7 +113,10 @@ def _paths(study: Study, uses: Uses) -> Iterator[tuple[pa.Table, Indices]]:
 def _as_asked(study: Study, blocks: Iterator[pa.Table]) -> Iterator[pa.Table]:
     done = 0
     for block in blocks:
-        yield study.as_asked(block, study.rows(np.arange(done, done + len(block))))
+        rows = study.rows(np.arange(done, done + len(block)))
+        if study.posterior_draws:
+            check_draws(study.posterior_draws.source, rows.values, block)
+        yield study.as_asked(block, rows)
         done += len(block)
 
 

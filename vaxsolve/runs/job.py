@@ -7,6 +7,7 @@ from pathlib import Path
 from vaxsolve.disk.arrow import to_floats
 from vaxsolve.modelling.backend import watching_files
 from vaxsolve.runs.batches import Batch, time_text
+from vaxsolve.runs.fit_jobs import batch_and_stage, run_stage
 from vaxsolve.runs.job_note import JobNote
 from vaxsolve.runs.pace import Pace
 from vaxsolve.runs.saver import Saver
@@ -18,10 +19,14 @@ from vaxsolve.store.parts import KEY_COLUMN
 
 def solve_batch(study: str, name: str, threads: int, results: Path, say: Callable[[str], None]) -> None:
     with using_store(results):
+        name, stage = batch_and_stage(name)
         batch = Batch.load(study, name, results)
         batch.study.model_key.check_files()
         batch.study.model_key.check_model(batch.study.model)
-        _Job(batch, threads, results, say).run()
+        if stage:
+            run_stage(batch.study, batch.unsaved(results), stage, threads, say)
+        else:
+            _Job(batch, threads, results, say).run()
 
 
 class _Job:

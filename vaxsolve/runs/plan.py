@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vaxsolve.disk.atomic import remove_abandoned
+from vaxsolve.runs.fit_jobs import give_folders
 from vaxsolve.runs.snapshot import save_studies
 from vaxsolve.store.layout import batches_folder, solved_marker, store_folder
 from vaxsolve.store.receipt import audit
@@ -62,6 +63,7 @@ class RunPlan:
 def make_plan(config: Config, results: Path) -> RunPlan:
     plan, stale = RunPlan(config.studies, max_jobs=config.settings.get("max_jobs", DEFAULT_MAX_JOBS)), []
     for study in config.studies.values():
+        give_folders(study, results)
         receipt, faults = audit(study, results)
         plan.faults += faults
         if receipt is None or not solved_marker(results, study.name).exists():

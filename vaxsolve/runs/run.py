@@ -15,6 +15,7 @@ from vaxsolve.errors import InputError
 from vaxsolve.inputs.warnings import as_lines, copied_note
 from vaxsolve.modelling import ClosedFormModel
 from vaxsolve.runs import fork_server
+from vaxsolve.runs.fit_jobs import batch_and_stage, has_stages, stages_before, tables_before
 from vaxsolve.runs.plan import RunPlan, make_plan
 from vaxsolve.runs.snakemake_internals import EndedJob, Snakemake, warn
 from vaxsolve.runs.snapshot import running_studies
@@ -30,6 +31,8 @@ START_MINUTES, SLOWNESS = 10, 4
 LOCAL_COMMANDS = ("collect", "tables", "figure", "claims", "report")
 # A server takes as long to start as three jobs do.
 JOBS_WORTH_A_SERVER = 8
+# How the output of the rule `solve` ends, whatever a module calls that rule.
+_SOLVER_OUTPUT = "{batch}.done"
 
 
 class Run:
@@ -53,6 +56,7 @@ class Run:
             for line in self._remarks():
                 print(line, file=sys.stderr)
             atexit.register(self._close, RESULTS.absolute())
+            snakemake.add_input(_SOLVER_OUTPUT, self._prerequisites)
         else:
             self._plan = RunPlan({} if self.is_solver_job else running_studies())
         self.studies = self._plan.studies
@@ -81,6 +85,8 @@ class Run:
         # A closed form's `compute` would leave all threads but one idle.
         if not self._snakemake.runs_jobs_here or type(self.studies[wildcards.study].model) is ClosedFormModel:
             return 1
+        if has_stages(self.studies[wildcards.study]):  # Its chains run side by side instead.
+            return 1
         return math.ceil(self._seconds(wildcards) / SECONDS_PER_THREAD)
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
@@ -101,6 +107,11 @@ class Run:
     @property
     def warnings(self) -> list[str]:
         return [f"{fault}: what it held will be made again." for fault in self._plan.faults]
+
+    def _prerequisites(self, wildcards: Any) -> list[str]:
+        study = self.studies[wildcards.study]
+        self._snakemake.force(stages := stages_before(study, wildcards.batch))
+        return [*stages, *tables_before(study)]
 
     def _follow_up_jobs(self) -> None:
         from vaxsolve.runs.follow_up import FollowUp  # It imports pyarrow, as planning a batch has.
@@ -152,7 +163,7 @@ class Run:
 
     def _seconds(self, wildcards: Any) -> float:
         # A job that is already on a node has no plan, and no use for resources.
-        batch = self._batches.get((wildcards.study, wildcards.batch))
+        batch = self._batches.get((wildcards.study, batch_and_stage(wildcards.batch)[0]))
         return batch.expected_seconds if batch else 1
 
 

@@ -29,6 +29,7 @@ WHILE_PARSING = (
     "modifier.is_main_snakefile",
     "modifier.path_modifier.modify",
     "overwrite_configfiles",
+    "rules",
     "scheduler",
 )
 WHILE_RUNNING = (
@@ -118,6 +119,18 @@ class Snakemake:
             return execute(*arguments, **options)
 
         workflow.execute = execute_with_action
+
+    def add_input(self, output_ending: str, files: Callable[[Any], list[str]]) -> None:
+        """Gives an input function to the rule with such an output, which older folders have without one."""
+        workflow, execute = self._workflow, self._workflow.execute
+
+        def execute_with_input(*arguments: Any, **options: Any) -> Any:
+            for rule in workflow.rules:
+                if any(str(file).endswith(output_ending) for file in rule.output):
+                    rule.set_input(files)
+            return execute(*arguments, **options)
+
+        workflow.execute = execute_with_input
 
     def limit_cores_to_jobs(self) -> None:
         """Locally `-j N` means N cores, but not once a profile sets `cores`, as ours has to."""

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Finding(NamedTuple):
     status: str
     note: str = ""
     points: Sequence[Point] = ()
+    details: Any = None  # Whatever else the search's `report` needs.
 
 
 class Trials:

@@ -95,7 +95,7 @@ def _check_constraints(study: Study) -> None:
     """Each constraint is tried only on the combinations of the factors that it depends on."""
     for constraint in study.model.constraints:
         involved = with_leaders(study.model, names_read(study.model, constraint))
-        if involved & set(study.sought):
+        if involved & set(study.unset):
             continue
         parts = [part for factor in study.factors for part in factor.for_checking()]
         parts = [part for part in parts if involved & set(part.names)]

@@ -12,6 +12,7 @@ from vaxsolve.inputs.split_numbers import split_numbers
 from vaxsolve.inputs.strict_yaml import read_yaml, yaml_nodes
 from vaxsolve.inputs.units import exact_quantity
 from vaxsolve.study.definition import Study
+from vaxsolve.study.from_fit import draws_from_a_fit
 from vaxsolve.study.settings import DEFAULT_MAX_SCENARIOS, read_study
 
 RUN_KEYS = ("max_scenarios", "job_minutes", "max_jobs")
@@ -59,13 +60,12 @@ def config_from(
         with within("studies"):
             entries = filled_mapping(document["studies"])
             _check_names(list(entries))
-    studies = {}
-    for name, entry in entries.items():
+    studies: dict[str, Study] = {}
+    most = settings.get("max_scenarios", DEFAULT_MAX_SCENARIOS)
+    for name in sorted(entries, key=lambda name: draws_from_a_fit(entries[name])):
         with within(f'{place}, study "{name}"'):
-            studies[name] = read_study(
-                name, entry, folders, settings.get("max_scenarios", DEFAULT_MAX_SCENARIOS), store
-            )
-    return Config(studies, settings)
+            studies[name] = read_study(name, entries[name], folders, most, store, studies)
+    return Config({name: studies[name] for name in entries}, settings)
 
 
 def _read_run_settings(written: Mapping[str, Any]) -> dict[str, Any]:

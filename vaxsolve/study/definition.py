@@ -15,6 +15,8 @@ from vaxsolve.designs.factors import Factor, Labelled
 from vaxsolve.designs.one_at_a_time import OneAtATime
 from vaxsolve.designs.sensitivity import Morris, Sobol, Uncertainty
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
+from vaxsolve.fitting.draws import PosteriorDraws, solve_on_draws
+from vaxsolve.fitting.search import Fit
 from vaxsolve.inputs.parameters import (
     complete,
     find_parameter,
@@ -26,6 +28,7 @@ from vaxsolve.modelling import Model
 from vaxsolve.modelling.backend import (
     DEFAULT_TOLERANCE,
     arrays_among,
+    code_of_observing,
     expected_seconds,
 )
 from vaxsolve.results.identity import Keys, scenario_keys
@@ -119,6 +122,19 @@ class Study:
         return self.search if isinstance(self.search, Optimisation) else None
 
     @property
+    def fit(self) -> Fit | None:
+        return self.search if isinstance(self.search, Fit) else None
+
+    @property
+    def posterior_draws(self) -> PosteriorDraws | None:
+        return self.design if isinstance(self.design, PosteriorDraws) else None
+
+    @property
+    def unset(self) -> tuple[str, ...]:
+        """The parameters that get their values only as a scenario is solved."""
+        return (*self.sought, *(self.posterior_draws.source.parameters if self.posterior_draws else ()))
+
+    @property
     def sought(self) -> tuple[str, ...]:
         return self.search.sought if self.search else ()
 
@@ -136,13 +152,15 @@ class Study:
         """All that a row depends on, besides its scenario."""
         parts = [self.model_key.digest, repr(self.tolerance)]
         if self.search:
-            code = code_digest([Path(inspect.getfile(type(self.search)))], within=[PACKAGE / "search"])
+            packages = [PACKAGE / "search", PACKAGE / "fitting"]
+            code = code_digest([Path(inspect.getfile(type(self.search)))], within=packages)
             parts += [repr(self.search), code]
             # A search starts at the default, and keeps within the limits and constraints.
-            varied = [find_parameter(self.model, name) for name in self.sought]
+            varied = [find_parameter(self.model, name) for name in self.sought if not self.fit]
             parts += [repr((parameter.default, range_text(parameter))) for parameter in varied]
             parts += sorted(f"{p.name}={p.follows}" for p in self.model.parameters if p.follows)
             parts += [self.model_key.sources.digest] if self.model.constraints else []
+            parts += [code_of_observing()] if self.fit else []
         return text_digest(*parts)
 
     @lazy
@@ -188,13 +206,19 @@ class Study:
 
         solver = solver_type(self.model, self.tolerance, threads, self.paths)
         if not self.search:
-            return result_tables(solver, Solved(rows.values, solver.solve(rows.values)))
+            return result_tables(solver, self._solved(solver, rows.values))
         starts = range(0, max(len(rows), 1), SEARCHED_AT_ONCE)
         parts = (take(rows.values, slice(start, start + SEARCHED_AT_ONCE)) for start in starts)
         results, paths = zip(
-            *(result_tables(solver, self.search.solve(solver, part)) for part in parts), strict=True
+            *(result_tables(solver, self._solved(solver, part)) for part in parts), strict=True
         )
         return pa.concat_tables(results), pa.concat_tables(paths) if self.paths else None
+
+    def _solved(self, solver: ModelSolver, values: Columns) -> Solved:
+        solve = self.search.solve if self.search else _solve_directly
+        if self.posterior_draws:
+            return solve_on_draws(self.posterior_draws, solve, solver, values, self.sought)
+        return solve(solver, values)
 
     def as_asked(self, results: "pa.Table", rows: Rows) -> "pa.Table":
         """Stored `results` for `rows`, with their labels, and with parameters to the last bit as asked for.
@@ -217,7 +241,11 @@ class Study:
         given: dict[str, Any] = dict(self.fixed)
         for factor, at in zip(factors, positions, strict=True):
             given |= factor.applied(self.model, given, at)
-        return complete(self.model, given, count, self.sought)
+        return complete(self.model, given, count, self.unset)
+
+
+def _solve_directly(solver: ModelSolver, values: Columns) -> Solved:
+    return Solved(values, solver.solve(values))
 
 
 def _positions(factors: Sequence[Factor], indices: Indices) -> list[Indices]:

@@ -136,7 +136,8 @@ def _record_file(store: Path, sources: Sources) -> Path:
 
 @cache
 def _package_digest() -> str:
-    return code_digest([*PACKAGE.glob("models/*.py"), *PACKAGE.glob("search/*.py")], exact=True)
+    files = (file for package in ("models", "search", "fitting") for file in PACKAGE.glob(f"{package}/*.py"))
+    return code_digest(files, exact=True)
 
 
 def _edited_late_reads(store: Path, digest: str, sources: Sources) -> list[str]:

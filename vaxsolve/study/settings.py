@@ -11,6 +11,7 @@ from vaxsolve.designs import sensitivity
 from vaxsolve.designs.factors import Factor, Labelled, read_axis
 from vaxsolve.designs.one_at_a_time import read_one_at_a_time
 from vaxsolve.errors import InputError
+from vaxsolve.fitting.settings import read_fit
 from vaxsolve.inputs.checks import filled_list, filled_mapping, mapping, quoted, text, within
 from vaxsolve.inputs.locations import locate, looking_in
 from vaxsolve.inputs.parameters import (
@@ -39,6 +40,8 @@ from vaxsolve.study.checking import checked
 from vaxsolve.study.column_names import warn_of_like_names
 from vaxsolve.study.comparison import CASE_LABEL, read_comparison
 from vaxsolve.study.definition import Design, Study
+from vaxsolve.study.fit_checks import check_fit_data
+from vaxsolve.study.from_fit import draws_from_a_fit, read_posterior_draws
 from vaxsolve.study.model_key import ModelKey
 
 if TYPE_CHECKING:
@@ -54,15 +57,15 @@ SEARCHES: dict[str, Callable[[Model, object], Search]] = {
     "calibrate": read_calibration,
     "optimise": read_optimisation,
 }
-KINDS = ("threshold", "one_at_a_time", *SAMPLERS)
+KINDS = ("threshold", "fit", "one_at_a_time", *SAMPLERS)
 CROSSED = ("cases", "table", "grid")
 ASKED = (*CROSSED, *KINDS, "calibrate", "optimise", "compare")
 KEYS = ("model", "question", "set", *ASKED, "paths", "tolerance", "figures")
 # A study has one design and one search at most. Only draws from distributions can weigh a decision.
 EXCLUSIVE = (
     KINDS,
-    tuple(SEARCHES),
-    ("threshold", "one_at_a_time", "sobol", "morris", "compare"),
+    (*SEARCHES, "fit"),
+    ("threshold", "fit", "one_at_a_time", "sobol", "morris", "compare"),
 )
 TABLE_KEYS = ("file", "sheet", "encoding", "decimal", "labels", "columns", "where")
 DEFAULT_MAX_SCENARIOS = 100_000_000
@@ -74,13 +77,17 @@ def read_study(
     folders: Sequence[Path] = (Path(),),
     max_scenarios: int = DEFAULT_MAX_SCENARIOS,
     store: Path | None = None,
+    others: Mapping[str, Study] = {},
 ) -> Study:
-    """`folders` are where files with relative paths may be. `store` has earlier runs' notes on models."""
+    """`folders` are where files with relative paths may be. `store` has earlier runs' notes on models.
+
+    `others` are the studies whose posteriors it may draw from.
+    """
     settings = mapping(setting, KEYS, required=["model"])
     with looking_in(folders), gathering() as warnings:
         model, model_source = read_model(settings["model"])
         key = ModelKey.of(model, store) if store else None
-        study = _read_scenarios(name, model, settings)
+        study = _read_scenarios(name, model, settings, others)
     if study.size > max_scenarios:
         raise InputError(
             f"this is {study.size:,} scenarios, and the limit is {max_scenarios:,}. "
@@ -94,10 +101,14 @@ def _checked(study: Study, warnings: Sequence[str]) -> Study:
     with gathering() as more:
         study = checked(study)
         warn_of_like_names(study)
+        if study.fit:
+            check_fit_data(study, study.fit)
     return replace(study, warnings=(*warnings, *more))
 
 
-def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Study:
+def _read_scenarios(
+    name: str, model: Model, settings: Mapping[str, Any], others: Mapping[str, Study]
+) -> Study:
     kinds = [kind for kind in KINDS if kind in settings]
     _check_combination(settings)
     kind = kinds[0] if kinds else "grid"
@@ -116,18 +127,26 @@ def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Stu
         else:
             fixed[entry.column.name] = entry.target
 
-    crossed = _read_crossed(model, settings, target_columns)
+    design: Design = None
+    carried: dict[str, float] = {}
+    if draws_from_a_fit(settings):
+        with within(kind):
+            design, carried = read_posterior_draws(model, settings[kind], others)
+        carried = {name: value for name, value in carried.items() if not search or name not in search.sought}
+    crossed = _read_crossed(model, settings, target_columns, carried)
     factors = [factor for parts in crossed.values() for factor in parts]
     sources |= {key: [name for factor in parts for name in factor.names] for key, parts in crossed.items()}
-    design: Design = None
     with within(kind):
-        if kind == "threshold":
+        if kind == "fit":
+            search, factors, of_data = read_fit(model, settings[kind], factors)
+            sources[kind], fixed = list(search.sought), fixed | of_data
+        elif kind == "threshold":
             sources[kind] = sources.pop(kind)  # A message names the kind of study last.
         elif kind == "one_at_a_time":
             sought = dict.fromkeys(sources.get("calibrate", []), "it is calibrated")
             sought |= dict.fromkeys(sources.get("optimise", []), "it is optimised")
             design = read_one_at_a_time(model, settings[kind], fixed, sought, factors)
-        elif kind in SAMPLERS:
+        elif kind in SAMPLERS and design is None:
             design = SAMPLERS[kind](model, settings[kind])
     if design is not None:
         factors.append(design)
@@ -139,7 +158,7 @@ def _read_scenarios(name: str, model: Model, settings: Mapping[str, Any]) -> Stu
     return Study(
         name=name,
         model=model,
-        fixed=fixed,
+        fixed=carried | fixed,
         factors=factors,
         kind=kind,
         design=design,
@@ -196,9 +215,12 @@ def _check_set_once(sources: Mapping[str, Sequence[str]], factors: Sequence[Fact
 
 
 def _read_crossed(
-    model: Model, settings: Mapping[str, Any], targets: dict[str, Parameter]
+    model: Model, settings: Mapping[str, Any], targets: dict[str, Parameter], carried: Mapping[str, float]
 ) -> dict[str, list[Factor]]:
-    """`targets` are the columns that a calibration takes from the cases or the table."""
+    """`targets` are the columns that a calibration takes from the cases or the table.
+
+    A case that leaves a parameter out has the value that is `carried` from a fit, or else the default.
+    """
     crossed: dict[str, list[Factor]] = {}
     if targets and "cases" not in settings and "table" not in settings:
         raise InputError(
@@ -212,7 +234,7 @@ def _read_crossed(
             for name, target in targets.items()
             if "table" not in settings or any(name in case for case in cases)
         }
-        crossed["cases"] = [_read_cases(model, cases, in_cases).without_repeats()]
+        crossed["cases"] = [_read_cases(model, cases, in_cases, carried).without_repeats()]
         targets = {name: target for name, target in targets.items() if name not in in_cases}
     if "table" in settings:
         from vaxsolve.designs.table.scenarios import read_scenarios
@@ -239,7 +261,12 @@ def _read_crossed(
     return crossed
 
 
-def _read_cases(model: Model, cases: list[Mapping[str, Any]], targets: Mapping[str, Parameter]) -> Labelled:
+def _read_cases(
+    model: Model,
+    cases: list[Mapping[str, Any]],
+    targets: Mapping[str, Parameter],
+    carried: Mapping[str, float],
+) -> Labelled:
     rows, labels = [], []
     for number, case in enumerate(cases, start=1):
         with within(f"case {number}"):
@@ -256,6 +283,7 @@ def _read_cases(model: Model, cases: list[Mapping[str, Any]], targets: Mapping[s
                 extra[column.name] = float(value)
             rows.append(read_settings(model, entries) | extra)
     defaults = {parameter.name: default_value(model, parameter) for parameter in model.parameters}
+    defaults |= carried
     names = dict.fromkeys(name for row in rows for name in row)
     columns = {name: np.array([(defaults | row)[name] for row in rows]) for name in names}
     for parameter in (parameter for parameter in model.parameters if parameter.name in names):

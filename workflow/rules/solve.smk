@@ -1,4 +1,5 @@
 # A solver job writes to the store, which Snakemake does not manage: it would delete a failed job's saved rows.
+# vaxsolve adds its input: a fit's chains, each a job of this rule, or the fit that a study draws from.
 rule solve:
     output:
         temp(touch("results/_runs/{study}/batches/{batch}.done")),

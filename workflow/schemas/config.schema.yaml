@@ -59,6 +59,7 @@ $defs:
             - {$ref: "#/$defs/range"}
             - {$ref: "#/$defs/array_table"}
       threshold: {$ref: "#/$defs/threshold"}
+      fit: {$ref: "#/$defs/fit"}
       one_at_a_time: {$ref: "#/$defs/one_at_a_time"}
       sobol: {$ref: "#/$defs/sobol"}
       morris: {$ref: "#/$defs/morris"}
@@ -207,9 +208,11 @@ $defs:
       levels: {type: integer, minimum: 2, multipleOf: 2, default: 4}
 
   uncertainty:
-    description: Draws from a distribution for each parameter.
+    description: Draws from a distribution for each parameter, or from the posterior of a fit.
     type: object
-    required: [samples, vary]
+    required: [samples]
+    anyOf: [{required: [vary]}, {required: [from]}]
+    dependentRequired: {where: [from], sampling: [vary], correlations: [vary]}
     additionalProperties: false
     properties:
       samples: {$ref: "#/$defs/count"}
@@ -220,6 +223,55 @@ $defs:
         additionalProperties: {oneOf: [{$ref: "#/$defs/interval"}, {$ref: "#/$defs/distribution"}]}
       sampling: {enum: [random, latin_hypercube, sobol], default: random}
       correlations: {type: array, minItems: 1, items: {$ref: "#/$defs/correlation"}}
+      from: {type: string, description: A study in this file that has a fit with samples.}
+      where: {$ref: "#/$defs/settings", description: "Which of its scenarios, by label or by parameter."}
+
+  fit:
+    description: Fits parameters to observed data in each scenario, and with samples draws from their posterior.
+    type: object
+    required: [data, observe, vary]
+    additionalProperties: false
+    properties:
+      data: {$ref: "#/$defs/fit_data"}
+      observe:
+        description: What each of these headers of the data is a measurement of.
+        type: object
+        minProperties: 1
+        additionalProperties: {$ref: "#/$defs/observed"}
+      vary: {$ref: "#/$defs/uncertainty/properties/vary", description: The priors., maxProperties: 20}
+      samples: {$ref: "#/$defs/count", description: "Draws to keep. Without it, only the best fit is found."}
+      seed: {$ref: "#/$defs/seed"}
+
+  fit_data:
+    description: A table with a row for each time.
+    type: object
+    required: [file, time]
+    additionalProperties: false
+    properties:
+      file: {type: string}
+      time: {$ref: "#/$defs/table/properties/columns/additionalProperties", description: The header of the times.}
+      origin: {$ref: "#/$defs/array_table/properties/origin"}
+      by: {type: string, description: The header of the column that says which case a row belongs to.}
+      where: {$ref: "#/$defs/table/properties/where"}
+      sheet: {$ref: "#/$defs/table/properties/sheet"}
+      encoding: {$ref: "#/$defs/table/properties/encoding"}
+      decimal: {$ref: "#/$defs/table/properties/decimal"}
+      date_format: {$ref: "#/$defs/array_table/properties/date_format"}
+      time_unit: {$ref: "#/$defs/array_table/properties/time_unit"}
+
+  observed:
+    type: object
+    required: [path, error]
+    additionalProperties: false
+    properties:
+      path: {type: string, description: "A column of the paths, less equilibrium_."}
+      group: {type: [string, number], description: "One group. Without it, groups are summed."}
+      total_over: {$ref: "#/$defs/value", description: "Integrate the path for this long, from the row's time."}
+      unit: {type: string, description: "Of the data's numbers, such as % or thousand."}
+      error: {enum: [normal, lognormal, poisson, negative_binomial, binomial]}
+      sd: {$ref: "#/$defs/value", description: "Of a normal error, or of a lognormal one's logarithm. It may be a name under vary."}
+      dispersion: {$ref: "#/$defs/value", description: "k, where the variance is μ + μ²/k. It may be a name under vary."}
+      trials: {type: string, description: The header of a binomial error's number of trials.}
 
   correlation:
     type: object

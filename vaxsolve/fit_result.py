@@ -1,0 +1,119 @@
+"""What `vaxsolve.fit` returns, and the fitting of a study in this process, with a progress bar."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from vaxsolve.analysis.fit_findings import fit_caveats, fit_findings
+from vaxsolve.analysis.fits import fit_tables
+from vaxsolve.analysis.phrases import sentence
+from vaxsolve.analysis.results import Results
+from vaxsolve.arrays import Floats
+from vaxsolve.errors import InputError
+from vaxsolve.figures.plan import FIT_FIGURES, available_figures
+from vaxsolve.fitting.draws import Posterior
+from vaxsolve.fitting.record import CHAINS, RECORD_COLUMN
+from vaxsolve.inputs.checks import word
+from vaxsolve.results.rows import to_frame
+from vaxsolve.study.definition import Study
+from vaxsolve.study.fit_files import posterior_in, posterior_table, write_fit_files
+from vaxsolve.study.from_fit import position_where
+from vaxsolve.study.in_process import solve_in_parts
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+class FitResult:
+    """What `vaxsolve.fit` returns. Printing it gives the findings in words.
+
+    `rows` has each scenario at its best fit, as `sweep` would give it. `estimates`, `ranking` and `values`
+    are a run's fit.csv, fit_ranking.csv and fit_values.csv, and `posterior` is its posterior.parquet.
+    """
+
+    def __init__(self, study: Study, rows: pa.Table) -> None:
+        self._study, self._rows = study, rows
+        self.rows: pd.DataFrame = to_frame(rows.drop_columns(RECORD_COLUMN))
+        with self._results() as results:
+            self._tables = {name: table.frame.reset_index(drop=True) for name, table in fit_tables(results)}
+            self._findings, self._caveats = list(map(sentence, fit_findings(results))), fit_caveats(results)
+        self._caveats += self.rows["message"][self.rows["status"] == "failed"].unique().tolist()
+        self.estimates: pd.DataFrame = self._tables["fit"]
+        self.ranking: pd.DataFrame = self._tables["fit_ranking"]
+        self.values: pd.DataFrame = self._tables["fit_values"]
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Fit of {self._study.model.name}", *self._findings, *self._caveats])
+
+    @property
+    def posterior(self) -> "pd.DataFrame":
+        """A row for each draw, with its `chain`."""
+        self._check_sampled()
+        return to_frame(posterior_table(self._study, self._rows))
+
+    def draws(self, **where: Any) -> dict[str, Floats]:
+        """Each parameter's draws as an array [chain, draw], which is the form that ArviZ reads.
+
+        `where` chooses among several scenarios: `draws(behaviour="myopic")`.
+        """
+        self._check_sampled()
+        posterior = self._posterior(position_where(self._study, where))
+        if not posterior.draws:
+            raise InputError(f"That fit failed, so it has no draws. {posterior.note}")
+        return {name: draws.reshape(CHAINS, -1) for name, draws in posterior.draws.items()}
+
+    def plot(self, figure: str = "fit") -> "Figure":
+        """The matplotlib figure "fit", "residuals", "posterior" or "chains", as a run would draw it."""
+        from vaxsolve.figures.drawing import draw_figure
+        from vaxsolve.figures.saving import lay_out
+        from vaxsolve.figures.style import publication_style
+
+        if word("figure", figure, FIT_FIGURES) not in (plans := available_figures(self._study)):
+            self._check_sampled()
+        with self._results() as results, publication_style():
+            lay_out(drawn := draw_figure(plans[figure], results).figure)
+        return drawn
+
+    def _posterior(self, position: int) -> Posterior:
+        assert self._study.fit
+        return posterior_in(self._rows, position, list(self._study.fit.priors))
+
+    def _check_sampled(self) -> None:
+        if not (self._study.fit and self._study.fit.samples):
+            raise InputError('This is only the best fit. Give "samples" to draw from the posterior.')
+
+    @contextmanager
+    def _results(self) -> Iterator[Results]:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            pq.write_table(write_fit_files(self._study, self._rows, folder), folder / "scenarios.parquet")
+            yield Results(self._study, folder)
+
+
+def fit_in_process(study: Study, threads: int, shows_progress: bool) -> FitResult:
+    from tqdm.auto import tqdm
+
+    assert study.fit
+    stages = study.size * (1 + CHAINS * bool(study.fit.samples))
+    done: dict[tuple[str, str], float] = {}
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with tqdm(desc="Fitting", total=100, bar_format=layout, disable=not shows_progress, miniters=0) as bar:
+
+        def advance(scenario: str, stage: str, share: float) -> None:
+            with bar.get_lock():
+                done[scenario, stage] = share
+                bar.update(int(99 * sum(done.values()) / stages) - bar.n)
+
+        study.fit.surroundings.progress = advance
+        try:
+            rows = pa.concat_tables(solve_in_parts(study, threads))
+        finally:
+            study.fit.surroundings.progress = None
+        bar.update(100 - bar.n)
+    return FitResult(study, rows)
