@@ -6,7 +6,7 @@ import os
 # Before NumPy loads: BLAS threads would give the baselines more than one core, and only slow them down.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import engine, everyday, groups, release, robustness, scale, versus
+from benchmarks import engine, everyday, fitting, groups, release, robustness, scale, versus
 from benchmarks.games import report
 from benchmarks.measuring import hardware
 
@@ -25,6 +25,7 @@ SECTIONS = {
     "command": everyday.run_command,
     "steady": everyday.run_steady,
     "robustness": robustness.run,
+    "fitting": fitting.run,
     "scale": _run_scale,
     # Last, since a game that is wrong or no longer solved ends the run.
     "games": report.run,

@@ -72,7 +72,9 @@ class PosteriorDraws(Uncertainty):
 
     @property
     def description(self) -> str:
-        own = f"{', '.join(self.source.parameters)} together, from {self.source}"
+        *first, last = self.source.parameters
+        own = f"{', '.join(first)} and {last} together" if first else last
+        own += f", from {self.source}"
         return "; ".join(filter(None, [own, super().description]))
 
     @property

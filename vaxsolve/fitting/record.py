@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
@@ -47,5 +48,6 @@ class FitRecord:
 
     @classmethod
     def from_text(cls, text: str) -> "FitRecord":
-        stored = json.loads(text)
-        return cls(**{name: np.array(v) if isinstance(v, list) else v for name, v in stored.items()})
+        stored: dict[str, Any] = json.loads(text)
+        stored |= {name: np.array(value) for name, value in stored.items() if isinstance(value, list)}
+        return cls(**stored)

@@ -76,8 +76,8 @@ def _unfixed(mode: Mode) -> tuple[list[int], list[int]]:
 
 
 def on_chains(names: Sequence[str], r_hat: Floats, ess: Floats, have_settled: bool) -> list[Remark]:
-    of_r_hat = f"R-hat is {r_hat.max():.3f} for {names[r_hat.argmax()]}, and "
-    of_ess = f"the effective sample size is {ess.min():.0f} for {names[ess.argmin()]}"
+    of_r_hat = f"R-hat is {r_hat.max():.3f} for {names[int(r_hat.argmax())]}, and "
+    of_ess = f"the effective sample size is {ess.min():.0f} for {names[int(ess.argmin())]}"
     figures = of_r_hat * bool(r_hat.max() > GOOD_R_HAT) + of_ess
     if r_hat.max() > WORST_R_HAT or ess.min() < LEAST_ESS:
         advice = 'Raise "samples", narrow the priors, or fit fewer parameters.'
@@ -110,7 +110,7 @@ def on_solves(whole: Effort, drawing: Effort, disagreeing: int) -> list[Remark]:
         )
         remarks.append(Remark(CONVERGED, text))
     if disagreeing:
-        text = f"{disagreeing:,} draws gave another likelihood, or none, when they were solved again from nothing"
+        text = f"{disagreeing:,} draws had another likelihood, or none, when solved from nothing"
         remarks.append(Remark(UNCONVERGED, f"{text}, so the chains may have followed another solution."))
     return remarks
 

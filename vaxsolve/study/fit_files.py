@@ -62,11 +62,12 @@ def posterior_in(rows: pa.Table, position: int, parameters: list[str]) -> Poster
 
 
 def check_draws(source: PosteriorSource, scenarios: Columns, stored: pa.Table) -> None:
-    """A fit whose rows were lost may give other draws on another processor, and old rows must not join new."""
+    """A fit whose rows were lost may give other draws on another processor. The two must not be mixed."""
     assert source.load
-    for name, draws in source.load().draws.items():
+    draws, rows = source.load().draws, scenarios[DRAW_COLUMN].astype(np.intp)
+    for name in source.parameters if draws else ():
         used = to_floats(stored[name])
-        if (~np.isnan(used) & (used != draws[scenarios[DRAW_COLUMN].astype(np.intp)])).any():
+        if (~np.isnan(used) & (used != draws[name][rows])).any():
             raise InputError(
                 f"Stored rows have other draws than {source} now has, since that was fitted again. Give that "
                 'fit another "seed", so that all the rows are solved anew.'
