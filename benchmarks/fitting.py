@@ -31,16 +31,16 @@ def run(quick: bool) -> None:
             "Coverage of the posterior's intervals",
             ["parameter", "in the 95% interval", "by chance", "in the 50% interval", "by chance", "ranks: p"],
             _coverage_rows(count),
-            f"{count} invented outbreaks, with a truth drawn from the priors, solved by SciPy and observed with "
-            "negative binomial errors. Each fit keeps 1,000 draws. By chance is the central 95% of a binomial "
-            "count. The last column tests whether the truth's ranks among the draws are uniform.",
+            f"{count} invented outbreaks, with a truth drawn from the priors, solved by SciPy and observed "
+            "with negative binomial errors. Each fit keeps 1,000 draws. By chance is the central 95% of a "
+            "binomial count. The last column tests that the truth's ranks among the draws are uniform.",
         )
         print_table(
             "The engine's share of a fit",
             ["fit", "solves", "CPU time", "a solve", "share", "target", "verdict"],
             _share_rows(quick),
-            "One thread, after compiling: CPU time inside the engine's calls over that of the search, the chains "
-            "and the finished row together.",
+            "One thread, after compiling: CPU time inside the engine's calls over that of the search, the "
+            "chains and the finished row together.",
         )
 
 

@@ -44,26 +44,26 @@ class Mode(NamedTuple):
         return bool(gap @ self.precision @ gap < _SAME_MODE**2)
 
 
-def find_modes(target: Target) -> list[Mode]:
-    """The highest first. There are none if the data are impossible, or the model unsolved, everywhere."""
+def scanned(target: Target) -> Floats:
+    """Where to climb from: nowhere if the data are impossible, or the model unsolved, all over the prior."""
     from scipy.stats import qmc
 
     size = len(target.prior.names)
-    # The sequence starts at a corner, and half a cell's shift keeps every point inside.
     cube = qmc.Sobol(size, scramble=False).random_base2(int(np.ceil(np.log2(POINTS_A_PARAMETER * size))))
-    cube += 0.5 / len(cube)
-    scanned = target.prior.coordinates(target.prior.at_scores(ndtri(cube)))
-    heights = _heights(target, scanned)
+    # Half a cell's shift keeps every point inside. The centre goes first, so that it wins any tie.
+    cube = np.roll(cube, -1, axis=0) + 0.5 / len(cube)
+    points = target.prior.coordinates(target.prior.at_scores(ndtri(cube)))
+    heights = _heights(target, points)
     order = np.argsort(-heights, kind="stable")
     # Two modes may be closer together than the scan's points, so the runners-up are climbed from too.
     starts = [
         k for k in dict.fromkeys([*local_bests(cube, order), *order[:MOST_CLIMBS]]) if heights[k] > -np.inf
     ]
-    return climbed(target, scanned[starts[:MOST_CLIMBS]])
+    return points[starts[:MOST_CLIMBS]]
 
 
 def climbed(target: Target, starts: Floats, known: tuple[Mode, ...] = ()) -> list[Mode]:
-    """The distinct modes among those `known` and those above these coordinates."""
+    """The distinct modes among those `known` and those above these coordinates, the highest first."""
     ended, points = list(known), starts
     for step in range(MOST_STEPS):
         if not len(points):

@@ -10,14 +10,14 @@ import numpy as np
 from vaxsolve.arrays import Columns, Floats
 from vaxsolve.fitting import diagnostics, verdict
 from vaxsolve.fitting.data import identity_code
-from vaxsolve.fitting.modes import Mode, climbed, find_modes
+from vaxsolve.fitting.modes import Mode, climbed, scanned
 from vaxsolve.fitting.priors import JointPrior
 from vaxsolve.fitting.record import CHAIN_STAGES, CHAINS, MODES, FitRecord
 from vaxsolve.fitting.sampler import Chain, run_chain, start_chain
 from vaxsolve.fitting.target import Effort, Target
 from vaxsolve.inputs.digits import rounded
 from vaxsolve.inputs.parameters import complete
-from vaxsolve.modelling.backend import GROUP, ObservedModel, curve_name
+from vaxsolve.modelling.backend import ObservedModel, curve_name
 from vaxsolve.search.direct import ModelSolver
 from vaxsolve.search.protocol import FAILED, Trials
 from vaxsolve.threads import in_threads
@@ -46,8 +46,9 @@ class ScenarioFit:
 
     def modes(self) -> tuple[list[Mode], Effort]:
         if (found := self._checkpoints.load(name := f"{self._name}-{MODES}")) is None:
-            target = self._target(self._solver.threads)
-            self._checkpoints.save(name, found := (find_modes(target), target.effort))
+            whole, near = (self._target(self._solver.threads, nearby) for nearby in (False, True))
+            modes = climbed(near, scanned(whole))
+            self._checkpoints.save(name, found := (modes, whole.effort + near.effort))
         self._report(MODES, 1)
         return found
 
@@ -75,7 +76,7 @@ class ScenarioFit:
             return verdict.Remark(FAILED, _why_no_fit(effort)), None, effort.seconds
         numbers = range(CHAINS if self._fit.samples else 0)
         chains = in_threads(lambda number: self.chain(number, modes), numbers, self._solver.threads)
-        target, remarks, disagreeing = self._target(self._solver.threads), [], 0
+        target, remarks = self._target(self._solver.threads), []
         if chains:
             draws = np.array([self._prior.at_scores(chain.draws()[0]) for chain in chains])
             log_likelihoods = np.array([chain.draws()[1] for chain in chains])
@@ -83,11 +84,12 @@ class ScenarioFit:
         best = self._prior.at_coordinates(modes[0].at[None])
         fitted = target.predict(best)
         points, predicted = best, fitted
+        disagreeing = int(not abs(target.log_posterior(best, fitted)[0] - modes[0].height) <= _DISAGREEMENT)
         if chains:
             some = np.linspace(0, log_likelihoods.size - 1, min(BAND_DRAWS, log_likelihoods.size)).astype(int)
             predicted = target.predict(points := np.concatenate(draws)[some])
             gaps = abs(target.log_likelihood(points, predicted) - log_likelihoods.ravel()[some])
-            disagreeing = int((~(gaps <= _DISAGREEMENT)).sum())
+            disagreeing += int((~(gaps <= _DISAGREEMENT)).sum())
         drawing = sum((chain.drawing for chain in chains), Effort())
         effort = sum((chain.warming for chain in chains), effort + drawing + target.effort)
         record = FitRecord(
@@ -158,10 +160,9 @@ class ScenarioFit:
         times = np.linspace(0, last, CURVE_POINTS)
         if not batch.paths or not (path := batch.paths[0]):
             return times, np.full((len(self._dataset.series), len(times)), math.nan)
-        own = path[GROUP] == 0 if GROUP in path else slice(None)  # Each group's rows repeat these columns.
         curves = []
         for series in self._dataset.series:
-            nodes, values = path["time"][own], path[curve_name(series.observations[0])][own]
+            nodes, values = path["time"], path[curve_name(series.observations[0])]
             if span := series.measure.total_over:
                 totals = np.r_[0, np.cumsum(np.diff(nodes) * (values[1:] + values[:-1]) / 2)]
                 curves.append(np.interp(times + span, nodes, totals) - np.interp(times, nodes, totals))

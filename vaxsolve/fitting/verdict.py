@@ -45,8 +45,15 @@ def on_modes(target: Target, modes: Sequence[Mode]) -> list[Remark]:
             f"There is a ridge: the data fix only a combination of {_listed(names, ridge)}. Set one of them."
         )
         remarks.append(Remark(UNIDENTIFIED, text))
-    # Every point along a ridge would pass for a mode.
-    for rival in [mode for mode in modes[1:] if mode.height > best.height - RIVAL and not ridge][:2]:
+    # Every point along a ridge, or along a parameter that is not fixed, would pass for a mode.
+    is_flat = np.isin(np.arange(len(names)), flat)
+    rivals = [
+        mode
+        for mode in modes[1:]
+        if mode.height > best.height - RIVAL
+        and not best.is_near(mode._replace(at=np.where(is_flat, best.at, mode.at)))
+    ]
+    for rival in [] if ridge else rivals[:2]:
         where = target.describe(target.prior.at_coordinates(rival.at[None])[0])
         lower = f"lower by {best.height - rival.height:.2f} in log density"
         remarks.append(Remark(UNIDENTIFIED, f"There is a second mode, {lower}, at {where}."))
@@ -95,7 +102,7 @@ def on_chains(names: Sequence[str], r_hat: Floats, ess: Floats, have_settled: bo
 
 
 def on_solves(whole: Effort, drawing: Effort, disagreeing: int) -> list[Remark]:
-    """`disagreeing` draws had another likelihood when solved again from nothing."""
+    """`disagreeing` counts among the best fit and the draws that were solved again from nothing."""
     remarks = []
     if whole.failed:
         text = f"{whole.failed:,} of {whole.solves:,} solves failed, and those points were left out"
@@ -110,8 +117,8 @@ def on_solves(whole: Effort, drawing: Effort, disagreeing: int) -> list[Remark]:
         )
         remarks.append(Remark(CONVERGED, text))
     if disagreeing:
-        text = f"{disagreeing:,} draws had another likelihood, or none, when solved from nothing"
-        remarks.append(Remark(UNCONVERGED, f"{text}, so the chains may have followed another solution."))
+        text = f"{disagreeing:,} points had another likelihood, or none, when solved from nothing"
+        remarks.append(Remark(UNCONVERGED, f"{text}, so the fit may have followed another solution."))
     return remarks
 
 

@@ -10,21 +10,27 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from vaxsolve.disk.digests import code_digest
-from vaxsolve.equations.form import Reading, Task, facts_of
+from vaxsolve.arrays import Columns
+from vaxsolve.batches import BatchResult
+from vaxsolve.disk.digests import code_digest, text_digest
+from vaxsolve.equations.form import ByName, Reading, Task, facts_of
 from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute, symbol
 from vaxsolve.formulas.functions import maximum, minimum, where
 from vaxsolve.formulas.symbols import PARAMETER, TIME
+from vaxsolve.games.forward_looking import forward_looking
+from vaxsolve.games.rest import columns_at_rest
 from vaxsolve.language.arrays import ArrayValues
 from vaxsolve.language.declarations import Output
 from vaxsolve.language.groups import GROUP, group_labels, group_of
 from vaxsolve.modelling._dynamic import OverTime
 from vaxsolve.modelling._dynamic_game import DynamicGameModel, GameOverTime
 from vaxsolve.modelling._model import Model
+from vaxsolve.modelling._played import Played
 from vaxsolve.modelling._traced import Form, TracedModel, Tracing
 from vaxsolve.numerics.structures import Functional, Start
+from vaxsolve.threads import lazy
 
-SOLUTIONS = "solutions_found"
+_SOLUTIONS, _UNDEFINED = "solutions_found", expression(math.nan)
 _EQUILIBRIUM, _OPTIMAL = "equilibrium_", "optimal_"
 
 
@@ -45,58 +51,48 @@ def observable_columns(model: Model) -> dict[str, Output]:
     """The path columns that data may be compared with, by the names that a study gives them."""
     if not isinstance(model, DynamicGameModel):
         return {column.name: column for column in model._path_columns}
-    columns = [c for c in model._path_columns if not c.name.startswith(_OPTIMAL) and c.name != GROUP]
+    # Some columns are worked out from the others afterwards, and are no formula that the engine could read.
+    derived = [GROUP, *(column.name for column in _default_game(model)._derived)]
+    columns = [c for c in model._path_columns if not c.name.startswith(_OPTIMAL) and c.name not in derived]
     return {column.name.removeprefix(_EQUILIBRIUM): column for column in columns}
 
 
 def starts_at_rest(model: Model) -> bool:
-    return False
+    return isinstance(model, DynamicGameModel) and model._game.at_rest
 
 
 def end_of_paths(model: Model, arrays: ArrayValues, values: Mapping[str, float]) -> float:
     """The last time that can be observed. NaN if these parameters do not settle it."""
     assert isinstance(model, TracedModel)
     form, data = model._traced(arrays)
+    equations = form.played(forward_looking).equations if isinstance(form, GameOverTime) else form
+    assert isinstance(equations, OverTime)
     known = {PARAMETER + name: expression(value) for name, value in {**values, **data}.items()}
-    ends = substitute([_recorded_window(task) for task in _equations_of(form)._tasks], known)
+    ends = substitute([_recorded_window(task) for task in equations._tasks], known)
     return max(end.value for end in ends) if all(end.op == "constant" for end in ends) else math.nan
 
 
 class ObservedModel(TracedModel):
-    """Its outputs are the `observations`, in order, and then SOLUTIONS. Its paths have just their columns.
+    """Its outputs are the `observations`, in order, and then the number of solutions that were found.
 
-    With `nearby`, the scenarios of a batch are close together, and each may start from the last.
+    Its paths have just the observed columns. With `nearby`, the scenarios of a batch are close together, and
+    each may start from the last.
     """
 
     def __init__(self, model: Model, observations: Sequence[Observation], nearby: bool = False) -> None:
         vars(self).update(vars(model))
         assert isinstance(model, TracedModel)
         self._source, self._observations, self._nearby = model, observations, nearby
-        self.outputs = (*(Output(_output_name(k)) for k in range(len(observations))), Output(SOLUTIONS))
+        self.outputs = (*(Output(_output_name(k)) for k in range(len(observations))), Output(_SOLUTIONS))
         self._observed_forms: dict[tuple[Form, tuple[str, ...]], Form] = {}
 
     def _traced(self, arrays: ArrayValues) -> Tracing:
         form, data = self._source._traced(arrays)
         labels = group_labels(self._groups, arrays)
         if (form, labels) not in self._observed_forms:
-            self._observed_forms.setdefault((form, labels), self._observing(form, labels))
+            observed = _ObservedForm(form, self._observations, labels, self._nearby)
+            self._observed_forms.setdefault((form, labels), observed)
         return Tracing(self._observed_forms[form, labels], data)
-
-    def _observing(self, form: Form, labels: Sequence[str]) -> Form:
-        source, is_game = _equations_of(form), isinstance(form, GameOverTime)
-        tasks, outputs = _observed_tasks(
-            source._tasks[:1] if is_game else source._tasks, self._observations, labels
-        )
-        # Where a start from a neighbour could lead to another solution, only a game has a search to notice.
-        is_safe = is_game or not any(task.equations.end for task in tasks)
-        warmth = Start.WARM if self._nearby and is_safe else source._warmth
-        equations = OverTime(source._parameters, tasks, outputs, warmth)
-        if not isinstance(form, GameOverTime):
-            return equations
-        game = copy.copy(form)
-        game._equations, game._shapes = equations, dict.fromkeys(outputs, ())
-        game._optimum, game._gains = False, []
-        return game
 
     def _run(self, p: Any) -> Any:
         return self._source._run(p)
@@ -109,57 +105,97 @@ class ObservedModel(TracedModel):
         return self._source._expected_seconds
 
 
+class _ObservedForm(Form):
+    """`labels` are those of the groups."""
+
+    def __init__(
+        self, source: Form, observations: Sequence[Observation], labels: Sequence[str], nearby: bool
+    ) -> None:
+        self._source, self._observations, self._labels, self._nearby = source, observations, labels, nearby
+        self._played: dict[Played, Played] = {}
+
+    def digest(self) -> str:
+        return text_digest(self._source.digest(), repr(self._observations))
+
+    def probes(self) -> list[float]:
+        return self._source.probes()
+
+    def solve(self, values: Columns, tolerance: float, threads: int, paths: bool) -> BatchResult:
+        if not isinstance(self._source, GameOverTime):
+            return self._equations.solve(values, tolerance, threads, paths)
+        return self._source.by_behaviour(
+            values, lambda played, own: self._observed(played).solve(own, tolerance, threads, paths)
+        )
+
+    @lazy
+    def _equations(self) -> OverTime:
+        source = self._source
+        assert isinstance(source, OverTime)
+        tasks = [task for task in source._tasks if self._columns(task.equations.columns)]
+        # With nothing known at the end there is one solution, wherever the solver starts from.
+        is_warm = self._nearby and not any(task.equations.end for task in tasks)
+        return self._over_time(source, tasks, Start.WARM if is_warm else source._warmth, {})
+
+    def _observed(self, played: Played) -> Played:
+        if played not in self._played:
+            observed, task, before = copy.copy(played), played.equations._tasks[0], {}
+            if played.rest:
+                true = {PARAMETER + name: expression(value) for name, value in task.homotopy.items()}
+                before = self._columns(columns_at_rest(task.equations.substituted(true), played.rest))
+            # The search for a game's other equilibria checks a chain of warm starts.
+            warmth = Start.WARM if self._nearby else Start.CAUTIOUS
+            observed.equations = self._over_time(played.equations, [task], warmth, before)
+            self._played.setdefault(played, observed)
+        return self._played[played]
+
+    def _over_time(self, source: OverTime, tasks: Sequence[Task], warmth: Start, before: ByName) -> OverTime:
+        """`before` has the observed columns as they were at rest."""
+        outputs, observed = {_output_name(k): _UNDEFINED for k in range(len(self._observations))}, []
+        for task in tasks:
+            name, columns = task.equations.name, self._columns(task.equations.columns)
+            # A total would end quietly with the run, where a value past its end fails the scenario.
+            last = expression(max(0, *map(_end, self._observations)) * (1 - 1e-12))
+            readings = [*_needed_to_solve(task), Reading(f"{name} reached", Functional.VALUE_AT, ONE, last)]
+            for k, observation in enumerate(self._observations):
+                if (curve := curve_name(observation)) in columns:
+                    own, value = _read(f"{name} observed {k}", observation, columns[curve], before.get(curve))
+                    readings += own
+                    # Several tasks may record one column, each for its own scenarios.
+                    outputs[_output_name(k)] = where(task.when != 0, value, outputs[_output_name(k)])
+            asked = replace(task.equations, readings=readings, columns=columns, window=_recorded_window(task))
+            observed.append(replace(task, equations=asked))
+        outputs[_SOLUTIONS] = facts_of(tasks[0].equations.name)[1]
+        return OverTime(source._parameters, observed, outputs, warmth)
+
+    def _columns(self, columns: ByName) -> dict[str, Expr]:
+        """The formulas that are observed, by `curve_name`."""
+        series = {curve_name(observation): observation for observation in self._observations}
+        found = {name: _column(columns, observation, self._labels) for name, observation in series.items()}
+        return {name: formula for name, formula in found.items() if formula is not None}
+
+
 def code_of_observing() -> str:
     """A digest of this file, which no model's own has."""
     return code_digest([Path(__file__)], within=[])
 
 
 def curve_name(observation: Observation) -> str:
-    """Of an ObservedModel's path column. It has no bracket, which would pass for a group's number."""
-    return f"{observation.column} of {(observation.group or '').encode().hex()}"
+    """Of an ObservedModel's path column."""
+    return f"{observation.column} of {observation.group!r}"
 
 
 def _output_name(position: int) -> str:
     return f"observed_{position}"
 
 
-def _equations_of(form: Form) -> OverTime:
-    equations = form._equations if isinstance(form, GameOverTime) else form
-    assert isinstance(equations, OverTime)
-    return equations
+def _default_game(model: DynamicGameModel) -> GameOverTime:
+    assert isinstance(model._default.form, GameOverTime)
+    return model._default.form
 
 
 def _recorded_window(task: Task) -> Expr:
     e = task.equations
     return e.window if e.recorded_until is None else minimum(maximum(e.recorded_until, e.window), e.horizon)
-
-
-def _observed_tasks(
-    tasks: Sequence[Task], observations: Sequence[Observation], labels: Sequence[str]
-) -> tuple[list[Task], dict[str, Expr]]:
-    """The tasks that record an observed column, each with its readings, and a formula for each output."""
-    outputs = {_output_name(k): expression(math.nan) for k in range(len(observations))}
-    observed = []
-    for task in tasks:
-        columns, readings = {}, []
-        for k, observation in enumerate(observations):
-            if (formula := _column(task.equations.columns, observation, labels)) is not None:
-                columns[curve_name(observation)] = formula
-                readings.append(
-                    reading := _reading(f"{task.equations.name} observed {k}", formula, observation)
-                )
-                # Several tasks may record one column, each for its own scenarios.
-                outputs[_output_name(k)] = where(task.when != 0, reading.value, outputs[_output_name(k)])
-        if readings:
-            # A total would end quietly with the run, where a value past its end fails the scenario.
-            last = expression(max(map(_end, observations)) * (1 - 1e-12))
-            reached = Reading(f"{task.equations.name} reached", Functional.VALUE_AT, ONE, last)
-            readings = [*_needed_to_solve(task), *readings, reached]
-            equations = replace(
-                task.equations, readings=readings, columns=columns, window=_recorded_window(task)
-            )
-            observed.append(replace(task, equations=equations))
-    return observed, outputs | {SOLUTIONS: facts_of(observed[0].equations.name)[1]}
 
 
 def _column(columns: Mapping[str, Expr], observation: Observation, labels: Sequence[str]) -> Expr | None:
@@ -173,15 +209,23 @@ def _column(columns: Mapping[str, Expr], observation: Observation, labels: Seque
     return by_group.get(labels.index(observation.group), ZERO)
 
 
-def _reading(name: str, formula: Expr, observation: Observation) -> Reading:
+def _read(
+    name: str, observation: Observation, formula: Expr, at_rest: Expr | None
+) -> tuple[list[Reading], Expr]:
+    """The reading, if the observation reaches time 0, and a formula for its value."""
     start, end, scale = _tidy(observation.time), _end(observation), expression(observation.scale)
+    at_rest = _UNDEFINED if at_rest is None else at_rest
     if not observation.span:
-        return Reading(name, Functional.VALUE_AT, formula, expression(start), scale)
+        reading = Reading(name, Functional.VALUE_AT, formula, expression(start), scale)
+        return ([], at_rest) if start < 0 else ([reading], reading.value)
+    earlier = at_rest * (min(end, 0) - start) if start < 0 else ZERO
+    if end <= 0:
+        return [], earlier
     # Both ends become nodes of the mesh. The difference of a running total would lose a small count's digits.
-    time = symbol(TIME)
-    return Reading(
-        name, Functional.INTEGRAL, where(time < start, 0, where(time < end, formula, 0)), scale=scale
-    )
+    within = where(symbol(TIME) < end, formula, 0)
+    within = where(symbol(TIME) < start, 0, within) if start > 0 else within
+    reading = Reading(name, Functional.INTEGRAL, within, scale=scale)
+    return [reading], earlier + reading.value
 
 
 def _end(observation: Observation) -> float:
