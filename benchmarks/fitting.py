@@ -12,10 +12,11 @@ import pandas as pd
 from scipy import integrate, stats
 
 import vaxsolve
-from benchmarks.measuring import at_least, duration, print_table
+from benchmarks.measuring import at_least, duration, figure, print_table
 from vaxsolve.fitting.record import RECORD_COLUMN, FitRecord
 from vaxsolve.models import find_model
 from vaxsolve.solving.compiled import Compiled
+from vaxsolve.solving.rest import RestSolver
 from vaxsolve.study.config import read_config
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -37,10 +38,10 @@ def run(quick: bool) -> None:
         )
         print_table(
             "The engine's share of a fit",
-            ["fit", "solves", "CPU time", "a solve", "share", "target", "verdict"],
+            ["fit", "solves", "CPU time", "a solve", "finding rest", "engine", "target", "verdict"],
             _share_rows(quick),
             "One thread, after compiling: CPU time inside the engine's calls over that of the search, the "
-            "chains and the finished row together.",
+            "chains and the finished row together. States of rest are found outside the engine, in NumPy.",
         )
 
 
@@ -84,29 +85,35 @@ def _share_rows(quick: bool) -> Iterator[list[str]]:
             rows = study.rows([position])
             # The best fit alone compiles all that the chains need.
             replace(study, search=replace(study.fit, samples=0)).solve(rows)
-            with _engine_time() as inside:
+            with _time_in(Compiled, "attempt") as inside, _time_in(RestSolver, "__call__") as resting:
                 started = time.process_time()
                 row = study.solve(rows)[0].to_pylist()[0]
                 seconds = time.process_time() - started
             solves = FitRecord.from_text(row[RECORD_COLUMN]).solves
             name = ", ".join([f"`{study.model.name}`", *(str(row[axis]) for axis in study.axes)])
-            figures = [f"{solves:,}", duration(seconds), duration(seconds / solves)]
+            figures = [
+                f"{solves:,}",
+                duration(seconds),
+                duration(seconds / solves),
+                figure(sum(resting) / seconds),
+            ]
             yield [name, *figures, *at_least(sum(inside) / seconds, 0.9)]
 
 
 @contextmanager
-def _engine_time() -> Iterator[list[float]]:
-    seconds, attempt = [], Compiled.attempt
+def _time_in(owner: type, name: str) -> Iterator[list[float]]:
+    """The CPU time of each call of a method."""
+    seconds, method = [], getattr(owner, name)
 
-    def timed_attempt(*arguments: object) -> int:
+    def timed(*arguments: object) -> object:
         started = time.thread_time()
         try:
-            return attempt(*arguments)
+            return method(*arguments)
         finally:
             seconds.append(time.thread_time() - started)
 
-    Compiled.attempt = timed_attempt
+    setattr(owner, name, timed)
     try:
         yield seconds
     finally:
-        Compiled.attempt = attempt
+        setattr(owner, name, method)

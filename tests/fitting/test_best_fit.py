@@ -63,7 +63,7 @@ def test_a_bound_is_named_and_the_rest_are_fitted_along_it(fit, line):
 
 
 def test_a_fit_with_no_solve_is_a_failed_row_that_says_why(fit, curves):
-    with pytest.warns(InputWarning, match="Nothing was fitted: all 256 solves failed"):
+    with pytest.warns(InputWarning, match="Nothing was fitted: all 320 solves failed"):
         found = fit(WIDE, solvable=-20, samples=20)
     assert found.rows.status[0] == "failed" and found.posterior.empty
     rows = vaxsolve.sweep(curves, uncertainty={"from": found, "samples": 2})

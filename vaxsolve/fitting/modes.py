@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
+from scipy.stats import qmc
 
 from vaxsolve.arrays import Floats
+from vaxsolve.fitting.priors import JointPrior
 from vaxsolve.fitting.target import Target
 from vaxsolve.search.scans import local_bests
 
@@ -46,13 +48,8 @@ class Mode(NamedTuple):
 
 def scanned(target: Target) -> Floats:
     """Where to climb from: nowhere if the data are impossible, or the model unsolved, all over the prior."""
-    from scipy.stats import qmc
-
-    size = len(target.prior.names)
-    cube = qmc.Sobol(size, scramble=False).random_base2(int(np.ceil(np.log2(POINTS_A_PARAMETER * size))))
-    # Half a cell's shift keeps every point inside. The centre goes first, so that it wins any tie.
-    cube = np.roll(cube, -1, axis=0) + 0.5 / len(cube)
-    points = target.prior.coordinates(target.prior.at_scores(ndtri(cube)))
+    count = POINTS_A_PARAMETER * len(target.prior.names)
+    cube, points = _cube(len(target.prior.names), count), spread_over(target.prior, count)
     heights = _heights(target, points)
     order = np.argsort(-heights, kind="stable")
     # Two modes may be closer together than the scan's points, so the runners-up are climbed from too.
@@ -60,6 +57,17 @@ def scanned(target: Target) -> Floats:
         k for k in dict.fromkeys([*local_bests(cube, order), *order[:MOST_CLIMBS]]) if heights[k] > -np.inf
     ]
     return points[starts[:MOST_CLIMBS]]
+
+
+def spread_over(prior: JointPrior, count: int) -> Floats:
+    """The coordinates of at least `count` points, evenly spread in probability."""
+    return prior.coordinates(prior.at_scores(ndtri(_cube(len(prior.names), count))))
+
+
+def _cube(dimensions: int, count: int) -> Floats:
+    cube = qmc.Sobol(dimensions, scramble=False).random_base2(int(np.ceil(np.log2(count))))
+    # Half a cell's shift keeps every point inside. The centre goes first, so that it wins any tie.
+    return np.roll(cube, -1, axis=0) + 0.5 / len(cube)
 
 
 def climbed(target: Target, starts: Floats, known: tuple[Mode, ...] = ()) -> list[Mode]:

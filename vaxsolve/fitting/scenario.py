@@ -3,21 +3,21 @@
 import math
 import time
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from vaxsolve.arrays import Columns, Floats
 from vaxsolve.fitting import diagnostics, verdict
 from vaxsolve.fitting.data import identity_code
-from vaxsolve.fitting.modes import Mode, climbed, scanned
+from vaxsolve.fitting.modes import Mode, climbed, scanned, spread_over
 from vaxsolve.fitting.priors import JointPrior
 from vaxsolve.fitting.record import CHAIN_STAGES, CHAINS, MODES, FitRecord
 from vaxsolve.fitting.sampler import Chain, run_chain, start_chain
 from vaxsolve.fitting.target import Effort, Target
 from vaxsolve.inputs.digits import rounded
 from vaxsolve.inputs.parameters import complete
-from vaxsolve.modelling.backend import ObservedModel, curve_name
+from vaxsolve.modelling.backend import ObservedModel, Shortcuts, curve_name
 from vaxsolve.search.direct import ModelSolver
 from vaxsolve.search.protocol import FAILED, Trials
 from vaxsolve.threads import in_threads
@@ -26,11 +26,19 @@ if TYPE_CHECKING:
     from vaxsolve.fitting.search import Fit
 
 SAVE_SECONDS = 2
-# The predictive band comes from this many draws, and this many data sets that are invented from them.
+# This many draws are solved again, with no shortcut. The predictive band comes from this many
+# data sets that are invented from them.
 BAND_DRAWS, BAND_REPLICATES = 200, 4000
-CURVE_POINTS = 300
+CHECKED_POINTS, CURVE_POINTS = 64, 300
 # Two solves of one draw disagree if their log-likelihoods differ by more than this.
 _DISAGREEMENT = 0.1
+
+
+class Searched(NamedTuple):
+    modes: list[Mode]
+    effort: Effort
+    # Whether every point that was checked had one equilibrium. Then the chains do not seek others.
+    is_unique: bool
 
 
 class ScenarioFit:
@@ -40,21 +48,20 @@ class ScenarioFit:
         self._fit, self._solver, self._scenario = fit, replace(solver, paths=False), scenario
         self._dataset, self._prior = fit.dataset_of(scenario, 0), JointPrior(fit.priors, fit.error_settings)
         self._observations = [each for series in self._dataset.series for each in series.observations]
-        self._models = {near: ObservedModel(solver.model, self._observations, near) for near in (False, True)}
+        self._models: dict[Shortcuts, ObservedModel] = {}
         self._name = f"{identity_code(*(f'{n}={rounded(v)}' for n, v in sorted(scenario.items()))):.0f}"
         self._checkpoints = fit.surroundings.checkpoints
 
-    def modes(self) -> tuple[list[Mode], Effort]:
-        if (found := self._checkpoints.load(name := f"{self._name}-{MODES}")) is None:
-            whole, near = (self._target(self._solver.threads, nearby) for nearby in (False, True))
-            modes = climbed(near, scanned(whole))
-            self._checkpoints.save(name, found := (modes, whole.effort + near.effort))
+    def modes(self) -> Searched:
+        if (searched := self._checkpoints.load(name := f"{self._name}-{MODES}")) is None:
+            self._checkpoints.save(name, searched := self._searched())
         self._report(MODES, 1)
-        return found
+        return searched
 
-    def chain(self, number: int, modes: list[Mode]) -> Chain:
+    def chain(self, number: int, searched: Searched) -> Chain:
         """Its proposals are solved in one thread, each from the last."""
-        target, checkpoints, name = self._target(1, nearby=True), self._checkpoints, f"{self._name}-{number}"
+        modes, checkpoints, name = searched.modes, self._checkpoints, f"{self._name}-{number}"
+        target = self._target(Shortcuts(warm=True, unique=searched.is_unique), threads=1)
         wanted, saved_at = self._fit.samples // CHAINS, time.monotonic()
         chain = checkpoints.load(name) or start_chain(target, modes, (self._fit.seed, number), wanted)
 
@@ -71,12 +78,12 @@ class ScenarioFit:
 
     def finish(self) -> tuple[verdict.Remark, FitRecord | None, float]:
         """Does any stage that is not done. Also gives the seconds that the solver took in all."""
-        modes, effort = self.modes()
+        modes, effort, _ = searched = self.modes()
         if not modes:
             return verdict.Remark(FAILED, _why_no_fit(effort)), None, effort.seconds
         numbers = range(CHAINS if self._fit.samples else 0)
-        chains = in_threads(lambda number: self.chain(number, modes), numbers, self._solver.threads)
-        target, remarks = self._target(self._solver.threads), []
+        chains = in_threads(lambda number: self.chain(number, searched), numbers, self._solver.threads)
+        target, remarks = self._target(Shortcuts()), []
         if chains:
             draws = np.array([self._prior.at_scores(chain.draws()[0]) for chain in chains])
             log_likelihoods = np.array([chain.draws()[1] for chain in chains])
@@ -116,8 +123,29 @@ class ScenarioFit:
         if progress := self._fit.surroundings.progress:
             progress(self._name, stage, done)
 
-    def _target(self, threads: int, nearby: bool = False) -> Target:
-        solver = replace(self._solver, model=self._models[nearby], threads=threads)
+    def _searched(self) -> Searched:
+        """Other equilibria are sought at the modes and all over the prior, and everywhere if any turns up."""
+        checker, effort = self._target(Shortcuts()), Effort()
+        checker.predict(self._prior.at_coordinates(spread_over(self._prior, CHECKED_POINTS)))
+        for is_unique in [False] if checker.effort.several else [True, False]:
+            whole, near = (self._target(Shortcuts(warm, is_unique)) for warm in (False, True))
+            modes = climbed(near, scanned(whole))
+            effort += whole.effort + near.effort
+            if modes and is_unique:
+                checker.predict(self._prior.at_coordinates(np.array([mode.at for mode in modes])))
+            if not checker.effort.several:
+                break
+        return Searched(modes, effort + checker.effort, is_unique)
+
+    def _model(self, shortcuts: Shortcuts) -> ObservedModel:
+        if shortcuts not in self._models:
+            self._models.setdefault(
+                shortcuts, ObservedModel(self._solver.model, self._observations, shortcuts)
+            )
+        return self._models[shortcuts]
+
+    def _target(self, shortcuts: Shortcuts, threads: int | None = None) -> Target:
+        solver = replace(self._solver, model=self._model(shortcuts), threads=threads or self._solver.threads)
         outputs = [output.name for output in solver.model.outputs]
         return Target(Trials(solver, self._scenario, self._fit.sought, outputs), self._dataset, self._prior)
 
@@ -154,7 +182,7 @@ class ScenarioFit:
     def _curves(self, best: Floats) -> tuple[Floats, Floats]:
         """From the recorded paths, between the first and the last time after 0 that was observed."""
         given = {**self._scenario, **dict(zip(self._fit.sought, best.T, strict=False))}
-        solver = replace(self._solver, model=self._models[False], paths=True)
+        solver = replace(self._solver, model=self._model(Shortcuts()), paths=True)
         batch = solver.solve(complete(solver.model, given, 1, self._fit.sought))
         last = max(0.0, *(series.times[-1] for series in self._dataset.series))
         times = np.linspace(0, last, CURVE_POINTS)

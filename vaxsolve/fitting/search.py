@@ -56,8 +56,8 @@ class Fit(Search):
     def run_stage(self, solver: ModelSolver, scenarios: Columns, stage: str) -> None:
         """MODES or one of CHAIN_STAGES, ahead of `find`, which then has it from the checkpoints."""
         for scenario in self._each(solver, scenarios):
-            if (modes := scenario.modes()[0]) and stage != MODES:
-                scenario.chain(CHAIN_STAGES.index(stage), modes)
+            if (searched := scenario.modes()).modes and stage != MODES:
+                scenario.chain(CHAIN_STAGES.index(stage), searched)
 
     def find(self, trials: Trials) -> Iterator[Finding]:
         for row, scenario in enumerate(self._each(trials.solver, trials.scenarios)):

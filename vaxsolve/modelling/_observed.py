@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from vaxsolve.arrays import Columns
 from vaxsolve.batches import BatchResult
 from vaxsolve.disk.digests import code_digest, text_digest
-from vaxsolve.equations.form import ByName, Reading, Task, facts_of
+from vaxsolve.equations.form import ByName, OtherStarts, Reading, Task, facts_of
 from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute, symbol
 from vaxsolve.formulas.functions import maximum, minimum, where
 from vaxsolve.formulas.symbols import PARAMETER, TIME
@@ -47,6 +47,11 @@ class Observation(NamedTuple):
     scale: float = 0.0
 
 
+class Shortcuts(NamedTuple):
+    warm: bool = False  # The scenarios of a batch are close together, and each may start from the last.
+    unique: bool = False  # A game is taken to have one equilibrium, which spares most of its time.
+
+
 def observable_columns(model: Model) -> dict[str, Output]:
     """The path columns that data may be compared with, by the names that a study gives them."""
     if not isinstance(model, DynamicGameModel):
@@ -75,14 +80,13 @@ def end_of_paths(model: Model, arrays: ArrayValues, values: Mapping[str, float])
 class ObservedModel(TracedModel):
     """Its outputs are the `observations`, in order, and then the number of solutions that were found.
 
-    Its paths have just the observed columns. With `nearby`, the scenarios of a batch are close together, and
-    each may start from the last.
+    Its paths have just the observed columns.
     """
 
-    def __init__(self, model: Model, observations: Sequence[Observation], nearby: bool = False) -> None:
+    def __init__(self, model: Model, observations: Sequence[Observation], shortcuts: Shortcuts) -> None:
         vars(self).update(vars(model))
         assert isinstance(model, TracedModel)
-        self._source, self._observations, self._nearby = model, observations, nearby
+        self._source, self._observations, self._shortcuts = model, observations, shortcuts
         self.outputs = (*(Output(_output_name(k)) for k in range(len(observations))), Output(_SOLUTIONS))
         self._observed_forms: dict[tuple[Form, tuple[str, ...]], Form] = {}
 
@@ -90,7 +94,7 @@ class ObservedModel(TracedModel):
         form, data = self._source._traced(arrays)
         labels = group_labels(self._groups, arrays)
         if (form, labels) not in self._observed_forms:
-            observed = _ObservedForm(form, self._observations, labels, self._nearby)
+            observed = _ObservedForm(form, self._observations, labels, self._shortcuts)
             self._observed_forms.setdefault((form, labels), observed)
         return Tracing(self._observed_forms[form, labels], data)
 
@@ -109,9 +113,10 @@ class _ObservedForm(Form):
     """`labels` are those of the groups."""
 
     def __init__(
-        self, source: Form, observations: Sequence[Observation], labels: Sequence[str], nearby: bool
+        self, source: Form, observations: Sequence[Observation], labels: Sequence[str], shortcuts: Shortcuts
     ) -> None:
-        self._source, self._observations, self._labels, self._nearby = source, observations, labels, nearby
+        self._source, self._observations, self._labels = source, observations, labels
+        self._shortcuts = shortcuts
         self._played: dict[Played, Played] = {}
 
     def digest(self) -> str:
@@ -133,7 +138,7 @@ class _ObservedForm(Form):
         assert isinstance(source, OverTime)
         tasks = [task for task in source._tasks if self._columns(task.equations.columns)]
         # With nothing known at the end there is one solution, wherever the solver starts from.
-        is_warm = self._nearby and not any(task.equations.end for task in tasks)
+        is_warm = self._shortcuts.warm and not any(task.equations.end for task in tasks)
         return self._over_time(source, tasks, Start.WARM if is_warm else source._warmth, {})
 
     def _observed(self, played: Played) -> Played:
@@ -142,8 +147,9 @@ class _ObservedForm(Form):
             if played.rest:
                 true = {PARAMETER + name: expression(value) for name, value in task.homotopy.items()}
                 before = self._columns(columns_at_rest(task.equations.substituted(true), played.rest))
-            # The search for a game's other equilibria checks a chain of warm starts.
-            warmth = Start.WARM if self._nearby else Start.CAUTIOUS
+            task = replace(task, search=OtherStarts()) if self._shortcuts.unique else task
+            # A search for other equilibria checks a chain of warm starts too.
+            warmth = Start.WARM if self._shortcuts.warm else Start.CAUTIOUS
             observed.equations = self._over_time(played.equations, [task], warmth, before)
             self._played.setdefault(played, observed)
         return self._played[played]

@@ -38,6 +38,7 @@ from vaxsolve.modelling._model import RESERVED_NAMES, Model, TimeUnit
 from vaxsolve.modelling._observed import (
     Observation,
     ObservedModel,
+    Shortcuts,
     code_of_observing,
     curve_name,
     end_of_paths,
@@ -65,6 +66,7 @@ __all__ = [
     "Interpolation",
     "Observation",
     "ObservedModel",
+    "Shortcuts",
     "Sources",
     "TimeUnit",
     "array_columns",
