@@ -1,0 +1,60 @@
+"""Fits of games. seen.csv is invented, and exact_posterior.json comes from SciPy's solvers on a lattice."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import vaxsolve
+from vaxsolve import InputWarning
+from vaxsolve.models import find_model
+
+HERE = Path(__file__).parent
+EXACT = json.loads((HERE / "exact_posterior.json").read_text())
+OBSERVE = {
+    "coverage": {"path": "uptake", "error": "normal", "sd": "1%"},
+    "confirmed": {"path": "cases", "total_over": "1 year", "error": "negative_binomial", "dispersion": 50},
+}
+
+
+@pytest.fixture(scope="module")
+def scare(repository):
+    return find_model(str(repository / "tests/modelling/games/cases/scare.py"))
+
+
+def test_a_scare_among_forward_looking_people_has_its_exact_posterior(scare):
+    vary = {"scare": [0, 0.2], "fading": ["1 year", "20 years"]}
+    data = {"file": HERE / "seen.csv", "time": "year", "origin": 2000}
+    found = vaxsolve.fit(scare, data, observe=OBSERVE, vary=vary, samples=1200, progress=False)
+    assert found.rows.fit_status[0] == "converged"
+    assert found.rows.log_likelihood[0] == pytest.approx(EXACT["log_likelihood"], abs=1e-3)
+    for row in found.estimates.itertuples():
+        exact = EXACT[row.parameter]
+        assert row.best == pytest.approx(exact["best"], rel=2e-4)
+        assert [row.mean, row.sd] == pytest.approx([exact["mean"], exact["sd"]], abs=0.15 * exact["sd"])
+    assert found.posterior.scare.corr(found.posterior.fading) == pytest.approx(EXACT["correlation"], abs=0.13)
+
+
+def test_a_total_that_starts_before_time_0_counts_that_part_at_rest(scare):
+    data = pd.DataFrame({"t": [-3, -0.25, 5], "confirmed": [21, 21, 21], "coverage": [0.9, 0.9, None]})
+    with pytest.warns(InputWarning, match="do not fix scare"):
+        found = vaxsolve.fit(
+            scare, data, time="t", observe=OBSERVE, vary={"scare": [0, 1]}, behaviour="fixed", progress=False
+        )
+    # Nobody responds, so all stays at rest: the 1 − 0.9052356 of births who are not vaccinated fall ill or die.
+    cases = 1e5 * (1 - 0.9052356 - 0.07793186) / 70
+    assert found.values.fitted.tolist() == pytest.approx([0.9052356] * 2 + [cases] * 3, rel=1e-4)
+
+
+def test_where_a_game_has_several_equilibria_the_data_are_compared_with_the_costliest(repository):
+    model = find_model(str(repository / "tests/modelling/games/cases/conformity.py"))
+    truth = vaxsolve.solve(model, price=0.56)
+    assert truth.outputs["equilibria"] == 3
+    data = truth.paths.iloc[[40, 90, -1]]
+    observe = {"equilibrium_V": {"path": "V", "error": "lognormal", "sd": 0.01}}
+    with pytest.warns(InputWarning, match="found several equilibria, and used the costliest"):
+        found = vaxsolve.fit(
+            model, data, time="time", observe=observe, vary={"price": [0.3, 0.9]}, progress=False
+        )
+    assert found.rows.price[0] == pytest.approx(0.56, abs=1e-3)
