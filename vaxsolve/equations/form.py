@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from vaxsolve.formulas.bounded import Bounded
-from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, node, substitute, symbol
+from vaxsolve.formulas.expression import ONE, ZERO, Expr, node, substitute, symbol
 from vaxsolve.formulas.phases import in_phases
 from vaxsolve.formulas.symbols import READING
 from vaxsolve.numerics.structures import Functional
@@ -32,7 +32,7 @@ class Reading:
 
     @property
     def is_rough(self) -> bool:
-        return self.scale is expression(math.inf)
+        return self.scale.op == "constant" and self.scale.value == math.inf
 
     @property
     def value(self) -> Expr:

@@ -38,7 +38,7 @@ class Chain:
     steps: int = 0
     round: int = 0
     thinning: int = 0  # It is 0 while the chain warms up.
-    has_settled: bool = False
+    has_settled: bool = False  # Whether it warmed up for long enough to forget its start.
     # For each step of this round, or each one that is kept: the walkers, with heights as a last column.
     history: list[Floats] = field(default_factory=list)
     warming: Effort = field(default_factory=Effort)
@@ -102,8 +102,8 @@ def _end_round(chain: Chain) -> None:
     history, is_last = np.array(chain.history), chain.round == len(_ROUNDS) - 1
     time = autocorrelation_time(history)
     # The first round only shapes the mixture.
-    chain.has_settled = chain.round > 0 and _TIMES_IN_A_ROUND * time <= len(history)
-    if chain.has_settled or is_last:
+    if is_last or (chain.round > 0 and _TIMES_IN_A_ROUND * time <= len(history)):
+        chain.has_settled = _TIMES_IN_A_ROUND * time <= chain.steps
         chain.thinning = min(max(round(0.6 * time), 1), _MOST_THINNING)
     elif chain.round > 0 and 2 * len(chain.mixture.weights) <= _MOST_COMPONENTS:
         chain.mixture = chain.mixture.split()

@@ -129,7 +129,10 @@ class ScenarioFit:
         checker.predict(self._prior.at_coordinates(spread_over(self._prior, CHECKED_POINTS)))
         for is_unique in [False] if checker.effort.several else [True, False]:
             whole, near = (self._target(Shortcuts(warm, is_unique)) for warm in (False, True))
-            modes = climbed(near, scanned(whole))
+            self._report(MODES, 0.1)
+            starts = scanned(whole)
+            self._report(MODES, 0.5)
+            modes = climbed(near, starts)
             effort += whole.effort + near.effort
             if modes and is_unique:
                 checker.predict(self._prior.at_coordinates(np.array([mode.at for mode in modes])))

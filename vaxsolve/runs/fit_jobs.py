@@ -65,11 +65,12 @@ def run_stage(study: Study, positions: Indices, stage: str, threads: int, say: C
             return
         if (scenario, name) not in said_at:
             said_at[scenario, name] = time.monotonic()
-            if name != MODES:
-                say(f"{study.name}: {name} {'goes on from its last save' if share else 'is warming up'}.")
+            opening = "goes on from its last save" if share else "is warming up"
+            say(f"{study.name}: " + ("seeking the best fit." if name == MODES else f"{name} {opening}."))
         elif share == 1 or time.monotonic() - said_at[scenario, name] > LONGEST_SILENCE_SECONDS:
             said_at[scenario, name] = time.monotonic()
-            say(f"{study.name}: {name} is {'done' if share == 1 else f'about {share:.0%} done'}.")
+            subject, state = "the search" if name == MODES else name, f"about {share:.0%} " * (share < 1)
+            say(f"{study.name}: {subject} is {state}done.")
 
     study.fit.surroundings.progress = progress
     study.fit.run_stage(
