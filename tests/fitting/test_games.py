@@ -42,7 +42,7 @@ def test_a_total_that_starts_before_time_0_counts_that_part_at_rest(scare):
         found = vaxsolve.fit(
             scare, data, time="t", observe=OBSERVE, vary={"scare": [0, 1]}, behaviour="fixed", progress=False
         )
-    # Nobody responds, so all stays at rest: the 1 − 0.9052356 of births who are not vaccinated fall ill or die.
+    # Nobody responds, so all stays at rest. The cases are the unvaccinated, less those who die susceptible.
     cases = 1e5 * (1 - 0.9052356 - 0.07793186) / 70
     assert found.values.fitted.tolist() == pytest.approx([0.9052356] * 2 + [cases] * 3, rel=1e-4)
 
