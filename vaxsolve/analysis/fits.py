@@ -14,7 +14,7 @@ from vaxsolve.analysis.table import Table
 from vaxsolve.arrays import Floats
 from vaxsolve.fitting.data import Dataset, ObservedSeries
 from vaxsolve.fitting.record import CHAINS, FitRecord
-from vaxsolve.fitting.search import Fit
+from vaxsolve.fitting.search import Fitting
 from vaxsolve.inputs.units import unit_of
 from vaxsolve.study.fit_files import read_records
 
@@ -54,7 +54,7 @@ class FittedScenario:
             yield Comparand(series, series.values / series.trials, *parts, record.curves[k])  # type: ignore[call-arg]
 
 
-def fit_of(results: Results) -> Fit:
+def fit_of(results: Results) -> Fitting:
     assert results.study.fit
     return results.study.fit
 
@@ -189,7 +189,7 @@ def _values(results: Results, scenario: FittedScenario) -> Table:
     )
 
 
-def band_meaning(fit: Fit) -> str:
+def band_meaning(fit: Fitting) -> str:
     source = "given the posterior and the error" if fit.samples else "given the error at the best fit alone"
     return f"The band holds the central 95% of what might have been observed, {source}."
 

@@ -23,7 +23,7 @@ from vaxsolve.search.protocol import FAILED, Trials
 from vaxsolve.threads import in_threads
 
 if TYPE_CHECKING:
-    from vaxsolve.fitting.search import Fit
+    from vaxsolve.fitting.search import Fitting
 
 SAVE_SECONDS = 2
 # This many draws are solved again, with no shortcut. The predictive band comes from this many
@@ -44,7 +44,7 @@ class Searched(NamedTuple):
 class ScenarioFit:
     """`scenario` has one row."""
 
-    def __init__(self, fit: "Fit", solver: ModelSolver, scenario: Columns) -> None:
+    def __init__(self, fit: "Fitting", solver: ModelSolver, scenario: Columns) -> None:
         self._fit, self._solver, self._scenario = fit, replace(solver, paths=False), scenario
         self._dataset, self._prior = fit.dataset_of(scenario, 0), JointPrior(fit.priors, fit.error_settings)
         self._observations = [each for series in self._dataset.series for each in series.observations]

@@ -34,7 +34,7 @@ class Surroundings:
 
 
 @dataclass(frozen=True)
-class Fit(Search):
+class Fitting(Search):
     # Those of the model's parameters, which are `sought`, and then those of errors' settings.
     priors: Mapping[str, Distribution]
     measures: tuple[Measure, ...]
@@ -80,9 +80,8 @@ class Fit(Search):
         }
 
     def _each(self, solver: ModelSolver, scenarios: Columns) -> Iterator["ScenarioFit"]:
-        from vaxsolve.fitting.scenario import (
-            ScenarioFit,  # It loads SciPy and emcee, which planning is spared.
-        )
+        # It loads SciPy and emcee, which planning is spared.
+        from vaxsolve.fitting.scenario import ScenarioFit
 
         for row in range(row_count(scenarios)):
             yield ScenarioFit(self, solver, take(scenarios, slice(row, row + 1)))

@@ -1,4 +1,4 @@
-"""Turns the settings under `fit` into a checked `Fit`, and gives each scenario its data."""
+"""Turns the settings under `fit` into a checked `Fitting`, and gives each scenario its data."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from vaxsolve.errors import InputError, suggestion
 from vaxsolve.fitting.data import Dataset, Measure
 from vaxsolve.fitting.likelihood import LAWS
 from vaxsolve.fitting.record import CHAINS
-from vaxsolve.fitting.search import DATA_COLUMN, FIT_COLUMNS, Fit
+from vaxsolve.fitting.search import DATA_COLUMN, FIT_COLUMNS, Fitting
 from vaxsolve.inputs.checks import filled_mapping, mapping, quoted, text, whole_number, within, word
 from vaxsolve.inputs.parameters import check_names_free, limits, numeric_parameter
 from vaxsolve.inputs.plausibility import check_usual
@@ -48,7 +48,7 @@ _SEARCHING, _WARMING, _DRAWING = 400, 8000, 3
 
 def read_fit(
     model: Model, setting: object, factors: Sequence[Factor]
-) -> tuple[Fit, list[Factor], dict[str, float]]:
+) -> tuple[Fitting, list[Factor], dict[str, float]]:
     """Also the factors and the fixed values, of which one says which data each scenario has."""
     from vaxsolve.fitting.reading import DataTable
 
@@ -84,7 +84,7 @@ def read_fit(
         model, factors, [*FIT_COLUMNS, *DRAW_COLUMNS * bool(samples), *priors.keys() - sought]
     )
     return (
-        Fit(
+        Fitting(
             sought,
             (),
             _SEARCHING * len(priors) + (_WARMING + _DRAWING * samples) * bool(samples),

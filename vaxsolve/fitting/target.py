@@ -34,7 +34,7 @@ class Effort:
         )
 
 
-class _Part(NamedTuple):
+class _SeriesTerms(NamedTuple):
     series: ObservedSeries
     model: Floats
     setting: Floats
@@ -107,7 +107,7 @@ class Target:
         ]
         return ", ".join(filter(None, words))
 
-    def _parts(self, points: Floats, predicted: Floats) -> Iterator[_Part]:
+    def _parts(self, points: Floats, predicted: Floats) -> Iterator[_SeriesTerms]:
         start = 0
         for series in self.dataset.series:
             measure, model = series.measure, predicted[:, start : (start := start + len(series.times))]
@@ -115,4 +115,4 @@ class Target:
                 setting = points[:, [self.prior.names.index(name)]]
             else:
                 setting = series.trials if isinstance(measure.setting, str) else np.array(measure.setting)
-            yield _Part(series, model, setting)
+            yield _SeriesTerms(series, model, setting)

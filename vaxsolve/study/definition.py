@@ -16,7 +16,7 @@ from vaxsolve.designs.one_at_a_time import OneAtATime
 from vaxsolve.designs.sensitivity import Morris, Sobol, Uncertainty
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.fitting.draws import PosteriorDraws, solve_on_draws
-from vaxsolve.fitting.search import Fit
+from vaxsolve.fitting.search import Fitting
 from vaxsolve.inputs.parameters import (
     complete,
     find_parameter,
@@ -122,8 +122,8 @@ class Study:
         return self.search if isinstance(self.search, Optimisation) else None
 
     @property
-    def fit(self) -> Fit | None:
-        return self.search if isinstance(self.search, Fit) else None
+    def fit(self) -> Fitting | None:
+        return self.search if isinstance(self.search, Fitting) else None
 
     @property
     def posterior_draws(self) -> PosteriorDraws | None:

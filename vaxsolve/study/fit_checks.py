@@ -7,7 +7,7 @@ import numpy as np
 from vaxsolve.designs.factors import spread
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.fitting.data import ObservedSeries
-from vaxsolve.fitting.search import Fit
+from vaxsolve.fitting.search import Fitting
 from vaxsolve.inputs.checks import quoted
 from vaxsolve.modelling.backend import arrays_among, end_of_paths, labels_of_groups, starts_at_rest, value_of
 from vaxsolve.study.definition import Study
@@ -16,7 +16,7 @@ from vaxsolve.study.definition import Study
 MOST_CHECKED = 300
 
 
-def check_fit_data(study: Study, fit: Fit) -> None:
+def check_fit_data(study: Study, fit: Fitting) -> None:
     model, values = study.model, study.rows(spread(study.size, MOST_CHECKED)).values
     for row in range(min(study.size, MOST_CHECKED)):
         arrays = {
@@ -33,7 +33,7 @@ def check_fit_data(study: Study, fit: Fit) -> None:
                 )
 
 
-def _check_times(series: ObservedSeries, start: float, end: float, fit: Fit) -> None:
+def _check_times(series: ObservedSeries, start: float, end: float, fit: Fitting) -> None:
     unit, span = f" {fit.time_unit}s" * bool(fit.time_unit), series.measure.total_over
     if series.times[0] < start:
         raise InputError(
