@@ -3,8 +3,10 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize, special, stats
 
 import vaxsolve
 from vaxsolve import InputWarning
@@ -58,3 +60,28 @@ def test_where_a_game_has_several_equilibria_the_data_are_compared_with_the_cost
             model, data, time="time", observe=observe, vary={"price": [0.3, 0.9]}, progress=False
         )
     assert found.rows.price[0] == pytest.approx(0.56, abs=1e-3)
+
+
+def test_draws_of_a_parameter_that_moves_the_state_of_rest_have_their_exact_posterior(scare):
+    """All stays at rest, where uptake is logistic((risk − price) / ε) and the risk follows from it."""
+    turnover, prices = 1 / 70, np.linspace(0.01, 0.05, 401)
+
+    def uptake_at_rest(price):
+        def uptake(force):
+            return special.expit((force / (force + turnover + 0.03) - price) / 0.02)
+
+        def gap(force):
+            infected = force * turnover * (1 - uptake(force)) / (force + turnover) / (26 + turnover)
+            return 12 * (26 + turnover) * infected + 2e-4 - force
+
+        return uptake(optimize.brentq(gap, 1e-4, 1, xtol=1e-14))
+
+    density = stats.norm([uptake_at_rest(price) for price in prices], 0.001).pdf(0.9)
+    mean = np.average(prices, weights=density)
+    sd = np.sqrt(np.average((prices - mean) ** 2, weights=density))
+    data, observe = pd.DataFrame({"t": [-1, 3], "coverage": 0.9}), {"coverage": OBSERVE["coverage"].copy()}
+    observe["coverage"]["sd"] = 0.001 * np.sqrt(2)
+    options = {"scare": 0, "samples": 1000, "progress": False}
+    found = vaxsolve.fit(scare, data, time="t", observe=observe, vary={"price": [0.01, 0.05]}, **options)
+    assert found.estimates[["mean", "sd"]].iloc[0].tolist() == pytest.approx([mean, sd], abs=0.15 * sd)
+    assert found.rows.fit_status[0] == "converged"

@@ -61,7 +61,9 @@ class ScenarioFit:
     def chain(self, number: int, searched: Searched) -> Chain:
         """Its proposals are solved in one thread, each from the last."""
         modes, checkpoints, name = searched.modes, self._checkpoints, f"{self._name}-{number}"
-        target = self._target(Shortcuts(warm=True, unique=searched.is_unique), threads=1)
+        best = self._at(self._prior.at_coordinates(modes[0].at[None]))
+        near = tuple((name, float(column[0])) for name, column in best.items())
+        target = self._target(Shortcuts(warm=True, unique=searched.is_unique, near=near), threads=1)
         wanted, saved_at = self._fit.samples // CHAINS, time.monotonic()
         chain = checkpoints.load(name) or start_chain(target, modes, (self._fit.seed, number), wanted)
 
@@ -140,6 +142,10 @@ class ScenarioFit:
                 break
         return Searched(modes, effort + checker.effort, is_unique)
 
+    def _at(self, point: Floats) -> Columns:
+        given = {**self._scenario, **dict(zip(self._fit.sought, point.T, strict=False))}
+        return complete(self._solver.model, given, 1, self._fit.sought)
+
     def _model(self, shortcuts: Shortcuts) -> ObservedModel:
         if shortcuts not in self._models:
             self._models.setdefault(
@@ -184,9 +190,8 @@ class ScenarioFit:
 
     def _curves(self, best: Floats) -> tuple[Floats, Floats]:
         """From the recorded paths, between the first and the last time after 0 that was observed."""
-        given = {**self._scenario, **dict(zip(self._fit.sought, best.T, strict=False))}
         solver = replace(self._solver, model=self._model(Shortcuts()), paths=True)
-        batch = solver.solve(complete(solver.model, given, 1, self._fit.sought))
+        batch = solver.solve(self._at(best))
         last = max(0.0, *(series.times[-1] for series in self._dataset.series))
         times = np.linspace(0, last, CURVE_POINTS)
         if not batch.paths or not (path := batch.paths[0]):

@@ -106,6 +106,8 @@ class OverTime(Form):
     `lists` are those of Evaluation. Each of `notes` is a text for the scenarios in which its condition holds.
     """
 
+    advises = True  # Whether remedies for a failure are tried, which takes many more solves.
+
     def __init__(
         self,
         parameters: Sequence[str],
@@ -143,7 +145,8 @@ class OverTime(Form):
 
         if paths not in self._evaluations:
             given = self._parameters, self._tasks, self._formulas, self._lists
-            self._evaluations.setdefault(paths, Evaluation(*given, paths=paths, warmth=self._warmth))
+            evaluation = Evaluation(*given, paths=paths, warmth=self._warmth, advises=self.advises)
+            self._evaluations.setdefault(paths, evaluation)
         batch = self._evaluations[paths](values, tolerance, threads)
         for note in self._notes:
             for row in np.flatnonzero(batch.outputs.pop(note) > 0).tolist():

@@ -10,6 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from vaxsolve.arrays import Columns
 from vaxsolve.batches import BatchResult
 from vaxsolve.disk.digests import code_digest, text_digest
@@ -17,6 +19,7 @@ from vaxsolve.equations.form import ByName, OtherStarts, Reading, Task, facts_of
 from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute, symbol
 from vaxsolve.formulas.functions import maximum, minimum, where
 from vaxsolve.formulas.symbols import PARAMETER, TIME
+from vaxsolve.games.behaviours import settings_of
 from vaxsolve.games.forward_looking import forward_looking
 from vaxsolve.games.rest import columns_at_rest
 from vaxsolve.language.arrays import ArrayValues
@@ -50,6 +53,8 @@ class Observation(NamedTuple):
 class Shortcuts(NamedTuple):
     warm: bool = False  # The scenarios of a batch are close together, and each may start from the last.
     unique: bool = False  # A game is taken to have one equilibrium, which spares most of its time.
+    # Each parameter's value in a scenario from whose state of rest all others are found.
+    near: tuple[tuple[str, float], ...] = ()
 
 
 def observable_columns(model: Model) -> dict[str, Output]:
@@ -129,7 +134,7 @@ class _ObservedForm(Form):
         if not isinstance(self._source, GameOverTime):
             return self._equations.solve(values, tolerance, threads, paths)
         return self._source.by_behaviour(
-            values, lambda played, own: self._observed(played).solve(own, tolerance, threads, paths)
+            values, lambda played, own: self._observed(played, own).solve(own, tolerance, threads, paths)
         )
 
     @lazy
@@ -141,12 +146,20 @@ class _ObservedForm(Form):
         is_warm = self._shortcuts.warm and not any(task.equations.end for task in tasks)
         return self._over_time(source, tasks, Start.WARM if is_warm else source._warmth, {})
 
-    def _observed(self, played: Played) -> Played:
+    def _observed(self, played: Played, values: Columns) -> Played:
+        assert isinstance(self._source, GameOverTime)
         if played not in self._played:
             observed, task, before = copy.copy(played), played.equations._tasks[0], {}
             if played.rest:
                 true = {PARAMETER + name: expression(value) for name, value in task.homotopy.items()}
                 before = self._columns(columns_at_rest(task.equations.substituted(true), played.rest))
+                if self._shortcuts.near:
+                    from vaxsolve.solving.nearby_rest import NearbyRestSolver  # A dry run need not load LLVM.
+
+                    near = {name: column[:1] for name, column in values.items()}
+                    near |= {name: np.array([value]) for name, value in self._shortcuts.near}
+                    near |= settings_of(near, self._source._ours)
+                    observed._rest_solver = NearbyRestSolver(played.rest, near)
             task = replace(task, search=OtherStarts()) if self._shortcuts.unique else task
             # A search for other equilibria checks a chain of warm starts too.
             warmth = Start.WARM if self._shortcuts.warm else Start.CAUTIOUS
@@ -171,7 +184,9 @@ class _ObservedForm(Form):
             asked = replace(task.equations, readings=readings, columns=columns, window=_recorded_window(task))
             observed.append(replace(task, equations=asked))
         outputs[_SOLUTIONS] = facts_of(tasks[0].equations.name)[1]
-        return OverTime(source._parameters, observed, outputs, warmth)
+        equations = OverTime(source._parameters, observed, outputs, warmth)
+        equations.advises = False
+        return equations
 
     def _columns(self, columns: ByName) -> dict[str, Expr]:
         """The formulas that are observed, by `curve_name`."""

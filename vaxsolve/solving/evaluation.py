@@ -37,9 +37,10 @@ class Evaluation:
         *,
         paths: bool,
         warmth: Start,
+        advises: bool = True,
     ) -> None:
         self._parameters, self._tasks, self._outputs, self._lists = parameters, tasks, list(outputs), lists
-        self._paths, self._warmth = paths, warmth
+        self._paths, self._warmth, self._advises = paths, warmth, advises
         self._solvers = [TaskSolver(Approach(task, parameters, recorded=paths)) for task in tasks]
         symbols = [PARAMETER + name for name in parameters]
         self._needed, self._parts = ArrayFunction(symbols, [task.when for task in tasks]), []
@@ -126,6 +127,8 @@ class Evaluation:
         return [Approach(task, self._parameters, recorded=False, cut_short=True) for task in self._tasks]
 
     def _works(self, change: Change) -> bool:
+        if not self._advises:
+            return False
         parameters = np.array([change.parameters[name] for name in self._parameters]).reshape(-1, 1)
         approaches = (
             self._cut_short if change.horizon < np.inf else [solver.approach for solver in self._solvers]
