@@ -146,3 +146,10 @@ def test_the_boarding_school_has_the_fit_that_scipy_finds(repository):
     ).iloc[0]
     assert [row.contact_rate, row.recovery_rate] == pytest.approx(best.x, rel=1e-4)
     assert row.log_likelihood == pytest.approx(-best.fun, abs=1e-3)
+
+
+def test_an_error_alone_can_be_fitted(fit, line):
+    found = fit(
+        {"noise": [0.01, 5]}, observe={"y": {"path": "line", "error": "normal", "sd": "noise"}}, a=2, b=0.5
+    )
+    assert found.rows.noise[0] == pytest.approx(np.sqrt(np.mean((line.y - 2 - line.t / 2) ** 2)), rel=1e-3)

@@ -11,6 +11,7 @@ from scipy import optimize, special, stats
 import vaxsolve
 from vaxsolve import InputWarning
 from vaxsolve.models import find_model
+from vaxsolve.study.settings import read_study
 
 HERE = Path(__file__).parent
 EXACT = json.loads((HERE / "exact_posterior.json").read_text())
@@ -85,3 +86,16 @@ def test_draws_of_a_parameter_that_moves_the_state_of_rest_have_their_exact_post
     found = vaxsolve.fit(scare, data, time="t", observe=observe, vary={"price": [0.01, 0.05]}, **options)
     assert found.estimates[["mean", "sd"]].iloc[0].tolist() == pytest.approx([mean, sd], abs=0.15 * sd)
     assert found.rows.fit_status[0] == "converged"
+
+
+@pytest.mark.parametrize(
+    ("given", "warning"),
+    [({}, "values up to 91, but its path is a share"), ({"unit": "%"}, "sd is read in the model's own unit")],
+)
+def test_percentages_without_their_sign_get_a_warning(scare, given, warning):
+    data = {"file": pd.DataFrame({"t": [1, 2], "seen": [91, 88]}), "time": "t"}
+    observe = {"seen": {"path": "uptake", "error": "normal", "sd": 1, **given}}
+    study = read_study(
+        "a", {"model": scare, "fit": {"data": data, "observe": observe, "vary": {"scare": [0, 1]}}}
+    )
+    assert [warning in text for text in study.warnings] == [True]

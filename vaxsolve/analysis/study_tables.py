@@ -20,6 +20,7 @@ from vaxsolve.analysis.plan import (
     OPTIMUM,
     PER_GROUP,
     axis_tables,
+    decision_tables,
     kind_name,
     many_cases,
     spread_tables,
@@ -81,6 +82,8 @@ def write_tables(results: Results, answers: Sequence[str] = ()) -> None:
     for name, table in study_tables(results, cases):
         if several and name != "failures":
             table = replace(table, notes=[*table.notes, several])
+        if (draws := results.study.posterior_draws) and name in decision_tables(results.study):
+            table = replace(table, notes=[*table.notes, f"The draws are of {draws.description}."])
         table.write(folder, name)
         of_design |= {name: table} if name in _BY_NAME else {}
         most = MOST_REPORTED_SCENARIOS if name.startswith("by_") or name == "verdicts" else None

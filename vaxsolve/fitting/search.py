@@ -10,12 +10,12 @@ from vaxsolve.arrays import Columns
 from vaxsolve.designs.distributions import Distribution
 from vaxsolve.fitting.checkpoints import Checkpoints
 from vaxsolve.fitting.data import Dataset, Measure
-from vaxsolve.fitting.record import CHAIN_STAGES, MODES, RECORD_COLUMN, FitRecord
+from vaxsolve.fitting.record import CHAIN_STAGES, MODES, RECORD_COLUMN
 from vaxsolve.inputs.parameters import row_count, take
 from vaxsolve.inputs.times import Origin
 from vaxsolve.modelling.backend import TimeUnit
 from vaxsolve.search.direct import ModelSolver, Solved
-from vaxsolve.search.protocol import FAILED, Finding, Search, Trials
+from vaxsolve.search.protocol import Finding, Search, Trials
 
 if TYPE_CHECKING:
     from vaxsolve.fitting.scenario import ScenarioFit
@@ -62,10 +62,12 @@ class Fitting(Search):
     def find(self, trials: Trials) -> Iterator[Finding]:
         for row, scenario in enumerate(self._each(trials.solver, trials.scenarios)):
             (status, note), record, trials.seconds[row] = scenario.finish()
-            yield Finding(status, note, [record.best[: len(self.sought)]] if record else (), record)
+            points = [record.best[: len(self.sought)]] if record else []
+            yield Finding(status, note, points, (status, note, record))
 
     def report(self, solved: Solved, findings: Sequence[Finding], tolerance: float) -> None:
-        records: list[FitRecord | None] = [None if f.status == FAILED else f.details for f in findings]
+        """A fit stands even if its row then fails, as it may for want of an optimum."""
+        statuses, notes, records = ([finding.details[k] for finding in findings] for k in range(3))
         best = np.array([r.best if r else [np.nan] * len(self.priors) for r in records]).reshape(
             -1, len(self.priors)
         )
@@ -74,8 +76,8 @@ class Fitting(Search):
         solved.extra |= {
             "log_likelihood": log_likelihood,
             "aic": 2 * len(self.priors) - 2 * log_likelihood,
-            "fit_status": [finding.status for finding in findings],
-            "fit_note": [finding.note for finding in findings],
+            "fit_status": statuses,
+            "fit_note": notes,
             RECORD_COLUMN: [record.as_text() if record else "" for record in records],
         }
 

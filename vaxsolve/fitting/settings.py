@@ -18,7 +18,7 @@ from vaxsolve.inputs.checks import filled_mapping, mapping, quoted, text, whole_
 from vaxsolve.inputs.parameters import check_names_free, limits, numeric_parameter
 from vaxsolve.inputs.plausibility import check_usual
 from vaxsolve.inputs.times import read_origin
-from vaxsolve.inputs.units import exact_quantity, is_quantity
+from vaxsolve.inputs.units import exact_quantity, has_unit, is_quantity
 from vaxsolve.inputs.warnings import warn
 from vaxsolve.modelling import Model, Parameter
 from vaxsolve.modelling.backend import RESERVED_NAMES, TimeUnit, has_groups, observable_columns
@@ -75,6 +75,7 @@ def read_fit(
         datasets, factors, fixed = _shared_out(table, data.get("by"), factors)
         for dataset in datasets:
             _check_size(dataset, len(priors))
+            _warn_of_percentages(model, dataset)
     samples = 0
     if "samples" in settings:
         asked = whole_number("samples", settings["samples"], 2, MOST_SAMPLES)
@@ -123,6 +124,15 @@ def _read_measure(
     for other in ("sd", "dispersion", "trials"):
         if (other in given) != (other == key):
             raise InputError(f'a {error} error {"needs" if other == key else "takes no"} "{other}".')
+    if (
+        error == "normal"
+        and "unit" in given
+        and not has_unit(given["sd"])
+        and given["sd"] not in list(varied)
+    ):
+        warn(
+            f"sd is read in the model's own unit, and not in {quoted(given['unit'])}. Write it with its unit."
+        )
     group = str(given["group"]) if "group" in given else None
     return Measure(header, columns[name].name, group, span, error, _read_setting(key, given.get(key), varied))
 
@@ -214,6 +224,18 @@ def _check_size(dataset: Dataset, fitted: int) -> None:
         )
     if dataset.size <= fitted:
         warn(f"there are only {dataset.size} values{whose} for {fitted} fitted parameters.")
+
+
+def _warn_of_percentages(model: Model, dataset: Dataset) -> None:
+    shares = [column.name for column in observable_columns(model).values() if column.kind == "share"]
+    for series in dataset.series:
+        measure, largest = series.measure, (series.values / series.trials).max()
+        is_summed = measure.total_over or (has_groups(model) and measure.group is None)
+        if measure.column in shares and not is_summed and largest > 1.5:
+            warn(
+                f"{measure.header} has values up to {largest:g}, but its path is a share. For percentages, "
+                'give it unit: "%". For counts, record a column of them in the model.'
+            )
 
 
 def _check_columns_free(model: Model, factors: Sequence[Factor], added: Sequence[str]) -> None:
