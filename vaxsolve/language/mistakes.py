@@ -13,7 +13,7 @@ from vaxsolve.disk.digests import PACKAGE
 from vaxsolve.errors import ModelError, suggestion
 
 # The built-in models are not among these: their lines are an author's.
-_OURS = PACKAGE / "language", PACKAGE / "modelling"
+_OURS = f"{PACKAGE}/language/", f"{PACKAGE}/modelling/"
 
 # What Python's and NumPy's complaints mean in a model, by a phrase that they hold.
 _ARRAYS = "Parameters are arrays here, with a value for each scenario."
@@ -39,7 +39,7 @@ def caller() -> str:
 def _is_ours(code: CodeType) -> bool:
     # The __init__ of a dataclass has no file.
     is_generated = (code.co_filename, code.co_name) == ("<string>", "__init__")
-    return is_generated or any(map(Path(code.co_filename).is_relative_to, _OURS))
+    return is_generated or code.co_filename.startswith(_OURS)
 
 
 def unwrapped(function: Callable[..., Any]) -> Any:

@@ -78,6 +78,10 @@ class DynamicModel(TracedModel):
         form.path_columns = [self._described.get(name) or Output(name) for name in form.column_names]
         return form
 
+    @property
+    def _form_settings(self) -> object:
+        return self.outputs, self._described, self._warmth
+
     def _checked(self, returned: Any) -> tuple[dict[str, Expr], dict[str, Expr]]:
         """The outputs' formulas, and the condition of each warning."""
         if not isinstance(returned, Mapping):

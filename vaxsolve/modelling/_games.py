@@ -149,6 +149,10 @@ class GameModel(TracedModel):
     def _expected_seconds(self) -> float:
         return self._seconds or self._dearest or self._default.form.expected_seconds
 
+    @property
+    def _form_settings(self) -> object:
+        return self._optimum, self._unique
+
     def _run(self, p: Parameters) -> GameDescription:
         game = self._define(p, States(), symbol(TIME))
         if not isinstance(game, Game):

@@ -110,6 +110,10 @@ class ObservedModel(TracedModel):
         return self._source._form(written, parameters)
 
     @property
+    def _form_settings(self) -> object:
+        return self._source._form_settings
+
+    @property
     def _expected_seconds(self) -> float:
         return self._source._expected_seconds
 

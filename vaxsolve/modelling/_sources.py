@@ -9,7 +9,7 @@ import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from types import FrameType
 
@@ -70,7 +70,11 @@ def watching_files() -> Iterator[Opened]:
 
 def sources_of(model_file: Path, modules: Iterable[Path], data: Iterable[Path]) -> Sources:
     # A module that was imported before the model was loaded shows only in the code.
-    code = [model_file, *modules, *filter(is_users, with_imports([model_file], [model_file.parent]))]
+    code = [
+        model_file,
+        *modules,
+        *filter(is_users, with_imports([model_file], [model_file.parent], [PACKAGE])),
+    ]
     data = {*data, *_named_data(code, model_file.parent)}.difference(code)
     return Sources({file: _code_digest(file) for file in code}, {file: data_digest(file) for file in data})
 
@@ -85,17 +89,17 @@ def data_digest(file: Path) -> str:
 
 def is_users(file: Path) -> bool:
     """Not a file of Python, of an installed library or of the system."""
-    return "__pycache__" not in file.parts and not any(map(file.is_relative_to, _installed()))
+    return "__pycache__" not in file.parts and not f"{file}/".startswith(_installed())
 
 
 @cache
-def _installed() -> list[Path]:
+def _installed() -> tuple[str, ...]:
     libraries = [
         sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib", "scripts")
     ]
     libraries += [*site.getsitepackages(), site.getusersitepackages()]
     system = ["/etc", "/proc", "/sys", "/usr/lib", "/usr/share"]
-    return [PACKAGE.resolve(), *(Path(folder).resolve() for folder in {*libraries, *system})]
+    return tuple(f"{Path(folder).resolve()}/" for folder in {PACKAGE, *libraries, *system})
 
 
 def _code_digest(file: Path) -> str:
@@ -105,13 +109,20 @@ def _code_digest(file: Path) -> str:
         return "unreadable"
 
 
-def _named_data(code: Iterable[Path], folder: Path) -> set[Path]:
-    nodes = [node for file in code for node in ast.walk(ast.parse(file.read_bytes()))]
+@lru_cache(maxsize=16)
+def _texts_and_suffixes(sources: tuple[bytes, ...]) -> tuple[set[str], tuple[str, ...]]:
+    """The strings in some code, and the kinds of file that it may open without Python's knowledge."""
+    nodes = [node for source in sources for node in ast.walk(ast.parse(source))]
     imported = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     imported |= {node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)}
     reads_text = not _NATIVE_TEXT_READERS.isdisjoint(name.partition(".")[0] for name in imported)
     suffixes = _NATIVE_FORMATS + (".csv", ".tsv") * reads_text
     texts = {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}
+    return texts, suffixes
+
+
+def _named_data(code: Iterable[Path], folder: Path) -> set[Path]:
+    texts, suffixes = _texts_and_suffixes(tuple(file.read_bytes() for file in code))
     folders = [
         folder,
         *(folder / text for text in texts if text.strip("./") and os.path.isdir(folder / text)),

@@ -52,6 +52,12 @@ class Tracing(NamedTuple):
     data: dict[str, float]
 
 
+# A user's file is run at every call, since it may read anything. If it then writes the same as before, the
+# equations that were derived from that serve again.
+_recent_forms: dict[str, Form] = {}
+_MOST_RECENT = 6
+
+
 @contextmanager
 def set_to(variable: ContextVar[_Value], value: _Value) -> Iterator[_Value]:
     token = variable.set(value)
@@ -96,6 +102,11 @@ class TracedModel(Model):
     def _form(self, written: Any, parameters: list[str]) -> Form: ...
 
     @property
+    @abstractmethod
+    def _form_settings(self) -> object:
+        """All that `_form` reads of the model, other than its parameters' names and kinds."""
+
+    @property
     def _default(self) -> Tracing:
         return self._traced(default_arrays(self.parameters))
 
@@ -108,11 +119,17 @@ class TracedModel(Model):
     @building()
     def _trace(self, arrays: ArrayValues) -> Tracing:
         written, data = self._run_on(arrays)
-        structure = text_digest(*structure_of(written), str(len(data))) if arrays else ""
-        if structure not in self._forms:
-            names = [parameter.name for parameter in self.parameters if not isinstance(parameter, Array)]
-            self._forms[structure] = self._form(written, [*names, *data])
-        return Tracing(self._forms[structure], data)
+        numbers = [parameter for parameter in self.parameters if not isinstance(parameter, Array)]
+        kinds = [(type(parameter).__name__, parameter.name, parameter.choices) for parameter in numbers]
+        structure = text_digest(
+            type(self).__name__, *structure_of([written, kinds, len(data), self._form_settings])
+        )
+        form = self._forms.get(structure) or _recent_forms.pop(structure, None)
+        form = form or self._form(written, [*(parameter.name for parameter in numbers), *data])
+        self._forms[structure] = _recent_forms[structure] = form
+        for oldest in list(_recent_forms)[:-_MOST_RECENT]:
+            del _recent_forms[oldest]
+        return Tracing(form, data)
 
     def _run_on(self, arrays: ArrayValues) -> tuple[Any, dict[str, float]]:
         data: dict[str, float] = {}
