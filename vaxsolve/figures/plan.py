@@ -10,7 +10,7 @@ from vaxsolve.analysis.plan import OPTIMUM, PER_GROUP, PUBLISHED, analysis_diges
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import InputError, suggestion
 from vaxsolve.inputs.checks import within
-from vaxsolve.modelling.backend import LIST_KINDS, has_groups
+from vaxsolve.modelling.backend import LIST_KINDS, game_columns, has_groups
 from vaxsolve.study.definition import Study
 
 FIGURES = Path(__file__).parent
@@ -72,7 +72,10 @@ def _for_checking_a_fit(study: Study) -> list[FigurePlan]:
 
 
 def _for_groups(study: Study) -> list[FigurePlan]:
-    return [_read(_GENERIC / f"{PER_GROUP}.py")] if has_groups(study.model) else []
+    names = [PER_GROUP] * has_groups(study.model)
+    if study.paths and study.kind == "grid" and (columns := game_columns(study.model)):
+        names += ["choices", *["subsidy"] * bool(columns.subsidised)]
+    return [_read(_GENERIC / f"{name}.py") for name in names]
 
 
 def available_figures(study: Study) -> dict[str, FigurePlan]:

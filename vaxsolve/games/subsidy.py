@@ -2,7 +2,7 @@
 
 They do so if each choice gains a person just what it gains the community, G. A person's value w then follows
 Bellman's equation with that gain for each choice, and the payment is G less their own gain under w. So it is
-less than today's externality: whoever declines today can still be paid tomorrow.
+not just today's externality: it must also outbid the payments that whoever declines today can still get.
 """
 
 from dataclasses import replace

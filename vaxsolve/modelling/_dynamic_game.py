@@ -1,7 +1,7 @@
 """A game over time: the model, and what it declares."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from vaxsolve.formulas.phases import refuse_jumps
 from vaxsolve.formulas.symbols import PARAMETER, names_in
 from vaxsolve.games.behaviours import BEHAVIOUR, BEHAVIOURS, HORIZON, RATE, settings_of, with_behaviour
 from vaxsolve.games.conduct import Behaviour
-from vaxsolve.games.contagion import infected_sets
+from vaxsolve.games.contagion import infected_sets, infected_states
 from vaxsolve.games.fewest import fewest_before_last_outbreak
 from vaxsolve.games.forward_looking import forward_looking
 from vaxsolve.games.probing import written_formulas
@@ -234,6 +234,24 @@ class DynamicGameModel(GameModel):
         ]
         ours += [BEHAVIOUR.name] * (BEHAVIOUR in self.parameters)
         return GameOverTime(written, parameters, ours, self._optimum, self._unique)
+
+
+class GameColumns(NamedTuple):
+    """The names in a game's paths, less `equilibrium_` or `optimal_`."""
+
+    states: list[str]
+    infected: list[str]
+    chosen: list[str]
+    subsidised: list[str]
+
+
+def game_columns(model: object) -> GameColumns | None:
+    if not isinstance(model, DynamicGameModel):
+        return None
+    game = model._game
+    chosen, subsidised = (c.name for c in game.controls), (c.name for c in game.choices if model._optimum)
+    kinds = game.start, infected_states(game), chosen, subsidised
+    return GameColumns(*(list(dict.fromkeys(group_of(name)[0] for name in names)) for names in kinds))
 
 
 def _check(game: GameDescription, parameters: Sequence[str]) -> None:

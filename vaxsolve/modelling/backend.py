@@ -33,6 +33,7 @@ from vaxsolve.language.arrays import (
 from vaxsolve.language.declarations import LIST_KINDS, AddedParameter, Output
 from vaxsolve.language.groups import GROUP, GROUPS, GroupOutput, group_labels
 from vaxsolve.language.series import Interpolation, noting_interpolations
+from vaxsolve.modelling._dynamic_game import GameColumns, game_columns
 from vaxsolve.modelling._games import GameModel
 from vaxsolve.modelling._model import RESERVED_NAMES, Model, TimeUnit
 from vaxsolve.modelling._observed import (
@@ -62,6 +63,7 @@ __all__ = [
     "BatchResult",
     "Flow",
     "FlowChart",
+    "GameColumns",
     "GroupOutput",
     "Interpolation",
     "Observation",
@@ -88,6 +90,7 @@ __all__ = [
     "expected_seconds",
     "fingerprint",
     "flow_chart_of",
+    "game_columns",
     "has_groups",
     "interpolations",
     "is_from_numpy",

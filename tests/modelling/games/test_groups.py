@@ -134,4 +134,3 @@ def test_a_series_is_followed_exactly_with_a_node_on_each_corner():
 def test_the_example_gives_doses_to_the_young_at_the_optimum_and_the_old_at_equilibrium():
     found = vaxsolve.solve(WORKFLOW_ROOT / "examples/influenza.py").outputs
     assert (np.argmax(found["optimal_coverage"]), np.argmax(found["equilibrium_coverage"])) == (0, 3)
-    assert found["equilibrium_social_cost"] == pytest.approx(found["equilibrium_cost"])

@@ -5,10 +5,10 @@ from vaxsolve.modelling import DynamicGameModel, Game, Output, Parameter
 BIRTHS, DEATHS, DISCOUNT = 8.22e-5, 5.48e-5, 8.1e-5
 
 
-def define(p, x, t):
+def define(p, x, t, at_rest=False):
     # Births dilute the population faster than people die, and only deaths shorten their view.
     start = {"S": 0.99, "V": 0, "I": 0.01, "R": 0}
-    game = Game(start, discount_rate=DISCOUNT + DEATHS - BIRTHS, horizon=p.horizon, at_rest=AT_REST)
+    game = Game(start, discount_rate=DISCOUNT + DEATHS - BIRTHS, horizon=p.horizon, at_rest=at_rest)
     game.birth("S", BIRTHS)
     game.death(list(start), BIRTHS)
     game.transition("S", "I", 2.8 * x.I)
@@ -21,7 +21,6 @@ def define(p, x, t):
     return game
 
 
-AT_REST = False
 parameters = [
     Parameter("access_rate", 0.0068),
     Parameter("eager_cost", 10),
