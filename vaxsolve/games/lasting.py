@@ -46,14 +46,22 @@ def is_closed(game: GameDescription, states: Sequence[str]) -> Expr:
     return closed
 
 
-def drawn_to_size(game: GameDescription, rates: ByState, pulls: Sequence[Expr]) -> dict[str, Expr]:
+def drawn_to_size(
+    game: GameDescription, rates: ByState, pulls: Sequence[Expr], *, evenly: bool = False
+) -> dict[str, Expr]:
     """A closed population is steady at any size. A pull towards its first size leaves only that one.
 
-    `pulls` has a rate for each of `groups(game)`, which is 0 unless that is closed.
+    `pulls` has a rate for each of `groups(game)`, which is 0 unless that is closed. It acts on the first state
+    or, lest rounding errors swamp that if it is nearly empty, `evenly` on everyone.
     """
     rates = dict(rates)
     for states, pull in zip(groups(game), pulls, strict=True):
-        rates[states[0]] += pull * (size_of(game, states) - total(map(people, states)))
+        everyone = total(map(people, states))
+        shares = (
+            {state: people(state) / (everyone + 1e-300) for state in states} if evenly else {states[0]: ONE}
+        )
+        for state, share in shares.items():
+            rates[state] += pull * (size_of(game, states) - everyone) * share
     return rates
 
 

@@ -7,7 +7,7 @@ from vaxsolve.equations.form import ByName, Equations, Task
 from vaxsolve.equations.ordering import explicit, with_their_causes
 from vaxsolve.equations.rest import DEPTH, Homotopy, Rest, origin_of
 from vaxsolve.formulas.derivatives import derivative
-from vaxsolve.formulas.expression import ZERO, Expr, expression, substitute, symbol
+from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute, symbol
 from vaxsolve.formulas.functions import exp, log, logistic, maximum, sqrt, where
 from vaxsolve.formulas.phases import in_phases
 from vaxsolve.formulas.symbols import MIDDLE, PARAMETER, STATE, TIME, names_in
@@ -73,7 +73,7 @@ def rest_of(game: GameDescription, behaviour: Behaviour, task: Task) -> Rest:
     changes = {choice.name: change_of(choice.name) for choice in game.choices}
     controls = {at_rest(control.name).value: settled[control.name] for control in game.controls}
     *rates, ambiguity = just_before([*(equations.rates[name] for name in names), *equations.columns.values()])
-    own = drawn_to_size(game, dict(zip(names, substitute(rates, controls), strict=True)), pulls)
+    own = drawn_to_size(game, dict(zip(names, substitute(rates, controls), strict=True)), pulls, evenly=True)
     results = {name: people(name) for name in names if name not in changes.values()}
     for control in game.controls:
         moved = people(changes[control.name]) if changes.get(control.name) in names else ZERO
@@ -139,10 +139,8 @@ def _settling(
         unknowns,
         lambda relative: [choice.limit * extent * gain(choice, relative) for choice, extent in chosen],
     )
-    takers = [
-        choice.limit * extent * pool(choice) for choice, extent in zip(game.choices, extents, strict=True)
-    ]
-    residuals = _replaced(game, drawn_to_size(game, population_rates(game, takers), pulls), pace)
+    rates = _population_rates(game, [logits[choice.name] for choice in game.choices])
+    residuals = _replaced(game, drawn_to_size(game, rates, pulls, evenly=True), pace)
     first = []
     for choice in game.choices:
         residuals[turns[choice.name].value] = EPSILON * logits[choice.name] - gain(choice, values.relative)
@@ -169,6 +167,19 @@ def _settling(
 
     first = [*at_start(game, first, 0.5), *[ZERO] * len(unknowns)]
     return Homotopy(in_unknowns(residuals), measured, _GONE), first, in_unknowns(settled)
+
+
+def _population_rates(game: GameDescription, logits: Sequence[Expr]) -> dict[str, Expr]:
+    """Those who decline a share are a flow of their own. As all less the takers, they could round to 0."""
+    moves, choices, takers = list(game.moves), [], []
+    for choice, logit in zip(game.choices, logits, strict=True):
+        takers.append(choice.limit * logistic(logit) * pool(choice))
+        if choice.event:
+            k = next(k for k, move in enumerate(moves) if choice.is_at(move))
+            declining = 1 - choice.limit + choice.limit * logistic(-logit)
+            moves[k] = replace(moves[k], rate=declining * moves[k].rate)
+        choices.append(replace(choice, otherwise={choice.source: ONE} if choice.source else {}))
+    return population_rates(replace(game, moves=tuple(moves), choices=tuple(choices)), takers)
 
 
 def _correction(game: GameDescription, rates: ByName, pace: Expr) -> Homotopy:

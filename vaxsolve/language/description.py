@@ -63,6 +63,15 @@ class Choice:
     def unlimited(self) -> bool:
         return self.limit is expression(math.inf)
 
+    def is_at(self, move: Move) -> bool:
+        """Whether a move is its event. Rewriting a game makes copies of both."""
+        is_alike = move.targets.keys() == self.otherwise.keys() and move.rate is self.exposure
+        return (
+            is_alike
+            and move.source == self.source
+            and all(move.targets[s] is self.otherwise[s] for s in move.targets)
+        )
+
     def described(self) -> Output:
         name = group_of(self.name)[0]
         if self.event:

@@ -33,6 +33,7 @@ _UNSTABLE = (
 )
 _UNSETTLED = "the game has {} stable states of rest before time 0, and `start` does not settle which is meant"
 _SEVERAL = "The game has {} stable states of rest before time 0, and starts from the one nearest to `start`"
+_LOST = "No state of rest could be reached from `start` itself, so there may be another than the one used"
 
 
 class _Candidates(NamedTuple):
@@ -100,6 +101,8 @@ class RestSolver:
                 batch.notes[k] = _SEVERAL.format(len(states))
             else:
                 batch.failures[k] = f"{_UNSETTLED.format(len(states))}. {self._choices(states)}"
+        for k in np.flatnonzero(np.isnan(found.people[:, 0, 0]) & found.is_stable.any(axis=1)).tolist():
+            batch.add_note(k, _LOST)
         results = found.results[np.arange(count), chosen]
         batch.outputs = dict(zip(self._rest.results, results.T, strict=True))
         return batch

@@ -75,8 +75,7 @@ def test_a_cost_that_only_society_bears_moves_only_the_optimum(steady):
 
 
 def test_a_steady_state_of_less_than_one_case_gets_a_warning(steady):
-    with pytest.warns(vaxsolve.InputWarning, match="fewer than one infected person"):
-        vaxsolve.solve(steady, people=100)
+    assert "fewer than one infected person" in vaxsolve.solve(steady, people=100).message
 
 
 def test_a_comparison_takes_a_cost_with_a_minus_sign(steady):
