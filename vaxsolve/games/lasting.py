@@ -51,8 +51,8 @@ def drawn_to_size(
 ) -> dict[str, Expr]:
     """A closed population is steady at any size. A pull towards its first size leaves only that one.
 
-    `pulls` has a rate for each of `groups(game)`, which is 0 unless that is closed. It acts on the first state
-    or, lest rounding errors swamp that if it is nearly empty, `evenly` on everyone.
+    `pulls` has a rate for each of `groups(game)`, which is 0 unless that is closed. It acts on the first
+    state or, lest rounding errors swamp that if it is nearly empty, `evenly` on everyone.
     """
     rates = dict(rates)
     for states, pull in zip(groups(game), pulls, strict=True):
