@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 
+from tests.fixtures.preloaded import PreloadedSnakemake
 from vaxsolve.store.layout import RESULTS, solved_marker, store_folder
 
 pytest_plugins = ["tests.fixtures.labels", "tests.fixtures.settings"]
@@ -60,10 +61,12 @@ class WorkflowFolder:
     def start(self, *options, targets=None):
         """Start Snakemake on the studies' scenario tables."""
         targets = self.targets if targets is None else targets
-        with (self.path / "printed.txt").open("w") as log:
-            process = subprocess.Popen(
-                [BIN / "snakemake", *targets, *options], stdout=log, stderr=log, **self._process_settings
-            )
+        command, settings = [BIN / "snakemake", *targets, *options], self._process_settings
+        with (printed := self.path / "printed.txt").open("w") as log:
+            if self.variables:
+                process = subprocess.Popen(command, stdout=log, stderr=log, **settings)
+            else:
+                process = PreloadedSnakemake(command, printed, settings["cwd"], settings["env"])
         self.started.append(process)
         return process
 
