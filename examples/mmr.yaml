@@ -2,10 +2,11 @@
 #
 # The data are England's MMR coverage (Public Health England's COVER programme, through QualityWatch) and confirmed
 # cases of measles (UK Health Security Agency). They are from secondary copies, and have not been checked against
-# the publishers' tables. The costs in the decision are invented.
+# the publishers' tables.
 studies:
   scare:
     question: Which behaviour best explains England's MMR coverage and measles cases, from 1994 to 2013?
+    caveat: The data are from secondary copies, and have not been checked against the publishers' tables.
     model: mmr.py
     grid: {behaviour: [forward_looking, myopic, imitation, fixed]}
     fit:
@@ -26,7 +27,8 @@ studies:
       samples: 2000
 
   subsidy:
-    question: Would a subsidy from 1998 to 2008 have been worth its cost? The costs are invented.
+    question: Would a subsidy from 1998 to 2008 have been worth its cost?
+    caveat: The costs are invented.
     model: mmr.py
     cases:
       - {label: nothing}

@@ -1,8 +1,9 @@
 # snakemake --configfile examples/subsidy.yaml
-# docs/decisions.md goes through these studies. All numbers are invented.
+# docs/decisions.md goes through these studies.
 studies:
   best_subsidy:
     question: Which subsidy is best within a budget of 0.2 QALD a head?
+    caveat: All numbers are invented.
     model: influenza.py
     grid:
       r0: [1.2, 1.4, 1.6, 2]
@@ -13,6 +14,7 @@ studies:
       points: 16
   which_subsidy:
     question: Which subsidy is worth its price, when the season is uncertain?
+    caveat: All numbers are invented.
     model: influenza.py
     cases:
       - {label: none, subsidy: 0}

@@ -1,8 +1,13 @@
 """Findings on a model whose responses are known on paper: see toy.py."""
 
 import json
+from dataclasses import replace
 
 import pytest
+
+from vaxsolve.analysis.plan import tables_digest
+from vaxsolve.figures.drawing import draw_figure
+from vaxsolve.figures.plan import available_figures
 
 
 @pytest.fixture
@@ -56,3 +61,12 @@ def test_failures_are_counted_with_their_reason_and_never_passed_over(found):
     assert text.endswith("1 of 3 scenarios failed: It <b>broke</b>.")
     assert found("set: {breaks_above: 0}, grid: {x1: [1, 2]}") == "2 of 2 scenarios failed: It <b>broke</b>."
     assert "cannot be estimated" in found("set: {breaks_above: 2}, sobol: {samples: 8, vary: {x1: [0, 3]}}")
+
+
+def test_a_studys_caveat_goes_with_its_findings_its_tables_and_its_figures(toy_study):
+    results = toy_study("caveat: the numbers are invented, grid: {x1: [1, 2]}")
+    said = "The numbers are invented."
+    assert json.loads((results.folder / "tables/for_report.json").read_text())["caveats"] == [said]
+    assert said in (results.folder / "tables/by_x1.md").read_text()
+    assert said in draw_figure(available_figures(results.study)["product"], results).notes
+    assert tables_digest(results.study) != tables_digest(replace(results.study, caveat=""))

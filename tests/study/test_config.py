@@ -46,7 +46,7 @@ def test_a_repeated_scenario_counts_once_unless_its_label_differs(read_toy_study
 
 def test_the_digest_changes_exactly_when_the_rows_can(read_toy_study):
     base = "grid: {cost: [1, 2]}\n"
-    same = ["", "question: Why?", "set: {share: 4%}", "tolerance: 0.000001", "# note"]
+    same = ["", "question: Why?", "caveat: Invented", "set: {share: 4%}", "tolerance: 0.000001", "# note"]
     assert len({read_toy_study(base + extra).digest for extra in same}) == 1
     different = [
         base + extra for extra in ("", "set: {share: 5%}", "tolerance: 1e-7", "set: {second_cost: 1}")

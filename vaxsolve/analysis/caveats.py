@@ -1,4 +1,4 @@
-"""What a reader must know of scenarios that were solved: that they have several equilibria, or a message."""
+"""What a reader must know of a study's results: its author's caveat, several equilibria, or a message."""
 
 import numpy as np
 import pyarrow.compute as pc
@@ -18,7 +18,12 @@ _NARROW = 0.8
 
 def caveats(results: Results) -> list[str]:
     of_fits = fit_caveats(results) if results.study.fit else []
-    return of_fits + [sentence(text) for text in (several_equilibria(results), _messages(results)) if text]
+    return of_fits + general_caveats(results) + [sentence(text) for text in [_messages(results)] if text]
+
+
+def general_caveats(results: Results) -> list[str]:
+    """Those that go with each table and figure too, since any of them may be passed on alone."""
+    return [sentence(text) for text in (results.study.caveat, several_equilibria(results)) if text]
 
 
 def several_equilibria(results: Results) -> str:

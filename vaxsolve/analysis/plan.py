@@ -135,7 +135,7 @@ def analysis_digest(study: Study) -> str:
     # A calendar and the name of a fit are shown, though no row depends on them.
     asked += (repr(study.fit.origin),) if study.fit else ()
     asked += (str(study.posterior_draws.source),) if study.posterior_draws else ()
-    return text_digest(_own_code(), study.model_key.record.description, *asked)
+    return text_digest(_own_code(), study.model_key.record.description, study.caveat, *asked)
 
 
 @cache

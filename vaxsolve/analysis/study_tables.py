@@ -9,7 +9,7 @@ from typing import Any
 from vaxsolve.analysis import failures, local, sampled
 from vaxsolve.analysis.blocks import for_each
 from vaxsolve.analysis.cases import Cases, ranking, spread_along
-from vaxsolve.analysis.caveats import caveats, several_equilibria
+from vaxsolve.analysis.caveats import caveats, general_caveats
 from vaxsolve.analysis.decision.tables import comparison_tables
 from vaxsolve.analysis.findings import findings
 from vaxsolve.analysis.fits import fit_tables
@@ -78,10 +78,10 @@ def write_tables(results: Results, answers: Sequence[str] = ()) -> None:
     factor = many_cases(results.study)
     cases, shown = Cases(results, factor) if factor else None, []
     of_design: dict[str, Table] = {}
-    several, warnings = several_equilibria(results), caveats(results)
+    general, warnings = general_caveats(results), caveats(results)
     for name, table in study_tables(results, cases):
-        if several and name != "failures":
-            table = replace(table, notes=[*table.notes, several])
+        if name != "failures":
+            table = replace(table, notes=[*table.notes, *general])
         if (draws := results.study.posterior_draws) and name in decision_tables(results.study):
             table = replace(table, notes=[*table.notes, f"The draws are of {draws.description}."])
         table.write(folder, name)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from vaxsolve.analysis.caveats import several_equilibria
+from vaxsolve.analysis.caveats import general_caveats
 from vaxsolve.analysis.results import NotCovered, Results
 from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.figures.plan import FigurePlan, automatic_figure
@@ -31,7 +31,7 @@ def draw_figure(plan: FigurePlan, results: Results) -> Drawing:
             notes.append(f"Shown for {results.describe(held)}.")
     if failed := int(results.failed.sum()):
         notes.append(f"{failed:,} of {len(results):,} scenarios failed (× or a gap).")
-    notes += filter(None, [several_equilibria(results)])
+    notes += general_caveats(results)
     with publication_style():
         draw = importlib.import_module(plan.module).draw
         figure = draw(results, plan.output) if plan.output else draw(results)

@@ -14,7 +14,7 @@ from vaxsolve.inputs.text_files import check_file, find_encoding
 MOST_BYTES = 1_000_000
 MOST_DEPTH = 20
 MOST_VALUES = 200_000
-_TEXT_KEYS = ("label", "question", "sheet")
+_TEXT_KEYS = ("label", "question", "caveat", "sheet")
 _TAG = "tag:yaml.org,2002:"
 
 

@@ -106,7 +106,8 @@ def _section(study: Study, folder: Path) -> dict[str, Any]:
 
 def _settings(study: Study) -> str:
     # By way of JSON, which leaves only the plain types that YAML can write without tags.
-    plain = json.loads(json.dumps({k: v for k, v in study.settings.items() if k != "question"}, default=str))
+    settings = {key: value for key, value in study.settings.items() if key not in ("question", "caveat")}
+    plain = json.loads(json.dumps(settings, default=str))
     return yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100)
 
 

@@ -75,6 +75,7 @@ class Study:
     tolerance: float = DEFAULT_TOLERANCE
     paths: bool = False
     question: str = ""
+    caveat: str = ""  # Shown with every result, such as that the inputs are invented.
     figures: tuple[str, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     # What finds the model from any folder: its built-in name, or its file's full path.

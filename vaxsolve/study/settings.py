@@ -60,7 +60,7 @@ SEARCHES: dict[str, Callable[[Model, object], Search]] = {
 KINDS = ("threshold", "fit", "one_at_a_time", *SAMPLERS)
 CROSSED = ("cases", "table", "grid")
 ASKED = (*CROSSED, *KINDS, "calibrate", "optimise", "compare")
-KEYS = ("model", "question", "set", *ASKED, "paths", "tolerance", "figures")
+KEYS = ("model", "question", "caveat", "set", *ASKED, "paths", "tolerance", "figures")
 # A study has one design and one search at most. Only draws from distributions can weigh a decision.
 EXCLUSIVE = (
     KINDS,
@@ -167,6 +167,7 @@ def _read_scenarios(
         tolerance=read_tolerance(settings.get("tolerance", DEFAULT_TOLERANCE)),
         paths=_read_paths(model, settings.get("paths", False)),
         question=text("question", settings.get("question", "")),
+        caveat=text("caveat", settings.get("caveat", "")).strip(),
         figures=_read_figures(settings.get("figures", [])),
         settings=settings,
     )

@@ -39,6 +39,9 @@ $defs:
     properties:
       model: {type: string, description: "A built-in model, or a .py file."}
       question: {type: string, description: Shown in the report.}
+      caveat:
+        type: string
+        description: What a reader must know, such as that the inputs are invented. It is shown with the finding, and with each table and figure.
       set: {$ref: "#/$defs/settings", description: Values fixed for the whole study.}
       cases:
         description: Settings that vary together, each with an optional label.
