@@ -9,7 +9,7 @@ WITHOUT_SLURM := SLURM_CONF=/dev/null
 WITHOUT_AVX512 := OPENBLAS_CORETYPE=Haswell NPY_DISABLE_CPU_FEATURES=X86_V4,AVX512_ICL,AVX512_SPR \
 	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= VAXSOLVE_CPU=haswell
 
-.PHONY: all install test test-quick test-without-avx512 check bench
+.PHONY: all install test test-all test-quick test-without-avx512 check bench
 
 all: $(INSTALLED)
 	$(if $(ARGS)$(SNAKEMAKE_PROFILE),,$(WITHOUT_SLURM)) $(BIN)/snakemake $(ARGS)
@@ -18,10 +18,13 @@ install: $(INSTALLED)
 
 # Three workers on two cores, since the tests on SLURM mostly wait.
 test: $(INSTALLED)
+	$(BIN)/pytest -n 3 --dist worksteal -m "not extra" $(ARGS)
+
+test-all: $(INSTALLED)
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 test-quick: $(INSTALLED)
-	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not extra" $(ARGS)
 
 # No test may depend on the last bits of a result.
 test-without-avx512:

@@ -22,15 +22,27 @@ pytest_plugins = ["tests.fixtures.labels", "tests.fixtures.settings"]
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
 
+# Beside those that ask for Snakemake's folder, `make test-quick` leaves out the tests whose ids hold these.
+SLOW = (
+    "tests/benchmarks/",
+    "tests/published/",
+    "tests/models/test_independent.py",
+    "tests/test_python_safety.py",
+    "::test_the_examples_run",
+    "::test_a_wide_sample_is_solved",
+    "::test_an_edit_to_any_module_that_a_solve_runs",
+    "::test_only_the_scenarios_that_exceed_every_limit",
+)
+
 # Where SLURM is installed but not running, each start of Snakemake would wait 9 s for its controller.
 os.environ["SLURM_CONF"] = os.devnull
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Runs before `-m` selects, so that a test which asks for Snakemake's folder needs no mark of its own."""
+    """Runs before `-m` selects, so that these tests need no mark of their own."""
     for item in items:
-        if "folder" in item.fixturenames:
+        if "folder" in item.fixturenames or any(part in item.nodeid for part in SLOW):
             item.add_marker(pytest.mark.slow)
 
 

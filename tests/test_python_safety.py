@@ -139,11 +139,16 @@ def test_a_model_file_may_itself_solve_a_model(tmp_path):
 def test_ctrl_c_stops_the_engine_and_leaves_the_process_able_to_solve(tmp_path, threads):
     """The sweep would take hours, so only an interruption lets the script end."""
     body = f"""
-import threading
+import threading, time
 before = vaxsolve.solve("recurrence").outputs
-vaxsolve.sweep("sirs")
-try:
+
+def announce():
+    while threading.active_count() < 3:  # Until a thread of the sweep has started.
+        time.sleep(0.01)
     print("ready", flush=True)
+
+try:
+    threading.Thread(target=announce).start()
     vaxsolve.sweep("recurrence", threads={threads}, epsilon={{"from": 1e-4, "to": 1e-3, "count": 60_000}})
 except KeyboardInterrupt:
     for thread in threading.enumerate()[1:]:
@@ -156,7 +161,7 @@ except KeyboardInterrupt:
     with subprocess.Popen([sys.executable, script], **options) as process:
         try:
             assert process.stdout.readline() == b"ready\n"
-            time.sleep(2)
+            time.sleep(1)
             process.send_signal(signal.SIGINT)
             assert process.communicate(timeout=120)[0] == b"True\n"
         finally:

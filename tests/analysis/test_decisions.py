@@ -193,7 +193,7 @@ def test_crossed_designs_and_a_comparison_reach_the_report_and_a_new_price_solve
 
     choice["compare"]["willingness_to_pay"] = [4]
     folder.configure(choice=choice)
-    assert "rule solve" not in folder.snakemake(targets=[])
+    assert "rule solve" not in folder.snakemake(targets=["results/choice/tables/decision.csv"])
     assert table("choice", "decision")["probability_best"].tolist() == pytest.approx(
         [0.25, 0.5, 0.25], abs=0.07
     )

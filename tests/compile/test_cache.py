@@ -85,7 +85,7 @@ def test_processors_share_a_cache_without_sharing_code(tmp_path):
     assert runs == ["10.0 compiled"] * 2 + ["10.0 loaded"] * 2
 
 
-@pytest.mark.slow
+@pytest.mark.extra
 def test_a_processor_without_wide_vectors_gives_the_same_results():
     plain = json.loads(run(SOLVE, VAXSOLVE_CPU="generic").splitlines()[-1])["outputs"]
     here = vaxsolve.solve("mandate", delay=900)

@@ -84,7 +84,7 @@ def test_a_job_that_finds_its_rows_slow_shares_them_out_and_no_row_is_solved_twi
     model.write_text(model.read_text().replace("SECONDS = 1.0", "SECONDS = 1e-5"))
     folder.configure({"job_minutes": 0.03, "max_jobs": 3}, a=range(26), b=[25])
     printed = folder.snakemake("--cores", "3")
-    assert re.search(r"takes 0\.\d+ s\. It saved 8 of its 26 scenarios\. The rest go to 3 new jobs", printed)
+    assert re.search(r"takes [\d.]+ s\. It saved 8 of its 26 scenarios\. The rest go to 3 new jobs", printed)
     assert folder.new_solves() == list(range(26))
     assert folder.table("a")["y"] == [x**2 for x in range(26)]
     assert folder.table("b")["y"] == [625]

@@ -112,6 +112,9 @@ def _configure(folder: Path, accounting: bool) -> dict[str, str]:
         "SchedulerParameters": "sched_interval=1,batch_sched_delay=0",
         "SlurmdParameters": "config_overrides",
         "MailProg": shutil.which("true"),
+        # A busy machine may take longer than the default of 10 s.
+        "MessageTimeout": 60,
+        "BatchStartTimeout": 120,
         # Tests ask squeue about jobs that have ended.
         "MinJobAge": 1800,
         "NodeName": f"node NodeAddr=127.0.0.1 NodeHostname=localhost CPUs={CPUS} RealMemory=16000",
@@ -171,7 +174,7 @@ def _free_ports(count: int) -> list[int]:
 
 
 def _wait(ready: Callable[[], bool], folder: Path) -> None:
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 180
     while not ready():
         if time.monotonic() > deadline:
             logs = "\n".join(log.read_text()[-1500:] for log in folder.glob("*.log"))
