@@ -33,6 +33,8 @@ SLOW = (
     "::test_an_edit_to_any_module_that_a_solve_runs",
     "::test_only_the_scenarios_that_exceed_every_limit",
 )
+# `make test` leaves out these, and those marked `extra`.
+EXTRA = ("::test_right_values_are_accepted[comeback]",)
 
 # Where SLURM is installed but not running, each start of Snakemake would wait 9 s for its controller.
 os.environ["SLURM_CONF"] = os.devnull
@@ -44,6 +46,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "folder" in item.fixturenames or any(part in item.nodeid for part in SLOW):
             item.add_marker(pytest.mark.slow)
+        if any(part in item.nodeid for part in EXTRA):
+            item.add_marker(pytest.mark.extra)
 
 
 class WorkflowFolder:

@@ -105,6 +105,7 @@ def test_the_claims_of_7a61dec_are_not_kept_for_other_studies_though_snakemake_h
     assert "rule claims:" in folder.snakemake("--dry-run", targets=[])
 
 
+@pytest.mark.extra
 def test_snakemake_runs_in_the_folder_of_b18a857_and_gives_the_same_rows(folder):
     copy_into(folder, FOLDER_B18A857)
     assert "The report: results/report.html" in folder.snakemake(targets=[])

@@ -135,6 +135,7 @@ def test_jobs_that_are_cancelled_or_run_out_keep_their_rows_and_a_greedy_scenari
     assert "this scenario ran out of memory (1,000 MB)" in printed.splitlines()[-1]
 
 
+@pytest.mark.extra
 def test_a_run_resumes_after_snakemake_is_killed_and_its_job_lives_on_and_after_a_job_is_killed(
     folder, slurm
 ):
