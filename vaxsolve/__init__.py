@@ -1,4 +1,7 @@
-"""Equilibria of vaccination games: `solve` one scenario, `sweep` many, `fit` data, or `load` results."""
+"""Equilibria of vaccination games: `solve` one scenario, `sweep` many, `fit` data, or `load` results.
+
+`tables` and `plot` give the tables and figures of what `sweep` or `load` returned.
+"""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +10,7 @@ from vaxsolve.errors import InputError, InputWarning, ModelError
 from vaxsolve.version import __version__
 
 if TYPE_CHECKING:
-    from vaxsolve.api import Solution, fit, load, solve, sweep
+    from vaxsolve.api import Solution, fit, load, plot, solve, sweep, tables
 
 __all__ = [
     "InputError",
@@ -17,8 +20,10 @@ __all__ = [
     "__version__",
     "fit",
     "load",
+    "plot",
     "solve",
     "sweep",
+    "tables",
 ]
 
 

@@ -1,29 +1,22 @@
 """What `vaxsolve.fit` returns, and the fitting of a study in this process, with a progress bar."""
 
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from vaxsolve.analysis.fit_findings import fit_caveats, fit_findings
 from vaxsolve.analysis.fits import fit_tables
 from vaxsolve.analysis.phrases import sentence
-from vaxsolve.analysis.results import Results
 from vaxsolve.arrays import Floats
 from vaxsolve.errors import InputError
 from vaxsolve.figures.plan import FIT_FIGURES, available_figures
 from vaxsolve.fitting.draws import Posterior
-from vaxsolve.fitting.record import CHAINS, RECORD_COLUMN
+from vaxsolve.fitting.record import CHAINS
 from vaxsolve.inputs.checks import word
+from vaxsolve.interactive.studies import figure_of, hand_out
+from vaxsolve.interactive.swept import Swept
 from vaxsolve.results.rows import to_frame
 from vaxsolve.study.definition import Study
-from vaxsolve.study.fit_files import posterior_in, posterior_table, write_fit_files
+from vaxsolve.study.fit_files import posterior_in, posterior_table
 from vaxsolve.study.from_fit import position_where
-from vaxsolve.study.in_process import solve_in_parts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,14 +26,17 @@ if TYPE_CHECKING:
 class FitResult:
     """What `vaxsolve.fit` returns. Printing it gives the findings in words.
 
-    `rows` has each scenario at its best fit, as `sweep` would give it. `estimates`, `ranking` and `values`
-    are a run's fit.csv, fit_ranking.csv and fit_values.csv, and `posterior` is its posterior.parquet.
+    Attributes:
+        rows: Each scenario at its best fit, as `sweep` would give it. `vaxsolve.tables` takes it.
+        estimates: The fitted parameters, as in a run's fit.csv.
+        ranking: The scenarios in order of how well they fit, as in fit_ranking.csv.
+        values: The observed and the fitted values, as in fit_values.csv.
     """
 
-    def __init__(self, study: Study, rows: pa.Table) -> None:
-        self._study, self._rows = study, rows
-        self.rows: pd.DataFrame = to_frame(rows.drop_columns(RECORD_COLUMN))
-        with self._results() as results:
+    def __init__(self, swept: Swept) -> None:
+        self._swept, self._study, self._rows = swept, swept.study, swept.rows
+        self.rows: pd.DataFrame = hand_out(swept)
+        with swept.results() as results:
             self._tables = {name: table.frame.reset_index(drop=True) for name, table in fit_tables(results)}
             self._findings, self._caveats = list(map(sentence, fit_findings(results))), fit_caveats(results)
         self._caveats += self.rows["message"][self.rows["status"] == "failed"].unique().tolist()
@@ -70,15 +66,9 @@ class FitResult:
 
     def plot(self, figure: str = "fit") -> "Figure":
         """The matplotlib figure "fit", "residuals", "posterior" or "chains", as a run would draw it."""
-        from vaxsolve.figures.drawing import draw_figure
-        from vaxsolve.figures.saving import lay_out
-        from vaxsolve.figures.style import publication_style
-
-        if word("figure", figure, FIT_FIGURES) not in (plans := available_figures(self._study)):
+        if word("figure", figure, FIT_FIGURES) not in available_figures(self._study):
             self._check_sampled()
-        with self._results() as results, publication_style():
-            lay_out(drawn := draw_figure(plans[figure], results).figure)
-        return drawn
+        return figure_of(self._swept, figure)
 
     def _posterior(self, position: int) -> Posterior:
         assert self._study.fit
@@ -87,13 +77,6 @@ class FitResult:
     def _check_sampled(self) -> None:
         if not (self._study.fit and self._study.fit.samples):
             raise InputError('This is only the best fit. Give "samples" to draw from the posterior.')
-
-    @contextmanager
-    def _results(self) -> Iterator[Results]:
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            pq.write_table(write_fit_files(self._study, self._rows, folder), folder / "scenarios.parquet")
-            yield Results(self._study, folder)
 
 
 def fit_in_process(study: Study, threads: int, shows_progress: bool) -> FitResult:
@@ -112,8 +95,8 @@ def fit_in_process(study: Study, threads: int, shows_progress: bool) -> FitResul
 
         study.fit.surroundings.progress = advance
         try:
-            rows = pa.concat_tables(solve_in_parts(study, threads))
+            swept = Swept.solve(study, threads)
         finally:
             study.fit.surroundings.progress = None
         bar.update(100 - bar.n)
-    return FitResult(study, rows)
+    return FitResult(swept)

@@ -6,7 +6,7 @@ from typing import Any
 
 from vaxsolve.inputs.units import unit_of
 from vaxsolve.modelling import Array, Model, Output, Parameter
-from vaxsolve.modelling.backend import GroupOutput, path_columns
+from vaxsolve.modelling.backend import GroupOutput, TimeUnit, path_columns
 
 DAYS_A_YEAR = 365
 # A result below this is what is left of something that has died away, and its digits tell a reader nothing.
@@ -75,15 +75,21 @@ def is_flag(model: Model, name: str) -> bool:
 def readable_quantity(model: Model, name: str, largest: float, *, of_path: bool = False) -> Quantity:
     """A column in the unit that suits values up to `largest`."""
     declared = declaration(model, name, of_path=of_path)
-    if declared is None:
-        return Quantity(name)
+    return Quantity(name) if declared is None else declared_quantity(declared, model.time_unit, largest, name)
+
+
+def declared_quantity(
+    declared: Parameter | Output, time_unit: TimeUnit, largest: float, name: str = ""
+) -> Quantity:
+    """`name` is the column's, if that is not the declaration's own."""
+    name = name or declared.name
     if isinstance(declared, Array):
         return Quantity(name.replace("_", " "), meaning=declared.meaning, is_input=True)
     declared = declared.each if isinstance(declared, GroupOutput) else declared
     # A name like "c1" tells a reader nothing.
     is_symbol = len(name) <= 2 and 0 < len(declared.meaning) <= 40
     words = declared.meaning if is_symbol else name.replace("_", " ")
-    unit, scale = unit_of(declared, model.time_unit) if model.time_unit else declared.unit, 1.0
+    unit, scale = unit_of(declared, time_unit) if time_unit else declared.unit, 1.0
     if unit == "days" and largest >= 2 * DAYS_A_YEAR:
         unit, scale = "years", 1 / DAYS_A_YEAR
     elif declared.kind == "share":

@@ -7,6 +7,7 @@ from click.shell_completion import CompletionItem
 
 from vaxsolve.errors import InputError
 from vaxsolve.inputs.checks import quoted
+from vaxsolve.interactive.summary import aligned
 from vaxsolve.modelling.backend import (
     DEFAULT_TOLERANCE,
 )
@@ -69,6 +70,5 @@ tolerance_option = click.option(
 
 
 def print_aligned(rows: Sequence[Sequence[str]], indent: str = "", *, err: bool = False) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        click.echo(indent + "  ".join(map(str.ljust, row, widths)).rstrip(), err=err)
+    for line in aligned(rows):
+        click.echo(indent + line, err=err)

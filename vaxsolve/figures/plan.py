@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from vaxsolve.analysis.path_topics import PathTopics
 from vaxsolve.analysis.plan import OPTIMUM, PER_GROUP, PUBLISHED, analysis_digest, builtin_name, kind_name
 from vaxsolve.disk.digests import PACKAGE, code_digest, text_digest
 from vaxsolve.errors import InputError, suggestion
@@ -17,6 +18,7 @@ FIGURES = Path(__file__).parent
 _GENERIC = FIGURES / "generic"
 # The last two need draws.
 FIT_FIGURES = ("fit", "residuals", "posterior", "chains")
+PATHS, _PATHS_OF_A_GAME = "paths", "choices"
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class FigurePlan:
     kind: str = "grid"
     # Set for the automatic picture of this output alone.
     output: str = ""
-    # The design whose figure this replaces, under that figure's name.
+    # The name that it goes by, if not its module's: that of the design whose figure it replaces, say.
     stands_for: str = ""
 
     @property
@@ -71,23 +73,39 @@ def _for_checking_a_fit(study: Study) -> list[FigurePlan]:
     return [_read(_GENERIC / f"{name}.py") for name in names]
 
 
-def _for_groups(study: Study) -> list[FigurePlan]:
-    names = [PER_GROUP] * has_groups(study.model)
-    if study.paths and study.kind == "grid" and (columns := game_columns(study.model)):
-        names += ["choices", *["subsidy"] * bool(columns.subsidised)]
-    return [_read(_GENERIC / f"{name}.py") for name in names]
+def _for_groups_and_paths(study: Study) -> list[FigurePlan]:
+    """One scenario of any model but a game has its paths in the automatic figure already."""
+    plans = [_read(_GENERIC / f"{PER_GROUP}.py")] * has_groups(study.model)
+    if _can_draw_paths(study) and (game := game_columns(study.model)):
+        plans.append(replace(_read(_GENERIC / f"{PATHS}.py"), stands_for=_PATHS_OF_A_GAME))
+        plans += [_read(_GENERIC / "subsidy.py")] * bool(game.subsidised)
+    elif _can_draw_paths(study) and study.size > 1:
+        plans.append(_read(_GENERIC / f"{PATHS}.py"))
+    return plans
+
+
+def _of_paths(study: Study) -> list[FigurePlan]:
+    """The figure of paths, and that of each path alone."""
+    if not _can_draw_paths(study):
+        return []
+    plan, topics = _read(_GENERIC / f"{PATHS}.py"), PathTopics.of(study.model)
+    return [plan, *(replace(plan, output=name) for name in (*topics.shared, *topics.columns))]
+
+
+def _can_draw_paths(study: Study) -> bool:
+    return study.paths and study.kind == "grid"
 
 
 def available_figures(study: Study) -> dict[str, FigurePlan]:
     automatic = automatic_figure(study)
-    plans = []
+    plans = _of_paths(study)  # An output, or another figure, wins a name that a path shares.
     for output in study.model.outputs if study.kind not in ("threshold", "fit") else ():
         if output.kind not in LIST_KINDS:
             how_drawn = automatic.caption if study.kind != "grid" else ""
             caption = f"{(output.meaning or output.name).rstrip('.')}. {how_drawn}".strip()
             plans.append(replace(automatic, output=output.name, caption=caption))
     plans += [automatic, _read(_GENERIC / "verdicts.py")] if study.kind == "grid" else [automatic]
-    plans += _for_groups(study) + _for_choosing(study) + _for_checking_a_fit(study)
+    plans += _for_groups_and_paths(study) + _for_choosing(study) + _for_checking_a_fit(study)
     if folder := builtin_name(study):
         plans += map(_read, sorted((PUBLISHED / folder / "figures").glob("[!_]*.py")))
     return {plan.name: plan for plan in plans}
@@ -116,18 +134,22 @@ def plan_figures(study: Study) -> dict[str, FigurePlan]:
             *_for_choosing(study),
             automatic_figure(study),
             *_for_checking_a_fit(study),
-            *_for_groups(study),
+            *_for_groups_and_paths(study),
         )
         return {plan.name: plan for plan in usual}
+    return {name: plan_figure(study, name, ", or take it out of `figures`") for name in study.figures}
+
+
+def plan_figure(study: Study, name: str, other_remedy: str = "") -> FigurePlan:
     available = available_figures(study)
-    plans = {}
-    for name in study.figures:
-        if name not in available:
-            raise InputError(f'there is no figure "{name}" for it. {suggestion(name, available)}')
-        plans[name] = available[name]
-        if remedy := _remedy(plans[name], study):
-            raise InputError(f'the figure "{name}" {remedy}, or take it out of `figures`.')
-    return plans
+    if name not in available:
+        advice = suggestion(name, available)
+        if name in (PATHS, _PATHS_OF_A_GAME) and not _can_draw_paths(study):
+            advice = "Paths are drawn for a study of cases or a grid that has `paths: true`."
+        raise InputError(f'there is no figure "{name}" for it. {advice}')
+    if remedy := _remedy(available[name], study):
+        raise InputError(f'the figure "{name}" {remedy}{other_remedy}.')
+    return available[name]
 
 
 def _remedy(plan: FigurePlan, study: Study) -> str:

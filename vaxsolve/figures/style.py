@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from vaxsolve.designs.factors import spread
+from vaxsolve.threads import building
 
 if TYPE_CHECKING:
     from vaxsolve.analysis.results import Results
@@ -56,8 +57,11 @@ _SETTINGS: Any = {
 
 @contextmanager
 def publication_style() -> Iterator[None]:
-    """Overrides the user's matplotlibrc too, so that a figure looks the same everywhere."""
-    with matplotlib.rc_context():
+    """Overrides the user's matplotlibrc too, so that a figure looks the same everywhere.
+
+    Matplotlib's settings and fonts belong to the whole process, so threads take turns.
+    """
+    with building(), matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_SETTINGS)
         yield

@@ -8,11 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from vaxsolve.arrays import Indices
 from vaxsolve.designs.factors import Listed
-from vaxsolve.disk.arrow import from_numpy
-from vaxsolve.study.definition import Study
+from vaxsolve.disk.arrow import from_numpy, from_texts
+from vaxsolve.results.array_columns import with_group_labels
+from vaxsolve.study.definition import SEARCHED_AT_ONCE, Study
 
 ROWS_IN_MEMORY = 65_536
 # A chunk is long enough for warm starts to pay, and short enough for a progress bar to move.
@@ -51,6 +53,22 @@ def solve_in_parts(
                 pieces.append(pa.ipc.read_record_batch(pa.py_buffer(spool.read(length)), results.schema))
             positions = np.argsort(np.concatenate([indices for *_, indices in waiting[part]]))
             yield pa.Table.from_batches(pieces).take(from_numpy(positions))
+
+
+def solve_with_paths(study: Study, threads: int) -> tuple[pa.Table, pa.Table]:
+    """All the rows, and the path of each scenario once, as a run would store them."""
+    results, paths, seen = [], [], set[str]()
+    # Study.solve takes this many at once, and gives no path twice among them.
+    for start in range(0, study.size, SEARCHED_AT_ONCE):
+        rows = study.rows(np.arange(start, min(start + SEARCHED_AT_ONCE, study.size)))
+        solved, points = study.solve(rows, threads)
+        assert points is not None
+        points = points.filter(pc.invert(pc.is_in(points["scenario_id"], from_texts(list(seen)))))
+        owners = pc.index_in(points["scenario_id"], solved["scenario_id"]).to_numpy()
+        results.append(study.as_asked(solved, rows))
+        paths.append(with_group_labels(points, study.model, rows.values, owners))
+        seen.update(solved["scenario_id"].to_pylist())
+    return pa.concat_tables(results), pa.concat_tables(paths)
 
 
 def _solving_order(study: Study) -> Indices:

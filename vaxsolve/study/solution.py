@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,14 +22,24 @@ from vaxsolve.threads import lazy
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
+    from matplotlib.figure import Figure
+
+    from vaxsolve.analysis.path_topics import PathTopics
+    from vaxsolve.interactive.summary import Summary
 
 
 class Solution:
-    """What `vaxsolve.solve` returns.
+    """What `vaxsolve.solve` returns: one scenario's answer.
 
-    `parameters` and `outputs` are dictionaries, in the model's base units. `status` is "solved" or "failed",
-    in which case `message` says why and every output is None. A solved scenario has a message only if there
-    is a caveat. `paths` is computed when it is first read, or when the solution is pickled.
+    `print(solution)` gives a summary, with the headline outputs first, and a notebook shows the same as a
+    table. A solution can be pickled, and then needs its model no more.
+
+    Attributes:
+        parameters: Every parameter's value, defaults included, in the model's base units.
+        outputs: Every output's value, in the model's base units. One that is undefined is None.
+        status: "solved", or "failed", in which case every output is None.
+        message: Why it failed. A solved scenario has a message only if there is a caveat.
+        error_estimate: The solver's estimate of its relative error, or None if it failed.
     """
 
     def __init__(self, solver: ModelSolver, values: Columns) -> None:
@@ -59,9 +69,27 @@ class Solution:
         details = filter(None, [str(self.outputs) * (self.status == "solved"), self.message])
         return f"<Solution of {self._name}, {self.status}: {'. '.join(details)}>"
 
+    def __str__(self) -> str:
+        return self._summary.as_text()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """For IPython in a terminal. In a list, a solution takes one line."""
+        printer.text(repr(self) if len(printer.stack) > 1 else str(self))
+
+    def _repr_html_(self) -> str:
+        return self._summary.as_html()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases pickled nothing of the model's declarations."""
+        vars(self).update(state)
+        if "_summary" not in state:
+            from vaxsolve.interactive.summary import Summary
+
+            self._summary, self._topics = Summary(repr(self), "", is_solved=True), None
+
     def __getstate__(self) -> dict[str, Any]:
         """A model may exist only in this process, so all that needs it is worked out now."""
-        state: dict[str, Any] = {"scenario_id": self.scenario_id}
+        state: dict[str, Any] = {name: getattr(self, name) for name in ("scenario_id", "_summary", "_topics")}
         try:
             state["paths"] = self.paths
         except InputError as error:
@@ -72,6 +100,7 @@ class Solution:
 
     @lazy
     def scenario_id(self) -> str:
+        """What tells this scenario from the model's others. It is the same in every study that has it."""
         return scenario_keys(self._solver.model, self._solved.values).tobytes().hex()
 
     @property
@@ -98,12 +127,49 @@ class Solution:
 
     @lazy
     def paths(self) -> "pd.DataFrame":
-        """A row for each time on the solver's own mesh, which is unevenly spaced."""
+        """A DataFrame with a row for each time on the solver's own mesh, which is unevenly spaced.
+
+        With groups it has a row for each group and time. `attrs["units"]` has the unit of each column. It is
+        computed when it is first read. A model without paths, or a failed scenario, raises InputError.
+        """
         from vaxsolve.results.rows import to_frame
 
         if self._why_no_paths:
             raise InputError(self._why_no_paths)
         return to_frame(paths_as_table(self))
+
+    def plot(self, *names: str) -> "Figure":
+        """Draw the paths over time: `solution.plot()`, or `solution.plot("prevalence", "risk")`.
+
+        With no names there are six panels at most. A game shows the share infected and each choice, with the
+        equilibrium and the optimum together and groups weighted by their sizes, then what it records and the
+        optimal subsidies. Any other model shows its first path columns.
+
+        Args:
+            names: Columns of `paths`, which get a panel each, and a line for each group. For a game, a name
+                without `equilibrium_` or `optimal_` draws both in one panel.
+
+        Returns:
+            A matplotlib Figure. It shows itself in a notebook, and its `savefig` writes a file.
+
+        Raises:
+            InputError: The model has no paths, the scenario failed, or a name is unknown.
+        """
+        from vaxsolve.figures.notebook import for_notebook
+
+        return for_notebook(draw_solution(self, names), " ".join(self._summary.caveats))
+
+    @lazy
+    def _summary(self) -> "Summary":
+        from vaxsolve.interactive.summary import summarise
+
+        return summarise(self._solver.model, self.to_dict())
+
+    @lazy
+    def _topics(self) -> "PathTopics | None":
+        from vaxsolve.analysis.path_topics import PathTopics
+
+        return PathTopics.of(self._solver.model)
 
     def _path_columns(self) -> Columns:
         check_has_paths(self._solver.model)
@@ -117,9 +183,17 @@ class Solution:
         return batch.paths[0]
 
 
-def solved_model(solution: Solution) -> Model:
-    """With the outputs that this scenario's arrays give."""
-    return solution._solver.model
+def summary_of(solution: Solution) -> "Summary":
+    return solution._summary
+
+
+def draw_solution(solution: Solution, names: Sequence[str] = ()) -> "Figure":
+    from vaxsolve.figures.paths import draw_topics
+
+    paths, topics = solution.paths, solution._topics
+    if topics is None:
+        raise InputError("An earlier vaxsolve pickled this solution. Solve it again to draw it.")
+    return draw_topics(topics, paths, list(map(topics.checked, names)), solution._summary.equilibria)
 
 
 def paths_as_table(solution: Solution) -> "pa.Table":
