@@ -80,7 +80,7 @@ class FitResult:
 
 
 def fit_in_process(study: Study, threads: int, shows_progress: bool) -> FitResult:
-    from tqdm.auto import tqdm
+    from tqdm import tqdm  # Not tqdm.auto, which warns in a notebook that has no widgets.
 
     assert study.fit
     stages = study.size * (1 + CHAINS * bool(study.fit.samples))

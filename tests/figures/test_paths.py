@@ -18,7 +18,7 @@ def test_only_a_path_that_moves_both_fast_and_slowly_gets_a_logarithmic_time_axi
     time = np.r_[0, np.geomspace(0.1, 36500, 400)]
     fast, slow = np.exp(-time / 30), time / 36500
     columns = {"time": time, "risk": fast + slow, "prevalence": fast, "vaccinated": slow}
-    both, early, late = draw_paths(find_model("mandate"), columns).axes
+    early, both, late = draw_paths(find_model("mandate"), columns).axes
     assert [panel.get_xscale() for panel in (both, early, late)] == ["symlog", "linear", "linear"]
     assert both.get_xlabel() == "Time (years), logarithmic"
     assert early.get_xlabel() == "Time (days)" and 150 < early.get_xlim()[1] < 400

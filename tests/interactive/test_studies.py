@@ -20,7 +20,7 @@ RANGES = {"a": [0, 1], "b": [0, 1]}
 def test_a_sobol_sweep_gives_the_indices_of_a_sum(linear):
     rows = vaxsolve.sweep(linear, sobol={"vary": RANGES, "samples": 512})
     table = vaxsolve.tables(rows)["sobol"].set_index("parameter")
-    assert table.loc[["a", "b"], "total"].tolist() == pytest.approx([0.2, 0.8], abs=0.01)
+    assert table.loc[["a", "b"], "total_order"].tolist() == pytest.approx([0.2, 0.8], abs=0.01)
     assert type(rows) is pd.DataFrame and json.dumps(rows.attrs)
 
 
@@ -29,13 +29,17 @@ def test_a_sobol_sweep_gives_the_indices_of_a_sum(linear):
     [
         {"sobol": {"vary": RANGES, "samples": 32}},
         {"morris": {"samples": 8, "vary": RANGES}},
-        {"one_at_a_time": {"parameters": ["a", "b"]}},
+        {"one_at_a_time": {"parameters": ["a", "b"], "step": "10%"}},
     ],
 )
-def test_a_designs_figure_ranks_the_parameters(linear, design):
-    panel = vaxsolve.plot(vaxsolve.sweep(linear, **design)).axes[0]
-    labels = sorted(panel.get_yticklabels(), key=lambda label: -label.get_window_extent().y0)
-    assert [label.get_text()[0].lower() for label in labels] == ["b", "a"]
+def test_a_designs_figure_gives_the_stronger_parameter_the_longer_bar(linear, design):
+    panel = vaxsolve.plot(vaxsolve.sweep(linear, **design), "y").axes[0]
+    places = {label.get_text()[0].lower(): label.get_position()[1] for label in panel.get_yticklabels()}
+    a, b = (
+        max(abs(bar.get_width()) for bar in panel.patches if abs(bar.get_center()[1] - places[name]) < 0.5)
+        for name in "ab"
+    )
+    assert b > 1.9 * a > 0
 
 
 def test_a_comparisons_tables_are_also_in_its_attrs(linear):
@@ -53,7 +57,7 @@ def test_only_the_frame_that_was_returned_stands_for_its_study():
     for other in rows[rows["contact_rate"] > 2], rows.copy(), pd.concat([rows, rows]):
         with pytest.raises(InputError, match="filtered, sorted or copied"):
             vaxsolve.plot(other)
-    rows.drop(index=0, inplace=True)
+    rows.loc[0, "nash_delay"] = -1
     with pytest.raises(InputError, match="it was edited"):
         vaxsolve.tables(rows)
 

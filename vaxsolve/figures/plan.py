@@ -130,12 +130,11 @@ def report_digest(studies: Iterable[Study], figures: Mapping[str, Mapping[str, F
 def plan_figures(study: Study) -> dict[str, FigurePlan]:
     """The figures that a study names, or else the automatic one. Refuses any that it cannot supply."""
     if not study.figures:
-        usual = (
-            *_for_choosing(study),
-            automatic_figure(study),
-            *_for_checking_a_fit(study),
-            *_for_groups_and_paths(study),
-        )
+        usual = [automatic_figure(study), *_for_checking_a_fit(study)]
+        detailed = _for_groups_and_paths(study)
+        # The first leads the report, and one scenario has no axis for the automatic figure to show.
+        is_single = study.kind == "grid" and study.size == 1
+        usual = _for_choosing(study) + (detailed + usual if is_single else usual + detailed)
         return {plan.name: plan for plan in usual}
     return {name: plan_figure(study, name, ", or take it out of `figures`") for name in study.figures}
 
