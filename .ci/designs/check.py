@@ -31,6 +31,9 @@ assert table("decision", "decision").probability_best.tolist() == [0, 1]
 # As the first release stored it.
 assert_allclose(load("game").risk_at_announcement, 0.00225182, rtol=1e-5)
 assert_allclose(load("game", paths=True).risk[0], 0.00225182, rtol=1e-5)
+fitted = table("fitted", "fit")
+assert_allclose(fitted.best, 2, rtol=1e-3)
+assert_allclose(fitted.sd, 0.1 / (1 + 4 + 9) ** 0.5, rtol=0.2)
 
 for source, target in ("places.csv", "places.xlsx"), ("places.xlsx", "places.parquet"):
     subprocess.run(["vaxsolve", "batch", "linear.py", source, "--out", target], check=True)

@@ -16,3 +16,10 @@ studies:
     uncertainty: {samples: 256, sampling: sobol, vary: {a: [0, 1]}}
     compare: {benefit: y}
   game: {model: mandate, set: {delay: 2 years}, paths: true}
+  fitted:
+    model: line.py
+    fit:
+      data: {file: seen.csv, time: t}
+      observe: {seen: {path: y, error: normal, sd: 0.1}}
+      vary: {b: [0, 5]}
+      samples: 1000
