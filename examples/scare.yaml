@@ -2,6 +2,7 @@
 studies:
   scare:
     question: Is a subsidy worth paying after a scare, and does that depend on how people choose?
+    caveat: All numbers are invented.
     model: scare.py
     set: {imitation_rate: 5}
     grid:

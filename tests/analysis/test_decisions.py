@@ -112,6 +112,10 @@ def test_the_frontier_has_just_the_policies_that_are_best_at_some_price(seed):
     prices = [a / b for a in range(1, 20) for b in range(1, 20)]
     nets = np.outer(prices, benefits) - costs
     is_ever_best = np.isclose(nets, nets.max(axis=1, keepdims=True)).any(axis=0)
+    for row in table[table["dominance"] == ""].itertuples():
+        is_best = np.isclose(nets[:, int(row.label)], nets.max(axis=1))
+        assert is_best.tolist() == [row.best_from - 1e-9 <= price <= row.best_to + 1e-9 for price in prices]
+    assert table[table["dominance"] != ""][["best_from", "best_to"]].isna().all(axis=None)
     for k, dominance in zip(table["label"].astype(int), table["dominance"], strict=True):
         no_worse = (costs <= costs[k]) & (benefits >= benefits[k])
         is_beaten = (no_worse & ((costs < costs[k]) | (benefits > benefits[k]))).any()
@@ -188,7 +192,9 @@ def test_crossed_designs_and_a_comparison_reach_the_report_and_a_new_price_solve
     local = table("local", "tornado").query("output == 'y' and parameter == 'dose'")
     assert local["elasticity"].tolist() == pytest.approx([np.nan, 1 / 2, 2 / 3], nan_ok=True)
     said = json.loads((folder.results / "choice/tables/for_report.json").read_text())["findings"]
-    assert "is “<none>” from 0 to" in said[0] and "worth most to know a " in " ".join(said)
+    assert "Choose “<none>” at a willingness to pay below" in said[0] and "worth most to know a " in " ".join(
+        said
+    )
     assert "<none>" not in (folder.results / "report.html").read_text()
 
     choice["compare"]["willingness_to_pay"] = [4]

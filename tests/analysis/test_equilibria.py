@@ -20,7 +20,7 @@ from vaxsolve.analysis.caveats import several_equilibria
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.study_tables import write_tables
 from vaxsolve.figures.drawing import draw_figure, write_figure
-from vaxsolve.figures.plan import plan_figures
+from vaxsolve.figures.plan import automatic_figure, plan_figures
 from vaxsolve.published.verdicts import claims_table
 from vaxsolve.report.page import write_report
 from vaxsolve.study.config import read_config
@@ -57,7 +57,7 @@ def findings(results):
 
 
 def drawn(results):
-    return draw_figure(list(plan_figures(results.study).values())[-1], Results(results.study, results.folder))
+    return draw_figure(automatic_figure(results.study), Results(results.study, results.folder))
 
 
 def panel(figure, title):
@@ -84,7 +84,8 @@ def test_a_line_shows_three_branches_and_breaks_at_the_jump(studies, label_fault
     assert (np.diff(middle[:, 1]) > 0).all() and (np.diff(lower[:, 1]) < 0).all()
     assert ends(pieces(panel(figure, "Regret"), "")) == [(0.4, 0.63), (0.64, 0.8)]
     assert len(pieces(panel(figure, "Optimal cost"), "")) == 1
-    assert len(figure.axes) == 6 and len(figure.legends[0].texts) == 2
+    assert panel(figure, "Optimal subsidy bill")
+    assert len(figure.axes) == 7 and len(figure.legends[0].texts) == 2
     assert label_faults(plan_figures(studies["line"].study)["overview"], studies["line"]) == []
 
 
@@ -178,7 +179,7 @@ def test_findings_say_where_there_are_several_and_take_no_jump_for_a_trend(studi
 def test_a_game_with_one_equilibrium_says_nothing_of_others(studies):
     results = studies["below"]
     drawing = drawn(results)
-    assert not drawing.notes and not drawing.figure.legends
+    assert "equilibria" not in " ".join(drawing.notes) and not drawing.figure.legends
     text = " ".join(findings(results)) + (results.folder / "tables/by_price.md").read_text()
     assert not any(word in text.lower() for word in ("equilibria", "switch", "message", "all cost", "starts"))
 
@@ -219,7 +220,7 @@ def test_the_report_and_the_terminal_give_both_caveats(studies):
     claims_table({}, folder).write(folder, "claims")
     caveats = findings(results)[-2:]
     assert write_report({"line": results.study}, folder) == [f'Study "line": {text}' for text in caveats]
-    opening, rest = (folder / "report.html").read_text().split("</nav>")
+    opening, rest = (folder / "report.html").read_text().split("<body>")[1].split("<details", 1)
     assert "several equilibria" in opening and "solved with a message" in opening
     assert "Messages of solved scenarios" in rest and "the costliest is reported" in rest
 

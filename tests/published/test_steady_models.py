@@ -93,7 +93,7 @@ def test_no_region_is_named_where_the_bifurcation_is_backward(solved):
     ("study", "words"),
     [
         ("sirs_strategies", "the equilibrium is at 0.195, and the optimum at 0.25"),
-        ("sirs_drivers", "(at 0.42) and then falls to 0"),
+        ("sirs_drivers", "turning between 0.41 and 0.43"),
         ("sirs_waning", "rises from 0 to"),
         ("imperfect_vaccine", "several equilibria in"),
         ("fixed_wait", "where 4 would be best"),

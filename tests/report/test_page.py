@@ -37,6 +37,7 @@ studies:
     figures: [product]
   steady: {{model: sirs}}
   game: {{model: outbreak}}
+  later: {{model: mandate, caveat: It is invented, figures: [total_gain]}}
 """
 
 
@@ -53,7 +54,7 @@ def run(solved, request):
         )
     (folder / "notice/figures/mine.png").touch()
     claims_table(studies, folder).write(folder, "claims")
-    assert write_report(studies, folder) == []
+    assert write_report(studies, folder) == ['Study "later": It is invented.']
     return folder
 
 
@@ -88,6 +89,7 @@ def text(page, selector):
 
 
 def slide_to(page, position):
+    page.execute_script("document.querySelector('.slider').closest('details').open = true")
     page.find_element(By.CSS_SELECTOR, ".slider input").send_keys(Keys.HOME, *[Keys.ARROW_RIGHT] * position)
 
 
@@ -97,7 +99,7 @@ def top_of(page, series):
 
 def test_the_page_shows_its_figures_with_no_request_and_no_error(page):
     assert (
-        page.execute_script("return [...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+        page.execute_script("return [...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     )
     assert page.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert page.get_log("browser") == []
@@ -130,32 +132,50 @@ def test_a_user_s_text_stays_text(page):
 
 def test_the_page_has_settings_claims_failures_and_versions(page):
     assert "5 years" in text(page, "#study-notice pre")
-    assert "not tested" in text(page, "#claims")
+    assert "not tested" in text(page, ".claims")
     assert "It <b>broke</b>." in text(page, "#failures")
     assert "1 of 3 scenarios failed" in text(page, "#study-labelled .warning")
     assert __version__ in text(page, "#versions")
 
 
-def test_the_page_opens_with_findings_and_puts_notes_in_captions(page):
-    assert "Total gain ranges from" in text(page, "#findings dd")
-    assert "1 of 3 scenarios failed" in text(page, "#findings")
+def test_the_page_opens_with_a_model_a_finding_and_its_figure_and_folds_the_rest(page):
+    page.refresh()
+    assert "measles" in text(page, "h2")
+    finding, figure = (page.find_element(By.CSS_SELECTOR, name).rect for name in (".answer", "img"))
+    assert finding["x"] + finding["width"] < figure["x"]
+    assert max(finding["y"], figure["y"]) < page.execute_script("return innerHeight")
+    in_view = page.execute_script("return document.body.innerText")
+    assert "Total gain ranges from" in in_view and "Peak prevalence ranges from" not in in_view
+    assert "Peak prevalence ranges from" in text(page, "#study-notice .findings")
+    assert "It is invented." in page.find_element(By.CSS_SELECTOR, "#study-later .caveat").text
+
+
+def test_studies_stand_under_their_model_whatever_their_order_in_the_file(page):
+    studies = "return [...document.querySelectorAll('#model-1 article')].map(study => study.id)"
+    assert page.execute_script(studies) == ["study-notice", "study-later"]
+    assert not page.find_elements(By.CSS_SELECTOR, "#model-2 .claims")
+
+
+def test_failures_are_in_view_and_in_captions(page):
+    assert "1 of 3 scenarios failed" in page.find_element(By.CSS_SELECTOR, "#study-labelled .warning").text
     assert "1 of 3 scenarios failed" in text(page, "#study-labelled figcaption")
 
 
 def test_a_model_has_its_methods_parameters_and_references(page):
-    assert "8 of 8 scenarios were solved" in text(page, "#models .methods")
-    assert "Delay before the mandatedelay182.5 days0 years to 5 years" in text(page, "#models .parameters")
-    assert "Ascher, Mattheij & Russell" in text(page, "#models .references")
+    assert "9 of 9 scenarios were solved" in text(page, "#model-1 .methods")
+    assert "Delay before the mandatedelay182.5 days0 years to 5 years" in text(page, "#model-1 .parameters")
+    assert "Ascher, Mattheij & Russell" in text(page, "#model-1 .references")
 
 
 def test_a_game_is_drawn_with_a_key_to_its_flows(page):
     assert len(page.find_elements(By.CSS_SELECTOR, ".diagram rect")) == 3
     assert len(page.find_elements(By.CSS_SELECTOR, ".diagram .chosen")) == 1
-    assert "1susceptibleinfectedcontact_rate × infected" in text(page, "#models .flows")
+    assert "1susceptibleinfectedcontact_rate × infected" in text(page, ".flows")
 
 
 def test_the_page_fits_a_narrow_window(page):
     page.set_window_size(500, 900)
+    page.execute_script("document.querySelectorAll('details').forEach(each => each.open = true)")
     assert page.execute_script(
         "const root = document.documentElement; return root.scrollWidth <= root.clientWidth"
     )

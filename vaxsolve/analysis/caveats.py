@@ -10,6 +10,7 @@ from vaxsolve.analysis.game_outputs import ALL_COSTS
 from vaxsolve.analysis.phrases import between, joined, sentence, span
 from vaxsolve.analysis.results import Dimension, Results
 from vaxsolve.designs.factors import Labelled
+from vaxsolve.errors import WARNING
 
 MOST_NAMED = 3
 # A parameter says where they are only if they keep to less than this part of its values.
@@ -97,7 +98,7 @@ def _messages(results: Results) -> str:
         f"{count:,} of {results.size:,} scenarios {'was' if count == 1 else 'were'} solved with a message"
     )
     if len(reasons) == 1:
-        return f"{opening}: {reasons[0].text}"
+        return f"{opening}: {reasons[0].text.removeprefix(WARNING)}"
     texts = [f"In {reason.count:,}: {sentence(reason.text)}" for reason in reasons[:MOST_NAMED]]
     if others := sum(reason.count for reason in reasons[MOST_NAMED:]):
         texts.append(f"The report lists those of {others:,} more.")

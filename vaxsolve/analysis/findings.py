@@ -1,6 +1,7 @@
 """A few sentences on any study: what moves its headline outputs, which way and how far, and what failed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from vaxsolve.analysis.phrases import (
     between,
     change,
     course,
+    differ,
     joined,
     percent,
     sentence,
@@ -42,6 +44,10 @@ _ENDINGS = {
 }
 # A weaker rank correlation says too little of which way an output moves.
 CLEAR_CORRELATION = 0.1
+# A cause with less than this part of the largest one's index is not worth naming.
+SLIGHT_CAUSE = 0.01
+# Chance gives a rank correlation of about 1 / √draws. One that is picked as the largest needs more of those.
+CHANCES, CHANCES_IF_PICKED = 2, 3
 # Enough rows to tell a correlation of that size from none.
 MOST_RANKED = 20_000
 # A response is one-way if its means in this many bands of a parameter turn back by under a part of their
@@ -49,22 +55,36 @@ MOST_RANKED = 20_000
 BANDS, LARGEST_TURN = 4, 0.2
 
 
-def findings(results: Results, tables: Mapping[str, Table], caveats: Sequence[str]) -> list[str]:
-    found = list(decision_findings(results)) if results.study.comparison else []
+class Findings(NamedTuple):
+    """`leading` answers the study's question, and `further` is for a reader who wants more."""
+
+    leading: list[str]
+    further: list[str]
+
+
+def findings(results: Results, tables: Mapping[str, Table], caveats: Sequence[str]) -> Findings:
+    study = results.study
+    leading, further = decision_findings(results) if study.comparison else ([], [])
     if not results.failed.all():
-        found += [*_of_optimum(results), *_of_solved(results, tables), *who_gains(results)]
-    if draws := results.study.posterior_draws:
-        # The first finding is the one that is quoted alone.
-        found[:1] = [
-            f"{sentence(text)} {sentence(f'the draws are of {draws.description}')}" for text in found[:1]
-        ]
-    found += caveats
+        found, of_groups = [*_of_optimum(results), *_of_solved(results, tables)], list(who_gains(results))
+        if leading:
+            further += found + of_groups
+        else:
+            # An estimate must not be read without how well it fits, nor one choice without the others.
+            choices = len(study.sought) if study.optimisation and len(results) > 1 else 1
+            count = len(found) if study.fit else choices
+            leading, further = found[:count], found[count:]
+            # It speaks of one combination, so it leads only where there is no other.
+            (further if study.outer_axes else leading).extend(of_groups)
+    if draws := study.posterior_draws:
+        leading.append(f"the draws are of {draws.description}")
+    further += caveats
     if reasons := failures.by_reason(results):
-        count = f"{results.failures:,} of {results.size:,} scenarios failed"
-        found.append(
-            f"{count}{f', {reasons[0].count:,} of them so' if len(reasons) > 1 else ''}: {reasons[0].text}"
+        failed = f"{results.failures:,} of {results.size:,} scenarios failed"
+        further.append(
+            f"{failed}{f', {reasons[0].count:,} of them so' if len(reasons) > 1 else ''}: {reasons[0].text}"
         )
-    return [sentence(text) for text in found]
+    return Findings(list(map(sentence, leading)), list(map(sentence, further)))
 
 
 def _of_solved(results: Results, tables: Mapping[str, Table]) -> Iterator[str]:
@@ -135,6 +155,9 @@ def _across(results: Results, output: str, subject: str) -> str:
     """The axes along which it moves most, each with the others held near their defaults."""
     if results.is_constant(output) or np.isnan(results.numbers(output)).all():
         return f"{subject} is {span(results, output)} throughout"
+    low, high, count = results.extent(output)
+    if count == results.size - results.failures and not differ(results, low, high):
+        return f"{subject} is {span(results, output)} throughout, to within the solver's error"
     lines = [(*results.along(dimension), dimension) for dimension in results.dimensions]
     lines = [entry for entry in lines if _reach(entry[0], output) > 0]
     lines.sort(key=lambda entry: -_reach(entry[0], output))
@@ -150,7 +173,7 @@ def _across(results: Results, output: str, subject: str) -> str:
 def _reach(line: Results, output: str) -> float:
     values = line.numbers(output)
     known = values[~np.isnan(values)]
-    return float(np.ptp(known)) if len(known) and np.ptp(known) > line.noise * np.abs(known).max() else 0.0
+    return float(np.ptp(known)) if len(known) and differ(line, known.min(), known.max()) else 0.0
 
 
 def _case_factors(results: Results) -> list[Labelled]:
@@ -208,6 +231,7 @@ def _tornado(results: Results, output: str, rows: pd.DataFrame) -> str:
         + between(results, row.parameter, row.parameter_low, row.parameter_high)
         + f" ({MAY_JUMP})" * (MAY_JUMP in row.note)
         for row in rows[rows["swing"] > 0].itertuples()
+        if differ(results, row.low, row.high)
     ]
     base = f"is {amount(results, output, results.numbers(output)[0])} with nothing moved"
     return f"{base}. The largest moves: it {'; it '.join(moves)}" if moves else base
@@ -223,24 +247,41 @@ def _correlation(results: Results, parameter: str, output: str) -> float:
     return float(pairs.corr(method="spearman").iloc[0, 1]) if (pairs.nunique() > 1).all() else 0.0
 
 
+def _is_clear(results: Results, output: str, correlation: float, chances: float) -> bool:
+    """A design's scenarios come in sets that share most of their values, so each set counts once."""
+    draws = min(results.extent(output)[2], getattr(results.study.design, "samples", len(results)))
+    return abs(correlation) >= max(CLEAR_CORRELATION, chances / np.sqrt(max(draws, 1)))
+
+
 def _direction(results: Results, parameter: str, output: str) -> str:
     correlation, pairs = _correlation(results, parameter, output), _pairs(results, parameter, output)
     means = np.sign(correlation) * pairs["y"].groupby(np.ceil(BANDS * pairs["x"].rank(pct=True))).mean()
     turn = (means.cummax() - means).max()
-    if abs(correlation) < CLEAR_CORRELATION or turn > LARGEST_TURN * (means.max() - means.min()):
-        return "which moves it in no one direction"
+    if not _is_clear(results, output, correlation, CHANCES) or turn > LARGEST_TURN * np.ptp(means):
+        return "which moves it in no clear direction"
     return f"which tends to {'raise' if correlation > 0 else 'lower'} it"
 
 
 def _ranked(results: Results, output: str, rows: pd.DataFrame, index: str, size: Callable[..., str]) -> str:
-    reach = f"ranges from {span(results, output)}"
+    """Names only the causes that the sample tells from none, and ranks only those that it tells apart."""
+    reach = f"ranges from {span(results, output)} in the sample"
     if rows[index].isna().all():
         return f"{reach}. What drives it cannot be estimated: {rows['note'].iloc[0]}"
+    rows = rows.sort_values(index, ascending=False, kind="stable")
+    sizes, lows, highs = (rows[index + end].to_numpy() for end in ("", "_ci_low", "_ci_high"))
+    is_clear = (lows > 0) & (sizes > SLIGHT_CAUSE * sizes[0])
+    if not (count := int(is_clear[:MOST_CAUSES].cumprod().sum())):
+        return f"{reach}. It would take more samples to tell what drives it"
+    is_ranked = all(lows[k] > highs[k + 1 :].max(initial=0) for k in range(count))
+    # A close rival of the last one named has as good a claim to be named.
+    count += int((is_clear & (highs >= lows[count - 1]))[count:][:MOST_CAUSES].cumprod().sum())
     causes = [
         f"{results.quantity(name).words} ({size(value)}), {_direction(results, name, output)}"
-        for name, value in rows.nlargest(MOST_CAUSES, index)[["parameter", index]].itertuples(index=False)
+        for name, value in zip(rows["parameter"][:count], sizes, strict=False)
     ]
-    return f"{reach}. It depends most on {', and then on '.join(causes)}"
+    if is_ranked:
+        return f"{reach}. It depends most on {', and then on '.join(causes)}"
+    return f"{reach}. It depends most on {'; on '.join(causes)}. The sample does not settle the order"
 
 
 def _sobol(results: Results, output: str, rows: pd.DataFrame) -> str:
@@ -261,7 +302,7 @@ def _uncertainty(results: Results, output: str, rows: pd.DataFrame) -> str:
         text += f", leaving out {row['missing']:,} that have no value"
     correlations = {name: _correlation(results, name, output) for name in results.study.factors[-1].names}
     name = max(correlations, key=lambda name: abs(correlations[name]))
-    if abs(correlations[name]) < CLEAR_CORRELATION:
+    if not _is_clear(results, output, correlations[name], CHANCES_IF_PICKED):
         return text
     how = f"(rank correlation {correlations[name]:+.2f}), {_direction(results, name, output)}"
     return f"{text}. It goes most closely with {results.quantity(name).words} {how}"

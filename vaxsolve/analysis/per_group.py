@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from vaxsolve.analysis.phrases import differ
 from vaxsolve.analysis.quantities import Quantity, readable_quantity
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.table import Table
@@ -75,6 +76,9 @@ def who_gains(results: Results) -> Iterator[str]:
         show = group_quantity(results, rows, GAIN).show
         best, worst = (rows.loc[at] for at in (rows[GAIN].idxmax(), rows[GAIN].idxmin()))
         where = f"at {reference.describe(axes)}, " if axes else ""
+        if not differ(results, best[GAIN], worst[GAIN]):
+            yield f"{where}the optimum would save {show(best[GAIN], digits=3)} a person in every group"
+            return
         yield (
             f"{where}the optimum would save most for the group “{best[GROUP]}” "
             f"({show(best[GAIN], digits=3)} a "

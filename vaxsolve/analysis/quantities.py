@@ -11,6 +11,7 @@ from vaxsolve.modelling.backend import GroupOutput, TimeUnit, path_columns
 DAYS_A_YEAR = 365
 # A result below this is what is left of something that has died away, and its digits tell a reader nothing.
 NEGLIGIBLE = 1e-12
+_SPELLINGS = {word.lower(): word for word in ("QALD", "QALDs", "QALY", "QALYs", "DALY", "DALYs")}
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Quantity:
     def title(self) -> str:
         """The label, with the meaning in place of the name where that is short and says all the name does."""
         is_fuller = len(self.meaning) <= 45 and all(
-            word in self.meaning.lower() for word in self.words.split()
+            word in self.meaning.lower() for word in self.words.lower().split()
         )
         return Quantity(self.meaning, self.unit).label if is_fuller else self.label
 
@@ -72,6 +73,15 @@ def is_flag(model: Model, name: str) -> bool:
     return getattr(declaration(model, name), "kind", None) == "flag"
 
 
+def _mid_sentence(text: str) -> str:
+    """Without its opening capital, unless that is part of a symbol or an abbreviation."""
+    return text[0].lower() + text[1:] if text[1:2].islower() else text
+
+
+def _in_words(name: str) -> str:
+    return " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
+
+
 def readable_quantity(model: Model, name: str, largest: float, *, of_path: bool = False) -> Quantity:
     """A column in the unit that suits values up to `largest`."""
     declared = declaration(model, name, of_path=of_path)
@@ -88,7 +98,7 @@ def declared_quantity(
     declared = declared.each if isinstance(declared, GroupOutput) else declared
     # A name like "c1" tells a reader nothing.
     is_symbol = len(name) <= 2 and 0 < len(declared.meaning) <= 40
-    words = declared.meaning if is_symbol else name.replace("_", " ")
+    words = _mid_sentence(declared.meaning) if is_symbol else _in_words(name)
     unit, scale = unit_of(declared, time_unit) if time_unit else declared.unit, 1.0
     if unit == "days" and largest >= 2 * DAYS_A_YEAR:
         unit, scale = "years", 1 / DAYS_A_YEAR

@@ -83,6 +83,10 @@ class Results:
             {name: _compact(self.stored.take([name], positions)[name]) for name in names}, copy=False
         )
         pa.default_memory_pool().release_unused()
+        for parameter in self.model.parameters:
+            # Rows that an earlier release stored hold for the default of any that was added since.
+            if parameter.name not in self.stored.names and not isinstance(parameter, Array):
+                frame[parameter.name] = np.nan if parameter.default is None else parameter.default
         for label in self.labels:
             # A label may be anything that parquet can hold, and lists cannot be told apart by hashing.
             if frame[label].dtype == object:
@@ -142,8 +146,9 @@ class Results:
     def outputs(self) -> list[Output]:
         """The outputs that are one number each, the model's headline first, less the solver's counts."""
         single = {output.name: output for output in self.model.outputs if output.kind not in LIST_KINDS}
-        counts = unasked_counts(self.study)
-        return [single[name] for name in dict.fromkeys([*self.model.headline, *single]) if name not in counts]
+        # Rows that an earlier release stored lack the outputs that have been added since.
+        unread = {*unasked_counts(self.study), *(single.keys() - set(self.scenarios))}
+        return [single[name] for name in dict.fromkeys([*self.model.headline, *single]) if name not in unread]
 
     @property
     def lists_equilibria(self) -> bool:

@@ -89,13 +89,15 @@ def write_tables(results: Results, answers: Sequence[str] = ()) -> None:
         most = MOST_REPORTED_SCENARIOS if name.startswith("by_") or name == "verdicts" else None
         shown.append({"name": name, **table.for_reading(most)})
     _remove_stale_tables(results.study, folder)
+    found = findings(results, of_design, warnings)
     contents = {
         "failed": results.failures,
         "failures": failures.for_report(results, cases),
         "caveats": warnings,
         "messages": failures.for_report(results, cases, solved=True),
         "answers": list(answers),
-        "findings": findings(results, of_design, warnings),
+        "findings": found.leading + found.further,
+        "leading": len(found.leading),
         "largest_error": results.largest_error,
         "parameters": _parameters(results),
         "extremes": {p.name: _extremes(results, p.name) for p in results.model.parameters},

@@ -31,25 +31,27 @@ class Table:
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     most_rows: int = 500
     unread: Collection[str] = ()  # Columns that only the CSV has.
+    read_last: Sequence[str] = ()  # Columns that a reader sees after the others, wherever the CSV has them.
+    unread_rows: Collection[int] = ()  # By their labels in `frame`.
     first_rows: int | None = None  # If given, a reader needs only these.
     all_rows: Iterable[pd.DataFrame] | None = None  # For the CSV, where `frame` is only a sample.
     together: int = 1  # Rows come in sets of this many, which a reader needs whole.
 
     def for_reading(self, most_rows: int | None = None) -> dict[str, Any]:
-        leading = self.frame.iloc[: self.first_rows]
+        leading = self.frame.iloc[: self.first_rows].drop(index=list(self.unread_rows))
         sets = len(leading) // self.together
         picks = spread(sets, max(min(self.most_rows, most_rows or self.most_rows) // self.together, 2))
         shown = leading.iloc[(picks[:, None] * self.together + np.arange(self.together)).ravel()]
         quantities = {
             name: self.quantities.get(name, Quantity(_in_words(name)))
-            for name in shown
+            for name in [*(name for name in shown if name not in self.read_last), *self.read_last]
             if name not in self.unread
         }
         columns = [[_cell(value, q) for value in shown[name].tolist()] for name, q in quantities.items()]
         notes = list(self.notes)
         if self.unread:
             notes.append(f"The CSV file has {len(self.unread)} more columns.")
-        if len(shown) < len(self.frame):
+        if len(shown) < len(self.frame) - len(self.unread_rows):
             how = ", evenly spread" if len(shown) < len(leading) else ""
             total = "" if self.all_rows else f"{len(self.frame):,} "
             notes.append(f"These are {len(shown):,} of the {total}rows in the CSV file{how}.")
@@ -76,7 +78,8 @@ class Table:
         rows = [[_escaped(cell) for cell in row] for row in (shown["header"], *shown["rows"])]
         rows.insert(1, ["---"] * len(rows[0]))
         body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-        return "\n\n".join([f"# {_escaped(self.title)}", *map(_escaped, shown["notes"]), body]) + "\n"
+        parts = [f"# {_escaped(self.title)}", *map(_escaped, shown["notes"]), *[body] * bool(shown["rows"])]
+        return "\n\n".join(parts) + "\n"
 
 
 def _in_words(column: str) -> str:
@@ -88,6 +91,8 @@ def _cell(value: Any, quantity: Quantity) -> str:
         return "; ".join(_cell(item, quantity) or "undefined" for item in value)
     if pd.isna(value):
         return ""
+    if value == np.inf:
+        return "∞"
     if isinstance(value, float) and quantity.is_negligible(value):
         return "≈ 0"
     if isinstance(value, float) or (isinstance(value, int) and quantity.scale != 1):

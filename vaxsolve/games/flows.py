@@ -1,12 +1,14 @@
 """A game's states and flows in words, for a diagram and its key."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from vaxsolve.formulas.derivatives import derivatives
 from vaxsolve.formulas.expression import ONE, ZERO, Expr, expression, substitute
 from vaxsolve.formulas.printing import formula_text
 from vaxsolve.formulas.symbols import PARAMETER, TIME
 from vaxsolve.games.population import groups, links
+from vaxsolve.language.costs import EXTERNAL, PART, PAYER, PERCEIVED, TRANSFER
 from vaxsolve.language.description import OTHERS, Choice, GameDescription, Move
 from vaxsolve.language.groups import group_of
 
@@ -37,6 +39,18 @@ def flow_chart(game: GameDescription, data: Mapping[str, float]) -> FlowChart:
     def text(formula: Expr) -> str:
         return "" if formula is ZERO else formula_text(substitute([formula], numbers)[0], _spelled)
 
+    def by_payer(amount: Expr) -> str:
+        shared, marked = _split(amount, PAYER, (EXTERNAL, TRANSFER, PERCEIVED))
+        return " + ".join(
+            filter(None, [text(shared), *(f"{who}({text(part)})" for who, part in marked.items())])
+        )
+
+    def cost_text(cost: Expr) -> str:
+        """As it was written: "illness: 1; care: external(care_cost)"."""
+        unnamed, named = _split(cost, PART, game.parts)
+        parts = (f"{name}: {by_payer(part)}" for name, part in named.items())
+        return "; ".join(filter(None, [by_payer(unnamed), *parts]))
+
     def rate(flow: Move | Choice, chance: Expr) -> str:
         if isinstance(flow, Move):
             return text(flow.rate * chance) or "0"
@@ -53,10 +67,17 @@ def flow_chart(game: GameDescription, data: Mapping[str, float]) -> FlowChart:
             key = (source, target, flow.place if game.groups else flow, type(flow))
             if source != target and key not in flows:
                 is_chosen = isinstance(flow, Choice)
-                flows[key] = Flow(source, target or None, rate(flow, chance), text(flow.cost), is_chosen)
-    costs = {_common(s): text(cost) for s, cost in [*game.personal.costs.items()][::-1] if cost is not ZERO}
+                flows[key] = Flow(source, target or None, rate(flow, chance), cost_text(flow.cost), is_chosen)
+    costs = {_common(s): cost_text(c) for s, c in [*game.personal.costs.items()][::-1] if c is not ZERO}
     sets = [list(dict.fromkeys(map(_common, game.start)))] if game.groups else groups(game)
     return FlowChart(sets, list(flows.values()), dict(reversed(costs.items())), _notes(game))
+
+
+def _split(cost: Expr, kind: str, names: Iterable[str]) -> tuple[Expr, dict[str, Expr]]:
+    """What bears no mark of this kind, and what bears each."""
+    marks = {name: kind + name for name in names if kind + name in cost.free}
+    rest = substitute([cost], dict.fromkeys(marks.values(), ZERO))[0]
+    return rest, {name: derivatives([cost], mark)[0] for name, mark in marks.items()}
 
 
 def _notes(game: GameDescription) -> list[str]:

@@ -34,7 +34,7 @@ from vaxsolve.language.declarations import LIST_KINDS, AddedParameter, Output
 from vaxsolve.language.groups import GROUP, GROUPS, GroupOutput, group_labels
 from vaxsolve.language.series import Interpolation, noting_interpolations
 from vaxsolve.modelling._dynamic_game import GameColumns, game_columns
-from vaxsolve.modelling._games import GameModel
+from vaxsolve.modelling._games import GameForm, GameModel
 from vaxsolve.modelling._model import RESERVED_NAMES, Model, TimeUnit
 from vaxsolve.modelling._observed import (
     Observation,
@@ -128,7 +128,11 @@ def fingerprint(model: Model) -> str:
 
 
 def flow_chart_of(model: Model) -> FlowChart | None:
-    return flow_chart(model._game, model._default.data) if isinstance(model, GameModel) else None
+    if not isinstance(model, GameModel):
+        return None
+    form = model._default.form
+    assert isinstance(form, GameForm)
+    return flow_chart(form.written, model._default.data)
 
 
 def check_arrays(model: Model, arrays: ArrayValues) -> None:

@@ -25,8 +25,17 @@ def claims_table(studies: Mapping[str, Study], results: Path) -> Table:
     """A row for each claim about a model that `studies` use."""
     frame = pd.DataFrame(list(_rows(studies, results)), columns=COLUMNS, dtype=str)
     counts = ", ".join(f"{verdict}: {count}" for verdict, count in frame["verdict"].value_counts().items())
-    note = f"Each verdict compares the published value with this run's ({counts})."
-    return Table("Published claims", frame, [note, NEARNESS] if counts else ["No model in this run has any."])
+    untested = frame.index[frame["verdict"] == NOT_TESTED].tolist()
+    if frame.empty:
+        notes = [
+            "This file tests what was published about the built-in models, and this run uses none of them."
+        ]
+    elif len(untested) == len(frame):
+        notes = [f"This run's studies test none of the {len(frame):,} published claims. claims.csv says why."]
+    else:
+        notes = [f"Each verdict compares the published value with this run's ({counts}).", NEARNESS]
+        notes += ["Those that were not tested are in claims.csv, each with the reason."] * bool(untested)
+    return Table("Published claims", frame, notes, unread_rows=untested)
 
 
 def _rows(studies: Mapping[str, Study], results: Path) -> Iterator[dict[str, str]]:

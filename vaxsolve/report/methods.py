@@ -70,7 +70,7 @@ def describe_model(studies: Sequence[Study], contents: Sequence[Mapping[str, Any
     return {
         "name": model.name,
         "question": model.question,
-        "studies": [study.name for study in studies],
+        "summary": sentence(model.summary) if model.summary else "",
         "methods": methods,
         "parameters": [_parameter_row(model, parameter, contents) for parameter in model.parameters],
         "diagram": chart and lay_out(chart),

@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import platform
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -16,7 +17,7 @@ import yaml
 from PIL import Image
 
 from vaxsolve.analysis.claim import NEARNESS
-from vaxsolve.analysis.plan import FOR_REPORT, kind_name
+from vaxsolve.analysis.plan import FOR_REPORT, builtin_name, kind_name
 from vaxsolve.disk.atomic import write_bytes
 from vaxsolve.figures.plan import FigurePlan, automatic_figure, available_figures, plan_figures
 from vaxsolve.inputs.warnings import copied_note
@@ -30,6 +31,8 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib", "SAL
 # A figure has 200 pixels an inch. Shown at 0.6 of that, its text is as large as the page's small print.
 _DISPLAY_SCALE = 0.6
 _LARGEST_WEBP = 16383
+# The rows of claims.csv, by model.
+_Claims = dict[str, list[dict[str, str]]]
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,7 @@ def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
     versions += [(name, version(name)) for name in (*_LIBRARIES, *("emcee", "arviz-stats") * is_sampled)]
     page = environment.get_template("report.html").render(
         studies=sections,
-        models=_models(list(studies.values()), sections),
-        claims=_claims(results),
+        models=_models(list(studies.values()), sections, _claims(results)),
         nearness=NEARNESS,
         versions=versions,
     )
@@ -76,24 +78,35 @@ def write_report(studies: Mapping[str, Study], results: Path) -> list[str]:
     ]
 
 
-def _models(studies: list[Study], sections: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _models(studies: list[Study], sections: list[dict[str, Any]], claims: _Claims) -> list[dict[str, Any]]:
+    """Each model with its studies, in the order in which the study file first names it."""
     sharing: dict[str, list[int]] = {}
     for position, study in enumerate(studies):
         sharing.setdefault(study.model_source, []).append(position)
-    return [describe_model([studies[k] for k in at], [sections[k] for k in at]) for at in sharing.values()]
+    models = []
+    for positions in sharing.values():
+        first, own = studies[positions[0]], [sections[k] for k in positions]
+        tested = claims.get(first.model.name, []) if builtin_name(first) else []
+        verdicts = Counter(claim["verdict"] for claim in tested).most_common()
+        tally = ", ".join(f"{verdict}: {count}" for verdict, count in verdicts)
+        described = describe_model([studies[k] for k in positions], own)
+        models.append(described | {"studies": own, "claims": tested, "verdicts": tally})
+    return models
 
 
 def _section(study: Study, folder: Path) -> dict[str, Any]:
     contents = json.loads((folder / "tables" / FOR_REPORT).read_bytes())
     for table in contents["tables"]:
-        table["is_main"] = table["name"] == kind_name(study) and len(table["rows"]) <= 30
+        table["is_main"] = table["name"] == _main_table(study) and len(table["rows"]) <= 30
     plans = plan_figures(study)
     _remove_stale_figures(study, folder, plans)
     figures = [_picture(study, plan, folder) for plan in plans.values()]
+    leading, further = _findings(contents)
     return contents | {
         "name": study.name,
-        "model": study.model.name,
-        "question": study.question or study.model.question,
+        "question": study.question,
+        "leading": leading,
+        "further": further,
         "size": study.size,
         "settings": _settings(study),
         "warnings": study.warnings,
@@ -102,6 +115,19 @@ def _section(study: Study, folder: Path) -> dict[str, Any]:
         "slider": slider_data(study, folder) if has_slider(study) else None,
         "is_troubled": bool(contents["failed"]) or any(figure.problem for figure in figures),
     }
+
+
+def _findings(contents: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    """Those in view, and those folded away. Answers written for this study go in place of general ones."""
+    found = [text for text in contents["findings"] if text not in contents["caveats"]]
+    count = 0 if contents["answers"] else contents["leading"]
+    return contents["answers"] + found[:count], found[count:]
+
+
+def _main_table(study: Study) -> str:
+    if study.comparison:
+        return "cost_effectiveness" if study.comparison.cost else "decision"
+    return kind_name(study)
 
 
 def _settings(study: Study) -> str:
@@ -143,8 +169,8 @@ def _picture(study: Study, plan: FigurePlan, folder: Path) -> _Picture:
     )
 
 
-def _claims(results: Path) -> dict[str, list[dict[str, str]]]:
-    by_model: dict[str, list[dict[str, str]]] = {}
+def _claims(results: Path) -> _Claims:
+    by_model: _Claims = {}
     with (results / "claims.csv").open(encoding="utf-8-sig", newline="") as file:
         for row in csv.DictReader(file):
             # The CSV puts an apostrophe before text that a spreadsheet would take for a formula.

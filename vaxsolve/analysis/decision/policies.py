@@ -1,11 +1,11 @@
 """The rows of one comparison, set out with a row for each draw and a column for each policy."""
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from vaxsolve.analysis.decision.frontier import WITHIN_TOLERANCE, Standing, standings
-from vaxsolve.analysis.decision.information import value_of_knowing
+from vaxsolve.analysis.decision.information import mean_error, value_of_knowing
 from vaxsolve.analysis.phrases import joined
 from vaxsolve.analysis.quantities import Quantity
 from vaxsolve.analysis.results import Results
@@ -21,6 +21,14 @@ def contexts(results: Results) -> list[Factor]:
     assert results.study.comparison
     policies = results.study.factors[results.study.comparison.factor]
     return [factor for factor in results.study.outer_factors if factor is not policies]
+
+
+class Reign(NamedTuple):
+    """The range of willingness to pay over which a policy is best, with any that tie with it throughout."""
+
+    policies: list[int]
+    low: float
+    high: float
 
 
 class Policies:
@@ -64,6 +72,29 @@ class Policies:
     def standings(self) -> list[Standing]:
         return standings(self.costs.mean(axis=0), self.benefits.mean(axis=0), self.results.noise)
 
+    @lazy
+    def reigns(self) -> list[Reign]:
+        """Cheapest first. Each starts at its own ICER and ends at the next, whatever the study's prices."""
+        twins: dict[int | None, list[Standing]] = {}
+        for standing in self.standings:
+            if not standing.dominance:
+                twins.setdefault(standing.previous, []).append(standing)
+        ends = [0.0, *(self.icer(first) for first, *_ in list(twins.values())[1:]), np.inf]
+        return [Reign([s.policy for s in each], *ends[k : k + 2]) for k, each in enumerate(twins.values())]
+
+    def leaders(self, price: float) -> list[int]:
+        """The policy with the highest expected net benefit, and any that the solver cannot tell from it."""
+        net, size = self.net(price).mean(axis=0), (price * abs(self.benefits) + abs(self.costs)).mean(axis=0)
+        return np.flatnonzero(net >= net.max() - self.results.noise * size.max()).tolist()
+
+    def icer_error(self, standing: Standing) -> float:
+        """Its Monte Carlo error, by the delta method."""
+        costs, benefits = self.increments(standing)
+        return float(mean_error(costs - self.icer(standing) * benefits) / benefits.mean())
+
+    def is_information_worthless(self, price: float) -> bool:
+        return bool((self.wins(price)[:, self.best(price)] > 0).all())
+
     def icer(self, standing: Standing) -> float:
         costs, benefits = self.increments(standing)
         return float(costs.mean() / benefits.mean())
@@ -84,6 +115,12 @@ class Policies:
             return np.array(self.comparison.willingness_to_pay)
         ratios = [self.icer(s) for s in self.standings if s.previous is not None] if self.draws else []
         return np.linspace(0, float(f"{2 * max(ratios, default=0.5):.1g}"), SUGGESTED_PRICES)
+
+    @property
+    def prices_and_icers(self) -> Floats:
+        """Those within the prices' range. The value of information peaks there, and is convex between."""
+        low, high = self.prices[[0, -1]]
+        return np.union1d(self.prices, [reign.low for reign in self.reigns if low < reign.low < high])
 
     @property
     def gap(self) -> str:
@@ -113,19 +150,19 @@ class Policies:
 
     @property
     def benefit(self) -> Quantity:
-        quantity = self.results.quantity(self.comparison.benefit)
-        return replace(quantity, words="−" * (self.comparison.benefit_sign < 0) + quantity.words, meaning="")
+        """Of a difference between policies: "rise in QALYs", or "fall in QALYs lost"."""
+        return self._change(self.comparison.benefit, self.comparison.benefit_sign)
 
     @property
     def cost(self) -> Quantity:
-        quantity = self.results.quantity(self.comparison.cost or self.comparison.benefit)
-        return (
-            replace(quantity, words=f"−{quantity.words}", meaning="")
-            if self.comparison.cost_sign < 0
-            else quantity
-        )
+        """Of a difference between policies."""
+        return self._change(self.comparison.cost or self.comparison.benefit, self.comparison.cost_sign)
+
+    def _change(self, output: str, sign: int) -> Quantity:
+        quantity = self.results.quantity(output)
+        return quantity.renamed(f"{'rise' if sign > 0 else 'fall'} in {quantity.words}")
 
     @property
     def value(self) -> Quantity:
         """Of net benefits, and of information."""
-        return self.cost.renamed("net benefit" if self.comparison.cost else self.benefit.words)
+        return self.cost.renamed("net benefit")

@@ -18,6 +18,7 @@ from vaxsolve.inputs.warnings import warn
 
 PRICE = "willingness_to_pay"
 _COUNTS = ["draws", "missing"]
+_RANGE = ["best_from", "best_to"]
 MOST_READ_ROWS = 44
 
 
@@ -40,15 +41,17 @@ def _table(
     rows: list[dict[str, Any]],
     columns: list[str],
     *notes: str,
+    added: Sequence[str] = (),
     **options: Any,
 ) -> Table:
+    """`added` columns go last of all, so that the released ones keep their places."""
     counts = {"draws": policies.draws, "missing": policies.missing}
-    frame = pd.DataFrame([counts | row for row in rows], columns=[*columns, *_COUNTS])
+    frame = pd.DataFrame([counts | row for row in rows], columns=[*columns, *_COUNTS, *added])
     frame = frame.astype(
-        {c: float for c in columns if c not in ("label", "output", "parameter", "dominance")}
+        {c: float for c in (*columns, *added) if c not in ("label", "output", "parameter", "dominance")}
     )
     errors = [column for column in columns if column.endswith("_mc_error")]
-    unread = [*options.pop("unread", []), *([] if policies.is_sampled else [*errors, *_COUNTS])]
+    unread = {*options.pop("unread", []), *([] if policies.is_sampled else [*errors, *_COUNTS])}
     return Table(title, frame, [note for note in (*notes, policies.gap) if note], unread=unread, **options)
 
 
@@ -110,21 +113,29 @@ def _cost_effectiveness(policies: Policies) -> Table:
             "incremental_benefit": benefits,
         }.items():
             row |= {name: values.mean(), f"{name}_mc_error": mean_error(values)}
-        icer = policies.icer(standing)  # Its error is by the delta method.
-        rows.append(
-            row | {"icer": icer, "icer_mc_error": mean_error(costs - icer * benefits) / benefits.mean()}
-        )
-    increments = _with_errors("incremental_cost", "incremental_benefit")
+        row |= {"icer": policies.icer(standing), "icer_mc_error": policies.icer_error(standing)}
+        for reign in policies.reigns:
+            row |= (
+                {"best_from": reign.low, "best_to": reign.high} if standing.policy in reign.policies else {}
+            )
+        rows.append(row)
+    comparison, quantity = policies.comparison, policies.results.quantity
+    cost = "minus " * (comparison.cost_sign < 0) + quantity(str(comparison.cost)).words
+    benefit = "minus " * (comparison.benefit_sign < 0) + quantity(comparison.benefit).words
     note = (
-        f"The cost is {policies.cost.words}, and the benefit {policies.benefit.words}, in their own units. "
-        "Each ICER is against the next cheaper policy on the frontier. Dominance is strong where another "
-        "policy is better and costs no more, and extended where a mixture of two is."
+        f"The cost is {cost}, and the benefit is {benefit}, in the model's own units. The increments, and "
+        "their ratio (ICER), are against the next cheaper policy on the frontier. A policy is best from its "
+        "own ICER to the next, as a willingness to pay. Dominance is strong where another policy is better "
+        "and costs no more, and extended where a mixture of two is."
     )
+    increments = _with_errors("incremental_cost", "incremental_benefit")
     columns = ["label", *_with_errors("cost", "benefit", "icer"), "dominance", *increments]
     if policies.unresolved:
         warn(f"compare: {policies.unresolved}")
-    title = "Cost-effectiveness, cheapest first"
-    return _table(policies, title, rows, columns, note, policies.unresolved, unread=increments)
+    title, notes = "Cost-effectiveness, cheapest first", (note, policies.unresolved)
+    unread = [name for name in columns if name.endswith("_mc_error") and name != "icer_mc_error"]
+    last = [*_with_errors("icer"), *_RANGE, "dominance", *_COUNTS]
+    return _table(policies, title, rows, columns, *notes, added=_RANGE, unread=unread, read_last=last)
 
 
 def _decision(policies: Policies) -> Table:
@@ -152,7 +163,7 @@ def _decision(policies: Policies) -> Table:
         "the one that is most often best. EVPI is the expected value of perfect information."
     )
     unread = [] if policies.missing else bounds
-    shown = {"unread": unread, "most_rows": MOST_READ_ROWS, "together": len(policies.labels)}
+    shown: dict[str, Any] = {"unread": unread, "most_rows": MOST_READ_ROWS, "together": len(policies.labels)}
     return _table(policies, "The decision", rows, columns, note, **shown)
 
 

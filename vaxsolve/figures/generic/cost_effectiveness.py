@@ -1,18 +1,19 @@
-"""The cost-effectiveness plane: each policy against the comparator. Dots are draws; diamonds are means."""
+"""The cost-effectiveness plane: a diamond for each policy's mean against the comparator, and any draws."""
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.decision.policies import Policies
+from vaxsolve.analysis.quantities import Quantity
 from vaxsolve.analysis.results import Results
-from vaxsolve.figures.generic._policies import draw_panels, look
-from vaxsolve.figures.style import BLACK, PALE_GREY, wrapped
+from vaxsolve.figures.generic._policies import PRICE_LABEL, draw_panels, look
+from vaxsolve.figures.style import BLACK, PALE_GREY, REFERENCE_LINE, wrapped
 
 MOST_DOTS = 1000
 
 
 def draw(results: Results) -> Figure:
-    return draw_panels(results, _panel)
+    return draw_panels(results, _panel, alike=True)
 
 
 def _panel(axes: Axes, policies: Policies) -> None:
@@ -32,5 +33,13 @@ def _panel(axes: Axes, policies: Policies) -> None:
     efficient = [standing.policy for standing in policies.standings if not standing.dominance]
     frontier = x[:, efficient].mean(axis=0), y[:, efficient].mean(axis=0)
     axes.plot(*frontier, color=BLACK, linewidth=0.8, label="Efficient frontier")
-    axes.set_xlabel(wrapped(policies.benefit.renamed(f"added benefit: {policies.benefit.words}").label, 50))
-    axes.set_ylabel(wrapped(policies.cost.renamed(f"added cost: {policies.cost.words}").label, 36))
+    if len(policies.prices) == 1:
+        slope = policies.prices[0] * policies.cost.scale / policies.benefit.scale
+        axes.axline((0, 0), slope=slope, label=PRICE_LABEL, **REFERENCE_LINE)
+        policies.results.notes.append("A policy below the dashed line is better than the comparator.")
+    axes.set_xlabel(_title("benefit", policies.benefit, 42))
+    axes.set_ylabel(_title("cost", policies.cost, 32))
+
+
+def _title(role: str, change: Quantity, width: int) -> str:
+    return f"Incremental {role}\n{wrapped(change.label, width, lines=4)}"

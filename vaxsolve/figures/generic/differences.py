@@ -12,7 +12,7 @@ from vaxsolve.figures.style import BLACK, REFERENCE_LINE, wrapped
 
 
 def draw(results: Results) -> Figure:
-    return draw_panels(results, _panel)
+    return draw_panels(results, _panel, alike=True)
 
 
 def _panel(axes: Axes, policies: Policies) -> None:
@@ -26,5 +26,5 @@ def _panel(axes: Axes, policies: Policies) -> None:
         axes.plot(changes[:, policy].mean(), row, "o", markersize=4, color=BLACK)
     axes.axvline(0, **REFERENCE_LINE)
     name_rows(axes, [policies.labels[k] for k in others])
-    less = f"{benefit.words}, less that of “{policies.labels[policies.against]}”"
+    less = f"{benefit.words}, against “{policies.labels[policies.against]}”"
     axes.set_xlabel(wrapped(benefit.renamed(less).label, 45))
