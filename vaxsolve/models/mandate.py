@@ -20,6 +20,7 @@ from vaxsolve.modelling import (
     minimum,
     where,
 )
+from vaxsolve.modelling.backend import AddedParameter
 from vaxsolve.models import _measles as measles
 from vaxsolve.models._measles import QALD, MeaslesAtRest
 from vaxsolve.models._references import FLAIG_2019
@@ -54,8 +55,12 @@ class Parents:
     def choice(self, risk: Formula) -> Formula:
         return logistic((self.p.efficacy * risk - self.cost) / self.p.epsilon)
 
-    def uptake(self, x: States, t: Formula) -> Formula:
-        return where(t < self.p.delay, self.choice(x.risk), 1)
+    def uptake(self, x: States, t: Formula, baseline: MeaslesAtRest) -> Formula:
+        return where(t < self.p.delay, self.choice(x.risk), self.later_uptake(baseline))
+
+    def later_uptake(self, rest: MeaslesAtRest) -> Formula:
+        """With no mandate to come, nothing ever moves the epidemic or the choice from their rest."""
+        return where(self.p.after_delay == "compulsory", 1, self.choice(rest.risk))
 
     def loss_terms(self, force: Formula, risk: Formula, uptake: Formula) -> tuple[Formula, Formula]:
         """(a, b) in U' = a U − b."""
@@ -71,7 +76,7 @@ class Parents:
         return source / decay
 
     def loss_under_mandate(self, final: MeaslesAtRest) -> Formula:
-        decay, source = self.loss_terms(final.force, final.risk, 1)
+        decay, source = self.loss_terms(final.force, final.risk, self.later_uptake(final))
         return source / decay
 
 
@@ -93,18 +98,18 @@ def force_of_infection(p: Parameters, x: States, baseline: MeaslesAtRest) -> For
 
 def dynamics(p: Parameters, x: States, t: Formula, baseline: MeaslesAtRest) -> dict[str, Formula]:
     force = force_of_infection(p, x, baseline)
-    rates = measles.rates(p, x, force, uptake=mean(p, lambda group: group.uptake(x, t)))
+    rates = measles.rates(p, x, force, uptake=mean(p, lambda group: group.uptake(x, t, baseline)))
     # With no disease to begin with, the logarithm stands still and means nothing.
     rates["log_prevalence"] *= baseline.force != 0
     for group in groups(p):
-        decay, source = group.loss_terms(force, x.risk, group.uptake(x, t))
+        decay, source = group.loss_terms(force, x.risk, group.uptake(x, t, baseline))
         rates[group.loss] = decay * x[group.loss] - source
     return rates
 
 
 def define(p: Parameters, x: States, t: Formula) -> dict[str, Any]:
     baseline = measles.steady_state(p, lambda risk: mean(p, lambda group: group.choice(risk)))
-    final = measles.steady_state(p, lambda risk: 1)
+    final = _final_state(p, baseline)
     bystanders, bystanders_start = _bystanders(p, x, t, baseline)
     path = Path(
         dynamics(p, x, t, baseline) | bystanders,
@@ -123,6 +128,13 @@ def define(p: Parameters, x: States, t: Formula) -> dict[str, Any]:
     }
 
 
+def _final_state(p: Parameters, baseline: MeaslesAtRest) -> MeaslesAtRest:
+    is_compulsory, compelled = p.after_delay == "compulsory", measles.steady_state(p, lambda risk: 1)
+    return MeaslesAtRest(
+        p, where(is_compulsory, compelled.force, baseline.force), where(is_compulsory, 1, baseline.uptake)
+    )
+
+
 def _early_values(p: Parameters, baseline: MeaslesAtRest) -> dict[str, Formula]:
     return {"risk": baseline.risk} | {group.loss: group.loss_by_choice(baseline) for group in groups(p)}
 
@@ -131,20 +143,26 @@ def _easy_version(p: Parameters, baseline: MeaslesAtRest) -> dict[str, Formula]:
     return {"epsilon": maximum(p.epsilon, baseline.risk / 100)}
 
 
-def _gain(before: Formula, after: Formula) -> Formula:
+def _gain(p: Parameters, before: Formula, after: Formula) -> Formula:
     """Exactly 0 where nothing changes: the sign of a rounding error would be read as a winner or a loser."""
     gain = before - after
-    return where(maximum(gain, -gain) <= ROUNDING * maximum(before, -before), 0, gain)
+    is_rounding = maximum(gain, -gain) <= ROUNDING * maximum(before, -before)
+    return where(is_rounding | (p.after_delay == "voluntary"), 0, gain)
 
 
 def _welfare(
     p: Parameters, x: States, t: Formula, path: Path, baseline: MeaslesAtRest, final: MeaslesAtRest
 ) -> dict[str, Formula]:
     risk = path.at(x.risk, 0)
-    outputs: dict[str, Formula] = {"risk_at_announcement": risk, "gain_older": _gain(baseline.risk, risk)}
+    outputs: dict[str, Formula] = {"risk_at_announcement": risk, "gain_older": _gain(p, baseline.risk, risk)}
     for group in groups(p):
         outputs |= _cohort_gains(
-            path, group.name, x[group.loss], group.loss_by_choice(baseline), group.loss_under_mandate(final)
+            p,
+            path,
+            group.name,
+            x[group.loss],
+            group.loss_by_choice(baseline),
+            group.loss_under_mandate(final),
         )
     # Those who are ill or immune at the announcement are not affected by it.
     infants = mean(p, lambda group: outputs[f"gain_{group.name}"])
@@ -152,9 +170,9 @@ def _welfare(
 
     first = mean(p, lambda group: group.loss_by_choice(baseline))
     last = mean(p, lambda group: group.loss_under_mandate(final))
-    steady_gain = measles.births(p) * _gain(first, last) / p.discount_rate
+    steady_gain = measles.births(p) * _gain(p, first, last) / p.discount_rate
     transition = path.integral(
-        exp(-p.discount_rate * t) * _gain(last, mean(p, lambda group: x[group.loss])),
+        exp(-p.discount_rate * t) * _gain(p, last, mean(p, lambda group: x[group.loss])),
         scale=(first + last) / (p.discount_rate + p.birth_rate),
     )
     return outputs | {
@@ -163,9 +181,14 @@ def _welfare(
     }
 
 
-def _cohort_gains(path: Path, group: str, loss: Formula, first: Formula, last: Formula) -> dict[str, Formula]:
+def _cohort_gains(
+    p: Parameters, path: Path, group: str, loss: Formula, first: Formula, last: Formula
+) -> dict[str, Formula]:
     at_announcement = path.at(loss, 0)
-    outputs = {f"gain_{group}": _gain(first, at_announcement), f"long_run_gain_{group}": _gain(first, last)}
+    outputs = {
+        f"gain_{group}": _gain(p, first, at_announcement),
+        f"long_run_gain_{group}": _gain(p, first, last),
+    }
     highest, lowest = path.maximum(loss), path.minimum(loss)
     for label, extreme, overall in (
         ("worst", highest, maximum(highest.value, last)),
@@ -174,7 +197,7 @@ def _cohort_gains(path: Path, group: str, loss: Formula, first: Formula, last: F
         ties_first, ties_last = (
             abs(overall - value) <= TIE * highest.value for value in (at_announcement, last)
         )
-        outputs[f"{label}_gain_{group}"] = _gain(first, overall)
+        outputs[f"{label}_gain_{group}"] = _gain(p, first, overall)
         outputs[f"{label}_birth_{group}"] = where(ties_first, 0, where(ties_last, math.nan, extreme.time))
     return outputs
 
@@ -187,7 +210,7 @@ def _epidemic_outputs(
     log_cases = x.log_prevalence + log(p.population)
     incidence = force_of_infection(p, x, baseline) * (x.susceptible_infants + x.susceptible_older)
     extra = path.integral(
-        where(t < p.delay, -_gain(baseline.incidence, incidence), 0), scale=baseline.incidence * p.delay
+        where(t < p.delay, -_gain(p, baseline.incidence, incidence), 0), scale=baseline.incidence * p.delay
     )
     return_time = path.first_rise(log_cases, beyond_window=True)
     fewest = path.minimum(log_cases, beyond_window=True).value
@@ -223,7 +246,10 @@ def _bystanders(
     }
     for group in groups(p):
         susceptible, vaccinated = f"{group.name}_susceptible_older", f"{group.name}_vaccinated"
-        offered, protected = group.share * ageing * x.susceptible_infants, p.efficacy * group.uptake(x, t)
+        offered, protected = (
+            group.share * ageing * x.susceptible_infants,
+            p.efficacy * group.uptake(x, t, baseline),
+        )
         rates[susceptible] = (1 - protected) * offered - (death + force) * x[susceptible]
         rates[vaccinated] = protected * offered - death * x[vaccinated]
         own = MeaslesAtRest(p, baseline.force, group.choice(baseline.risk))
@@ -236,9 +262,12 @@ def _path_columns(p: Parameters, x: States, t: Formula, baseline: MeaslesAtRest)
     by_group = [f"{name}_{state}" for name in GROUPS for state in ("susceptible_older", "vaccinated")]
     return {
         "prevalence": prevalence(x, baseline),
-        **{f"{group.name}_uptake": group.uptake(x, t) for group in groups(p)},
+        **{f"{group.name}_uptake": group.uptake(x, t, baseline) for group in groups(p)},
         "risk": x.risk,
-        **{f"gain_{group.name}": _gain(group.loss_by_choice(baseline), x[group.loss]) for group in groups(p)},
+        **{
+            f"gain_{group.name}": _gain(p, group.loss_by_choice(baseline), x[group.loss])
+            for group in groups(p)
+        },
         "susceptible_infants": x.susceptible_infants,
         "susceptible_older": x.susceptible_older,
         "infectious_infants": prevalence(x, baseline) * x.infant_share,
@@ -295,6 +324,10 @@ model = DynamicModel(
         ),
         Parameter("epsilon", 1e-5, "Width of the smoothed choice", unit=QALD, above=0, usual=(1e-9, 0.1)),
         *measles.PARAMETERS,
+        # At its default, scenarios keep the identities that they had before it was a parameter.
+        AddedParameter(
+            "after_delay", "compulsory", "Vaccination after the delay", choices=("compulsory", "voluntary")
+        ),
     ],
     outputs=[
         Output("baseline_yearly_cases", "Yearly cases at the baseline"),
