@@ -68,8 +68,8 @@ model = ClosedFormModel(
     "fixed-wait",
     question="When immunity wanes, how long do people wait to be vaccinated, and how long should they?",
     summary=(
-        "We used the steady SIRS game of Reluga & Galvani (2011) in which each susceptible chooses how "
-        "long to wait before being vaccinated."
+        "We used the steady SIRS game of Reluga & Galvani (2011), for no particular disease. Each "
+        "susceptible chooses how long to wait before being vaccinated."
     ),
     references=[RELUGA_2011],
     headline=("nash_delay", "optimal_delay", "nash_prevalence"),

@@ -28,8 +28,8 @@ model = ClosedFormModel(
     "imperfect-vaccine",
     question="When the vaccinated can still be infected, which vaccination rates sustain themselves?",
     summary=(
-        "We used the steady SIRS game of Reluga & Galvani (2011) with a vaccine that only lowers "
-        "susceptibility, in which each susceptible chooses a rate of vaccination."
+        "We used the steady SIRS game of Reluga & Galvani (2011), for no particular disease. The vaccine "
+        "only lowers susceptibility, and each susceptible chooses a rate of vaccination."
     ),
     references=[RELUGA_2011],
     headline=("nash_rate", "optimal_rate", "nash_prevalence"),

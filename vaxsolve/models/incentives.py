@@ -101,9 +101,9 @@ model = ClosedFormModel(
     "incentives",
     question="Which mix of a campaign, restrictions and payments reaches herd immunity at least cost?",
     summary=(
-        "We used the steady model of Villota-Miranda & Rodríguez-Ibeas (2024), in which an authority "
-        "moves voluntary uptake by a campaign, restrictions and payments. The functional forms and the "
-        "defaults are not the paper's, which has none."
+        "We used the steady model of Villota-Miranda & Rodríguez-Ibeas (2024), for no particular disease. An "
+        "authority moves voluntary uptake by a campaign, restrictions and payments. The functional forms "
+        "and the defaults are not the paper's, which has none."
     ),
     references=[VILLOTA_2024],
     headline=("total_cost", "uptake", "mix_cost"),

@@ -29,8 +29,8 @@ model = DynamicGameModel(
     "outbreak",
     question="In an epidemic, do people stop vaccinating sooner than the community would wish?",
     summary=(
-        "We used the SIR mean-field game of Doncel, Gast & Gaujal (2021), in which susceptibles choose "
-        "how fast to be vaccinated during an epidemic."
+        "We used the SIR mean-field game of Doncel, Gast & Gaujal (2021), for no particular disease. "
+        "Susceptibles choose how fast to be vaccinated during an epidemic."
     ),
     references=[
         "Doncel, Gast & Gaujal (2021). Vaccination in a large population: mean field equilibrium versus "

@@ -234,9 +234,9 @@ model = DynamicModel(
     "recurrence",
     question="When protection wanes, do far-sighted people vaccinate in waves?",
     summary=(
-        "We used the model of Flaig, Houy & Michel (2018), in which protection wanes and people take a "
-        "chance to vaccinate when its value, foreseen or judged from today's risk, exceeds its cost. "
-        "Choices are smoothed over a width ε."
+        "We used the model of Flaig, Houy & Michel (2018), of a disease like measles. Protection wanes, and "
+        "people take a chance to vaccinate when its value, foreseen or judged from today's risk, exceeds its "
+        "cost. Choices are smoothed over a width ε."
     ),
     references=[FLAIG_2018],
     time_unit="day",

@@ -16,8 +16,8 @@ model = ClosedFormModel(
     "sirs",
     question="When immunity wanes, how fast do people choose to be vaccinated, and how fast should they?",
     summary=(
-        "We used the steady SIRS game of Reluga & Galvani (2011), in which each susceptible chooses a "
-        "rate of vaccination, and both natural and vaccine immunity wane."
+        "We used the steady SIRS game of Reluga & Galvani (2011), for no particular disease. Each "
+        "susceptible chooses a rate of vaccination, and both natural and vaccine immunity wane."
     ),
     references=[RELUGA_2011],
     headline=("nash_rate", "optimal_rate", "nash_prevalence"),
