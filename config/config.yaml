@@ -17,7 +17,7 @@ studies:
     grid:                                 # crossed with the cases
       delay: {from: 0, to: 10 years, count: 121}
     paths: true                           # keep each scenario's course over time
-    figures: [steady_states, responses, response_maps, gains]
+    figures: [steady_states, responses, response_maps, gains, compartments]
 
   shares:
     question: Does it matter how many people are reluctant?
@@ -39,6 +39,7 @@ studies:
 
   importation:
     question: What is left of the mandate's gains if infection keeps arriving from abroad?
+    caveat: The rates of importation are invented.
     model: mandate
     grid:
       delay: [0, 6 months, 2 years, 5 years]
@@ -50,6 +51,7 @@ studies:
   # Global sensitivity: Sobol indices from samples × (parameters + 2) scenarios.
   drivers:
     question: What drives the gains from announcing a mandate?
+    caveat: The ranges are invented.
     model: mandate
     sobol:
       samples: 1024
@@ -64,13 +66,15 @@ studies:
 
   # A decision under uncertainty: every policy gets the same draws. docs/decisions.md goes through it.
   when_to_mandate:
-    question: Should a mandate come now, in two years or in five?
+    question: Should a mandate come now, in two years, in five, or never?
+    caveat: The spreads about the article's values are invented.
     model: mandate
     cases:
       - {label: now, delay: 0}
       - {label: in 2 years, delay: 2 years}
       - {label: in 5 years, delay: 5 years}
-    uncertainty:                          # invented spreads about the article's values
+      - {label: no mandate, after_delay: voluntary}
+    uncertainty:
       samples: 2000
       sampling: latin_hypercube
       vary:
@@ -85,6 +89,7 @@ studies:
   # Flaig's thesis, chapter 3: a coalition that vaccinates, held together by a threat.
   coalition_map:
     question: Which coalitions hold, under which threat?
+    caveat: The costs of vaccination are illustrations, not estimates.
     model: coalition
     grid:
       coalition_share: {from: 0, to: 1, count: 51}
@@ -93,6 +98,7 @@ studies:
 
   coalition_boundary:
     question: Up to what cost does the harsh threat hold a coalition together?
+    caveat: The costs of vaccination are illustrations, not estimates.
     model: coalition
     grid:
       coalition_share: {from: 0, to: 1, count: 51}
@@ -106,12 +112,14 @@ studies:
 
   coalition_retaliation:
     question: What follows a defection?
+    caveat: The costs of vaccination are illustrations, not estimates.
     model: coalition                      # no grid: one scenario, at the defaults
     paths: true
     figures: [retaliation]
 
   coalition_outsiders:
     question: How far do outsiders ride free on the coalition?
+    caveat: The costs of vaccination are illustrations, not estimates.
     model: coalition
     grid:
       coalition_share: {from: 0, to: 1, count: 51}
@@ -120,6 +128,7 @@ studies:
 
   coalition_costs:
     question: Does the outsiders' cost change which coalitions hold?
+    caveat: The costs of vaccination are illustrations, not estimates.
     model: coalition
     grid:
       outsider_cost: [2e-3, 1, 3, 6]
@@ -129,6 +138,7 @@ studies:
 
   coalition_smoothing:
     question: How many verdicts depend on how sharply people choose?
+    caveat: The costs of vaccination are illustrations, not estimates.
     model: coalition
     grid:
       epsilon: [2e-4, 2e-3, 2e-2]         # 2e-3 repeats coalition_map, whose rows are reused
@@ -139,16 +149,18 @@ studies:
   # Flaig, Houy & Michel (2018): waves of vaccination when protection wanes.
   recurrence_waves:
     question: How do foresight, the sharpness of choice and access shape the waves of vaccination?
+    caveat: The costs and the waning are the article's assumptions, not estimates.
     model: recurrence
     grid:
       foresight: [full, adaptive]
       epsilon: [1/600, 1/20]
       access_rate: [0.0068, 0.0034]
     paths: true
-    figures: [waves, access, values]
+    figures: [waves, access, values, compartments]
 
   recurrence_groups:
     question: What changes when some people find the vaccine dearer?
+    caveat: The costs and the waning are the article's assumptions, not estimates.
     model: recurrence
     set: {epsilon: 1/20}                  # fixed for the whole study
     grid:
@@ -159,21 +171,25 @@ studies:
 
   recurrence_tornado:
     question: Which parameters move the steady state most?
+    caveat: The costs and the waning are the article's assumptions, not estimates.
     model: recurrence
+    set: {epsilon: 1/20}                  # as in the article's figure
     one_at_a_time: {step: 10%}            # each parameter lowered and raised in turn
     figures: [steady_tornado]
 
   # Reluga & Galvani (2011): steady states. Time is in infectious periods.
   sirs_strategies:
     question: What does one person gain by being vaccinated faster or slower than everyone else?
+    caveat: The inputs are illustrations, and describe no real disease.
     model: sirs
     grid:
       resident_rate: {from: 0, to: 0.5, count: 101}
       individual_rate: {from: 0, to: 0.4, count: 81}
-    figures: [strategies]
+    figures: [strategies, compartments]
 
   sirs_drivers:
     question: What raises or lowers the rate of voluntary vaccination?
+    caveat: The inputs are illustrations, and describe no real disease.
     model: sirs
     cases:                                # the defaults, then one change at a time
       - {recovery_rate: 1}
@@ -188,6 +204,7 @@ studies:
 
   sirs_waning:
     question: Does it matter whether natural immunity or the vaccine's wanes faster?
+    caveat: The inputs are illustrations, and describe no real disease.
     model: sirs
     set: {contact_rate: 4, illness_cost: 1, vaccination_cost: 0.1}
     grid:
@@ -197,15 +214,17 @@ studies:
 
   imperfect_vaccine:
     question: When does a vaccine that leaks allow several equilibria?
+    caveat: The inputs are illustrations, and describe no real disease.
     model: imperfect-vaccine
     set: {illness_cost: 1}                # so that vaccination_cost is the relative cost
     grid:
       vaccine_susceptibility: {from: 0, to: 0.995, count: 200}
       vaccination_cost: {from: 0.005, to: 0.5, count: 100}
-    figures: [equilibria]
+    figures: [equilibria, compartments]
 
   fixed_wait:
     question: Does anything change if people wait a fixed time, rather than a random one?
+    caveat: The inputs are illustrations, and describe no real disease.
     model: fixed-wait
     grid:
       resident_delay: {from: 0.1, to: 10, count: 100}
@@ -215,6 +234,7 @@ studies:
   # Villota-Miranda & Rodríguez-Ibeas (2024): what an authority should spend on.
   incentives_policies:
     question: How much campaigning, and how large a payment, reach herd immunity at least cost?
+    caveat: All numbers and functional forms are invented, since the paper has none.
     model: incentives
     cases:
       - {campaign_linear_cost: 0.1, campaign_quadratic_cost: 0.1}     # the defaults
@@ -233,18 +253,21 @@ studies:
 
   incentives_regimes:
     question: Which instrument is best, and how does that depend on the disease?
+    caveat: All numbers and functional forms are invented, since the paper has none.
     model: incentives
     cases:
-      - {campaign_quadratic_cost: 0.1}    # the defaults, then cheap instruments
+      - {campaign_quadratic_cost: 0.1}    # the defaults, cheap instruments, a dear restriction
       - {campaign_quadratic_cost: 0.01, restriction_linear_cost: 0.01, restriction_quadratic_cost: 0.005}
+      - {restriction_linear_cost: 0.3}
     grid:
       reproduction_number: {from: 1.05, to: 10, count: 100, scale: log}
-      campaign_linear_cost: {from: 0, to: 1, count: 101}
+      campaign_linear_cost: {from: 0, to: 1.5, count: 61}
     figures: [regimes]
 
   # Doncel, Gast & Gaujal: a game written with vaxsolve.modelling.Game (docs/own-model.md).
   outbreak:
     question: In an epidemic, do people stop vaccinating sooner than the community would wish?
+    caveat: The inputs are illustrations, and describe no real disease.
     model: outbreak
     grid:
       vaccination_cost: {from: 0.02, to: 1, count: 50}

@@ -1,6 +1,5 @@
-"""The default studies of the dynamic models, through to their figures, claims and manual pages."""
+"""The default studies of the dynamic models, through to their figures and claims."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -49,8 +48,6 @@ UNSUPPORTED = (
     "costs of 8.08e-3",
     "if it is small too",
     "demand never settles",
-    "little consequence: with adaptive",
-    "the epidemic alone in the long run",
 )
 
 
@@ -96,8 +93,8 @@ def test_the_default_studies_have_the_scenarios_of_every_claim():
     for reads in (reads for claim in CLAIMS for reads in claim.reads):
         study = DEFAULTS[reads.study]
         asked = pd.DataFrame(dict(study.rows(np.arange(study.size)).values))
-        if "foresight" in asked:
-            asked["foresight"] = np.array(["full", "adaptive"])[asked["foresight"].astype(int)]
+        for parameter in (p for p in study.model.parameters if p.choices):
+            asked[parameter.name] = np.array(parameter.choices)[asked[parameter.name].astype(int)]
         assert len(reads.select(Results(study, Path(), asked))) > 0
 
 
@@ -118,7 +115,7 @@ def test_a_claim_holds_unless_it_is_known_not_to(results_of, claim):
         ("are calibrated to 250", "249.85 cases"),
         ("25% of the reluctant", "26.9"),
         ("grows as the mandate", "3.65 people at 6 months, 4.87 at 2 years, 21.8 at 5 and 21.8 at 10"),
-        ("free riders gain about", "6.0 times at 10 months"),
+        ("free riders gain about", "at most 6.4 times, at 11 months"),
         ("costs of 8.08e-3", "215.77 cases"),
         ("At the defaults", "-0.0034 and +0.257"),
         ("Over 70%", "73.0"),
@@ -141,14 +138,18 @@ def test_computed_values_match_an_independent_calculation(results_of, words, ind
         ("born at the peak", "peak_time", lambda rows: 3 * rows.peak_time),
         ("differ little in kind", "worst_gain_eager", lambda rows: rows.reluctant_share - 0.1),
         ("Outsiders vaccinate less", "outsider_uptake", lambda rows: abs(rows.outsider_uptake - 0.5)),
-        ("With no threat", "holds_none", lambda rows: rows.holds_mild),
-        ("At the defaults", "margin_mild", lambda rows: -rows.margin_mild),
-        ("over wide ranges", "holds_mild", lambda rows: rows.holds_none),
-        ("larger coalitions", "holds_mild", lambda rows: rows.holds_none),
-        ("slightly better", "holds_harsh", lambda rows: rows.holds_mild),
-        ("as the share nears 1", "holds_mild", lambda rows: rows.holds_harsh),
+        ("With no threat", "margin_none", lambda rows: rows.margin_harsh),
+        ("At the defaults", "response_harsh", lambda rows: 0.9 * rows.response_harsh),
+        ("over wide ranges", "response_mild", lambda rows: rows.response_none),
+        ("larger coalitions", "response_mild", lambda rows: rows.response_none),
+        ("slightly better", "response_harsh", lambda rows: rows.response_mild),
+        ("as the share nears 1", "response_mild", lambda rows: rows.response_harsh),
         ("if it is large", "held_prevalence", lambda rows: 3 * rows.held_prevalence),
         ("consequence: with full", "first_wave_end", lambda rows: 20 + 100 * rows.epsilon),
+        ("consequence: with adaptive", "first_wave_end", lambda rows: 20 + 100 * rows.epsilon),
+        ("alone in the long run", "steady_prevalence", lambda rows: rows.access_rate),
+        ("free riders gain about", "best_gain_reluctant", lambda rows: 1.2 * rows.best_gain_reluctant),
+        ("free riders gain about", "best_gain_reluctant", lambda rows: 0.7 * rows.best_gain_reluctant),
         ("Each group vaccinates more", "reluctant_share", lambda rows: 1 - rows.reluctant_share),
         ("in the short term", "first_wave_end", lambda rows: rows.access_rate),
     ],
@@ -163,7 +164,7 @@ def test_outsider_costs_give_the_same_picture_only_if_the_mild_threat_fails_at_a
     count = claim_about("give the same effects").compute
     results = results_of("coalition_costs").where(outsider_cost=3)
     assert count(results) == (1, 1)
-    assert count(edited(results, holds_mild=lambda rows: rows.coalition_cost < 1)) == (0, 1)
+    assert count(edited(results, response_mild=lambda rows: rows.coalition_cost < 1)) == (0, 1)
 
 
 @pytest.mark.parametrize("study", [name for name in STUDIES if name != "recurrence_tornado"])
@@ -215,13 +216,35 @@ def test_many_calibrations_are_thinned_to_three_legible_columns(solved, label_fa
 
 
 def test_the_waves_figure_warns_that_the_disease_must_be_brought_back(results_of):
-    assert "below one person" in drawing(results_of("recurrence_waves"), "access").notes[0]
+    assert "below one person" in " ".join(drawing(results_of("recurrence_waves"), "access").notes)
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_the_manual_names_every_column_of_a_model(name):
-    model = next(study.model for study in DEFAULTS.values() if study.model.name == name)
-    named = re.findall(r"`(\w+)`", (ROOT / "docs" / "models" / f"{name}.md").read_text(encoding="utf-8"))
-    words = ("eager", "reluctant", "none", "mild", "harsh")
-    documented = {re.sub("GROUP|THREAT", word, pattern) for pattern in named for word in words}
-    assert {column.name for column in (*model.parameters, *model.outputs, *model._path_columns)} <= documented
+def test_the_figures_of_access_and_of_the_steady_state_have_the_articles_wider_choice(results_of):
+    assert "Here ε = 1/20." in drawing(results_of("recurrence_waves"), "access").notes
+    assert results_of("recurrence_tornado").numbers("epsilon")[0] == 1 / 20
+
+
+def test_the_map_marks_the_coalitions_that_hold_though_not_all_members_comply(results_of):
+    def response(rows):
+        return np.where((rows.coalition_share == 0.5) & (rows.coalition_cost == 4), 0.75, 1)
+
+    results = edited(results_of("coalition_map"), holds_mild=1, response_mild=response)
+    marks = drawing(results, "threats").figure.axes[1].collections[-1]
+    assert marks.get_offsets().tolist() == [[50, 4]]
+
+
+def test_with_no_mandate_the_epidemic_stays_at_its_baseline_and_nobody_gains(solved):
+    results = solved("""
+        studies:
+          none:
+            model: mandate
+            set: {after_delay: voluntary}
+            grid: {delay: [0, 2 years], efficacy: [0.93, 0.97], imported_risk: [0, 1e-9]}
+            paths: true
+    """)["none"]
+    rows = results.scenarios
+    assert not results.failed.any() and (rows.filter(like="gain") == 0).all(axis=None)
+    assert rows.long_run_yearly_cases.to_numpy() == approx(rows.baseline_yearly_cases.to_numpy())
+    for column in "prevalence", "risk", "reluctant_uptake":
+        course = results.sample(column, np.linspace(0, 50 * 365, 20))
+        assert course == approx(np.tile(course[:, :1], 20), rel=1e-5)

@@ -1,6 +1,5 @@
 """The default study of `outbreak`, through to its figure and claims."""
 
-import re
 from pathlib import Path
 
 import pytest
@@ -34,5 +33,6 @@ def test_the_published_claims_hold(results):
 
 
 def test_the_answer_is_that_people_always_stop_sooner(results):
-    (answer,) = answers(results)
-    assert re.match(r"People stop sooner at (\d+) of the \1 costs", answer)
+    default, over_costs = answers(results)
+    assert "after 9.0 days, where 11.8 would be best" in default
+    assert "too soon at every one of the costs" in over_costs

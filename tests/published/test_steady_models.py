@@ -25,6 +25,8 @@ STUDIES = [
 ERRATA = {
     "Faster waning of both kinds": FAILS,
     "The critical wait": MISPRINT,
+    "Proposition 5: otherwise": FAILS,
+    "Proposition 6: otherwise": FAILS,
     "Proposition 6: the limit": MISPRINT,
     "Proposition 8: otherwise": FAILS,
 }
@@ -36,18 +38,18 @@ def defaults(solved):
     return solved(yaml.safe_dump({"studies": {name: studies[name] for name in STUDIES}}, sort_keys=False))
 
 
-def only_plan(results):
-    (plan,) = plan_figures(results.study).values()
-    return plan
+def first_plan(results):
+    return next(iter(plan_figures(results.study).values()))
 
 
 def panels(results):
-    return draw_figure(only_plan(results), results).figure.axes
+    return draw_figure(first_plan(results), results).figure.axes
 
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_no_label_is_clipped_or_overlaps(defaults, label_faults, study):
-    assert label_faults(only_plan(defaults[study]), defaults[study]) == []
+    for plan in plan_figures(defaults[study].study).values():
+        assert label_faults(plan, defaults[study]) == []
 
 
 def test_the_known_errata_fail_and_every_other_claim_holds(defaults):
@@ -58,6 +60,17 @@ def test_the_known_errata_fail_and_every_other_claim_holds(defaults):
     assert table["verdict"][is_erratum].tolist() == list(ERRATA.values())
     assert (table["verdict"][~is_erratum] == HOLDS).all()
     assert table["reason"][is_erratum].all()
+
+
+@pytest.mark.parametrize(("name", "saving"), [("campaign", 1 / 0.8), ("restriction", 0.2 / 0.8)])
+def test_an_instrument_raises_uptake_just_where_its_first_unit_saves_more_than_it_costs(
+    defaults, name, saving
+):
+    rows = defaults["incentives_regimes"].scenarios.query("baseline_uptake > 0")
+    rows = rows[~np.isclose(rows[f"{name}_linear_cost"], saving)]
+    pays = rows[f"{name}_linear_cost"] < saving
+    assert 0 < pays.mean() < 1
+    assert ((rows[f"{name}_only_uptake"] > rows["baseline_uptake"]) == pays).all()
 
 
 def test_the_dashed_branch_joins_the_refusal_cost_to_the_fold(defaults):
@@ -84,7 +97,7 @@ def test_no_region_is_named_where_the_bifurcation_is_backward(solved):
             grid: {vaccine_susceptibility: [0.07, 0.08, 0.09], vaccination_cost: [1, 2, 10]}
             figures: [equilibria]
     """)["lasting"]
-    drawing = draw_figure(only_plan(results), results)
+    drawing = draw_figure(first_plan(results), results)
     assert [region.get_paths() for region in drawing.figure.axes[1].collections] == [[]] * 5
     assert "backward" in drawing.notes[0]
 
@@ -95,10 +108,13 @@ def test_no_region_is_named_where_the_bifurcation_is_backward(solved):
         ("sirs_strategies", "the equilibrium is at 0.195, and the optimum at 0.25"),
         ("sirs_drivers", "turning between 0.41 and 0.43"),
         ("sirs_waning", "rises from 0 to"),
-        ("imperfect_vaccine", "several equilibria in"),
+        ("imperfect_vaccine", "from 0.394 to 0.426"),
+        # The band opens at γ(γ + a)/(β − γ)², which is 4.2%.
+        ("imperfect_vaccine", "somewhere from 4% to 4.5%"),
+        ("fixed_wait", "the same with fixed waits as with random ones"),
         ("fixed_wait", "where 4 would be best"),
-        ("incentives_policies", "a campaign of 1.8 "),
-        ("incentives_regimes", "a restriction in 0%"),
+        ("incentives_policies", "a campaign effort of 1.8 and a payment of 1.86 per person vaccinated"),
+        ("incentives_regimes", "a payment at first and a campaign from about 5.3"),
     ],
 )
 def test_each_default_study_is_answered(defaults, study, words):

@@ -60,7 +60,7 @@ def _rows(studies: Mapping[str, Study], results: Path) -> Iterator[dict[str, str
                 "verdict": verdict,
                 "reason": reason,
                 "studies": ", ".join(dict.fromkeys(reads.study for reads in claim.reads)),
-                "source": f"{module.SOURCE}, {claim.section}",
+                "source": f"{module.SOURCE}, {claim.section} ({module.VERSION_READ})",
             }
 
 

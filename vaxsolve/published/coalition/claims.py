@@ -7,6 +7,7 @@ from vaxsolve.analysis.claim import ABOUT, ALWAYS, LARGE, SMALL, Claim, Reads, R
 from vaxsolve.analysis.results import Floats, NotCovered, Results
 
 SOURCE = "Flaig (2018), thesis"
+VERSION_READ = "as deposited in HAL"
 THREATS = ("none", "mild", "harsh")
 SHARES, COSTS = Span(0, 1, points=11), Span(0, 7, points=15)
 MAP = Reads("coalition_map", coalition_share=SHARES, coalition_cost=COSTS)
@@ -20,12 +21,33 @@ def _map(results: Results, output: str) -> Floats:
 
 
 def _holds(results: Results) -> list[NDArray[np.bool_]]:
-    return [_map(results, f"holds_{threat}") == 1 for threat in THREATS]
+    """By the thesis's test, that every member complies. The `holds_` flags ask only that half would."""
+    return [_map(results, f"response_{threat}") == 1 for threat in THREATS]
+
+
+def only_some_comply(results: Results, threat: str) -> NDArray[np.bool_]:
+    """The rows whose flag says that the coalition holds, and which the thesis would not mark."""
+    return (results.numbers(f"holds_{threat}") == 1) & (results.numbers(f"response_{threat}") < 1)
+
+
+def _against_the_flags(results: Results) -> str:
+    counts = [int(only_some_comply(results, threat).sum()) for threat in THREATS]
+    return (
+        "Threats add nothing for a coalition so small that outsiders can take its place. As in the thesis, "
+        "these claims count a coalition only if all its members comply. The `holds_` outputs, which ask for "
+        "half, add {}, {} and {} of the map's {:,} cells.".format(*counts, len(results))
+    )
+
+
+def _limit_with_no_threat(results: Results) -> float:
+    """This margin falls one for one with the cost, so the limit does not depend on the grid of costs."""
+    rows = results.scenarios
+    return float((rows.coalition_cost + rows.margin_none - rows.epsilon / 2).max())
 
 
 def _highest_costs(results: Results, threat: str) -> Floats:
     """For each share, the highest cost at which the coalition holds; 0 if there is none."""
-    return (results.values("coalition_cost") * (_map(results, f"holds_{threat}") == 1)).max(axis=1)
+    return (results.values("coalition_cost") * _holds(results)[THREATS.index(threat)]).max(axis=1)
 
 
 def _uptake_steps(results: Results) -> tuple[int, int, int]:
@@ -35,9 +57,13 @@ def _uptake_steps(results: Results) -> tuple[int, int, int]:
     return by_cost, by_share, sum(int((step > UPTAKE_NOISE).sum()) for step in steps)
 
 
-def _margins(results: Results) -> tuple[float, ...]:
+def _margins_and_responses(results: Results) -> tuple[float, ...]:
     row = results.one()
-    return tuple(np.nan if row[f"uncertain_{threat}"] else row[f"margin_{threat}"] for threat in THREATS[1:])
+    return tuple(
+        np.nan if row[f"uncertain_{threat}"] else row[f"{output}_{threat}"]
+        for output in ("margin", "response")
+        for threat in THREATS[1:]
+    )
 
 
 def _areas(results: Results) -> tuple[float, ...]:
@@ -51,13 +77,14 @@ def _widening(results: Results) -> tuple[int, int]:
 
 
 def _harsh_against_mild(results: Results) -> tuple[float, float]:
-    _, mild, harsh = _holds(results)
-    return 100 * np.mean(harsh & ~mild), 100 * np.mean(mild & ~harsh)
+    """By their limits, since a cell at exactly the outsiders' cost is a tie that a coarse map overweights."""
+    gaps = (_highest_costs(results, "harsh") - _highest_costs(results, "mild")) / COSTS.high
+    return 100 * gaps.clip(min=0).mean(), 100 * (-gaps).clip(min=0).mean()
 
 
 def _broken(results: Results, threat: str) -> Floats:
     """For each share, the prevalence once the threat is carried out, read where members' cost is highest."""
-    if _holds(results)[THREATS.index(threat)][:, -1].any():
+    if _map(results, f"holds_{threat}")[:, -1].any():
         raise NotCovered(f'study "{results.study.name}" has a share that holds at every cost')
     return _map(results, f"long_run_prevalence_{threat}")[:, -1]
 
@@ -117,7 +144,7 @@ CLAIMS = [
         reads=[MAP],
         published="3.0",
         unit="QALD",
-        compute=lambda grid: _highest_costs(grid, "none").max(),
+        compute=_limit_with_no_threat,
         rule=ABOUT,
         note="The limit is lower for a coalition so large that no outsider vaccinates.",
     ),
@@ -126,9 +153,9 @@ CLAIMS = [
         "section 3.2",
         reads=[Reads("coalition_retaliation")],
         published="breaks, holds",
-        compute=_margins,
-        shown="margins {:+.2g} and {:+.3g} QALD",
-        rule=Rule("the first is negative and the second is not", lambda _, found: found[0] < 0 <= found[1]),
+        compute=_margins_and_responses,
+        shown="margins {:+.2g} and {:+.3g} QALD, at which {:.0%} and {:.0%} comply",
+        rule=Rule("not all comply at the first, and all do at the second", lambda _, v: v[2] < 1 == v[3]),
     ),
     Claim(
         "Threats hold the coalition over wide ranges",
@@ -141,7 +168,7 @@ CLAIMS = [
             "neither adds only a slight part of the map",
             lambda _, areas: min(areas[1:]) - areas[0] >= 100 * SMALL,
         ),
-        note="Threats add nothing for a coalition so small that outsiders can take its place.",
+        note=_against_the_flags,
     ),
     Claim(
         "Threats hold larger coalitions up to higher costs",

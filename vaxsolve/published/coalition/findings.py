@@ -3,7 +3,7 @@
 import numpy as np
 
 from vaxsolve.analysis.claim import ANY, Answer, Reads, Span
-from vaxsolve.analysis.phrases import amount, change, course, joined, percent
+from vaxsolve.analysis.phrases import amount, change, course, joined, percent, span
 from vaxsolve.analysis.results import Results
 from vaxsolve.analysis.verdicts import changed_verdicts
 from vaxsolve.published.coalition.claims import MAP, SHARES, THREATS
@@ -14,11 +14,18 @@ WHOLE_MAP = {"coalition_share": ANY, "coalition_cost": ANY}
 
 def _which_hold(grid: Results) -> str:
     parts = []
-    for threat, words in WORDS.items():
-        holds = grid.numbers(f"holds_{threat}") == 1
-        highest = amount(grid, "coalition_cost", grid.numbers("coalition_cost")[holds].max(initial=0))
-        parts.append(f"{percent(holds.mean())} with {words} (up to a cost of {highest})")
-    return f"of the coalitions on the map, those that hold are {joined(parts)}"
+    for share in 0.3, 0.9:
+        rows = grid.nearest(coalition_share=share)
+        costs = rows.numbers("coalition_cost")
+        limits = (
+            f"{costs[rows.numbers(f'holds_{threat}') == 1].max(initial=0):.3g} with {words}"
+            for threat, words in WORDS.items()
+        )
+        parts.append(f"one of {rows.numbers('coalition_share')[0]:.0%} up to {joined(limits)}")
+    step = amount(grid, "coalition_cost", np.diff(grid.values("coalition_cost")).max())
+    return (
+        f"a coalition holds up to some cost to its members, here found to within {step}: {'; '.join(parts)}"
+    )
 
 
 def _boundary(boundary: Results) -> str:
@@ -51,12 +58,17 @@ def _outsiders(results: Results) -> str:
 
 
 def _outsider_costs(results: Results) -> str:
-    parts = [
-        f"{percent(results.where(outsider_cost=cost).numbers('holds_harsh').mean())} at "
-        + amount(results, "outsider_cost", cost)
-        for cost in results.values("outsider_cost")
-    ]
-    return f"by the outsiders' cost, the coalitions that the harsh threat holds are {joined(parts)}"
+    rows = results.nearest(coalition_share=0.6, coalition_cost=0)
+    # The harsh margin falls one for one with the members' cost, so one row gives the limit exactly.
+    limits = rows.numbers("coalition_cost") + rows.numbers("margin_harsh")
+    parts = (
+        f"{limit:.3g} if it is {cost:.3g}"
+        for limit, cost in zip(limits, rows.numbers("outsider_cost"), strict=True)
+    )
+    return (
+        f"the harsh threat holds a coalition of {rows.numbers('coalition_share')[0]:.0%} up to a members' "
+        f"cost that depends on the outsiders' (both in QALD): {joined(parts)}"
+    )
 
 
 def _smoothing(results: Results) -> str:
@@ -64,8 +76,8 @@ def _smoothing(results: Results) -> str:
     rows = rows[(rows["row"] != rows["reference"]) & np.isin(rows["flag"], [f"holds_{t}" for t in THREATS])]
     changed, compared = rows["changed"].sum(), rows["compared"].sum()
     return (
-        f"{changed:,} of {compared:,} verdicts on whether a coalition holds ({percent(changed / compared)}) "
-        "change when ε leaves its default"
+        f"as ε goes from {span(results, 'epsilon')}, {percent(changed / compared)} of the map's verdicts on "
+        "whether a coalition holds differ from those at its default"
     )
 
 

@@ -6,7 +6,12 @@ from vaxsolve.analysis.claim import Claim, Reads, Rule, Span
 from vaxsolve.analysis.results import Results
 
 SOURCE = "Reluga & Galvani (2011)"
+VERSION_READ = "authors' manuscript of June 2014"
 WAITS = Reads("fixed_wait", resident_delay=Span(0.1, 10, 50), individual_delay=Span(0.1, 10))
+SAME = Rule(
+    "equal, as far as the grid of waits can tell",
+    lambda _, found: np.allclose(found[::2], found[1::2], rtol=0.005, atol=0),
+)
 
 
 def both_equilibria(waits: Results) -> tuple[float, ...]:
@@ -28,10 +33,7 @@ CLAIMS = [
         published="the same",
         compute=both_equilibria,
         shown="prevalence {:.3g} and {:.3g}, utility {:.3g} and {:.3g}",
-        rule=Rule(
-            "equal, as far as the grid of waits can tell",
-            lambda _, found: np.allclose(found[::2], found[1::2], rtol=0.005, atol=0),
-        ),
+        rule=SAME,
         note="The first of each pair is from the grid of waits, the second from the formula for rates.",
     ),
     Claim(

@@ -6,6 +6,7 @@ from vaxsolve.analysis.claim import ALWAYS, ANY, AS_PRINTED, Claim, Reads, Span
 from vaxsolve.analysis.results import Results
 
 SOURCE = "Reluga & Galvani (2011)"
+VERSION_READ = "authors' manuscript of June 2014"
 COSTS = Reads("imperfect_vaccine", illness_cost=1, vaccination_cost=Span(0.35, 0.45, 10))
 
 

@@ -9,6 +9,7 @@ from vaxsolve.analysis.claim import ALWAYS, ANY, Claim, Reads, Rule, Span
 from vaxsolve.analysis.results import Results
 
 SOURCE = "Villota-Miranda & Rodríguez-Ibeas (2024)"
+VERSION_READ = "published version"
 POLICIES = "incentives_policies"
 UPTAKES = Reads(POLICIES, campaign=Span(0, 12, 20), vaccination_cost=[4, 6])
 REGIMES = Reads(
@@ -18,6 +19,12 @@ REGIMES = Reads(
     campaign_quadratic_cost=[0.01, 0.1],
     restriction_linear_cost=[0.01, 0.05],
     restriction_quadratic_cost=[0.005, 0.05],
+)
+# These reach past the costs at which an instrument's first unit stops paying, which the paper allows.
+CHEAP_AND_DEAR = Reads(
+    REGIMES.study,
+    **REGIMES.settings
+    | {"campaign_linear_cost": Span(0, 1.5, 20), "restriction_linear_cost": [0.01, 0.05, 0.3]},
 )
 CHANGES = {
     "illness_cost": 12,
@@ -92,30 +99,34 @@ def _condition(rows: DataFrame, name: str) -> Any:
     return _pays_at_limit(rows, name, (1 if name == "campaign" else 1 - rows.efficacy) / rows.efficacy)
 
 
-def _proposition_holds(rows: DataFrame, name: str) -> Any:
-    reaches_herd, raises = rows[f"{name}_only_herd"] == 1, rows[f"{name}_only_uptake"] > rows.baseline_uptake
-    return (_condition(rows, name) == reaches_herd) & raises
+def _herd_follows_condition(rows: DataFrame, name: str) -> Any:
+    return _condition(rows, name) == (rows[f"{name}_only_herd"] == 1)
 
 
-def _outside_the_premise(results: Results) -> str:
-    rows = results.scenarios[results.numbers("baseline_uptake") == 0]
-    failing = ~(_proposition_holds(rows, "campaign") & _proposition_holds(rows, "restriction"))
-    return (
-        "Propositions 5 and 6 are tested where some vaccinate unprompted, as the paper's equation 8 "
-        "presumes. Where nobody does, the first efforts move nobody, and doing nothing can be best: one or "
-        f"the other then fails in {int(failing.sum()):,} of {len(rows):,} cases."
-    )
+def _raises_uptake(rows: DataFrame, name: str) -> Any:
+    return (rows[f"{name}_only_uptake"] > rows.baseline_uptake)[~_condition(rows, name)]
 
 
-def _alone(number: int, name: str, **remarks: Any) -> Claim:
-    return _always(
-        f"Proposition {number}: a {name} alone reaches herd immunity exactly when its last unit pays, and "
-        "otherwise still raises uptake",
-        ALONE[name],
-        REGIMES,
-        lambda rows: _proposition_holds(_within_the_premise(rows), name),
-        **remarks,
-    )
+def _alone(number: int, name: str, saving: str) -> list[Claim]:
+    """`saving` is what the first unit of effort saves."""
+    return [
+        _always(
+            f"Proposition {number}: a {name} alone reaches herd immunity exactly when its last unit pays",
+            ALONE[name],
+            CHEAP_AND_DEAR,
+            lambda rows: _herd_follows_condition(_within_the_premise(rows), name),
+            note="It is tested where some vaccinate unprompted, as the paper's equation 8 presumes. Where "
+            "nobody does, the first efforts move nobody, and doing nothing can be best.",
+        ),
+        _always(
+            f"Proposition {number}: otherwise the best {name} still raises uptake",
+            ALONE[name],
+            CHEAP_AND_DEAR,
+            lambda rows: _raises_uptake(_within_the_premise(rows), name),
+            reason="The paper states that the first unit of effort pays, which does not follow from its "
+            f"assumptions. Where that unit costs {saving} or more, the best {name} is none.",
+        ),
+    ]
 
 
 def _has_both(rows: DataFrame) -> Any:
@@ -175,8 +186,8 @@ CLAIMS = [
         compute=_cheapest_uptake,
         rule=EQUAL,
     ),
-    _alone(5, "campaign", note=_outside_the_premise),
-    _alone(6, "restriction"),
+    *_alone(5, "campaign", "campaign_effect/efficacy"),
+    *_alone(6, "restriction", "restriction_effect × (1 − efficacy)/efficacy"),
     Claim(
         "Proposition 6: the limit of restrictions is where refusal costs as much as it does without them",
         ALONE["restriction"],

@@ -9,6 +9,7 @@ from vaxsolve.analysis.quantities import DAYS_A_YEAR as YEAR
 from vaxsolve.analysis.results import Floats, NotCovered, Results
 
 SOURCE = "Flaig, Houy & Michel (2019)"
+VERSION_READ = "journal pre-proof"
 ONE_PER_CENT: dict[str, Any] = {"reluctant_share": 0.01, "eager_cost": 8.08e-3, "reluctant_cost": 1.14e-2}
 SIX_MONTHS, FEW_AT_SIX_MONTHS = (Reads("notice", delay=YEAR / 2, **case) for case in ({}, ONE_PER_CENT))
 DELAYS, FEW_DELAYS = (Reads("notice", delay=Span(0, 10 * YEAR, 41), **case) for case in ({}, ONE_PER_CENT))
@@ -59,17 +60,18 @@ def _free_rider_ratios(results: Results) -> tuple[Floats, Floats]:
     return 12 * results.values("delay")[is_short] / YEAR, ratios[is_short]
 
 
-def _nearest_to_six(results: Results) -> tuple[float, float]:
+def _largest_ratio(results: Results) -> tuple[float, float]:
+    """The article speaks of those who gain most."""
     months, ratios = _free_rider_ratios(results)
-    nearest = np.abs(ratios - 6).argmin()
-    return ratios[nearest], months[nearest]
+    return ratios.max(), months[ratios.argmax()]
 
 
 def _range_of_ratios(results: Results) -> str:
     months, ratios = _free_rider_ratios(results)
     return (
-        f"The article names no delay. The ratio goes from {ratios[0]:.2g} to {ratios[-1]:.2g} as notice goes "
-        f"from {months[0]:.0f} to {months[-1]:.0f} months."
+        "The article names no delay, and the verdict rests on where a spike is taken to begin. The ratio is "
+        f"{ratios[0]:.2g} with no notice, and {np.interp(6, months, ratios):.2g} at the 6 months of the "
+        "article's own example of a slight rise."
     )
 
 
@@ -197,9 +199,12 @@ MAIN_TEXT = [
         reads=[Reads("notice", delay=Span(0, 2 * YEAR, 9))],
         published="6",
         unit="times",
-        compute=_nearest_to_six,
-        shown="{:.1f} times at {:.0f} months",
-        rule=Rule("about that, at some delay with only a slight rise", lambda n, v: ABOUT.holds(n, v[0])),
+        compute=_largest_ratio,
+        shown="at most {:.1f} times, at {:.0f} months",
+        rule=Rule(
+            "the largest ratio, over all delays with only a slight rise, is about that",
+            lambda n, v: ABOUT.holds(n, v[0]),
+        ),
         note=_range_of_ratios,
     ),
     Claim(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vaxsolve.analysis.claim import ANY, SMALL, Answer, Reads, Span
-from vaxsolve.analysis.phrases import amount, change, course, span
+from vaxsolve.analysis.phrases import amount, between, change, course, span
 from vaxsolve.analysis.quantities import DAYS_A_YEAR as YEAR
 from vaxsolve.analysis.results import Results
 from vaxsolve.published.mandate.claims import DELAYS, by_delay
@@ -20,16 +20,15 @@ def _winners_and_losers(notice: Results) -> str:
     delays, best = notice.values("delay"), by_delay(notice, "gain_reluctant")
     worst = np.minimum(by_delay(notice, "worst_gain_eager"), by_delay(notice, "worst_gain_reluctant"))
     winners = (
-        "reluctant families' infants do best with notice of "
-        f"{amount(notice, 'delay', delays[best.argmax()])} ({amount(notice, 'gain_reluctant', best.max())} "
-        "each)"
+        f"reluctant families' infants do best with about {delays[best.argmax()] / YEAR:.1f} years' notice "
+        f"({amount(notice, 'gain_reluctant', best.max())} each)"
     )
     # A loss that is slight beside the largest would be true to the digit, and misleading.
     losing = worst < SMALL * worst.min()
     if worst.min() >= 0:
         return f"{winners}, and no cohort loses"
     return (
-        f"{winners}; some cohorts lose more than slightly from {amount(notice, 'delay', delays[losing][0])} "
+        f"{winners}; some cohorts lose more than slightly from about {delays[losing][0] / YEAR:.1f} years "
         f"on, by up to {amount(notice, 'worst_gain_eager', -worst.min())} each"
     )
 
@@ -43,14 +42,16 @@ def _shares(shares: Results) -> str:
 
 def _smoothing(smoothing: Results) -> str:
     grid = smoothing.grid("epsilon", "delay", "total_gain")
-    moved = (np.abs(grid.values / grid.values[:, :1] - 1) >= SMALL).any(axis=0)
+    changes = grid.values / grid.values[:, :1] - 1
+    moved = (np.abs(changes) >= SMALL).any(axis=0)
     last = grid.x[moved.argmax() - 1] if moved.any() else grid.x[-1]
-    beyond = f"; beyond that it ranges over {span(smoothing, 'total_gain', grid.values[:, moved].ravel())}"
+    beyond = (
+        f"; at {amount(smoothing, 'epsilon', grid.x[-1])} it changes by {changes[:, -1].min():+.0%} to "
+        f"{changes[:, -1].max():+.0%}, according to the delay"
+    )
     return (
-        f"at every delay the total gain changes by under {SMALL:.0%} for ε from "
-        f"{amount(smoothing, 'epsilon', grid.x[0])} to {amount(smoothing, 'epsilon', last)}"
-        + beyond
-        * bool(moved.any())
+        f"at every delay the total gain changes by under {SMALL:.0%} for the values of ε tried from "
+        f"{between(smoothing, 'epsilon', grid.x[0], last)}{beyond * bool(moved.any())}"
     )
 
 

@@ -6,6 +6,7 @@ from vaxsolve.analysis.claim import ALWAYS, Claim, Reads, Rule, Span
 from vaxsolve.analysis.results import Results
 
 SOURCE = "Doncel, Gast & Gaujal (2021)"
+VERSION_READ = "read in the 2017 preprint of their longer paper"
 COSTS = Reads("outbreak", vaccination_cost=Span(0.1, 0.9, 5))
 
 

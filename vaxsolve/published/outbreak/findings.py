@@ -1,22 +1,29 @@
 """What the default study of `outbreak` finds."""
 
-import numpy as np
-
 from vaxsolve.analysis.claim import ANY, Answer, Reads
-from vaxsolve.analysis.phrases import amount
 from vaxsolve.analysis.quantities import DAYS_A_YEAR
 from vaxsolve.analysis.results import Results
 
 
-def _stopping(results: Results) -> str:
-    early = DAYS_A_YEAR * (results.numbers("optimal_stop_time") - results.numbers("equilibrium_stop_time"))
-    worst = results.scenarios.loc[results.scenarios["price_of_anarchy"].idxmax()]
+def _at_the_default(results: Results) -> str:
+    row = results.one()
     return (
-        f"people stop sooner at {(early > 0).sum()} of the {np.isfinite(early).sum()} costs at which both "
-        f"they and the community vaccinate and stop, by up to {early[early > 0].max(initial=0):.2g} days; "
-        f"free choice adds at most {100 * (worst.price_of_anarchy - 1):.2g}% to the total cost, at a "
-        f"vaccination cost of {amount(results, 'vaccination_cost', worst.vaccination_cost)}"
+        f"at the default cost of a dose, people stop after {DAYS_A_YEAR * row.equilibrium_stop_time:.1f} "
+        f"days, where {DAYS_A_YEAR * row.optimal_stop_time:.1f} would be best for all"
     )
 
 
-ANSWERS = [Answer(Reads("outbreak", vaccination_cost=ANY), _stopping)]
+def _over_costs(results: Results) -> str:
+    early = (results.scenarios["optimal_stop_time"] - results.scenarios["equilibrium_stop_time"]).dropna()
+    how_often = "every one" if (early > 0).all() else "some" if (early > 0).any() else "none"
+    added = 100 * (results.numbers("price_of_anarchy").max() - 1)
+    return (
+        f"they stop too soon at {how_often} of the costs tried at which they vaccinate at all, and at those "
+        f"tried free choice adds at most {added:.1g}% to the total cost"
+    )
+
+
+ANSWERS = [
+    Answer(Reads("outbreak"), _at_the_default),
+    Answer(Reads("outbreak", vaccination_cost=ANY), _over_costs),
+]

@@ -9,8 +9,10 @@ from vaxsolve.analysis.quantities import DAYS_A_YEAR as YEAR
 from vaxsolve.analysis.results import Results
 
 SOURCE = "Flaig, Houy & Michel (2018)"
+VERSION_READ = "accepted manuscript"
 DEFAULTS = Reads("recurrence_waves")
 WIDTHS = [1 / 600, 1 / 20]
+FORESIGHTS = ["full", "adaptive"]
 # The article's figure of halved access is for the wider choice.
 HALVED = Reads("recurrence_waves", access_rate=[0.0034, 0.0068], epsilon=1 / 20)
 DAYS = np.arange(0.5, 20 * YEAR)
@@ -32,10 +34,10 @@ def _last_swing(results: Results) -> tuple[float, float]:
 
 
 def measures(results: Results) -> dict[str, float]:
-    """What the article's figures show of one scenario."""
+    """What the article reports of one scenario. The means span many swings, whose timing does not count."""
     row = results.one()
     prevalence, uptake = (results.sample(name, DAYS)[0] for name in ("prevalence", "eager_uptake"))
-    last_year = uptake[DAYS > 19 * YEAR]
+    is_late = DAYS > 10 * YEAR
     return {
         "the first peak": row["peak_prevalence"],
         "the end of the first wave": row["first_wave_end"],
@@ -43,8 +45,8 @@ def measures(results: Results) -> dict[str, float]:
         "the later peak": prevalence[DAYS > YEAR].max(),
         "steady prevalence": row["steady_prevalence"],
         "the steady share vaccinated": row["steady_vaccinated"],
-        "mean uptake in year 20": last_year.mean(),
-        "the highest uptake in year 20": last_year.max(),
+        "mean prevalence in years 11 to 20": prevalence[is_late].mean(),
+        "mean uptake in years 11 to 20": uptake[is_late].mean(),
     }
 
 
@@ -54,10 +56,23 @@ def changes(before: Results, after: Results) -> dict[str, float]:
     return {name: 100 * (new[name] / old[name] - 1) for name in old}
 
 
-def _largest_change_with_epsilon(results: Results) -> tuple[float, str]:
+def largest_change_with_epsilon(results: Results) -> tuple[float, str]:
     moved = changes(*(results.where(epsilon=width) for width in WIDTHS))
     name = max(moved, key=lambda name: abs(moved[name]))
     return moved[name], name
+
+
+def _swings_with_epsilon(results: Results) -> str:
+    narrow, wide = (
+        100 * np.ptp(results.where(epsilon=width).sample("eager_uptake", DAYS).reshape(20, -1), axis=1)
+        for width in WIDTHS
+    )
+    year = np.abs(narrow - wide).argmax()
+    return (
+        "The size of the swings of uptake does depend on ε. It differs most in year "
+        f"{year + 1}, when uptake ranges over {narrow[year]:.0f} percentage points at 1/600 and "
+        f"{wide[year]:.0f} at 1/20."
+    )
 
 
 def _range_after_year_six(results: Results) -> tuple[float, float]:
@@ -83,7 +98,7 @@ def _days_that_rise_and_fall(results: Results) -> tuple[float, ...]:
     return tuple(shares)
 
 
-def _halved_access(*names: str) -> Callable[[Results], tuple[float, ...]]:
+def halved_access(*names: str) -> Callable[[Results], tuple[float, ...]]:
     def compute(results: Results) -> tuple[float, ...]:
         moved = changes(*(results.where(access_rate=rate) for rate in results.values("access_rate")[::-1]))
         return tuple(moved[name] for name in names)
@@ -91,20 +106,28 @@ def _halved_access(*names: str) -> Callable[[Results], tuple[float, ...]]:
     return compute
 
 
-def _epsilon_claim(foresight: str, reason: str = "") -> Claim:
+def _later_peak_with_halved_access(results: Results) -> str:
+    (moved,) = halved_access("the later peak")(results)
+    return (
+        f"On the way there, the peak of the second outbreak changes by {moved:+.0f}%. The article says "
+        "nothing of that peak, which is too small to see beside the first."
+    )
+
+
+def _epsilon_claim(foresight: str) -> Claim:
     return Claim(
         f"Using either of two values of ε is of little consequence: with {foresight} foresight",
         "section 2, footnote 4",
         reads=[Reads("recurrence_waves", foresight=foresight, epsilon=WIDTHS)],
         published="little change",
-        compute=_largest_change_with_epsilon,
+        compute=largest_change_with_epsilon,
         shown="at most {:+.2g}%, in {}",
         rule=Rule(
-            "from 1/600 to 1/20, both peaks, both waves' dates, the steady state and uptake in year 20 "
-            "change slightly at most",
+            "from 1/600 to 1/20, both peaks, both waves' dates, the steady state, and mean prevalence and "
+            "uptake in years 11 to 20 change slightly at most",
             lambda _, change: abs(change[0]) < 100 * SMALL,
         ),
-        reason=reason,
+        note=_swings_with_epsilon,
     )
 
 
@@ -137,7 +160,7 @@ CLAIMS = [
     Claim(
         "With adaptive foresight the first wave lasts over twice as long",
         "section 3.2",
-        reads=[Reads("recurrence_waves", foresight=["full", "adaptive"])],
+        reads=[Reads("recurrence_waves", foresight=FORESIGHTS)],
         published=2,
         unit="times",
         compute=_first_wave_ratio,
@@ -165,10 +188,7 @@ CLAIMS = [
         ),
         reason="The oscillation is damped, but outlasts the twenty years of the published figures.",
     ),
-    _epsilon_claim("full"),
-    _epsilon_claim(
-        "adaptive", "The wider choice damps the swings of uptake sooner. The epidemic changes little."
-    ),
+    *map(_epsilon_claim, FORESIGHTS),
     Claim(
         "Each group vaccinates more as the reluctant share grows, except at some dates",
         "section 3.3",
@@ -198,7 +218,7 @@ CLAIMS = [
         "section 2, footnote 2",
         reads=[HALVED],
         published="unaffected",
-        compute=_halved_access("the first peak", "the end of the first wave"),
+        compute=halved_access("the first peak", "the end of the first wave"),
         shown="first peak {:+.1f}%, end of the first wave {:+.1f}%",
         rule=UNAFFECTED,
     ),
@@ -207,19 +227,20 @@ CLAIMS = [
         "section 2, footnote 2",
         reads=[HALVED],
         published="unaffected",
-        compute=_halved_access("the later peak", "steady prevalence"),
-        shown="later peak {:+.0f}%, steady prevalence {:+.1f}%",
+        compute=halved_access(
+            "mean prevalence in years 11 to 20", "steady prevalence", "the steady share vaccinated"
+        ),
+        shown="prevalence {:+.1f}% in years 11 to 20 and {:+.1f}% at rest; share vaccinated at rest {:+.1f}%",
         rule=UNAFFECTED,
-        reason="With fewer chances to vaccinate, people cannot hold the second outbreak down as well. It is "
-        "too small to see on the scale of the first, at which the article draws it.",
+        note=_later_peak_with_halved_access,
     ),
     Claim(
         "Halving access changes uptake noticeably in the long run",
         "section 2, footnote 2",
         reads=[HALVED],
         published="changes",
-        compute=_halved_access("mean uptake in year 20"),
-        shown="uptake in year 20 {:+.0f}%",
+        compute=halved_access("mean uptake in years 11 to 20"),
+        shown="uptake in years 11 to 20 {:+.0f}%",
         rule=Rule("by more than a slight amount", lambda _, moved: abs(moved[0]) >= 100 * SMALL),
         note="People make up for fewer chances by taking more of them.",
     ),

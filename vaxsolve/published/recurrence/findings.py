@@ -3,11 +3,17 @@
 from vaxsolve.analysis.claim import ANY, Answer, Reads
 from vaxsolve.analysis.phrases import amount, course
 from vaxsolve.analysis.results import Results
-from vaxsolve.published.recurrence.claims import HALVED, WIDTHS, changes
+from vaxsolve.published.recurrence.claims import (
+    FORESIGHTS,
+    HALVED,
+    WIDTHS,
+    halved_access,
+    largest_change_with_epsilon,
+)
 
 
 def _foresight(waves: Results) -> str:
-    full, adaptive = (waves.one(foresight=kind) for kind in ("full", "adaptive"))
+    full, adaptive = (waves.one(foresight=kind) for kind in FORESIGHTS)
     ends, starts = (
         [amount(waves, name, row[name]) for row in (full, adaptive)]
         for name in ("first_wave_end", "second_wave_start")
@@ -18,22 +24,21 @@ def _foresight(waves: Results) -> str:
     )
 
 
-def _largest(before: Results, after: Results) -> str:
-    name, moved = max(changes(before, after).items(), key=lambda item: abs(item[1]))
-    return f"{name} most, by {moved:+.2g}%"
-
-
 def _sharpness(waves: Results) -> str:
-    full, adaptive = (
-        _largest(*(waves.where(foresight=kind, epsilon=width) for width in WIDTHS))
-        for kind in ("full", "adaptive")
+    most = max(abs(largest_change_with_epsilon(waves.where(foresight=kind))[0]) for kind in FORESIGHTS)
+    return (
+        "with either foresight, widening ε from 1/600 to 1/20 changes the peaks, the waves' dates and the "
+        f"long run by at most {most:.2g}%"
     )
-    return f"a wider choice changes {full}, with full foresight, and {adaptive}, with adaptive foresight"
 
 
 def _access(waves: Results) -> str:
-    return "halving access changes " + _largest(
-        *(waves.where(access_rate=rate) for rate in waves.values("access_rate")[::-1])
+    uptake, prevalence = halved_access("mean uptake in years 11 to 20", "mean prevalence in years 11 to 20")(
+        waves
+    )
+    return (
+        f"with half as many chances to vaccinate, the share of them that are taken in years 11 to 20 changes "
+        f"by {uptake:+.0f}%, and prevalence in those years by {prevalence:+.0f}%"
     )
 
 
@@ -47,8 +52,8 @@ def _groups(groups: Results) -> str:
 
 
 ANSWERS = [
-    Answer(Reads("recurrence_waves", foresight=["full", "adaptive"]), _foresight),
-    Answer(Reads("recurrence_waves", foresight=["full", "adaptive"], epsilon=WIDTHS), _sharpness),
+    Answer(Reads("recurrence_waves", foresight=FORESIGHTS), _foresight),
+    Answer(Reads("recurrence_waves", foresight=FORESIGHTS, epsilon=WIDTHS), _sharpness),
     Answer(HALVED, _access),
     Answer(Reads("recurrence_groups", epsilon=1 / 20, reluctant_cost=ANY, reluctant_share=ANY), _groups),
 ]

@@ -8,6 +8,7 @@ from vaxsolve.analysis.claim import ABOUT, ANY, Claim, Reads, Rule, Span
 from vaxsolve.analysis.results import Results
 
 SOURCE = "Reluga & Galvani (2011)"
+VERSION_READ = "authors' manuscript of June 2014"
 STRATEGIES = Reads("sirs_strategies", resident_rate=Span(0, 0.5, 20), individual_rate=Span(0, 0.4, 20))
 UNEQUAL = {"contact_rate": 4, "illness_cost": 1, "vaccination_cost": 0.1}
 FALLS = Rule("the second is lower", lambda _, rates: rates[1] < rates[0])

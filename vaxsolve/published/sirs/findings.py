@@ -1,21 +1,22 @@
 """What the default studies of `sirs` find."""
 
+import numpy as np
+
 from vaxsolve.analysis.claim import ANY, Answer, Reads
 from vaxsolve.analysis.phrases import amount, course
-from vaxsolve.analysis.results import Results
+from vaxsolve.analysis.results import NotCovered, Results
 from vaxsolve.published.sirs.claims import STRATEGIES, UNEQUAL
 
 
 def _strategies(results: Results) -> str:
-    gains = results.numbers("individual_utility") - results.numbers("resident_utility")
-    faster = results.numbers("individual_rate") > results.numbers("resident_rate")
-    residents = results.numbers("resident_rate")[faster & (gains > 0)].max(initial=0)
-    row = results.scenarios.iloc[0]
+    rows, row = results.scenarios, results.scenarios.iloc[0]
+    gains = rows.individual_utility - rows.resident_utility
+    haste, shortfall = rows.individual_rate - rows.resident_rate, row.nash_rate - rows.resident_rate
+    if (np.sign(gains) != np.sign(haste * shortfall))[~np.isclose(gains, 0)].any():
+        raise NotCovered("the gain from being faster does not change sign at the equilibrium")
     return (
-        f"being faster pays where everyone else's rate is {amount(results, 'resident_rate', residents)} or "
-        "less, and the most that anyone gains by differing is "
-        f"{amount(results, 'individual_utility', gains.max())}; the equilibrium is at "
-        f"{amount(results, 'nash_rate', row.nash_rate)}, and the optimum at "
+        "being faster pays while everyone else's rate is below the equilibrium, and being slower pays above "
+        f"it; the equilibrium is at {amount(results, 'nash_rate', row.nash_rate)}, and the optimum at "
         + amount(results, "optimal_rate", row.optimal_rate)
     )
 

@@ -1,8 +1,9 @@
 """Which coalitions hold, and the prevalence that results.
 
-(a) to (c): a member's smoothed response, which is above 50% where the coalition holds. (d) to (f): prevalence
-in the long run. Where the coalition breaks, its members choose freely in (d) and (e), and never vaccinate in
-(f). The dashed line is the outsiders' cost.
+(a) to (c): the share of members who would comply. The coalition holds where that is half or more. The thesis
+asks for all, and red dots mark where the two tests differ. (d) to (f): prevalence in the long run. Where the
+coalition breaks, its members choose freely in (d) and (e), and never vaccinate in (f). The dashed line is the
+outsiders' cost.
 """
 
 import numpy as np
@@ -11,7 +12,8 @@ from matplotlib.figure import Figure
 from vaxsolve.analysis.results import Results
 from vaxsolve.figures.maps import colour_bar, colour_scale
 from vaxsolve.figures.over_time import letter
-from vaxsolve.figures.style import REFERENCE_LINE, new_figure
+from vaxsolve.figures.style import REFERENCE_LINE, VERMILION, new_figure
+from vaxsolve.published.coalition.claims import only_some_comply
 from vaxsolve.published.coalition.figures._panels import (
     PREVALENCE_SCALE,
     THREATS,
@@ -31,7 +33,7 @@ def draw(results: Results) -> Figure:
         unheld, PREVALENCE_SCALE * results.numbers("free_choice_prevalence"), prevalences[0]
     )
     rows = (
-        (responses, colour_scale([0, 100]), "A member's response (%)"),
+        (responses, colour_scale([0, 100]), "Members who comply (%)"),
         (prevalences, colour_scale(np.append(prevalences, 0), "linear"), "Long-run prevalence (per 100,000)"),
     )
     for panels, (maps, colours, label) in zip(axes, rows, strict=True):
@@ -40,6 +42,9 @@ def draw(results: Results) -> Figure:
             panel.axhline(results.numbers("outsider_cost")[0], **REFERENCE_LINE | {"color": "#999999"})
             panel.set_title(title)
         colour_bar(panels, colours, label)
+    for panel, threat in zip(axes[0], THREATS, strict=True):
+        some = results.scenarios[only_some_comply(results, threat)]
+        panel.scatter(100 * some["coalition_share"], some["coalition_cost"], 3, VERMILION, lw=0, zorder=3)
     letter(axes.flat)
     note_uncertain(results)
     return figure

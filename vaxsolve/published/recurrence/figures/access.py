@@ -8,13 +8,23 @@ from matplotlib.figure import Figure
 from vaxsolve.analysis.results import Results
 from vaxsolve.figures.over_time import at_most, letter
 from vaxsolve.figures.style import COLOURS, new_figure, shared_legend
-from vaxsolve.published.recurrence.figures._panels import QUARTER, TWENTY_YEARS, note_trough, span_line
+from vaxsolve.published.recurrence.figures._panels import (
+    QUARTER,
+    TWENTY_YEARS,
+    epsilon_words,
+    note_trough,
+    span_line,
+)
 
 AXES = ("access_rate",)
+ALSO = ("epsilon",)
 PATHS = True
 
 
 def draw(results: Results) -> Figure:
+    # The article draws this for its wider choice.
+    results = results.nearest(epsilon=1 / 20)
+    results.notes.append(f"Here {epsilon_words(results.numbers('epsilon')[0])}.")
     figure, (panels,) = new_figure(1, 3, panel_height=2.0, sharey=True, width_ratios=(2, 2, 4))
     shown = (
         ("prevalence", "Infectious", QUARTER),
