@@ -14,7 +14,7 @@ Point = tuple[float, float]
 BOX, MARGIN, LABEL_GAP = np.array([0.95, 0.4]), np.array([0.85, 0.3]), 0.05
 
 
-class Flow(NamedTuple):
+class Transition(NamedTuple):
     """An end is a compartment's name, or a point outside them all, as for births.
 
     The label is on the left of the direction of travel. `offset` moves the arrow to that side too, to make
@@ -28,7 +28,7 @@ class Flow(NamedTuple):
     offset: float = 0
 
 
-def draw_compartments(places: Mapping[str, Point], flows: Sequence[Flow]) -> Figure:
+def draw_compartments(places: Mapping[str, Point], flows: Sequence[Transition]) -> Figure:
     def centre(end: str | Point) -> np.ndarray:
         return np.array(places[end] if isinstance(end, str) else end, dtype=float)
 
@@ -40,7 +40,9 @@ def draw_compartments(places: Mapping[str, Point], flows: Sequence[Flow]) -> Fig
     boxes = {}
     for name in places:
         corner = centre(name) - BOX / 2
-        box = FancyBboxPatch(tuple(corner), *BOX, "round,pad=0,rounding_size=0.06", fc="#F4F4F4", lw=0.8)
+        box = FancyBboxPatch(
+            tuple(corner), BOX[0], BOX[1], "round,pad=0,rounding_size=0.06", fc="#F4F4F4", lw=0.8
+        )
         boxes[name] = axes.add_patch(box)
         axes.text(*places[name], name, ha="center", va="center")
     for flow in flows:

@@ -79,6 +79,8 @@ def _widening(results: Results) -> tuple[int, int]:
 def _harsh_against_mild(results: Results) -> tuple[float, float]:
     """By their limits, since a cell at exactly the outsiders' cost is a tie that a coarse map overweights."""
     gaps = (_highest_costs(results, "harsh") - _highest_costs(results, "mild")) / COSTS.high
+    # The thesis sets apart the shares that eradicate the disease, where the mild threat fails.
+    gaps = gaps[_map(results, "disease_free")[:, 0] == 0]
     return 100 * gaps.clip(min=0).mean(), 100 * (-gaps).clip(min=0).mean()
 
 
@@ -189,7 +191,7 @@ CLAIMS = [
         reads=[MAP],
         published="slightly better",
         compute=_harsh_against_mild,
-        shown="it adds {:.1f}% of the map, and loses {:.1f}%",
+        shown="short of eradication, it adds {:.1f}% of the map, and loses {:.1f}%",
         rule=Rule(
             "it adds a slight part, and loses none", lambda _, parts: parts[1] == 0 < parts[0] < 100 * SMALL
         ),

@@ -6,7 +6,7 @@ Infants whose vaccine fails age as susceptibles. The older die at one rate in ev
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.published.compartments import Flow, draw_compartments
+from vaxsolve.published.compartments import Transition, draw_compartments
 
 # No parameter changes the diagram, so the caption need not say where these are held.
 ALSO = ("delay", "reluctant_share", "eager_cost", "reluctant_cost")
@@ -21,14 +21,14 @@ PLACES = {
     RO: (3.4, 0),
     "Vaccinated": (-1.9, 1),
 }
-FLOWS = [
-    Flow((0, 1.65), SY, "birth"),
-    Flow(SY, "Vaccinated", "vaccination", is_chosen=True),
-    *(Flow(*ends, "infection") for ends in ((SY, IY), (SO, IO))),
-    *(Flow(*ends, "recovery") for ends in ((IY, RY), (IO, RO))),
-    *(Flow(*ends, "ageing") for ends in ((SY, SO), (IY, IO), (RY, RO))),
+TRANSITIONS = [
+    Transition((0, 1.65), SY, "birth"),
+    Transition(SY, "Vaccinated", "vaccination", is_chosen=True),
+    *(Transition(*ends, "infection") for ends in ((SY, IY), (SO, IO))),
+    *(Transition(*ends, "recovery") for ends in ((IY, RY), (IO, RO))),
+    *(Transition(*ends, "ageing") for ends in ((SY, SO), (IY, IO), (RY, RO))),
 ]
 
 
 def draw(results: Results) -> Figure:
-    return draw_compartments(PLACES, FLOWS)
+    return draw_compartments(PLACES, TRANSITIONS)

@@ -6,19 +6,19 @@ If there is a death rate, it applies to every compartment, and births replace th
 from matplotlib.figure import Figure
 
 from vaxsolve.analysis.results import Results
-from vaxsolve.published.compartments import Flow, draw_compartments
+from vaxsolve.published.compartments import Transition, draw_compartments
 
 # No parameter changes the diagram, so the caption need not say where these are held.
 ALSO = ("resident_rate", "individual_rate")
 PLACES = {"Vaccinated": (-1.9, 1), "Susceptible": (0, 1), "Infectious": (1.9, 1), "Recovered": (0.95, 0)}
-FLOWS = [
-    Flow("Susceptible", "Infectious", "infection"),
-    Flow("Infectious", "Recovered", "recovery"),
-    Flow("Recovered", "Susceptible", "waning"),
-    Flow("Susceptible", "Vaccinated", "vaccination", is_chosen=True, offset=0.07),
-    Flow("Vaccinated", "Susceptible", "waning", offset=0.07),
+TRANSITIONS = [
+    Transition("Susceptible", "Infectious", "infection"),
+    Transition("Infectious", "Recovered", "recovery"),
+    Transition("Recovered", "Susceptible", "waning"),
+    Transition("Susceptible", "Vaccinated", "vaccination", is_chosen=True, offset=0.07),
+    Transition("Vaccinated", "Susceptible", "waning", offset=0.07),
 ]
 
 
 def draw(results: Results) -> Figure:
-    return draw_compartments(PLACES, FLOWS)
+    return draw_compartments(PLACES, TRANSITIONS)
