@@ -63,7 +63,7 @@ def define(p: Parameters, x: States, t: Formula) -> dict[str, Any]:
             soft=_easy_versions(p, steady[threat]),
         )
         paths[threat].record(_path_columns(p, x, threat), until=50 * YEAR)
-    outputs = _incentives(p, x, paths, steady) | _epidemic_outputs(p, x, paths, steady)
+    outputs: dict[str, Any] = _incentives(p, x, paths, steady) | _epidemic_outputs(p, x, paths, steady)
     is_too_rare = steady["none"].is_too_rare | steady["mild"].is_too_rare | steady["harsh"].is_too_rare
     return {**outputs, "warnings": {TOO_FEW: is_too_rare | outputs["below_one_case"]}}
 

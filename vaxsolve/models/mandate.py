@@ -121,7 +121,8 @@ def define(p: Parameters, x: States, t: Formula) -> dict[str, Any]:
         soft=_easy_version(p, baseline),
     )
     path.record(_path_columns(p, x, t, baseline))
-    outputs = _epidemic_outputs(p, x, t, path, baseline, final) | _welfare(p, x, t, path, baseline, final)
+    outputs: dict[str, Any] = _epidemic_outputs(p, x, t, path, baseline, final)
+    outputs |= _welfare(p, x, t, path, baseline, final)
     return {
         **outputs,
         "warnings": {TOO_FEW: outputs["below_one_case"] | baseline.is_too_rare | final.is_too_rare},
