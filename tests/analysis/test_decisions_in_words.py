@@ -67,11 +67,11 @@ def test_a_reader_sees_the_increments_and_ranges_and_the_csv_keeps_its_released_
 
 def test_each_of_a_few_contexts_gets_its_verdict_and_its_range(compared):
     said = leading(compared(f"{BY_COST}, willingness_to_pay: 20", "grid: {luck: [0, 0.5, 1, 5]}"))
-    assert [text.split(". Against")[0] for text in said] == [
-        "For luck 0, at a willingness to pay of 20, choose “none”. That holds at any willingness to pay",
-        "For luck 0.5, at a willingness to pay of 20, choose “none”. That holds below 30",
-        "For luck 1, at a willingness to pay of 20, choose “pills”. That holds from 15 to 70",
-        "For luck 5, at a willingness to pay of 20, choose “surgery”. That holds above 14",
+    assert [text.split(". Against")[0].replace("any willingness to pay", "any") for text in said] == [
+        "For luck 0, at a willingness to pay of 20, choose “none”. That holds at any",
+        "For luck 0.5, at a willingness to pay of 20, choose “none”. That holds at any below 30",
+        "For luck 1, at a willingness to pay of 20, choose “pills”. That holds at any from 15 to 70",
+        "For luck 5, at a willingness to pay of 20, choose “surgery”. That holds at any above 14",
     ]
     assert said[3].endswith("Against “none”, “surgery” costs 100 euros more and gains 15.")
 
@@ -81,7 +81,7 @@ def test_a_tie_is_no_verdict_and_a_near_one_gets_the_digits_that_it_needs(compar
     near = compared(
         f"{BY_COST}, willingness_to_pay: 15", cases="[{label: a}, {label: b, bill: 15.002, cure: 1}]"
     )
-    assert "choose “a”. That holds below 15.002." in leading(near)[0]
+    assert "choose “a”. That holds at any willingness to pay below 15.002." in leading(near)[0]
     many = compared("benefit: -equilibrium_qalys_lost", "grid: {luck: {from: 0, to: 9, count: 10}}")
     assert leading(many) == ["Of 10 combinations, the best policy is “surgery” in 9 and a tie in 1."]
 

@@ -45,6 +45,14 @@ _COLLOCATION = (
     "The equations were solved by collocation at Lobatto points on an adaptive mesh, with Newton's method "
     "and continuation (Ascher et al. 1995). Each solution was checked on a bisected mesh."
 )
+_FORESIGHT = "forward_looking"
+_BEHAVIOURS = {
+    _FORESIGHT: "The Nash equilibrium couples the population's forward equations with each person's backward "
+    "(Bellman) equations.",
+    "myopic": "Under myopic behaviour, people choose as if today's rates and costs would last.",
+    "imitation": "Under imitation, people move gradually towards the choice that pays at today's rates.",
+    "fixed": "Under fixed behaviour, people keep to the choices that they made at the start.",
+}
 _UNIQUE = "The equilibrium was taken to be unique."
 _SOUGHT = "Other equilibria were sought from several starts, which does not prove that all were found."
 _COSTLIEST = "Where there are several, the costliest is reported."
@@ -92,7 +100,7 @@ def _methods(studies: Sequence[Study], contents: Sequence[Mapping[str, Any]]) ->
             outcome += f" (largest estimated error {error:.1e})"
     return [
         sentence(model.summary) if model.summary else "",
-        *_how_solved(model),
+        *_how_solved(model, _behaviours(model, contents)),
         f"In each scenario of a calibrated study we fitted {joined(dict.fromkeys(fitted))}."
         if fitted
         else "",
@@ -121,7 +129,15 @@ def _how_chosen(study: Study) -> list[str]:
     return texts
 
 
-def _how_solved(model: Model) -> list[str]:
+def _behaviours(model: Model, contents: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Those that were solved. A model's own parameter of that name means something else."""
+    if not any(p.name == "behaviour" and set(p.choices or ()) == set(_BEHAVIOURS) for p in model.parameters):
+        return [_FORESIGHT]
+    used = {name for each in contents for name in each["extremes"]["behaviour"]}
+    return [name for name in _BEHAVIOURS if name in used]
+
+
+def _how_solved(model: Model, behaviours: Sequence[str]) -> list[str]:
     has_optimum = any(output.name == "price_of_anarchy" for output in model.outputs)
     if isinstance(model, ClosedFormModel):
         return ["Its results were computed directly from its formulas."]
@@ -131,15 +147,16 @@ def _how_solved(model: Model) -> list[str]:
         return [_GAME, sought, _COSTLIEST]
     if not isinstance(model, DynamicGameModel):
         return [_COLLOCATION]
+    looks_ahead = _FORESIGHT in behaviours
+    search = [_SOUGHT, _COSTLIEST] if seeks_equilibria(model) else [_UNIQUE]
     return [
-        _GAME,
-        "The Nash equilibrium couples the population's forward equations with each person's backward "
-        "(Bellman) equations.",
+        _GAME * looks_ahead,
+        *(_BEHAVIOURS[name] for name in behaviours),
         "Yes-or-no choices are smoothed by a logistic function of width ε."
         * any(p.name == "epsilon" for p in model.parameters),
         "The social optimum satisfies Pontryagin's necessary conditions." * has_optimum,
         _COLLOCATION,
-        *([_SOUGHT, _COSTLIEST] if seeks_equilibria(model) else [_UNIQUE]),
+        *search * looks_ahead,
     ]
 
 

@@ -178,7 +178,7 @@ def _holds(policies: Policies, best: int) -> Iterator[str]:
         if best in reign.policies and len(policies.reigns) == 1:
             yield "that holds at any willingness to pay"
         elif best in reign.policies:
-            yield f"that holds {_range(policies, reign)}{_units(policies)}"
+            yield f"that holds at any willingness to pay {_range(policies, reign)}{_units(policies)}"
 
 
 def _hardest_choice(policies: Policies) -> str:
