@@ -50,6 +50,11 @@ def found(toy_study):
             "one_at_a_time: {step: 50%}",
             "it falls from -1 to -7 as x2 goes from 1 to 3; it rises from -5 to -3",
         ),
+        (
+            "cases: [{label: none, x1: 0}, {label: a}], compare: {benefit: gain_linear}, "
+            "uncertainty: {samples: 20, vary: {x2: [-1e-16, 1e-16]}}",
+            "For “none”, gain linear is 0, to within the solver's error.",
+        ),
         ("threshold: {vary: x1, between: [0, 9], output: gain_linear, equals: 0}", "crosses 0 is 3"),
         (
             "morris: {samples: 50, vary: {x1: [0, 1], x2: [0, 1]}}",

@@ -147,6 +147,8 @@ def _of_crossed(results: Results, table: pd.DataFrame) -> Iterator[str]:
             block, opening = found[at].results, f"for {found[at].name}, {results.quantity(output).words}"
             if block.is_constant(output) or np.isnan(block.numbers(output)).all():
                 yield f"{opening} is {span(block, output)} throughout"
+            elif _is_rounding(block, results, output):
+                yield f"{opening} is 0, to within the solver's error"
             else:
                 yield f"{opening} {_BY_KIND[kind_name(study)](block, output, rows.iloc[at * each :][:each])}"
 
@@ -160,6 +162,7 @@ def _across(results: Results, output: str, subject: str) -> str:
         return f"{subject} is {span(results, output)} throughout, to within the solver's error"
     lines = [(*results.along(dimension), dimension) for dimension in results.dimensions]
     lines = [entry for entry in lines if _reach(entry[0], output) > 0]
+    lines = [entry for entry in lines if not _is_rounding(entry[0], results, output)]
     lines.sort(key=lambda entry: -_reach(entry[0], output))
     moves = [
         _along(line.unthinned(), output, dimension) + (f", at {_held(line, held)}" if held else "")
@@ -168,6 +171,12 @@ def _across(results: Results, output: str, subject: str) -> str:
     if len(results.dimensions) == len(moves) == 1:
         return f"{subject} {moves[0]}"
     return ". It ".join([f"{subject} ranges from {span(results, output)} over the study", *moves])
+
+
+def _is_rounding(part: Results, whole: Results, output: str) -> bool:
+    """Two costs that cancel leave values of either sign, far below any that the output takes elsewhere."""
+    low, high, _ = part.extent(output)
+    return low < 0 < high and high - low <= whole.noise * max(map(abs, whole.extent(output)[:2]))
 
 
 def _reach(line: Results, output: str) -> float:

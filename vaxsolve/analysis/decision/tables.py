@@ -52,6 +52,8 @@ def _table(
     )
     errors = [column for column in columns if column.endswith("_mc_error")]
     unread = {*options.pop("unread", []), *([] if policies.is_sampled else [*errors, *_COUNTS])}
+    if not policies.comparison.cost:  # There is then nothing to pay.
+        unread |= {PRICE} & set(columns)
     return Table(title, frame, [note for note in (*notes, policies.gap) if note], unread=unread, **options)
 
 
