@@ -18,8 +18,21 @@ from vaxsolve.models import find_model
 from vaxsolve.solving.compiled import Compiled
 from vaxsolve.solving.rest import RestSolver
 from vaxsolve.study.config import read_config
+from vaxsolve.study.settings import read_study
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES, TESTS = (Path(__file__).parents[1] / name for name in ("examples", "tests"))
+SCARE = {
+    "model": "modelling/games/cases/scare.py",
+    "fit": {
+        "data": {"file": "fitting/seen.csv", "time": "year", "origin": 2000},
+        "observe": {
+            "coverage": {"path": "uptake", "error": "normal", "sd": 0.01},
+            "confirmed": {"path": "cases", "total_over": 1, "error": "negative_binomial", "dispersion": 50},
+        },
+        "vary": {"scare": [0, 0.2], "fading": [1, 20]},
+        "samples": 2000,
+    },
+}
 BOYS, DAYS = 763, np.arange(1, 15)
 # The truth is drawn from these priors, so a right posterior covers it in exactly 95% of the fits.
 PRIORS = {"contact_rate": (1.2, 2.5), "recovery_rate": (0.3, 0.7), "dispersion": (5, 50)}
@@ -78,26 +91,28 @@ def _coverage_rows(count: int) -> Iterator[list[str]]:
 
 
 def _share_rows(quick: bool) -> Iterator[list[str]]:
-    studies = [read_config(EXAMPLES / "boarding_school.yaml").studies["school"]]
-    studies += [] if quick else [read_config(EXAMPLES / "mmr.yaml").studies["scare"]]
-    for study in studies:
-        for position in range(study.size):
-            rows = study.rows([position])
-            # The best fit alone compiles all that the chains need.
-            replace(study, search=replace(study.fit, samples=0)).solve(rows)
-            with _time_in(Compiled, "attempt") as inside, _time_in(RestSolver, "__call__") as resting:
-                started = time.process_time()
-                row = study.solve(rows)[0].to_pylist()[0]
-                seconds = time.process_time() - started
-            solves = FitRecord.from_text(row[RECORD_COLUMN]).solves
-            name = ", ".join([f"`{study.model.name}`", *(str(row[axis]) for axis in study.axes)])
-            figures = [
-                f"{solves:,}",
-                duration(seconds),
-                duration(seconds / solves),
-                figure(sum(resting) / seconds),
-            ]
-            yield [name, *figures, *at_least(sum(inside) / seconds, 0.9)]
+    fits = [(read_config(EXAMPLES / "boarding_school.yaml").studies["school"], 0)]
+    if not quick:
+        # Only the news is fitted in the first, and in the second the state of rest moves too.
+        fits += [(read_study("scare", SCARE, [TESTS]), 0)]
+        fits += [(read_config(EXAMPLES / "mmr.yaml").studies["mmr_scare"], 1)]
+    for study, position in fits:
+        rows = study.rows([position])
+        # The best fit alone compiles all that the chains need.
+        replace(study, search=replace(study.fit, samples=0)).solve(rows)
+        with _time_in(Compiled, "attempt") as inside, _time_in(RestSolver, "__call__") as resting:
+            started = time.process_time()
+            row = study.solve(rows)[0].to_pylist()[0]
+            seconds = time.process_time() - started
+        solves = FitRecord.from_text(row[RECORD_COLUMN]).solves
+        name = ", ".join([f"`{study.model.name}`", *(str(row[axis]) for axis in study.axes)])
+        figures = [
+            f"{solves:,}",
+            duration(seconds),
+            duration(seconds / solves),
+            figure(sum(resting) / seconds),
+        ]
+        yield [name, *figures, *at_least(sum(inside) / seconds, 0.9)]
 
 
 @contextmanager

@@ -4,7 +4,7 @@
 # cases of measles (UK Health Security Agency). They are from secondary copies, and have not been checked against
 # the publishers' tables.
 studies:
-  scare:
+  mmr_scare:
     question: Which behaviour best explains England's MMR coverage and measles cases, from 1994 to 2013?
     caveat: The data are from secondary copies, and have not been checked against the publishers' tables.
     model: mmr.py
@@ -26,7 +26,7 @@ studies:
         dispersion: {distribution: loguniform, low: 0.3, high: 30}
       samples: 2000
 
-  subsidy:
+  mmr_subsidy:
     question: Would a subsidy from 1998 to 2008 have been worth its cost?
     caveat: The costs are invented.
     model: mmr.py
@@ -35,5 +35,5 @@ studies:
       - {label: small, subsidy: 0.002}
       - {label: medium, subsidy: 0.005}
       - {label: large, subsidy: 0.02}
-    uncertainty: {from: scare, where: {behaviour: myopic}, samples: 1000}
+    uncertainty: {from: mmr_scare, where: {behaviour: myopic}, samples: 1000}
     compare: {benefit: -equilibrium_cost}

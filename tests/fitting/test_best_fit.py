@@ -49,9 +49,10 @@ def test_the_mode_is_found_in_a_vast_prior_and_far_out_in_a_tail(fit, line, prio
     assert fit({"a": prior}, b=0.5).rows.a[0] == pytest.approx(exact, abs=1e-4)
 
 
-def test_a_parameter_that_the_data_do_not_fix_is_named(fit, line):
-    with pytest.warns(InputWarning, match="status unidentified. The data do not fix idle:"):
-        assert fit({"idle": [0, 1], **WIDE}).rows.b[0] == pytest.approx(
+@pytest.mark.parametrize("prior", [[0, 1], {"distribution": "loguniform", "low": 1, "high": 1000}])
+def test_a_parameter_that_the_data_do_not_fix_is_named(fit, line, prior):
+    with pytest.warns(InputWarning, match=r"status unidentified\. The data do not fix idle: [^.]*.$"):
+        assert fit({"idle": prior, **WIDE}).rows.b[0] == pytest.approx(
             np.polyfit(line.t, line.y, 1)[0], abs=1e-4
         )
 

@@ -118,6 +118,13 @@ def test_the_fitted_scenarios_settings_are_carried_over_unless_they_are_set(read
     }
 
 
+def test_an_empty_cell_of_a_table_has_the_fitted_scenarios_value(read, tmp_path):
+    (tmp_path / "policies.csv").write_text("label,effort\nas it was,\nmore,7\n")
+    later = {"table": "policies.csv", "uncertainty": {"from": "fitted", "samples": 2}}
+    study = read(beside={"set": {"effort": 2}}, later=later)["later"]
+    assert study.rows([0, 2]).values["effort"].tolist() == [2, 7]
+
+
 def test_a_fit_and_its_decision_are_stale_only_if_the_numbers_or_the_settings_change(read):
     def digests(**changes):
         studies = read(later={"uncertainty": {"from": "fitted", "samples": 9}}, **changes)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from vaxsolve.arrays import Floats
+from vaxsolve.arrays import Flags, Floats
 from vaxsolve.fitting.priors import JointPrior
 from vaxsolve.fitting.target import Target
 from vaxsolve.search.scans import local_bests
@@ -33,13 +33,19 @@ class Mode(NamedTuple):
     height: float  # The log density, up to a constant.
     gradient: Floats
     information: Floats  # That of the data alone: a matrix.
+    pressure: Floats  # The slope of the log-likelihood, for each parameter that it holds against a bound.
     prior_curvature: Floats  # Of minus each prior's log density.
     is_top: bool  # Whether the climb got there.
 
     @property
     def precision(self) -> Floats:
-        """Of a normal distribution that is about as wide. Against a bound, the slope sets the width."""
-        return self.information + np.diag(1 + self.gradient**2)
+        """Of a normal distribution that is about as wide. Against a bound, the pressure sets the width."""
+        return self.information + np.diag(1 + self.pressure**2)
+
+    @property
+    def is_flat(self) -> Flags:
+        """For each parameter, whether the data would say less of it than its prior with the rest known."""
+        return np.diag(self.precision) < 2
 
     def is_near(self, other: "Mode") -> bool:
         gap = self.at - other.at
@@ -99,7 +105,7 @@ def climbed(target: Target, starts: Floats, known: tuple[Mode, ...] = ()) -> lis
     return modes
 
 
-def held_at_bounds(target: Target, at: Floats, gradient: Floats) -> np.ndarray:
+def held_at_bounds(target: Target, at: Floats, gradient: Floats) -> Flags:
     return ((at <= target.prior.low) & (gradient < 0)) | ((at >= target.prior.high) & (gradient > 0))
 
 
@@ -144,7 +150,9 @@ def _surveyed(target: Target, centres: Floats) -> list[Mode]:
         )
         information += np.diag(of_setting * (np.arange(size) >= target.of_model))
         gradient = (heights[above] - heights[below]) / widths
-        mode = Mode(centres[k], float(heights[0]), gradient, information, of_belief, False)
+        pressure = (likelihoods[above] - likelihoods[below]) / widths
+        pressure *= held_at_bounds(target, centres[k], pressure)
+        mode = Mode(centres[k], float(heights[0]), gradient, information, pressure, of_belief, False)
         modes.append(mode._replace(is_top=_gain_left(target, mode) < _NEAR_THE_TOP))
     return modes
 

@@ -126,7 +126,7 @@ def _about(target: Target, modes: Sequence[Mode]) -> Mixture:
         stretch = (scores(centre + inset / 2) - scores(centre - inset / 2)) / inset
         # Where the data say nothing, scores have the prior's variance of 1.
         precision = (mode.precision - np.eye(len(centre))) / np.outer(stretch, stretch) + np.eye(len(centre))
-        centres.append(scores(centre))
+        centres.append(np.where(mode.is_flat, 0, scores(centre)))
         scales.append(np.linalg.inv(precision + 1e-12 * np.diag(np.diag(precision))))
         masses.append(mode.height + np.linalg.slogdet(covariance)[1] / 2)
     return Mixture(with_floor(softmax(masses)), np.array(centres), np.array(scales))

@@ -73,12 +73,12 @@ def _unfixed(mode: Mode) -> tuple[list[int], list[int]]:
     """
     information = mode.precision - np.eye(len(mode.at))
     alone = np.diag(information)
-    others = np.flatnonzero(alone >= 1)
+    others = np.flatnonzero(~mode.is_flat)
     values, vectors = np.linalg.eigh(information[np.ix_(others, others)])
     # How far the fitted values would move, if a parameter went its share of the way along the ridge alone.
     pulls = abs(vectors[:, values < 1]) * np.sqrt(alone[others])[:, None]
     on_ridge = (pulls > 0.25 * pulls.max(axis=0, initial=0)).any(axis=1)
-    flat, ridge = np.flatnonzero(alone < 1).tolist(), others[on_ridge].tolist()
+    flat, ridge = np.flatnonzero(mode.is_flat).tolist(), others[on_ridge].tolist()
     return (flat, ridge) if len(ridge) != 1 else (sorted(flat + ridge), [])
 
 

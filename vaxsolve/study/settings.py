@@ -220,7 +220,7 @@ def _read_crossed(
 ) -> dict[str, list[Factor]]:
     """`targets` are the columns that a calibration takes from the cases or the table.
 
-    A case that leaves a parameter out has the value that is `carried` from a fit, or else the default.
+    A case or a row that leaves a parameter out has the value `carried` from a fit, or else the default.
     """
     crossed: dict[str, list[Factor]] = {}
     if targets and "cases" not in settings and "table" not in settings:
@@ -249,7 +249,7 @@ def _read_crossed(
             if isinstance(source, str | Path):
                 source = locate(str(source))
         added = THRESHOLD_COLUMNS + OPTIMISE_COLUMNS * ("optimise" in settings)
-        rows = read_scenarios(model, source, targets=targets, added=added, **options)
+        rows = read_scenarios(model, source, targets=targets, added=added, defaults=carried, **options)
         crossed["table"] = [rows.without_repeats()]
     if "grid" in settings:
         with within("grid"):

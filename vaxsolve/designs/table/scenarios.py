@@ -1,6 +1,6 @@
 """Reads a table into checked parameters, and labels that pass through."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -37,6 +37,7 @@ def read_scenarios(
     *,
     targets: Targets = MappingProxyType({}),
     added: Collection[str] = (),
+    defaults: Mapping[str, float] = MappingProxyType({}),
     progress: Callable[[int], object] = lambda rows: None,
     sheet: object = None,
     encoding: object = None,
@@ -45,7 +46,10 @@ def read_scenarios(
     columns: object = None,
     where: object = None,
 ) -> Labelled:
-    """`added` are the columns that a search may add to results. From `sheet` on come the user's options."""
+    """`added` are the columns that a search may add to results, and `defaults` replace the model's.
+
+    From `sheet` on come the user's options.
+    """
     place = str(source) if isinstance(source, Path) else "table"
     with within(place), looking_in([source.parent] if isinstance(source, Path) else []):
         stated = None if decimal is None else read_decimal(decimal)
@@ -84,7 +88,10 @@ def read_scenarios(
                 )
         warn_of_totals(passing, [v * (not takes_words(p)) for p, v in given.items()], numbers)
         warn_of_empty_rows(model, inputs, given, numbers, each_column=bool(assignments))
-    values = {p.name: np.where(np.isnan(cells), default_value(model, p), cells) for p, cells in given.items()}
+    values = {
+        p.name: np.where(np.isnan(cells), defaults.get(p.name, default_value(model, p)), cells)
+        for p, cells in given.items()
+    }
     named = label_names(model, passing, [*added, *(target.name for target in targets.values())])
     label_columns = {named[column.header]: column.cells.combine_chunks() for column in passing}
     target_headers = tuple(named.get(inputs[t].header, inputs[t].header) for t in targets.values())
