@@ -32,9 +32,8 @@ def fit_findings(results: Results) -> Iterator[str]:
         return
     for best, *rivals in ranked:
         if rivals:
-            yield f"{_contest(best, rivals)}. There, {_estimates(results, best)}"
-        else:
-            yield f"for {best.name}, " * bool(best.name) + _estimates(results, best)
+            yield _contest(best, rivals)
+        yield f"for {best.name}, " * bool(best.name) + _estimates(results, best)
         yield f"for {best.name}, " * bool(best.name) + _goodness(best)
 
 

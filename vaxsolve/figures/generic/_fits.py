@@ -31,7 +31,8 @@ def shown_scenarios(results: Results) -> list[FittedScenario]:
 
 
 def title_of(scenario: FittedScenario) -> str:
-    return scenario.name.replace("“", "").replace("”", "")
+    words = scenario.name.replace("“", "").replace("”", "")
+    return words if "“" in scenario.name else words[:1].upper() + words[1:].replace("_", " ")
 
 
 def on_calendar(results: Results, times: Floats) -> tuple[Floats, str]:

@@ -44,10 +44,8 @@ def draw(results: Results) -> Figure:
                 scales[row],
             )
         else:
-            clouds = [(of_prior, PALE_GREY)] * (row < column) + list(
-                zip(draws.values(), COLOURS, strict=False)
-            )
-            for points, colour in clouds:
+            clouds = [*zip(draws.values(), COLOURS, strict=False), *[(of_prior, PALE_GREY)] * (row < column)]
+            for points, colour in reversed(clouds):  # The best fit goes on top.
                 x, y = (points[spread(len(points), MOST_DOTS)] * scales)[:, [column, row]].T
                 panel.plot(x, y, ".", color=colour, markersize=3, alpha=0.7, markeredgewidth=0)
             _set_axis(panel, "y", prior.each[row], ranges[row] * scales[row] if row > column else None)
