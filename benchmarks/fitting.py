@@ -120,10 +120,10 @@ def _time_in(owner: type, name: str) -> Iterator[list[float]]:
     """The CPU time of each call of a method."""
     seconds, method = [], getattr(owner, name)
 
-    def timed(*arguments: object) -> object:
+    def timed(*arguments: object, **options: object) -> object:
         started = time.thread_time()
         try:
-            return method(*arguments)
+            return method(*arguments, **options)
         finally:
             seconds.append(time.thread_time() - started)
 
