@@ -115,7 +115,6 @@ def test_a_claim_holds_unless_it_is_known_not_to(results_of, claim):
         ("are calibrated to 250", "249.85 cases"),
         ("25% of the reluctant", "26.9"),
         ("grows as the mandate", "3.65 people at 6 months, 4.87 at 2 years, 21.8 at 5 and 21.8 at 10"),
-        ("free riders gain about", "at most 6.4 times, at 11 months"),
         ("costs of 8.08e-3", "215.77 cases"),
         ("At the defaults", "-0.0034 and +0.257"),
         ("Over 70%", "73.0"),
@@ -158,6 +157,14 @@ def test_contrary_results_overturn_a_claim(results_of, words, column, contrary):
     claim = claim_about(words)
     study = claim.reads[0].study
     assert judge(claim, {study: edited(results_of(study), **{column: contrary})})[1] == FAILS
+
+
+def test_free_riders_gain_six_times_as_much_at_ten_months_and_the_claim_takes_the_largest_ratio(results_of):
+    claim = claim_about("free riders gain about")
+    short = claim.reads[0].select(results_of("notice"))
+    row = short.one(delay=10 * 365 / 12)
+    assert row.best_gain_reluctant / row.long_run_gain_eager == approx(6.0, abs=0.05)
+    assert claim.compute(short)[0] > 6.05
 
 
 def test_outsider_costs_give_the_same_picture_only_if_the_mild_threat_fails_at_a_share_of_one(results_of):
