@@ -80,7 +80,10 @@ def draw_scare(seed: int) -> Scare:
 
     contacts = random.uniform(0.2, 1, (form.groups, form.groups))
     recovery, turnover, waning = between(2, 12), between(0.03, 0.3), between(0.02, 0.5)
-    discount_rate, price, span = between(0.12, 0.3), between(0.03, 0.5), between(8, 25)
+    discount_rate, span, r0 = between(0.12, 0.3), between(8, 25), between(1.3, 8)
+    # A price near what a dose saves where nobody has one, so that some take it and some do not.
+    force, loss = turnover * (r0 - 1), turnover + discount_rate
+    price = random.uniform(0.4, 1.1) * force / (force + loss) * loss / (loss + waning)
     return Scare(
         form,
         BEHAVIOURS[seed % len(BEHAVIOURS)],
@@ -89,7 +92,7 @@ def draw_scare(seed: int) -> Scare:
         sizes=random.uniform(0.3, 2, form.groups),
         contacts=contacts / max(abs(np.linalg.eigvals(contacts))),
         illness=random.uniform(0.7, 2, form.groups),
-        transmission=between(1.3, 8) * (recovery + turnover),
+        transmission=r0 * (recovery + turnover),
         imported=between(1e-5, 1e-2),
         recovery=recovery,
         turnover=turnover,
@@ -107,5 +110,5 @@ def draw_scare(seed: int) -> Scare:
         subsidy=random.uniform(-0.5, 0.9) * price,
         delay=random.uniform(0, span / 2) * (random.random() < 0.7),
         people=between(1e2, 1e7),
-        epsilon=between(0.02, 0.3) * price,
+        epsilon=between(0.03, 0.3) * price,
     )

@@ -10,7 +10,9 @@ from scipy.optimize import brentq, minimize_scalar
 from vaxsolve.modelling import DynamicGameModel, Game, Output, Parameter
 from vaxsolve.models import find_model
 
-DEFAULTS = {parameter.name: parameter.default for parameter in find_model("outbreak").parameters}
+DEFAULTS = {
+    p.name: p.default for p in find_model("outbreak").parameters if isinstance(p.default, int | float)
+}
 
 
 def integrate(rates, span, start):

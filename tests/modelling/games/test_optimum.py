@@ -7,6 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import vaxsolve
+from vaxsolve.games.forward_looking import forward_looking
 from vaxsolve.models import find_model
 from vaxsolve.solving import optimum
 from vaxsolve.solving.approach import Approach
@@ -52,9 +53,11 @@ def test_a_smoothed_optimum_that_an_equilibrium_beats_is_null_and_says_so():
 
 
 def test_the_cost_of_a_policy_and_its_gradient_are_those_of_scipy():
-    form = find_model("known_date.py", CASES)._default.form._equations
+    form = find_model("known_date.py", CASES)._default.form.played(forward_looking).equations
     approach = Approach(form._tasks[1], form._parameters, recorded=False)
-    (scenario,) = approach.scenarios(np.array([[0.443], [0.143], [197], [60], [5e-4], [1]]))
+    (scenario,) = approach.scenarios(
+        np.array([0.443, 0.143, 197, 60, 5e-4, 1, 0, np.nan, np.nan, 0, 0])[:, None]
+    )
     ends, policies = np.array([20.0, 45, 60]), np.random.default_rng(0).uniform(0.3, 0.9, (3, 1, 8))
     costing = optimum.Descent(approach.task, approach.names)._costs.costing(scenario, ends)
 
