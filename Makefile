@@ -9,7 +9,7 @@ WITHOUT_SLURM := SLURM_CONF=/dev/null
 WITHOUT_AVX512 := OPENBLAS_CORETYPE=Haswell NPY_DISABLE_CPU_FEATURES=X86_V4,AVX512_ICL,AVX512_SPR \
 	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= VAXSOLVE_CPU=haswell
 
-.PHONY: all install test test-all test-quick test-without-avx512 check bench
+.PHONY: all install test test-all test-quick test-without-avx512 check bench docs pictures
 
 all: $(INSTALLED)
 	$(if $(ARGS)$(SNAKEMAKE_PROFILE),,$(WITHOUT_SLURM)) $(BIN)/snakemake $(ARGS)
@@ -36,6 +36,15 @@ check: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(WITHOUT_SLURM) $(BIN)/snakemake --lint
+
+# A broken link is an error.
+docs: $(INSTALLED)
+	$(BIN)/sphinx-build --quiet --fail-on-warning --nitpicky --fresh-env --conf-dir docs/_site docs docs/_site/html
+
+pictures: $(INSTALLED)
+	for studies in config/config.yaml examples/scare.yaml examples/influenza.yaml examples/subsidy.yaml examples/mmr.yaml; do \
+		$(WITHOUT_SLURM) $(BIN)/snakemake --quiet rules --configfile $$studies || exit; done
+	$(BIN)/python docs/_site/pictures.py
 
 bench: $(INSTALLED)
 	$(WITHOUT_SLURM) $(BIN)/python -m benchmarks $(ARGS)

@@ -25,22 +25,25 @@ def command(model_name: str | None) -> None:
 
 def _describe(model: Model) -> None:
     click.echo(f"{model.name}: {model.question}" if model.question else model.name)
-    parameters = [
-        (p.name, _default(p), unit_of(p, model.time_unit), range_text(p), _usual(p), p.meaning)
-        for p in model.parameters
-    ]
-    _section("Parameters", [("name", "default", "unit", "range", "usual", "meaning"), *parameters])
-    if model.constraints:
-        _section("Constraints", [(constraint.message,) for constraint in model.constraints])
+    for title, rows in description(model).items():
+        click.echo(f"\n{title}")
+        print_aligned(rows, indent="  ")
+
+
+def description(model: Model) -> dict[str, list[tuple[str, ...]]]:
+    """Tables by their titles, each with its header first. The manual shows them too."""
+    tables: dict[str, list[tuple[str, ...]]] = {
+        "Parameters": [("name", "default", "unit", "range", "usual", "meaning")],
+        "Constraints": [("requirement",), *((constraint.message,) for constraint in model.constraints)],
+    }
+    for p in model.parameters:
+        tables["Parameters"] += [
+            (p.name, _default(p), unit_of(p, model.time_unit), range_text(p), _usual(p), p.meaning)
+        ]
     for title, columns in (("Outputs", model.outputs), ("Paths", path_columns(model))):
-        rows = [(c.name, unit_of(c, model.time_unit) or _form(c.kind), c.meaning) for c in columns]
-        if rows:
-            _section(title, [("name", "unit", "meaning"), *rows])
-
-
-def _section(title: str, rows: list) -> None:
-    click.echo(f"\n{title}")
-    print_aligned(rows, indent="  ")
+        rows = ((c.name, unit_of(c, model.time_unit) or _form(c.kind), c.meaning) for c in columns)
+        tables[title] = [("name", "unit", "meaning"), *rows]
+    return {title: rows for title, rows in tables.items() if len(rows) > 1}
 
 
 def _default(parameter: Parameter) -> str:

@@ -38,7 +38,8 @@ def joint_draws(
     if linked:
         independent = np.column_stack([uniforms[name] for name in linked])
         correlated = _gaussian_copula(independent, _matrix(linked, correlations))
-        if sampling == "latin_hypercube":  # Only reordered, as by Iman & Conover (1982), to keep the strata.
+        # Reordering keeps the strata. The correlation is then that of the copula's sample, within 1/√count.
+        if sampling == "latin_hypercube":
             ranks = correlated.argsort(axis=0).argsort(axis=0)
             correlated = np.take_along_axis(np.sort(independent, axis=0), ranks, axis=0)
         uniforms |= zip(linked, correlated.T, strict=True)

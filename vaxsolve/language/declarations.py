@@ -21,8 +21,9 @@ class Parameter:
 
     `kind` decides which spellings a value may have: `6 months` for a duration, `0.03/year` for a rate, `4%`
     for a share. A default of None leaves the parameter unset (NaN to the model), or, with `follows`, equal
-    to the parameter of that name. With `choices` the value is one of those words. A value outside
-    `usual=(low, high)` gets a warning, which catches one given in the wrong unit.
+    to the parameter of that name. With `choices` the value is one of those words, which a model tests with
+    `p.name == "word"`, and which a closed form gets as its position. A value outside `usual=(low, high)` gets
+    a warning, which catches one given in the wrong unit.
     """
 
     name: str
@@ -79,7 +80,10 @@ class AddedParameter(Parameter):
 
 @dataclass(frozen=True)
 class Output:
-    """A result. A flag is 0 or 1; `numbers` and `flags` are lists. An infinite or undefined value is null."""
+    """A result. One that is infinite or undefined is null.
+
+    Its `kind` is a parameter's, `flag` (0 or 1) or `count`. A closed form also has lists: `numbers`, `flags`.
+    """
 
     name: str
     meaning: str = ""
