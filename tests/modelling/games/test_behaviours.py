@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
@@ -145,3 +146,17 @@ def test_a_parameter_of_the_same_name_keeps_the_meaning_that_its_game_gives_it()
     assert uptake(unused, behaviour="myopic") == pytest.approx(expit(1 / (0.5 + 1 / 2) - 1))
     foreseen = expit((1 - np.exp(-1)) / 0.5 - 1)
     assert uptake(own_names(Parameter("behaviour", 1))) == pytest.approx(foreseen)
+
+
+def test_a_table_keeps_labels_that_have_the_names_of_behaviours_parameters():
+    older = pd.DataFrame(
+        {"horizon": [1]}
+        | {"behaviour": ["cautious"], "basic_reproduction_number": [3], "imitation_rat": ["x"]}
+    )
+    with pytest.warns(vaxsolve.InputWarning, match="label"):
+        (row,) = vaxsolve.sweep("outbreak", table=older).to_dict("records")
+    assert (row["behaviour (label)"], row["behaviour"]) == ("cautious", "forward_looking")
+    assert row["basic_reproduction_number"] == pytest.approx(2)
+    newer = pd.DataFrame({"Behaviour": ["fixed", "myopc"]})
+    with pytest.raises(vaxsolve.InputError, match="myopc"):
+        vaxsolve.sweep("outbreak", table=newer)

@@ -10,8 +10,24 @@ from vaxsolve.inputs.sheets import headers
 from vaxsolve.inputs.sheets.cells import Column, Sheet
 from vaxsolve.inputs.sheets.selection import Assignment, assigned_column, read_assignment
 from vaxsolve.inputs.warnings import warn
-from vaxsolve.modelling import DynamicGameModel, Model, Parameter
-from vaxsolve.modelling.backend import GROUPS, RESERVED_NAMES, array_columns, arrays_among, has_groups
+from vaxsolve.modelling import DynamicGameModel, Model, Parameter, SteadyGameModel
+from vaxsolve.modelling.backend import (
+    GROUPS,
+    RESERVED_NAMES,
+    AddedParameter,
+    array_columns,
+    arrays_among,
+    has_groups,
+)
+
+_RECENT_NAMES = (
+    "behaviour",
+    "basic_reproduction_number",
+    "equilibria",
+    "optima",
+    "optimal_subsidy_bill",
+    "optimum_starts",
+)
 
 # The name of each column of a calibration's targets, and what it is read as.
 Targets = Mapping[str, Parameter]
@@ -115,7 +131,12 @@ def sort_by_name(
         target_headers.append(header)
     passing = []
     for column in columns:
-        if found := headers.matching_name(column.header, parameters):
+        found = headers.matching_name(column.header, parameters)
+        if found and _is_an_older_label(parameters[found], column):
+            words = ", ".join(parameters[found].choices)
+            warn(f"the column {quoted(column.header)} is a label, since it has none of the words {words}.")
+            passing.append(column)
+        elif found:
             if earlier := inputs.get(parameters[found]):
                 raise InputError(
                     f"the columns {quoted(earlier.header)} and {quoted(column.header)} are both {found}."
@@ -128,16 +149,28 @@ def sort_by_name(
     for column in passing:
         if column.header in results:
             raise InputError(f"column {quoted(column.header)} has the name of a result column. Rename it.")
-        if column.header in by_header and column.header not in (*declared, *target_headers):
+        is_known = column.header in (*declared, *target_headers) or headers.matching_name(
+            column.header, parameters
+        )
+        if column.header in by_header and not is_known:
             _check_not_misspelled(column, parameters, absent)
     return inputs, passing
 
 
+def _is_an_older_label(parameter: Parameter, column: Column) -> bool:
+    """A table that is older than a game's `behaviour` may have a column of that name, with other words."""
+    if not isinstance(parameter, AddedParameter) or not parameter.choices:
+        return False
+    words = {str(cell).strip().casefold() for cell in column.cells.unique().drop_null().to_pylist()} - {""}
+    return bool(words) and words.isdisjoint(parameter.choices)
+
+
 def _made_way(model: Model, label: Column, taken: Collection[str]) -> Column:
-    """A table that is older than these outputs of a game over time may use their names."""
+    """A table that is older than some of a game's results may use their names."""
     header = label.header
-    is_recent = header in ("equilibria", "optima", "optimum_starts") or header.startswith("all_")
-    if not (is_recent and isinstance(model, DynamicGameModel) and header in (o.name for o in model.outputs)):
+    is_recent = header in _RECENT_NAMES or header.startswith("all_")
+    names = [declared.name for declared in (*model.parameters, *model.outputs)]
+    if not (is_recent and isinstance(model, DynamicGameModel | SteadyGameModel) and header in names):
         return label
     while header in taken:
         header += " (label)"
@@ -145,13 +178,15 @@ def _made_way(model: Model, label: Column, taken: Collection[str]) -> Column:
     return replace(label, header=header)
 
 
-def _check_not_misspelled(column: Column, names: Collection[str], absent: Collection[str]) -> None:
+def _check_not_misspelled(column: Column, names: Mapping[str, Parameter], absent: Collection[str]) -> None:
     meant = headers.misspelled_name(column.header, names)
     if not meant and any(
         headers.looks_numeric(str(cell)) for cell in column.cells.drop_null()[:20].to_pylist()
     ):
         meant = headers.hinted_name(column.header, absent)
-    if meant:
+    if meant and isinstance(names[meant], AddedParameter):
+        warn(f'the column {quoted(column.header)} is a label. If it is the parameter, call it "{meant}".')
+    elif meant:
         raise InputError(
             f'column {quoted(column.header)} is not a parameter. Did you mean "{meant}"? Units go in the '
             'cells, or in "columns" (--column). If it is a label, declare it with "labels" (--label).'
