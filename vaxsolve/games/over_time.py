@@ -31,7 +31,7 @@ _AMBIGUOUS = (
     "loses a little. People are taken to pass evenly from the lowest solution to the highest. A smaller "
     "epsilon narrows the band of risks in which that happens"
 )
-_SWINGS = "With a sharp choice, people can swing between all and none thousands of times: try a wider epsilon"
+_SWINGS = "If people swing between all and none very many times, a wider epsilon or a `horizon` may help"
 _ALONE = "The equilibrium was found, and optimum=False gives it alone"
 
 
