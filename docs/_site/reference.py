@@ -34,13 +34,31 @@ def _signature(name: str, function: Any) -> str:
     return f"```python\n{name}{text}\n```"
 
 
+def _text(item: Any) -> str:
+    """The docstring, with sections such as "Args:" as lists."""
+
+    def as_list(section: re.Match[str]) -> str:
+        entries = re.split(r"\n {4}(?=\S)", "\n" + section[2])[1:]
+        items = (re.sub(r"^([\w*, ]{1,40}?): ", r"`\1`: ", " ".join(entry.split())) for entry in entries)
+        is_prose = section[1] in ("Returns", "Warns")
+        return (
+            f"**{section[1]}** "
+            + (" ".join(section[2].split()) if is_prose else "\n\n- " + "\n- ".join(items))
+            + "\n"
+        )
+
+    return re.sub(
+        r"^(\w+):\n((?: {4}.*\n?)+)", as_list, inspect.cleandoc(item.__doc__ or ""), flags=re.MULTILINE
+    )
+
+
 def _members(kind: type) -> Iterator[str]:
     for name, member in inspect.getmembers(kind):
         if not name.startswith("_") and any(name in vars(base) for base in kind.__mro__[:-1]):
             if inspect.isfunction(member):
-                yield f"{_signature(f'.{name}', member)}\n\n{inspect.getdoc(member) or ''}"
+                yield f"{_signature(f'.{name}', member)}\n\n{_text(member)}"
             elif hasattr(member, "__get__") and member.__doc__:
-                yield f"`.{name}`: {inspect.cleandoc(member.__doc__)}"
+                yield f"`.{name}`: {_text(member)}"
 
 
 def _described(module: Any) -> str:
@@ -51,7 +69,7 @@ def _described(module: Any) -> str:
             plain.append(f"`{name}`")
             continue
         is_called = inspect.isfunction(item) or (module is vaxsolve.modelling and name not in _NOT_CALLED)
-        parts += [f"### `{name}`", _signature(name, item) if is_called else "", inspect.getdoc(item) or ""]
+        parts += [f"### `{name}`", _signature(name, item) if is_called else "", _text(item)]
         parts += _members(item) if inspect.isclass(item) and not issubclass(item, Exception) else []
     return "\n\n".join([*parts, *[f"### Others\n\n{', '.join(plain)}"] * bool(plain)])
 

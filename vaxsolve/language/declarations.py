@@ -75,7 +75,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class AddedParameter(Parameter):
-    """One that every model of some kind has. At its default it is no part of a scenario's identity."""
+    """One that a released model lacked. At its default it is no part of a scenario's identity."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The public interface for writing a model. The built-in models use nothing else."""
+"""The public interface for writing a model."""
 
 from vaxsolve.formulas.derivatives import derivative
 from vaxsolve.formulas.functions import (
