@@ -8,6 +8,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from benchmarks import engine, everyday, fitting, groups, release, robustness, scale, versus
 from benchmarks.games import report
+from benchmarks.games.scares import verdicts as scares
 from benchmarks.measuring import hardware
 
 
@@ -28,6 +29,7 @@ SECTIONS = {
     "fitting": fitting.run,
     "scale": _run_scale,
     # Last, since a game that is wrong or no longer solved ends the run.
+    "scares": scares.run,
     "games": report.run,
 }
 

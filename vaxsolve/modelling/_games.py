@@ -41,8 +41,8 @@ BASIC_REPRODUCTION_NUMBER = Output(
 )
 FEWEST_INFECTED = Output("fewest_infected", "Fewest people infected before the last outbreak")
 _TOO_FEW = (
-    "The result {} rests on fewer than one infected person, where a real disease would be gone. "
-    "Check `population`, and whether imported infections would bring the disease back"
+    "The result {} rests on fewer than one infected person, "
+    "so a real disease would be gone unless it is imported"
 )
 _OUTCOMES = {"equilibrium": "at equilibrium", "optimal": "at the optimum", "all": "at each equilibrium"}
 

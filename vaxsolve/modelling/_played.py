@@ -94,7 +94,8 @@ class Played:
             name: np.full((len(refused), *shape), np.nan) for name, shape in self.equations.shapes.items()
         }
         reasons, zeros = dict(enumerate(failures.values())), np.zeros(len(refused))
-        parts = [(refused, BatchResult(nothing, reasons, zeros, zeros, [None] * len(refused) * paths))]
+        refusals = BatchResult(nothing, reasons, zeros, zeros, [None for _ in refused if paths])
+        parts = [(refused, refusals)]
         if len(rows):
             parts.append((rows, solve({name: column[rows] for name, column in values.items()})))
         return in_places(parts)

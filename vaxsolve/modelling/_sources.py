@@ -99,7 +99,7 @@ def _installed() -> tuple[str, ...]:
     ]
     libraries += [*site.getsitepackages(), site.getusersitepackages()]
     system = ["/etc", "/proc", "/sys", "/usr/lib", "/usr/share"]
-    return tuple(f"{Path(folder).resolve()}/" for folder in {PACKAGE, *libraries, *system})
+    return tuple(f"{Path(folder).resolve()}/" for folder in {str(PACKAGE), *libraries, *system})
 
 
 def _code_digest(file: Path) -> str:

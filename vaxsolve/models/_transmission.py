@@ -28,8 +28,8 @@ IMPORTED_RISK = Parameter(
     "imported_risk", 0.0, "Force of infection from abroad", kind="rate", at_least=0, usual=(0, 1e-3)
 )
 TOO_FEW = (
-    "The result rests on fewer than one infected person, where a real disease would be gone. "
-    "Check `population`, and whether imported infections (`imported_risk`) would bring the disease back"
+    "The result rests on fewer than one infected person, "
+    "so a real disease would be gone unless it is imported (`imported_risk`)"
 )
 BELOW_ONE_CASE = Output("below_one_case", "Prevalence falls below one person and comes back", kind="flag")
 
