@@ -1,5 +1,4 @@
 # snakemake --configfile examples/subsidy.yaml
-# docs/decisions.md goes through these studies.
 studies:
   best_subsidy:
     question: Which subsidy is best within a budget of 0.2 QALD a head?

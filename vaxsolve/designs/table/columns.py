@@ -169,7 +169,7 @@ def _made_way(model: Model, label: Column, taken: Collection[str]) -> Column:
     """A table that is older than some of a game's results may use their names."""
     header = label.header
     is_recent = header in _RECENT_NAMES or header.startswith("all_")
-    names = [declared.name for declared in (*model.parameters, *model.outputs)]
+    names = [parameter.name for parameter in model.parameters] + [output.name for output in model.outputs]
     if not (is_recent and isinstance(model, DynamicGameModel | SteadyGameModel) and header in names):
         return label
     while header in taken:
