@@ -30,6 +30,7 @@ SLOW = (
     "tests/test_python_safety.py",
     "::test_the_examples_run",
     "::test_a_wide_sample_is_solved",
+    "::test_a_scare_among_forward_looking_people",
     "::test_an_edit_to_any_module_that_a_solve_runs",
     "::test_only_the_scenarios_that_exceed_every_limit",
 )

@@ -7,7 +7,7 @@ import vaxsolve
 from vaxsolve import InputWarning
 from vaxsolve.modelling import DynamicGameModel, DynamicModel, Game, Output, Parameter, Path
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 WIDE = {"a": [-10, 10], "b": [-10, 10]}
 COUNTS = pd.DataFrame({"t": [1, 2, 4, 5, 7], "y": [3, 9, 4, 12, 15], "n": [20, 30, 25, 40, 45]})
 

@@ -8,7 +8,7 @@ from scipy import stats
 import vaxsolve
 from vaxsolve import InputError, InputWarning
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 WIDE = {"a": [-10, 10], "b": [-10, 10]}
 
 

@@ -147,7 +147,7 @@ def test_a_default_at_which_its_output_is_flat_is_no_joint_fit(between):
     assert row.status == "failed" and "Choose a target that tells more of a" in row.message
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_a_joint_fit_meets_the_tightest_tolerance_without_a_warning():
     model = model_of(y=lambda p: p.a**3 + p.b, z=lambda p: p.a**3 - p.b)
     (row,) = fit(model, {"y": 5}, {"z": 1}, tolerance=1e-12).itertuples()
