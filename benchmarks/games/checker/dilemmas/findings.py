@@ -11,6 +11,7 @@ from benchmarks.games.checker.dilemmas.equations import Game, game_of
 from benchmarks.games.checker.dilemmas.fixed_points import between, distinct, rough_equilibria, settled
 from benchmarks.games.checker.dilemmas.solutions import Readings, polished
 from benchmarks.games.checker.equations import Floats
+from benchmarks.games.checker.outputs import Reading
 from benchmarks.games.checker.verdicts import THRESHOLD
 from benchmarks.games.dilemmas import Dilemma
 
@@ -60,12 +61,14 @@ def different(solutions: Iterable[Readings | None]) -> list[Readings]:
     """By ascending cost, and each once."""
     kept: list[Readings] = []
     for solution in filter(None, solutions):
-        if not any(
-            all(abs(r.value - other[name].value) < 3 * THRESHOLD * r.scale for name, r in solution.items())
-            for other in kept
-        ):
+        if not any(all(_are_alike(r, other[name]) for name, r in solution.items()) for other in kept):
             kept.append(solution)
     return sorted(kept, key=lambda solution: solution["cost"].value)
+
+
+def _are_alike(one: Reading, other: Reading) -> bool:
+    """Nearer than THRESHOLD, so that no true answer is held to the values of its neighbour."""
+    return abs(one.value - other.value) < THRESHOLD / 2 * one.scale + one.unseen + other.unseen
 
 
 def _equilibria(game: Game, rough: Floats) -> list[Readings]:
