@@ -1,4 +1,4 @@
-"""This checkout against the first release, each in processes of its own, in turns."""
+"""This checkout against the last release, each in processes of its own, in turns."""
 
 import json
 import os
@@ -6,16 +6,15 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
-from statistics import median
 
-from benchmarks.measuring import agreement, at_least, duration, print_table, timed
+from benchmarks.measuring import agreement, at_most, duration, print_table
 from benchmarks.workloads import WORKLOADS
 
-RELEASE = "7a61dec"
+RELEASE = "b18a857"
 ROOT = Path(__file__).parents[1]
-TARGETS = dict(zip(WORKLOADS, (1, 3, 10, 10, 10), strict=True))
+# The search for other equilibria may make a grid take this many times as long.
+SEARCHING = 2
 
 
 def run(quick: bool) -> None:
@@ -28,45 +27,24 @@ def run(quick: bool) -> None:
         print_table(
             f"Against the release {RELEASE}",
             ["work", "release", "now", "ratio", "target", "verdict", "difference"],
-            _rows([Path(name), ROOT], quick),
-            "A scenario of each grid in `benchmarks/workloads.py`, on one core, through "
-            "`vaxsolve.sweep`. The "
-            "difference is that in the sum of an output. The default studies run on every core, in a new "
-            "folder, once all is compiled.",
+            _rows(Path(name), quick),
+            "The processor's time for a scenario of each grid in `benchmarks/workloads.py`, on one core, "
+            "through `vaxsolve.sweep`. The difference is that in the sum of an output.",
         )
 
 
-def _rows(sides: list[Path], quick: bool) -> Iterator[list[str]]:
+def _rows(release: Path, quick: bool) -> Iterator[list[str]]:
     for name in ["outbreak"] if quick else WORKLOADS:
-        turns = [[_workload(side, name) for side in sides] for _ in range(1 if quick else 3)]
-        before, now = (median(turn[side][0] for turn in turns) for side in (0, 1))
-        difference = abs(turns[0][0][1] / turns[0][1][1] - 1)
-        yield [
-            name,
-            duration(before),
-            duration(now),
-            *at_least(before / now, TARGETS[name]),
-            agreement(difference, 1e-5),
-        ]
-    if not quick:
-        # The first turn compiles.
-        before, now = [[timed(partial(_default_studies, side))[0] for side in sides] for _ in range(2)][1]
-        yield ["the default studies", duration(before), duration(now), *at_least(before / now, 2)]
+        is_searched = WORKLOADS[name].is_searched
+        sides = [(release, name), (ROOT, name), *[(ROOT, name, "unique")] * is_searched]
+        turns = [[_measured(*side) for side in sides] for _ in range(1 if quick else 3)]
+        (before, total), *ours = map(min, zip(*turns, strict=True))
+        cases = [(name, SEARCHING if is_searched else 1), ("the same with `unique=True`", 1)]
+        for (label, target), (now, our_total) in zip(cases, ours, strict=False):
+            difference = agreement(abs(our_total / total - 1), 1e-5)
+            yield [label, duration(before), duration(now), *at_most(now / before, target), difference]
 
 
-def _python(side: Path, *arguments: str, folder: str | None = None) -> str:
-    variables = os.environ | {"PYTHONPATH": str(side)}
-    command = [sys.executable, "-P", *arguments]
-    return subprocess.run(
-        command, cwd=folder, env=variables, capture_output=True, text=True, check=True
-    ).stdout
-
-
-def _workload(side: Path, name: str) -> list[float]:
-    return json.loads(_python(side, str(ROOT / "benchmarks/workloads.py"), name))[0]
-
-
-def _default_studies(side: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        _python(side, "-c", "from vaxsolve.cli import main; main()", "init", folder)
-        _python(side, "-m", "snakemake", folder=folder)
+def _measured(checkout: Path, *arguments: str) -> list[float]:
+    command = [sys.executable, "-P", str(ROOT / "benchmarks/workloads.py"), *arguments]
+    return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(checkout)}))

@@ -1,13 +1,14 @@
-"""Grids that any release can run, since they use only the first one's interface.
+"""Grids that the last release can run too.
 
-`python workloads.py NAME...` prints, for each, the seconds that a scenario takes and the sum of an output.
+`python workloads.py NAME [unique]` prints the processor's seconds for a scenario, and the sum of an output.
 """
 
 import json
 import sys
 import time
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def population(groups: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
 
 
-def influenza(groups: int) -> DynamicGameModel:
+def influenza(groups: int, **options: Any) -> DynamicGameModel:
     contacts, shares, illness = population(groups)
 
     def define(p: Any, x: Any, t: Any) -> Game:
@@ -45,7 +46,44 @@ def influenza(groups: int) -> DynamicGameModel:
         return game
 
     parameters = [Parameter("price", 0.3), Parameter("epsilon", 1e-3)]
-    return DynamicGameModel("influenza", define=define, optimum=False, parameters=parameters)
+    return DynamicGameModel("influenza", define=define, optimum=False, parameters=parameters, **options)
+
+
+def epidemic(**options: Any) -> DynamicGameModel:
+    def define(p: Any, x: Any, t: Any) -> Game:
+        game = Game({"S": 1 - SEED, "I": SEED, "R": 0}, horizon=HORIZON)
+        game.transition("S", "I", p.r0 * RECOVERY * x.I, cost=1)
+        game.transition("I", "R", RECOVERY)
+        game.choose_rate("u", "S", "R", up_to=ACCESS, cost=p.price)
+        return game
+
+    parameters = [Parameter("price", 0.3), Parameter("r0", R0), Parameter("epsilon", 1e-3)]
+    return DynamicGameModel("epidemic", define=define, parameters=parameters, **options)
+
+
+def endemic(**options: Any) -> DynamicGameModel:
+    def define(p: Any, x: Any, t: Any) -> Game:
+        game = Game({"S": 0.6, "I": 0.01, "R": 0.39}, discount_rate=0.05, window=10)
+        game.transition("S", "I", 60 * x.I, cost=1)
+        game.transition("I", "R", 26)
+        game.transition("R", "S", 0.5)
+        game.choose_rate("u", "S", "R", up_to=5, cost=p.price)
+        return game
+
+    parameters = [Parameter("price", 0.3), Parameter("epsilon", 1e-2)]
+    return DynamicGameModel("endemic", define=define, optimum=False, parameters=parameters, **options)
+
+
+def distancing(**options: Any) -> DynamicGameModel:
+    def define(p: Any, x: Any, t: Any) -> Game:
+        game = Game({"S": 1 - SEED, "I": SEED, "R": 0}, horizon=30)
+        effort = game.choose_level("effort", "S", between=(0, 1))
+        game.cost("S", p.price * effort**2)
+        game.transition("S", "I", 3 * (1 - effort) * x.I, cost=1)
+        game.transition("I", "R", 1)
+        return game
+
+    return DynamicGameModel("distancing", define=define, parameters=[Parameter("price", 0.3)], **options)
 
 
 def stages_of_life(stages: int) -> SteadyGameModel:
@@ -68,48 +106,61 @@ def stages_of_life(stages: int) -> SteadyGameModel:
     return SteadyGameModel("life", define=define, parameters=[Parameter("price", 0.2)])
 
 
-# Each is a model, the output to compare, and a grid.
-WORKLOADS: dict[str, tuple[Callable[[], Any], str, dict[str, Any]]] = {
-    "mandate": (
+class Workload(NamedTuple):
+    model: Callable[..., Any]
+    grid: dict[str, Any]
+    output: str = "equilibrium_cost"
+    # Whether other equilibria are sought, unless the model is given `unique=True`.
+    is_searched: bool = False
+
+
+_PRICES = {"price": np.linspace(0.1, 0.5, 40)}
+_PRICES_BY_R0 = _PRICES | {"r0": np.linspace(1.4, 3, 10)}
+WORKLOADS = {
+    "mandate": Workload(
         lambda: "mandate",
-        "peak_prevalence",
         {"delay": np.linspace(0, 3650, 61), "reluctant_share": np.linspace(0.01, 0.12, 60)},
+        "peak_prevalence",
     ),
-    "recurrence at ε = 1/600": (
+    "coalition": Workload(
+        lambda: "coalition",
+        {"coalition_share": np.linspace(0, 1, 31), "coalition_cost": np.linspace(0, 7, 31)},
+        "margin_harsh",
+    ),
+    "recurrence at ε = 1/600": Workload(
         lambda: "recurrence",
-        "initial_advantage",
         {
             "epsilon": 1 / 600,
             "reluctant_share": np.linspace(0, 1, 15),
-            "reluctant_cost": np.linspace(10, 15, 15),
+            "reluctant_cost": np.linspace(10, 15, 8),
         },
+        "initial_advantage",
     ),
-    "outbreak": (
+    "outbreak": Workload(
         lambda: "outbreak",
-        "equilibrium_cost",
         {"vaccination_cost": np.linspace(0.1, 0.9, 50), "contact_rate": np.linspace(50, 100, 10)},
     ),
-    "influenza in 16 groups": (
-        lambda: influenza(16),
-        "equilibrium_cost",
-        {"price": np.linspace(0.1, 0.5, 40)},
+    "a steady game in 8 stages of life": Workload(
+        partial(stages_of_life, 8), {"price": np.linspace(0.05, 0.5, 10)}
     ),
-    "a steady game in 8 stages of life": (
-        lambda: stages_of_life(8),
-        "equilibrium_cost",
-        {"price": np.linspace(0.05, 0.5, 20)},
-    ),
+    "an epidemic": Workload(partial(epidemic, optimum=False), _PRICES_BY_R0, is_searched=True),
+    "an epidemic, with its optimum": Workload(epidemic, _PRICES_BY_R0, is_searched=True),
+    "distancing, with its optimum": Workload(distancing, _PRICES, is_searched=True),
+    "an endemic disease": Workload(endemic, _PRICES, is_searched=True),
+    "influenza in 8 groups": Workload(partial(influenza, 8), _PRICES, is_searched=True),
 }
 
 
-def measure(name: str) -> tuple[float, float]:
-    build, output, grid = WORKLOADS[name]
-    model = build()
-    vaxsolve.sweep(model, **{axis: np.ravel(values)[:1] for axis, values in grid.items()})
-    started = time.perf_counter()
-    rows = vaxsolve.sweep(model, threads=1, **grid)
-    return (time.perf_counter() - started) / len(rows), float(rows[output].sum(skipna=False))
+def measure(workload: Workload, **options: Any) -> tuple[float, float]:
+    """The least time of several. The first sweep compiles, and so does not count."""
+    sweep, seconds = partial(vaxsolve.sweep, workload.model(**options), threads=1, **workload.grid), []
+    rows = sweep()
+    while sum(seconds) < 0.5:
+        started = time.process_time()
+        sweep()
+        seconds.append(time.process_time() - started)
+    return min(seconds) / len(rows), float(rows[workload.output].sum(skipna=False))
 
 
 if __name__ == "__main__":
-    print(json.dumps([measure(name) for name in sys.argv[1:]]))
+    print(json.dumps(measure(WORKLOADS[sys.argv[1]], **dict.fromkeys(sys.argv[2:], True))))
