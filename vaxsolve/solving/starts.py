@@ -46,7 +46,7 @@ def is_new(row: Floats, known: Sequence[Floats]) -> bool:
     return not any(agree(row, other, ROUGH_TOLERANCE) for other in known)
 
 
-def probe(approach: Approach, answers: Answers, places: Indices) -> Mapping[int, Leads]:
+def try_starts(approach: Approach, answers: Answers, places: Indices) -> Mapping[int, Leads]:
     """Solve these scenarios roughly from each start."""
     first = answers.batch
     efforts = np.clip(_TIMES_THE_FIRST * first.efforts, _LEAST_EFFORT, _MOST_EFFORT)

@@ -12,7 +12,7 @@ from vaxsolve.solving.approach import Approach
 from vaxsolve.solving.batch import TaskBatch, Terms
 from vaxsolve.solving.equilibria import seek_equilibria
 from vaxsolve.solving.optimum import OptimumSearch
-from vaxsolve.solving.starts import ROUGH_TOLERANCE, probe
+from vaxsolve.solving.starts import ROUGH_TOLERANCE, try_starts
 from vaxsolve.threads import in_threads
 
 # Along a chain of warm starts, searches may add this share to the work. A long chain gets one in any case.
@@ -72,7 +72,7 @@ class TaskSolver:
     def _search_in(self, answers: Answers, places: Indices) -> None:
         if not self._search.minimises:
             places = places[answers.batch.rows[places, OUTCOME] == 0]
-        leads = probe(self.approach, answers, places)
+        leads = try_starts(self.approach, answers, places)
 
         def seek(k: int) -> None:
             started = time.perf_counter()
