@@ -41,6 +41,11 @@ class Approach:
         self._most_work = _MOST_FOR_EQUILIBRIUM if task.chains and not task.search.minimises else math.inf
         self._wanted = names_in(formulas, PARAMETER)
         self._compiled: dict[Rewriting, Compiled | None] = {}
+        self.starts = dict(task.search.starts)
+        # Where pressure peaks at a middling uptake, both extremes can lead to the same one of three
+        # equilibria. For an optimum, direct minimisation covers that ground.
+        if self.starts and not task.search.minimises:
+            self.starts["half choosing"] = [0.5] * len(task.search.priors)
 
     def scenarios(self, parameters: Floats, horizon: float = math.inf) -> Floats:
         """From [parameter, scenario]."""

@@ -30,8 +30,8 @@ _SEARCHING, _REPORTING = 5e-3, 3e-4
 _FIRST_MOVE, _LONGEST_MOVE, _ONWARD, _TURNED = 0.1, 0.4, 1.2, 0.5
 # The iterations from a start: fewer if they would take more than _MOST_STEPS of the integrator.
 _MOST_ITERATIONS, _FEWEST_ITERATIONS, _MOST_STEPS = 40, 12, 200_000
-# They end once no start has gained this share of its cost for this many.
-_PROGRESS, _PATIENCE = 1e-4, 4
+# They end once no start has gained this share of its cost for this many, or all agree within a share.
+_PROGRESS, _PATIENCE, _AGREED = 1e-4, 4, 1e-3
 # Two starts end alike if their costs differ by less than this share, and no state differs on average by this
 # share of its peak. Unless all do, more rounds of starts follow.
 _ALIKE_COSTS, _ALIKE_PATHS, _MOST_ROUNDS = 0.01, 0.04, 4
@@ -114,10 +114,10 @@ def _descend(costing: Costing, policies: Floats) -> tuple[Floats, int]:
         np.copyto(best, policies, where=better)
         stalled = 0 if (least - costs > _PROGRESS * np.abs(costs)).any() else stalled + 1
         least = np.fmin(least, costs)
-        if (
-            not more_steps
-            or stalled == _PATIENCE
-            or (iteration >= _FEWEST_ITERATIONS and steps > _MOST_STEPS)
+        if not more_steps or stalled == _PATIENCE:
+            break
+        if iteration >= _FEWEST_ITERATIONS and (
+            steps > _MOST_STEPS or least.max() < least.min() + _AGREED * abs(least.min())
         ):
             break
         signs = (gradient > 0) * 1.0 - (gradient < 0)

@@ -24,21 +24,28 @@ def seek_equilibria(approach: Approach, answers: Answers, k: int, leads: Leads) 
         terms = answers.batch.terms._replace(threads=1, keeps_meshes=True)
         found = found_in(TaskBatch(approach, answers.batch.scenarios[[k]], terms, Start.COLD))
         follow_up(approach, answers, k, leads, found)
-        # Curves join equilibria in pairs, and one ends at the prior. So their number is odd.
-        is_complete = _trace_all(approach, answers, k, leads.effort, found) and len(found) % 2 == 1
+        is_complete = _trace_all(approach, answers, k, leads.effort, found, care=0)
+        # Curves join equilibria in pairs, and one ends at the prior. So if their number is even, a step has
+        # jumped from one curve to another.
+        if is_complete and len(found) % 2 == 0:
+            is_complete = (
+                _trace_all(approach, answers, k, leads.effort, found, care=1) and len(found) % 2 == 1
+            )
         answers.choose(k, found)
     if leads.failed or not is_complete:
         answers.note(k, CUT_SHORT)
 
 
-def _trace_all(approach: Approach, answers: Answers, k: int, effort: float, found: list[Found]) -> bool:
+def _trace_all(
+    approach: Approach, answers: Answers, k: int, effort: float, found: list[Found], care: int
+) -> bool:
     """Add to `found` until every curve from it is known. Returns whether they all were followed."""
     followed, lost = set(), 0
     for place, solution in enumerate(found):
-        for start in (start for start in approach.task.search.starts if (place, start) not in followed):
+        for start in (start for start in approach.starts if (place, start) not in followed):
             if lost >= _MOST_LOST or len(found) >= _MOST_EQUILIBRIA:
                 return False
-            other = _trace(approach, answers, k, effort, solution, start)
+            other = _trace(approach, answers, k, effort, solution, start, care)
             if other.row[OUTCOME]:
                 lost += other.row[OUTCOME] != Outcome.NO_OTHER
                 continue
@@ -48,14 +55,18 @@ def _trace_all(approach: Approach, answers: Answers, k: int, effort: float, foun
     return not lost
 
 
-def _trace(approach: Approach, answers: Answers, k: int, effort: float, solution: Found, start: str) -> Found:
+def _trace(
+    approach: Approach, answers: Answers, k: int, effort: float, solution: Found, start: str, care: int
+) -> Found:
     compiled, strategy, mesh = solution.kept  # type: ignore[misc]
     true = with_prior(approach, answers.batch.scenarios[[k]], start)
     easy = approach.changed(true, {FREEDOM: _HARDLY_FREE}).take(compiled.used, axis=1)
     memory, rows = compiled.take_memory(Start.TRACED, answers.batch.terms.tolerance), compiled.new_rows(1)
     memory.restore_mesh(mesh)
     rows[0, WORK] = effort * compiled.allowance
-    compiled.attempt(memory, strategy, true.take(compiled.used, axis=1), easy, rows)
+    compiled.attempt(
+        memory, strategy._replace(care=max(care, strategy.care)), true.take(compiled.used, axis=1), easy, rows
+    )
     answers.count([("traced", rows[0])], start)
     other = Found(rows[0])
     if not rows[0, OUTCOME]:

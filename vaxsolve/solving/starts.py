@@ -38,8 +38,8 @@ def held_terms(approach: Approach, tolerance: float, threads: int = 1) -> Terms:
 
 
 def with_prior(approach: Approach, scenarios: Floats, start: str) -> Floats:
-    search = approach.task.search
-    return approach.changed(scenarios, dict(zip(search.priors, search.starts[start], strict=True)))
+    priors = zip(approach.task.search.priors, approach.starts[start], strict=True)
+    return approach.changed(scenarios, dict(priors))
 
 
 def is_new(row: Floats, known: Sequence[Floats]) -> bool:
@@ -53,7 +53,7 @@ def try_starts(approach: Approach, answers: Answers, places: Indices) -> Mapping
     leads = {k: Leads(efforts[k]) for k in places.tolist()}
     known = {k: [first.rows[k]] for k in leads}
     terms = held_terms(approach, ROUGH_TOLERANCE, first.terms.threads)
-    for start in approach.task.search.starts:
+    for start in approach.starts:
         tried = [k for k, own in leads.items() if len(own.failed) * own.effort < _MOST_WASTED]
         for k in leads.keys() - tried:
             leads[k].failed.append(start)

@@ -23,6 +23,8 @@ _OVERHEAD = 2e-5
 _LEAST_APART, _OPTIMA_APART = 4, 48
 # For an optimum, other starts are a better bet than the strategies after these.
 _FIRST_STRATEGIES = 3
+# An equilibrium that failed within this share of its allowance met a dead end, which other starts may avoid.
+_QUICK_FAILURE = 0.5
 
 
 class TaskSolver:
@@ -60,7 +62,7 @@ class TaskSolver:
 
     def _spread_over_chains(self, answers: Answers, searched: Flags) -> Indices:
         """As many evenly spaced scenarios as can be afforded, to judge by those that have been `searched`."""
-        batch, overhead = answers.batch, _OVERHEAD * (1 + len(self._search.starts))
+        batch, overhead = answers.batch, _OVERHEAD * (1 + len(self.approach.starts))
         search = (batch.efforts + answers.efforts)[searched].mean() + overhead
         apart = search / (_SEARCHING_SHARE * (batch.efforts[batch.warm].mean() + _OVERHEAD))
         least, places = _OPTIMA_APART if self._search.minimises else _LEAST_APART, []
@@ -71,7 +73,8 @@ class TaskSolver:
 
     def _search_in(self, answers: Answers, places: Indices) -> None:
         if not self._search.minimises:
-            places = places[answers.batch.rows[places, OUTCOME] == 0]
+            is_hopeful = (answers.batch.rows[:, OUTCOME] == 0) | (answers.batch.efforts < _QUICK_FAILURE)
+            places = places[is_hopeful[places]]
         leads = try_starts(self.approach, answers, places)
 
         def seek(k: int) -> None:
