@@ -9,13 +9,21 @@ import numpy as np
 from vaxsolve.arrays import Floats
 from vaxsolve.compile.array_function import ArrayFunction
 from vaxsolve.equations.fading import fading_sets
-from vaxsolve.equations.form import Equations, Sets, Task
+from vaxsolve.equations.form import Equations, Task
 from vaxsolve.equations.logarithms import with_logarithms
 from vaxsolve.formulas.expression import ZERO, symbol
 from vaxsolve.formulas.functions import log, maximum, minimum, where
 from vaxsolve.formulas.symbols import PARAMETER, names_in
 from vaxsolve.solving.compiled import Compiled
-from vaxsolve.solving.strategies import DEPTH, NO_IMPORTATION, Rewriting, Route, routes_of, softened
+from vaxsolve.solving.strategies import (
+    DEPTH,
+    EASY_DEPTH,
+    NO_IMPORTATION,
+    Rewriting,
+    Route,
+    routes_of,
+    softened,
+)
 
 # The time at which a trial of some advice is cut short.
 TRIAL_HORIZON = "trial horizon"
@@ -65,7 +73,9 @@ class Approach:
         for (name, place), values in zip(self._moved, moved, strict=True):
             if name == route.easy:
                 easy[:, place] = values
-        easy = self.changed(easy, {**route.strategy.changes, **changes})
+        if route.strategy.rewriting == "importation":
+            changes = {DEPTH: EASY_DEPTH, **changes}
+        easy = self.changed(easy, changes)
         return easy if route.strategy.softness == 1 else softened(scenarios, easy, route.strategy.softness)
 
     def compiled(self, rewriting: Rewriting) -> Compiled | None:
@@ -85,9 +95,11 @@ class Approach:
             rate = where(equations.discount_rate > 0, equations.discount_rate, 1 / equations.window)
             everyone = sum(equations.start.values(), ZERO)
             log_import = log(_MOST_IMPORTED * rate * everyone) - symbol(PARAMETER + DEPTH)
-        elif rewriting:
-            sets = _other_sets(task, equations, rewriting)
-            if sets == task.small:
+        elif rewriting == "logarithms":
+            sets = fading_sets(
+                {name: rate for name, rate in equations.rates.items() if name in equations.start}
+            )
+            if sets in ((), task.small):
                 return None
         equations = with_logarithms(equations, sets, log_import)
         if not self.recorded:
@@ -100,13 +112,3 @@ class Approach:
             end = minimum(equations.horizon, symbol(PARAMETER + TRIAL_HORIZON))
             equations = replace(equations, window=end, horizon=end, discount_rate=ZERO)
         return equations
-
-
-def _other_sets(task: Task, equations: Equations, rewriting: Rewriting) -> Sets:
-    """The states to hold by their logarithms, in place of the task's own choice."""
-    if rewriting == "logarithms":
-        forward = {name: rate for name, rate in equations.rates.items() if name in equations.start}
-        return fading_sets(forward) or task.small
-    if rewriting == "apart":
-        return tuple((state,) for members in task.small for state in members)
-    return tuple(members for members in task.small if members not in task.chains)

@@ -24,20 +24,20 @@ def seek_equilibria(approach: Approach, answers: Answers, k: int, leads: Leads) 
         terms = answers.batch.terms._replace(threads=1, keeps_meshes=True)
         found = found_in(TaskBatch(approach, answers.batch.scenarios[[k]], terms, Start.COLD))
         follow_up(approach, answers, k, leads, found)
-        is_complete = _trace_all(approach, answers, k, leads.effort, found, care=0)
-        # Curves join equilibria in pairs, and one ends at the prior. So if their number is even, a step has
-        # jumped from one curve to another.
-        if is_complete and len(found) % 2 == 0:
-            is_complete = (
-                _trace_all(approach, answers, k, leads.effort, found, care=1) and len(found) % 2 == 1
-            )
+        # Curves join equilibria in pairs, and one ends at the prior, so their number is odd. If it is not, a
+        # step has jumped from one curve to another, which finer meshes may prevent.
+        for careful in False, True:
+            is_followed = _trace_all(approach, answers, k, leads.effort, found, careful)
+            is_complete = is_followed and len(found) % 2 == 1
+            if is_complete or not is_followed:
+                break
         answers.choose(k, found)
     if leads.failed or not is_complete:
         answers.note(k, CUT_SHORT)
 
 
 def _trace_all(
-    approach: Approach, answers: Answers, k: int, effort: float, found: list[Found], care: int
+    approach: Approach, answers: Answers, k: int, effort: float, found: list[Found], careful: bool
 ) -> bool:
     """Add to `found` until every curve from it is known. Returns whether they all were followed."""
     followed, lost = set(), 0
@@ -45,7 +45,7 @@ def _trace_all(
         for start in (start for start in approach.starts if (place, start) not in followed):
             if lost >= _MOST_LOST or len(found) >= _MOST_EQUILIBRIA:
                 return False
-            other = _trace(approach, answers, k, effort, solution, start, care)
+            other = _trace(approach, answers, k, effort, solution, start, careful)
             if other.row[OUTCOME]:
                 lost += other.row[OUTCOME] != Outcome.NO_OTHER
                 continue
@@ -56,7 +56,7 @@ def _trace_all(
 
 
 def _trace(
-    approach: Approach, answers: Answers, k: int, effort: float, solution: Found, start: str, care: int
+    approach: Approach, answers: Answers, k: int, effort: float, solution: Found, start: str, careful: bool
 ) -> Found:
     compiled, strategy, mesh = solution.kept  # type: ignore[misc]
     true = with_prior(approach, answers.batch.scenarios[[k]], start)
@@ -64,9 +64,8 @@ def _trace(
     memory, rows = compiled.take_memory(Start.TRACED, answers.batch.terms.tolerance), compiled.new_rows(1)
     memory.restore_mesh(mesh)
     rows[0, WORK] = effort * compiled.allowance
-    compiled.attempt(
-        memory, strategy._replace(care=max(care, strategy.care)), true.take(compiled.used, axis=1), easy, rows
-    )
+    strategy = strategy._replace(is_careful=True) if careful else strategy
+    compiled.attempt(memory, strategy, true.take(compiled.used, axis=1), easy, rows)
     answers.count([("traced", rows[0])], start)
     other = Found(rows[0])
     if not rows[0, OUTCOME]:

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 import vaxsolve
-from vaxsolve.modelling import DynamicGameModel, Game, Output, Parameter
+from vaxsolve.modelling import DynamicGameModel, Game, Output, Parameter, exp
 from vaxsolve.models import find_model
 from vaxsolve.solving import starts
 
@@ -39,12 +39,12 @@ def bandwagon_model(groups=(), **options):
     )
 
 
-def bandwagon_costs(price, shame, epsilon):
+def bandwagon_costs(price, shame, epsilon, felt=lambda vaccinated: vaccinated):
     """By shooting back from the horizon, where the value is 0, on the share that is then left."""
 
     def rates(t, y):
         uptake = expit((y[1] - price) / epsilon)
-        return -uptake, -shame * (1 - np.exp(y[0])) + uptake * (y[1] - price)
+        return -uptake, -shame * felt(1 - np.exp(y[0])) + uptake * (y[1] - price)
 
     def at_start(last):
         return solve_ivp(rates, (4, 0), (last, 0), method="LSODA", rtol=1e-10, atol=1e-12).y[:, -1]
@@ -79,6 +79,27 @@ def test_there_are_three_between_the_folds_at_any_tolerance(tolerance):
 def test_they_are_those_that_shooting_finds(price, shame, epsilon):
     found = vaxsolve.solve(bandwagon_model(), price=price, shame=shame, epsilon=epsilon).outputs["all_cost"]
     assert found == pytest.approx(bandwagon_costs(price, shame, epsilon), rel=1e-4, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("price", "shame", "epsilon", "base", "peak", "width", "count"),
+    [(1.968, 2.078, 0.175, 0.031, 0.28, 0.099, 3), (0.955, 2.636, 0.197, 0.053, 0.801, 0.271, 1)],
+    ids=["both extremes lead to one", "the usual start meets a dead end"],
+)
+def test_so_are_they_if_pressure_peaks_at_a_middling_uptake(price, shame, epsilon, base, peak, width, count):
+    def felt(vaccinated, exp=np.exp):
+        return base + exp(-(((vaccinated - peak) / width) ** 2))
+
+    def define(p, x, t):
+        game = Game({"S": 1, "V": 0}, horizon=4)
+        game.cost("S", shame * felt(x.V, exp))
+        game.choose_rate("uptake", "S", "V", up_to=1, cost=price)
+        return game
+
+    model = DynamicGameModel("fad", define=define, parameters=[Parameter("epsilon", epsilon)], optimum=False)
+    expected = bandwagon_costs(price, shame, epsilon, felt)
+    assert len(expected) == count
+    assert vaxsolve.solve(model).outputs["all_cost"] == pytest.approx(expected, rel=1e-4)
 
 
 def test_two_groups_that_ignore_each_other_have_every_pair_mirror_images_included():
