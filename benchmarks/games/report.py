@@ -21,7 +21,14 @@ from benchmarks.games.dilemmas import FIRST_DILEMMA, Dilemma, draw_dilemma, them
 from benchmarks.games.generator import Spec, draw, structure_of
 from benchmarks.games.kept import findings_of
 from benchmarks.games.models import model_of, parameters_of
-from benchmarks.games.seeds import ALL_SEEDS, FALLING_SHORT, QUICK_SEEDS, UNSOLVED, WITHOUT_OPTIMUM
+from benchmarks.games.seeds import (
+    ALL_SEEDS,
+    FALLING_SHORT,
+    NEEDS_STRATEGY,
+    QUICK_SEEDS,
+    UNSOLVED,
+    WITHOUT_OPTIMUM,
+)
 from benchmarks.measuring import duration, print_table
 from vaxsolve.errors import InputError
 from vaxsolve.study.in_process import available_threads
@@ -228,7 +235,14 @@ def run(quick: bool) -> None:
         "may fall short.",
     )
     print(*(f"- {trial}\n" for trial in tried if _is_of_note(trial)), sep="")
-    _conclude(tried)
+    _conclude([*tried, *_no_longer_rescued()] if quick else tried)
+
+
+def _no_longer_rescued() -> Iterator[Trial]:
+    """These games are hard for the checker too, so it is spared them."""
+    for seed, strategy in NEEDS_STRATEGY.items():
+        if (solution := _solve(draw(seed))).status != "solved":
+            yield Trial(seed, {}, f'{solution.message}. It needs the strategy "{strategy}"', math.nan)
 
 
 def _is_of_note(trial: Trial) -> bool:

@@ -11,6 +11,7 @@ from benchmarks.games.checker import SHORTFALLS, check, verdicts
 from benchmarks.games.checker.solver import Effort
 from benchmarks.games.dilemmas import FIRST_DILEMMA, draw_dilemma
 from benchmarks.games.generator import Structure, draw
+from vaxsolve.solving import strategies
 
 SEED = 224
 
@@ -23,6 +24,7 @@ def reported_paths(seed):
 def run_one(monkeypatch):
     """Runs the quick benchmark on SEED alone, with other parameters for the engine than for the checker."""
     monkeypatch.setattr(report, "QUICK_SEEDS", [SEED])
+    monkeypatch.setattr(report, "NEEDS_STRATEGY", {})
     right = report.parameters_of
 
     def run(**changes):
@@ -69,6 +71,15 @@ def test_an_unsolved_game_fails_the_benchmark_unless_it_is_listed(run_one, monke
     monkeypatch.setattr(report, "UNSOLVED", {SEED})
     run_one(recovery=-1)
     assert capsys.readouterr().out.count(f"- {SEED} unsolved") == 2
+
+
+def test_the_quick_run_fails_without_a_strategy_that_a_game_needs(run_one, monkeypatch):
+    monkeypatch.setattr(report, "NEEDS_STRATEGY", {99: seeds.NEEDS_STRATEGY[99]})
+    monkeypatch.setattr(strategies, "STRATEGIES", [s for s in strategies.STRATEGIES if s.name != "sharper"])
+    # A model keeps the strategies with which it was first solved.
+    monkeypatch.setattr(report, "model_of", report.model_of.__wrapped__)
+    with pytest.raises(SystemExit, match=r'no longer solved: 99 unsolved.*needs the strategy "sharper"'):
+        run_one()
 
 
 def test_a_lost_optimum_fails_the_benchmark_unless_it_is_listed(run_one, monkeypatch):
