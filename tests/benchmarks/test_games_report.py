@@ -73,6 +73,7 @@ def test_an_unsolved_game_fails_the_benchmark_unless_it_is_listed(run_one, monke
     assert capsys.readouterr().out.count(f"- {SEED} unsolved") == 2
 
 
+@pytest.mark.extra
 def test_the_quick_run_fails_without_a_strategy_that_a_game_needs(run_one, monkeypatch):
     monkeypatch.setattr(report, "NEEDS_STRATEGY", {99: seeds.NEEDS_STRATEGY[99]})
     monkeypatch.setattr(strategies, "STRATEGIES", [s for s in strategies.STRATEGIES if s.name != "sharper"])

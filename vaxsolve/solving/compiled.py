@@ -81,7 +81,7 @@ class Compiled:
 
         `true` and `easy` have only the `used` numbers. Each of `rows` comes with the WORK that it is allowed.
         """
-        memory.continuation.care, memory.free_end.starts_pinned = strategy.is_careful, strategy.pins_end
+        memory.continuation.care, memory.free_end.starts_pinned = strategy.care, strategy.pins_end
         memory.budget.interrupted = ctypes.addressof(interruption())
         address = ctypes.addressof(memory.workspace)
         self._engine.solve_scenarios(address, true.ctypes.data, easy.ctypes.data, len(rows), rows.ctypes.data)

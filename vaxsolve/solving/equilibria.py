@@ -64,7 +64,7 @@ def _trace(
     memory, rows = compiled.take_memory(Start.TRACED, answers.batch.terms.tolerance), compiled.new_rows(1)
     memory.restore_mesh(mesh)
     rows[0, WORK] = effort * compiled.allowance
-    strategy = strategy._replace(is_careful=True) if careful else strategy
+    strategy = strategy._replace(care=1) if careful else strategy
     compiled.attempt(memory, strategy, true.take(compiled.used, axis=1), easy, rows)
     answers.count([("traced", rows[0])], start)
     other = Found(rows[0])

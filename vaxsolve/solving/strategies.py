@@ -1,7 +1,7 @@
 """The ways to solve a scenario from nothing, in the order in which they are tried.
 
 Each is the same homotopy, numerics.cold_start, with other settings or other unknowns. One stays on the list
-only while it solves something that those before it do not: docs/performance.md has the counts.
+only while it achieves something that those before it do not: docs/performance.md has the counts.
 """
 
 from typing import Literal, NamedTuple
@@ -23,8 +23,8 @@ class Strategy(NamedTuple):
     rewriting: Rewriting = ""
     # A factor on how far the easy problem is from the true one.
     softness: float = 1.0
-    # Whether the solver starts on a short horizon, and keeps finer meshes on the way.
-    is_careful: bool = False
+    # From 1 on, the solver starts on a short horizon, and keeps finer meshes on the way.
+    care: int = 0
     # Whether a game with no end has values of 0 at the horizon, and not values typical of its own path.
     pins_end: bool = False
 
@@ -34,10 +34,10 @@ STRATEGIES = [
     # Long steps on rough meshes, which is quickest.
     Strategy("direct"),
     # A rough mesh can misplace a late outbreak, and so bring folds that the true problem does not have.
-    Strategy("careful", softness=0.25, is_careful=True),
+    Strategy("careful", softness=0.25, care=1),
     # Importation keeps outbreaks frequent and mild, so the way has fewer folds. It is taken away early on.
     Strategy("importation", "importation"),
-    Strategy("importation, careful", "importation", softness=0.25, is_careful=True),
+    Strategy("importation, careful", "importation", softness=0.25, care=1),
     # End values that suit the easy problem may not suit the true one. Zeros suit both, on a longer horizon.
     Strategy("pinned", pins_end=True),
     Strategy("importation, pinned", "importation", pins_end=True),
@@ -46,6 +46,8 @@ STRATEGIES = [
     # A state that fades and grows again is lost in rounding, unless it is held by its logarithm.
     Strategy("logarithms", "logarithms"),
     Strategy("logarithms, pinned", "logarithms", pins_end=True),
+    # On the finest meshes an initial value problem shows which state it loses, so the failure can name it.
+    Strategy("softer", softness=3, care=2),
 ]
 
 

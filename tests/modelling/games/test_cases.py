@@ -19,9 +19,7 @@ def edited(folder, case, old, new):
     return folder / case
 
 
-@pytest.mark.parametrize(
-    "case", [case for case in EXPECTED if "may_fail" not in case], ids=lambda case: case["model"]
-)
+@pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["model"])
 def test_an_ordinary_game_has_the_right_values(case):
     solution = vaxsolve.solve(CASES / case["model"], **case["set"])
     assert solution.status == "solved", solution.message
@@ -31,13 +29,14 @@ def test_an_ordinary_game_has_the_right_values(case):
 
 
 def test_a_divisor_that_empties_is_named_with_a_remedy_that_works(tmp_path):
-    (case,) = (case for case in EXPECTED if "may_fail" in case)
-    failed = vaxsolve.solve(CASES / case["model"], **case["set"])
+    failed = vaxsolve.solve(CASES / "limited_supply.py", r_v=0.01)
     assert failed.status == "failed"
     assert '"S" empties' in failed.message
     floored = re.search(r"maximum\(x\.S, [\d.e-]+\)", failed.message).group()
-    mended = vaxsolve.solve(edited(tmp_path, case["model"], "/ x.S", f"/ {floored}"), **case["set"])
-    assert mended.outputs["equilibrium_cost"] == pytest.approx(case["expect"]["equilibrium_cost"], rel=1e-4)
+    mended = edited(tmp_path, "limited_supply.py", "/ x.S", f"/ {floored}")
+    assert vaxsolve.solve(mended, r_v=0.01).status == "solved"
+    # SciPy's value without the floor.
+    assert vaxsolve.solve(mended, r_v=0.1).outputs["equilibrium_cost"] == pytest.approx(0.217183526, rel=1e-4)
 
 
 def test_a_disease_that_comes_back_needs_no_hint(tmp_path):
