@@ -6,6 +6,7 @@
 import json
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -163,4 +164,5 @@ def measure(workload: Workload, **options: Any) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", vaxsolve.InputWarning)
     print(json.dumps(measure(WORKLOADS[sys.argv[1]], **dict.fromkeys(sys.argv[2:], True))))

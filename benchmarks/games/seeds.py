@@ -24,8 +24,8 @@ QUICK_SEEDS = sorted(
 # Games that fail without one of the solver's strategies. The quick run only asks that they be solved.
 NEEDS_STRATEGY = {99: "sharper", 252: "logarithms, pinned", 375: "importation, careful"}
 
-# All have no end, and all but 1075 have seasons.
-UNSOLVED = {16, 26, 27, 160, 171, 235, 304, 315, 1057, 1067, 1075, 1097, 1127, 1146, 1147}
+# All have seasons, and no end.
+UNSOLVED = {16, 26, 27, 160, 171, 235, 304, 315, 1057, 1067, 1097, 1127, 1146, 1147}
 # The equilibrium is solved, and the optimum is null: smoothing makes it cost more than an equilibrium.
 WITHOUT_OPTIMUM = {44, 116, 239, 468, 486}
 WITHOUT_OPTIMUM |= {2002, 2038, 2039, 2062, 2120, 2135, 2182, 2183, 2230, 2252, 2276, 2278}
