@@ -22,7 +22,7 @@ QUICK_SEEDS = sorted(
     | set(QUICK_DILEMMAS)
 )
 # Games that fail without one of the solver's strategies. The quick run only asks that they be solved.
-NEEDS_STRATEGY = {99: "sharper", 252: "logarithms, pinned", 375: "importation, careful"}
+NEEDS_STRATEGY = {375: "sharpest"}
 
 # All have seasons, and no end.
 UNSOLVED = {16, 26, 27, 160, 171, 235, 304, 315, 1057, 1067, 1097, 1127, 1146, 1147}

@@ -75,11 +75,11 @@ def test_an_unsolved_game_fails_the_benchmark_unless_it_is_listed(run_one, monke
 
 @pytest.mark.extra
 def test_the_quick_run_fails_without_a_strategy_that_a_game_needs(run_one, monkeypatch):
-    monkeypatch.setattr(report, "NEEDS_STRATEGY", {99: seeds.NEEDS_STRATEGY[99]})
-    monkeypatch.setattr(strategies, "STRATEGIES", [s for s in strategies.STRATEGIES if s.name != "sharper"])
+    monkeypatch.setattr(report, "NEEDS_STRATEGY", seeds.NEEDS_STRATEGY)
+    monkeypatch.setattr(strategies, "STRATEGIES", [s for s in strategies.STRATEGIES if s.name != "sharpest"])
     # A model keeps the strategies with which it was first solved.
     monkeypatch.setattr(report, "model_of", report.model_of.__wrapped__)
-    with pytest.raises(SystemExit, match=r'no longer solved: 99 unsolved.*needs the strategy "sharper"'):
+    with pytest.raises(SystemExit, match=r'no longer solved: 375 unsolved.*needs the strategy "sharpest"'):
         run_one()
 
 

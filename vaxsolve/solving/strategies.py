@@ -29,7 +29,6 @@ class Strategy(NamedTuple):
     pins_end: bool = False
 
 
-# One with two names meets both obstacles at once.
 STRATEGIES = [
     # Long steps on rough meshes, which is quickest.
     Strategy("direct"),
@@ -37,15 +36,15 @@ STRATEGIES = [
     Strategy("careful", softness=0.25, care=1),
     # Importation keeps outbreaks frequent and mild, so the way has fewer folds. It is taken away early on.
     Strategy("importation", "importation"),
-    Strategy("importation, careful", "importation", softness=0.25, care=1),
     # End values that suit the easy problem may not suit the true one. Zeros suit both, on a longer horizon.
     Strategy("pinned", pins_end=True),
+    # Both of those obstacles at once.
     Strategy("importation, pinned", "importation", pins_end=True),
-    # Blurred choices can set off cycles that the true game does not have, so this starts nearer to it.
+    # Blurred choices can set off cycles that the true game does not have, so these start nearer to it.
     Strategy("sharper", softness=0.06),
+    Strategy("sharpest", softness=0.01),
     # A state that fades and grows again is lost in rounding, unless it is held by its logarithm.
     Strategy("logarithms", "logarithms"),
-    Strategy("logarithms, pinned", "logarithms", pins_end=True),
     # On the finest meshes an initial value problem shows which state it loses, so the failure can name it.
     Strategy("softer", softness=3, care=2),
 ]
