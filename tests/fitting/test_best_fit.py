@@ -5,6 +5,8 @@ from scipy import integrate, optimize, stats
 
 import vaxsolve
 from vaxsolve import InputWarning
+from vaxsolve.analysis.caveats import caveats
+from vaxsolve.analysis.findings import findings
 from vaxsolve.modelling import DynamicGameModel, DynamicModel, Game, Output, Parameter, Path
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
@@ -61,6 +63,16 @@ def test_a_bound_is_named_and_the_rest_are_fitted_along_it(fit, line):
     with pytest.warns(InputWarning, match=r"status bound. b is at the upper bound of its prior, 0.3\.$"):
         row = fit({"a": [-10, 10], "b": [0, 0.3]}).rows.iloc[0]
     assert row.a == pytest.approx((line.y - 0.3 * line.t).mean(), abs=1e-4)
+
+
+def test_several_notes_are_counted_beside_the_finding_and_given_whole_below_it(fit):
+    with pytest.warns(InputWarning, match="upper bound"):
+        found = fit({"b": [0, 0.3]}, a=[2, 2.1, 4])
+    with found._swept.results() as results:
+        brief = caveats(results)
+        further = findings(results, {}, brief).further
+    assert brief == ["Of the 3 fits, 2 have a note that should be read first: 2 bound."]
+    assert sum("b is at the upper bound" in text for text in further) == 2
 
 
 def test_a_fit_with_no_solve_is_a_failed_row_that_says_why(fit, curves):

@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 
 from vaxsolve.analysis import failures
 from vaxsolve.analysis.cases import Cases
-from vaxsolve.analysis.fit_findings import fit_caveats
+from vaxsolve.analysis.fit_findings import brief_fit_caveats
 from vaxsolve.analysis.game_outputs import ALL_COSTS
 from vaxsolve.analysis.phrases import between, joined, sentence, span
 from vaxsolve.analysis.results import Dimension, Results
@@ -18,7 +18,7 @@ _NARROW = 0.8
 
 
 def caveats(results: Results) -> list[str]:
-    of_fits = fit_caveats(results) if results.study.fit else []
+    of_fits = brief_fit_caveats(results) if results.study.fit else []
     return of_fits + general_caveats(results) + [sentence(text) for text in [_messages(results)] if text]
 
 

@@ -11,7 +11,7 @@ from vaxsolve.analysis.blocks import blocks
 from vaxsolve.analysis.branches import Branches
 from vaxsolve.analysis.cases import MOST_LEADING, Cases, leading_outputs
 from vaxsolve.analysis.decision.findings import decision_findings
-from vaxsolve.analysis.fit_findings import fit_findings
+from vaxsolve.analysis.fit_findings import fit_caveats, fit_findings
 from vaxsolve.analysis.local import MAY_JUMP, threshold_notes, threshold_title
 from vaxsolve.analysis.per_group import who_gains
 from vaxsolve.analysis.phrases import (
@@ -78,6 +78,8 @@ def findings(results: Results, tables: Mapping[str, Table], caveats: Sequence[st
             (further if study.outer_axes else leading).extend(of_groups)
     if draws := study.posterior_draws:
         leading.append(f"the draws are of {draws.description}")
+    if study.fit:
+        further += [note for note in fit_caveats(results) if note not in caveats]
     further += caveats
     if reasons := failures.by_reason(results):
         failed = f"{results.failures:,} of {results.size:,} scenarios failed"

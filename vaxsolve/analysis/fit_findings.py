@@ -1,5 +1,6 @@
 """A fitted study in words: the best scenario, its estimates, how well it fits, and what to doubt."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -51,6 +52,18 @@ def fit_caveats(results: Results) -> list[str]:
             f"{len(more):,} more fits have a note, {grave:,} of them unconverged: see fit_ranking.csv"
         ]
     return list(map(sentence, texts))
+
+
+def brief_fit_caveats(results: Results) -> list[str]:
+    """Several notes would bury the finding, so they are only counted, unless a fit cannot be used."""
+    notes, fits = fit_caveats(results), [each for each in fitted_scenarios(results) if each.record]
+    counts = Counter(each.status for each in fits if each.note)
+    if len(notes) < 2 or counts[UNCONVERGED]:
+        return notes
+    statuses = joined(f"{count:,} {status}" for status, count in counts.items())
+    return [
+        f"Of the {len(fits):,} fits, {counts.total():,} have a note that should be read first: {statuses}."
+    ]
 
 
 def _contest(best: FittedScenario, rivals: list[FittedScenario]) -> str:
