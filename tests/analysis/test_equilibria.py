@@ -26,7 +26,8 @@ from vaxsolve.report.page import write_report
 from vaxsolve.study.config import read_config
 
 TESTS = Path(__file__).parents[1]
-CONFORMITY, WANING = TESTS / "analysis/conformity.py", TESTS / "modelling/games/models/waning.py"
+CONFORMITY = TESTS / "modelling/games/cases/conformity.py"
+WANING = TESTS / "modelling/games/models/waning.py"
 FOLDS = 0.538216, 0.635598
 COUNTS = {"equilibria", "optima", "optimum_starts"}
 POLICIES = [{"label": "dear", "price": 0.66}, {"label": "cheap", "price": 0.6}]

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 import vaxsolve
 from vaxsolve.cli import main
 
-CONFORMITY = str(Path(__file__).parents[1] / "analysis" / "conformity.py")
+CONFORMITY = str(Path(__file__).parents[1] / "modelling/games/cases/conformity.py")
 FRAGILE = """
 from vaxsolve.modelling import ClosedFormModel, Output, Parameter
 
