@@ -37,7 +37,8 @@ def run_one(monkeypatch):
 def test_every_output_of_a_solved_game_is_judged():
     (trial,) = report.trials([SEED])
     assert trial.kind == "right"
-    assert set(trial.verdict.expected) == {
+    # The checker of scares judges the bill.
+    assert {*trial.verdict.expected, "optimal_subsidy_bill"} == {
         name for name in trial.outputs if name.startswith(("equilibrium_", "optimal_", "regret"))
     }
     assert not trial.shortfalls
