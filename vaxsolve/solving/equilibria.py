@@ -14,7 +14,7 @@ from vaxsolve.solving.starts import Leads, follow_up, is_new, with_prior
 # A curve that gets down to this freedom is taken to end at its prior.
 _HARDLY_FREE = 0.05
 # The search is given up at this many equilibria, or once this many curves have been lost.
-_MOST_EQUILIBRIA, _MOST_LOST = 200, 5
+_MOST_EQUILIBRIA, _MOST_LOST = 200, 8
 CUT_SHORT = "The search for other equilibria was cut short, so there may be more"
 
 
