@@ -1,7 +1,7 @@
 """The ways to solve a scenario from nothing, in the order in which they are tried.
 
 Each is the same homotopy, numerics.cold_start, with other settings or other unknowns. One stays on the list
-only while it achieves something that those before it do not: docs/performance.md has the counts.
+only while it achieves something that those before it do not: docs/method.md has the counts.
 """
 
 from typing import Literal, NamedTuple
