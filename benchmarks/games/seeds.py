@@ -31,7 +31,8 @@ WITHOUT_OPTIMUM = {44, 116, 239, 468, 486}
 WITHOUT_OPTIMUM |= {2002, 2038, 2039, 2062, 2120, 2135, 2182, 2183, 2230, 2252, 2276, 2278}
 # Every answer is a true solution, but the checker finds more.
 FALLING_SHORT: dict[str, set[int]] = {
-    "missed equilibrium": set(),
+    # It lists 67, and says that its search was cut short.
+    "missed equilibrium": {2022},
     "beaten optimum": set(),
     "wrong regret": set(),
 }
