@@ -8,8 +8,9 @@ import pytest
 from vaxsolve.disk import atomic
 
 WRITER = """
-import pathlib, sys, time
+import pathlib, signal, sys, time
 from vaxsolve.disk import atomic
+signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may be run under nohup.
 if sys.argv[2] == "named":  # As on NFS.
     atomic._nameless = lambda folder: None
 with atomic.replacing(pathlib.Path(sys.argv[1])) as file:

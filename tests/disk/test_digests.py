@@ -17,7 +17,8 @@ COMPILED = [*PACKAGE.glob("numerics/[!_]*.py"), PACKAGE / "compile" / "emit.py"]
 OUTER = [
     PACKAGE / name for name in ("__init__.py", "api.py", "designs", "inputs", "results", "search", "study")
 ]
-OUTER += [PACKAGE / "modelling" / name for name in ("backend.py", "model_file.py")] + [PACKAGE / "models"]
+OUTER += [PACKAGE / "modelling" / name for name in ("backend.py", "model_file.py")]
+OUTER += [PACKAGE / "models", PACKAGE / "interactive"]
 
 
 def modules_run_to_solve(name):

@@ -10,6 +10,8 @@ from vaxsolve.models import builtin_names, find_model
 from vaxsolve.runs.scaffold import WORKFLOW_ROOT
 from vaxsolve.study.config import read_config
 
+BEHAVIOURS_OWN = ("imitation_rate", "planning_horizon")
+
 
 @pytest.fixture
 def study(tmp_path):
@@ -115,7 +117,8 @@ def test_python_gets_warnings_at_the_callers_line():
 def test_each_built_in_parameter_with_a_unit_has_a_usual_range_around_its_default(name):
     model = find_model(name)
     for parameter in model.parameters:
-        if unit_of(parameter, model.time_unit):
+        # Every game has these two, and what is usual for them depends on the game.
+        if unit_of(parameter, model.time_unit) and parameter.name not in BEHAVIOURS_OWN:
             low, high = parameter.usual
             assert parameter.default is None or low <= parameter.default <= high
 
