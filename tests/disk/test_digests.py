@@ -1,5 +1,6 @@
 """A model's digest changes with every module that its results depend on, and with no version of Python."""
 
+import ast
 import sys
 import threading
 from pathlib import Path
@@ -33,8 +34,13 @@ def modules_run_to_solve(name):
     return {
         file
         for file in map(Path, files)
-        if file.is_relative_to(PACKAGE) and not any(map(file.is_relative_to, OUTER))
+        if file.is_relative_to(PACKAGE) and not any(map(file.is_relative_to, OUTER)) and has_code(file)
     }
+
+
+def has_code(file):
+    """A package's bare docstring runs too, if this solve is the first to import it."""
+    return not all(isinstance(line, ast.Expr) for line in ast.parse(file.read_bytes()).body)
 
 
 def edited(monkeypatch, file, addition):

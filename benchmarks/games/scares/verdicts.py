@@ -1,5 +1,6 @@
 """Solves scares with the engine, and holds each against the checker."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -28,7 +29,9 @@ class Verdict(NamedTuple):
 
 def judge(seed: int) -> Verdict:
     scare = draw_scare(seed)
-    solution = vaxsolve.solve(model_of(scare.form), **parameters_of(scare))
+    # The row's message has the same warnings, and is judged below.
+    with warnings.catch_warnings(action="ignore", category=vaxsolve.InputWarning):
+        solution = vaxsolve.solve(model_of(scare.form), **parameters_of(scare))
     try:
         right = expected(scare)
     except Unstable:
