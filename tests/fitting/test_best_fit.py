@@ -71,7 +71,7 @@ def test_several_notes_are_counted_beside_the_finding_and_given_whole_below_it(f
     with found._swept.results() as results:
         brief = caveats(results)
         further = findings(results, {}, brief).further
-    assert brief == ["Of the 3 fits, 2 have a note that should be read first: 2 bound."]
+    assert brief == ["Of the 3 fits, 2 have a note that should be read first (2 bound)."]
     assert sum("b is at the upper bound" in text for text in further) == 2
 
 

@@ -62,7 +62,7 @@ def brief_fit_caveats(results: Results) -> list[str]:
         return notes
     statuses = joined(f"{count:,} {status}" for status, count in counts.items())
     return [
-        f"Of the {len(fits):,} fits, {counts.total():,} have a note that should be read first: {statuses}."
+        f"Of the {len(fits):,} fits, {counts.total():,} have a note that should be read first ({statuses})."
     ]
 
 

@@ -37,6 +37,7 @@ def _panel(axes: Axes, policies: Policies) -> None:
         slope = policies.prices[0] * policies.cost.scale / policies.benefit.scale
         axes.axline((0, 0), slope=slope, label=PRICE_LABEL, **REFERENCE_LINE)
         policies.results.notes.append("A policy below the dashed line is better than the comparator.")
+    axes.locator_params(axis="x", nbins=5)  # Gains per head have many decimals.
     axes.set_xlabel(_title("benefit", policies.benefit, 42))
     axes.set_ylabel(_title("cost", policies.cost, 32))
 
